@@ -1,0 +1,6 @@
+import numpy as np
+
+def rank_floats(
+    values: np.ndarray, codes: np.ndarray, feature: int
+) -> tuple[int, bool]: ...
+def rank_integers(values: np.ndarray, codes: np.ndarray, feature: int) -> int: ...

@@ -1,0 +1,45 @@
+"""Checks of single arguments, with messages that name them."""
+
+from collections.abc import Iterable
+from numbers import Integral, Real
+from typing import Any
+
+
+def whole_number(name: str, value: Any, least: int = 1, most: int | None = None) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise ValueError(
+            f"{name} must be a whole number of at least {least}, not {value!r}"
+        )
+    if most is not None and int(value) > most:
+        raise ValueError(f"{name} must be at most {most:,}, not {value!r}")
+    return int(value)
+
+
+def share(name: str, value: Any) -> float:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, Real)
+        or not 0 <= float(value) <= 1
+    ):
+        raise ValueError(f"{name} must be a number from 0 to 1, not {value!r}")
+    return float(value)
+
+
+def seconds(name: str, value: Any) -> float:
+    """A time limit; None is no limit and gives infinity."""
+    if value is None:
+        return float("inf")
+    if isinstance(value, bool) or not isinstance(value, Real) or not float(value) > 0:
+        raise ValueError(
+            f"{name} must be a positive number of seconds or None, not {value!r}"
+        )
+    return float(value)
+
+
+def suggestion(word: Any, choices: Iterable[str]) -> str:
+    """The end of a message about a misspelt word: its nearest choice, if one is near."""
+    from difflib import get_close_matches
+
+    by_lower_case = {choice.lower(): choice for choice in choices}
+    nearest = get_close_matches(str(word).lower(), by_lower_case, n=1, cutoff=0.5)
+    return f"; did you mean {by_lower_case[nearest[0]]!r}?" if nearest else ""

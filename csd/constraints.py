@@ -1,0 +1,262 @@
+"""The constraints that a user declares, and their translation into rules on rank codes."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from fractions import Fraction
+from numbers import Integral, Real
+from typing import Any, Literal
+
+import numpy as np
+
+from csd.checks import share, whole_number
+from csd.problem import Problem
+from csd.rules import Quota, RowLimit, Rules
+from csd.table import Table, position_of
+from csd.target import Target, as_integers
+
+Feature = str | int
+_LARGEST_DENOMINATOR = 10**6
+_SAMPLE_WEIGHT_BUDGET = 2**30
+
+
+@dataclass(frozen=True, kw_only=True)
+class Constraints:
+    """Conditions that a subgroup must meet on the training rows. They all combine.
+
+    Features are given by name or by position.
+
+    Parameters
+    ----------
+    min_size, max_size : a number of rows, or as a float a share of them.
+    min_precision : least share of positives among the members.
+    min_recall : least share of all positives that are members.
+    required, forbidden : features that the rule must, or must not, restrict.
+    exclusive : groups of features, of each of which the rule restricts at most one.
+    one_sided : for a feature, the only bound that it may have, "lower" or "upper".
+    lower_bounds, upper_bounds : for a feature, a value that fixes the bound, or a pair
+        (least, greatest) that limits it, with None for an open end.
+    min_excluded : least share of rows that each restricted feature excludes on its own.
+    """
+
+    min_size: int | float | None = None
+    max_size: int | float | None = None
+    min_precision: float | None = None
+    min_recall: float | None = None
+    required: Sequence[Feature] = ()
+    forbidden: Sequence[Feature] = ()
+    exclusive: Sequence[Sequence[Feature]] = ()
+    one_sided: Mapping[Feature, Literal["lower", "upper"]] = field(default_factory=dict)
+    lower_bounds: Mapping[Feature, Any] = field(default_factory=dict)
+    upper_bounds: Mapping[Feature, Any] = field(default_factory=dict)
+    min_excluded: float | None = None
+
+    def __repr__(self) -> str:
+        return f"Constraints({', '.join(f'{n}={getattr(self, n)!r}' for n in declared(self))})"
+
+
+def declared(constraints: Constraints) -> list[str]:
+    """The names of the constraints that are set."""
+    values = {
+        entry.name: getattr(constraints, entry.name) for entry in fields(constraints)
+    }
+    return [
+        name
+        for name, value in values.items()
+        if value is not None and (not hasattr(value, "__len__") or len(value) > 0)
+    ]
+
+
+def compile_rules(
+    constraints: Constraints | None,
+    k: int | None,
+    problem: Problem,
+    target: Target | None,
+) -> Rules:
+    if constraints is None:
+        return Rules(k)
+    table, n_rows = problem.table, problem.n_rows
+    quotas = []
+    if forbidden := _positions(constraints.forbidden, table):
+        quotas.append(Quota("forbidden", forbidden, 0))
+    for group in constraints.exclusive:
+        if isinstance(group, str | Integral):
+            raise ValueError("exclusive takes groups of features, such as [['a', 'b']]")
+        quotas.append(Quota("exclusive", _positions(group, table), 1))
+    sides = _by_ordered_feature("one_sided", constraints.one_sided, table)
+    for side in sides.values():
+        if side not in ("lower", "upper"):
+            raise ValueError(f"one_sided takes 'lower' or 'upper', not {side!r}")
+    min_size = math.ceil(_rows("min_size", constraints.min_size or 0, n_rows))
+    if constraints.min_precision:
+        min_size = max(min_size, 1)  # The empty subgroup has no precision.
+    lower, upper = bound_limits(constraints, table)
+    return Rules(
+        k=k,
+        quotas=tuple(quotas),
+        min_size=min_size,
+        no_lower=frozenset(f for f, side in sides.items() if side == "upper"),
+        no_upper=frozenset(f for f, side in sides.items() if side == "lower"),
+        required=_positions(constraints.required, table),
+        row_limits=tuple(_row_limits(constraints, n_rows, target)),
+        min_excluded=math.ceil(
+            _fraction("min_excluded", constraints.min_excluded or 0) * n_rows
+        ),
+        low_ranges={
+            f: _code_range(problem, f, pair, "left") for f, pair in lower.items()
+        },
+        high_ranges={
+            f: _code_range(problem, f, pair, "right") for f, pair in upper.items()
+        },
+    )
+
+
+Limits = dict[int, tuple[Any, Any]]
+
+
+def bound_limits(constraints: Constraints, table: Table) -> tuple[Limits, Limits]:
+    """The limits on lower and on upper bounds, as (least, greatest) in each column's values."""
+
+    def limits(name: str) -> Limits:
+        found = {}
+        for feature, given in _by_ordered_feature(
+            name, getattr(constraints, name), table
+        ).items():
+            pair = tuple(given) if isinstance(given, tuple | list) else (given, given)
+            if len(pair) != 2:
+                raise ValueError(
+                    f"{name} takes a value or a pair (least, greatest), not {given!r}"
+                )
+            least, greatest = (
+                _column_value(name, value, table, feature) for value in pair
+            )
+            if least is not None and greatest is not None and least > greatest:
+                raise ValueError(f"{name} takes the least value first, not {given!r}")
+            found[feature] = (least, greatest)
+        return found
+
+    return limits("lower_bounds"), limits("upper_bounds")
+
+
+def contradiction(problem: Problem) -> str:
+    """Why no box can meet the rules, where that shows without a search."""
+    rules, names = problem.rules, problem.table.names
+    if rules.min_size > problem.n_rows:
+        return f"min_size asks for {rules.min_size} rows, but there are only {problem.n_rows}"
+    for limit in rules.row_limits:
+        if limit.name == "max_size" and -limit.least < rules.min_size:
+            return f"min_size ({rules.min_size}) is above max_size ({-limit.least})"
+    for quota in rules.all_quotas(problem.n_features) if rules.required else ():
+        if len(clash := quota.features & rules.required) > quota.most:
+            listing = ", ".join(repr(names[feature]) for feature in sorted(clash))
+            return f"required ({listing}) contradicts {quota.name}"
+    for feature in sorted(rules.required):
+        if problem.n_levels[feature] + problem.has_missing[feature] < 2:
+            return f"the required feature {names[feature]!r} is constant"
+    for feature in sorted({*rules.low_ranges, *rules.high_ranges}):
+        low, high = problem.low_range(feature), problem.high_range(feature)
+        if low[0] > low[1] or high[0] > high[1]:
+            return f"one_sided contradicts the limit on a bound of {names[feature]!r}"
+    return ""
+
+
+def _row_limits(
+    constraints: Constraints, n_rows: int, target: Target | None
+) -> Iterable[RowLimit]:
+    if constraints.max_size is not None:
+        most = math.floor(_rows("max_size", constraints.max_size, n_rows))
+        yield RowLimit("max_size", np.full(n_rows, -1, dtype=np.int64), -most)
+    for name in ("min_precision", "min_recall"):
+        if not (least := _fraction(name, getattr(constraints, name) or 0)):
+            continue
+        if target is None or target.kind != "binary":
+            raise ValueError(f"{name} needs a binary target y")
+        counts = np.ones(n_rows, dtype=np.int64)
+        if target.sample_weight is not None:
+            counts = as_integers(target.sample_weight, _SAMPLE_WEIGHT_BUDGET)
+        positives = counts * target.values
+        if name == "min_precision":
+            yield RowLimit(
+                name, positives * least.denominator - counts * least.numerator, 0
+            )
+        else:
+            yield RowLimit(name, positives, math.ceil(least * int(positives.sum())))
+
+
+def _fraction(name: str, value: Any) -> Fraction:
+    """A share as the fraction that the user meant: 0.1 is one tenth, not the float beside it."""
+    exact = Fraction(share(name, value))
+    return (
+        exact.limit_denominator(_LARGEST_DENOMINATOR)
+        or exact
+        and Fraction(1, _LARGEST_DENOMINATOR)
+    )
+
+
+def _rows(name: str, value: Any, n_rows: int) -> Fraction:
+    if isinstance(value, Integral):
+        return Fraction(whole_number(name, value, least=0))
+    return _fraction(f"{name}, unless it is a whole number of rows,", value) * n_rows
+
+
+def _position(feature: Feature, table: Table) -> int:
+    if isinstance(feature, str):
+        return position_of(feature, table.names)
+    return whole_number("a feature's position", feature, 0, len(table.columns) - 1)
+
+
+def _positions(features: Iterable[Feature], table: Table) -> frozenset[int]:
+    listed = [features] if isinstance(features, str | int) else features
+    return frozenset(_position(feature, table) for feature in listed)
+
+
+def _by_ordered_feature(
+    name: str, given: Mapping[Feature, Any], table: Table
+) -> dict[int, Any]:
+    if not isinstance(given, Mapping):
+        raise ValueError(
+            f"{name} takes a mapping whose keys are features, not {given!r}"
+        )
+    by_position = {_position(feature, table): value for feature, value in given.items()}
+    for column in (table.columns[position] for position in by_position):
+        if column.kind == "nominal":
+            raise ValueError(
+                f"{name} needs an ordered feature, but {column.name!r} is nominal"
+            )
+    return by_position
+
+
+def _column_value(name: str, value: Any, table: Table, feature: int) -> Any:
+    column = table.columns[feature]
+    if value is None:
+        return None
+    if column.kind == "ordinal" and value in column.categories:
+        return column.categories.index(value)
+    if column.kind == "number" and isinstance(value, Real) and math.isfinite(value):
+        return value if isinstance(value, int) else float(value)
+    if column.kind == "date" and not isinstance(value, Real):
+        from pandas import Timestamp
+
+        try:
+            return Timestamp(value).to_datetime64()
+        except (TypeError, ValueError):
+            pass
+    raise ValueError(
+        f"{name}: {value!r} is no value of the {column.kind} column {column.name!r}"
+    )
+
+
+def _code_range(
+    problem: Problem,
+    feature: int,
+    limits: tuple[Any, Any],
+    side: Literal["left", "right"],
+) -> tuple[int, int]:
+    levels = problem.levels(feature)
+    least = 0 if limits[0] is None else int(np.searchsorted(levels, limits[0], side))
+    most = (
+        len(levels)
+        if limits[1] is None
+        else int(np.searchsorted(levels, limits[1], side))
+    )
+    return (least, most) if side == "left" else (least - 1, most - 1)

@@ -1,0 +1,106 @@
+"""Brute force, seeded small tables, and the reference results on PMLB."""
+
+import itertools
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from csd.box import EMPTY, Box, Span, Subset
+from csd.columns import Column
+from csd.constraints import compile_rules
+from csd.encoding import encode
+from csd.table import Table, as_table
+from csd.target import binary_target
+
+
+def small_table(seed, n_rows=14, n_features=3, n_values=4, mixed=False):
+    """A table and a binary target with ties, duplicate rows, constant columns and adjacent
+    floats; if `mixed`, also with nominal columns and missing values."""
+    rng = np.random.default_rng(seed)
+    columns = []
+    for feature in range(n_features):
+        draws = rng.integers(0, 1 if rng.random() < 0.08 else n_values, n_rows)
+        draws[-1] = draws[0]
+        gaps = rng.random(n_rows) < (0.25 if mixed and rng.random() < 0.5 else 0)
+        if mixed and rng.random() < 0.4:
+            names = tuple(f"c{value}" for value in range(n_values))
+            columns.append(
+                Column(f"x{feature}", "nominal", np.where(gaps, -1, draws), names)
+            )
+        else:
+            step = np.spacing(1.0) if rng.random() < 0.25 else rng.choice([1.0, 0.37])
+            values = np.where(gaps, np.nan, 1.0 + draws * step)
+            columns.append(Column(f"x{feature}", "number", values))
+    y = rng.random(n_rows) < rng.uniform(0.25, 0.6)
+    y[1:3] = True, False
+    return Table(tuple(columns), n_rows), binary_target(y)
+
+
+def make_problem(table, target, k=None, constraints=None):
+    problem = encode(table, target.weights())
+    return replace(problem, rules=compile_rules(constraints, k, problem, target))
+
+
+def all_cuts(problem, feature):
+    n_levels = int(problem.n_levels[feature])
+    for missing in (True, False) if problem.has_missing[feature] else (False,):
+        if problem.nominal[feature]:
+            for size in range(n_levels + 1):
+                for codes in itertools.combinations(range(n_levels), size):
+                    yield Subset(frozenset(codes), missing)
+        else:
+            yield Span(0, -1, missing)
+            for low, high in itertools.combinations_with_replacement(
+                range(n_levels), 2
+            ):
+                yield Span(low, high, missing)
+
+
+def best_weight(problem):
+    """The weight of the heaviest admissible box, by trying every box; None if there is none."""
+    features = range(problem.n_features)
+    cuts = [list(all_cuts(problem, feature)) for feature in features]
+    members = np.ones((1, problem.n_rows), dtype=bool)
+    n_selected = np.zeros(1, dtype=int)
+    for feature in features:
+        inside = np.array([problem.inside(feature, cut) for cut in cuts[feature]])
+        members = (members[:, None] & inside).reshape(-1, problem.n_rows)
+        n_selected = (n_selected[:, None] + ~inside.all(axis=1)).ravel()
+    weights = members @ problem.weights
+    floor = 0 if problem.admits(EMPTY) else None
+    hopeful = np.flatnonzero(
+        members.any(axis=1) & (n_selected <= (problem.rules.k or len(cuts)))
+    )
+    for index in hopeful[np.argsort(-weights[hopeful], kind="stable")]:
+        if floor is not None and weights[index] <= floor:
+            break
+        choice = np.unravel_index(index, [len(options) for options in cuts])
+        if problem.admits(Box({f: cuts[f][choice[f]] for f in features})):
+            return int(weights[index])
+    return floor
+
+
+def reference(name):
+    """tests/reference/NAME.csv ("heuristics" or "optima") as a DataFrame."""
+    import pandas as pd
+
+    return pd.read_csv(Path(__file__).parent / "reference" / f"{name}.csv")
+
+
+@cache
+def pmlb_fold(pmlb_dir, dataset, fold=0):
+    """(training table, training target, test table, test target) as the study makes them."""
+    import pandas as pd
+    from sklearn.model_selection import StratifiedKFold
+
+    frame = pd.read_csv(Path(pmlb_dir) / dataset / f"{dataset}.tsv.gz", sep="\t")
+    labels = frame.pop("target")
+    like_first = (labels == labels[0]).to_numpy()
+    y = like_first if like_first.mean() <= 0.5 else ~like_first
+    train, test = list(
+        StratifiedKFold(5, shuffle=True, random_state=25).split(frame, y)
+    )[fold]
+    table, target = as_table(frame), binary_target(y)
+    return table.take(train), target.take(train), table.take(test), target.take(test)
