@@ -1,0 +1,222 @@
+"""Work in a child process that streams messages back and cannot outlive its parent.
+
+    with forked(work) as child:            # The child runs work(send).
+        child.stop_in(60)
+        for message in child.messages():
+            ...
+    child.ending                           # "finished", "failed", "deadline" or "interrupted"
+
+Leaving the block kills and reaps the child, and swallows a KeyboardInterrupt.
+"""
+
+import base64
+import gc
+import json
+import math
+import os
+import pickle
+import selectors
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+import traceback
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
+from typing import Any, Literal, NoReturn
+
+Send = Callable[[Any], None]
+Ending = Literal["finished", "failed", "deadline", "interrupted"]
+
+# Held while this process has a child's end of a pipe, which a sibling must not inherit.
+_STARTING = threading.Lock()
+_LONGEST_WAIT = 1.0  # A signal that lands on another thread does not end a wait.
+_OUTPUT_TAIL = 4000
+
+
+class Child:
+    """A running child. `ending` stays None if the caller stops listening first."""
+
+    def __init__(self, pipe: int, decode: Callable[[bytes], Any]) -> None:
+        self.ending: Ending | None = None
+        self.exit_code: int | None = None  # Negative: the signal that ended it.
+        self.output = ""  # The end of what a launched program printed.
+        self._pipe, self._decode, self._deadline = pipe, decode, math.inf
+
+    def stop_in(self, seconds: float) -> None:
+        """Set or move the hard deadline, in wall-clock seconds from now."""
+        self._deadline = time.monotonic() + seconds
+
+    def messages(self) -> Iterator[Any]:
+        """Each message as it arrives, until the child exits or the deadline passes."""
+        pending = bytearray()
+        with selectors.DefaultSelector() as selector:
+            selector.register(self._pipe, selectors.EVENT_READ)
+            while True:
+                left = self._deadline - time.monotonic()
+                if selector.select(min(max(left, 0), _LONGEST_WAIT)):
+                    if not (chunk := os.read(self._pipe, 1 << 20)):
+                        self.ending = "finished"
+                        return
+                    pending += chunk
+                    if b"\n" in chunk:
+                        *lines, pending = pending.split(b"\n")
+                        yield from (self._decode(bytes(line)) for line in lines)
+                if left <= 0 and self._deadline <= time.monotonic():
+                    self.ending = "deadline"
+                    return
+
+    @property
+    def failure(self) -> str:
+        """How a failed child ended, for a message."""
+        code = self.exit_code or 0
+        how = f"exit code {code}" if code >= 0 else f"signal {-code}, {signal.strsignal(-code)}"
+        return f"{how}\n{self.output}".strip()
+
+
+@contextmanager
+def forked(work: Callable[[Send], object]) -> Iterator[Child]:
+    """Run `work(send)` in a fork. Only messages are pickled, so `work` may be any closure."""
+
+    def start(pipe: int, guard: subprocess.Popen[bytes]) -> Callable[[], int]:
+        parent, code = os.getpid(), 1
+        _flush()
+        try:
+            with warnings.catch_warnings():
+                # Idle threads (BLAS, a notebook's) are harmless: the child uses none of them.
+                warnings.filterwarnings("ignore", ".*fork", DeprecationWarning)
+                pid = os.fork()
+            if pid == 0:
+                code = _serve(work, pipe, guard)
+        finally:
+            if os.getpid() != parent:
+                _leave(code)
+        with suppress(OSError):  # The child does the same; either may be first.
+            os.setpgid(pid, guard.pid)
+        return lambda: os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
+
+    with _supervised(start, lambda line: pickle.loads(base64.b64decode(line))) as child:
+        yield child
+
+
+@contextmanager
+def launched(
+    command: Sequence[str], request: Any = None, env: Mapping[str, str] | None = None
+) -> Iterator[Child]:
+    """Run a program, such as another interpreter, that need not import this package.
+
+    It reads `request` as JSON from standard input, and writes one JSON message per line to the
+    file descriptor in the environment variable CSD_MESSAGES. `env` adds to the environment.
+    """
+    with tempfile.TemporaryFile("w+") as given, tempfile.TemporaryFile() as printed:
+        json.dump(request, given)
+        given.seek(0)
+
+        def start(pipe: int, guard: subprocess.Popen[bytes]) -> Callable[[], int]:
+            return subprocess.Popen(
+                command,
+                stdin=given,
+                stdout=printed,
+                stderr=printed,
+                pass_fds=[pipe],
+                env={**os.environ, **(env or {}), "CSD_MESSAGES": str(pipe)},
+                process_group=guard.pid,
+            ).wait
+
+        with _supervised(start, json.loads) as child:
+            yield child
+        printed.seek(max(printed.seek(0, os.SEEK_END) - _OUTPUT_TAIL, 0))
+        child.output = printed.read().decode(errors="replace")
+
+
+@contextmanager
+def _supervised(
+    start: Callable[[int, subprocess.Popen[bytes]], Callable[[], int]],
+    decode: Callable[[bytes], Any],
+) -> Iterator[Child]:
+    with ExitStack() as cleanup:
+        with _STARTING:
+            # The guard leads the child's process group, which the terminal's Ctrl-C misses, and
+            # kills the group when its input ends: that is, however this process dies.
+            guard = subprocess.Popen(
+                ["/bin/sh", "-c", "read line; kill -s KILL 0"],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+                process_group=0,
+            )
+            cleanup.enter_context(guard)
+            reading, writing = os.pipe()
+            cleanup.callback(os.close, reading)
+            try:
+                wait = start(writing, guard)
+            finally:
+                os.close(writing)
+        child = Child(reading, decode)
+        try:
+            yield child
+            if child.ending == "finished":
+                _let_exit(child, wait, partial(_kill_group, guard))
+        except KeyboardInterrupt:
+            child.ending = "interrupted"
+        finally:
+            _kill_group(guard)
+            if child.exit_code is None:
+                with suppress(ChildProcessError):
+                    child.exit_code = wait()
+
+
+def _let_exit(child: Child, wait: Callable[[], int], kill: Callable[[], None]) -> None:
+    """Learn the exit code of a child that has closed its pipe, without waiting for ever."""
+    timer = threading.Timer(5, kill)
+    timer.start()
+    try:
+        with suppress(ChildProcessError):  # A host that ignores SIGCHLD keeps no exit codes.
+            child.exit_code = wait()
+    finally:
+        timer.cancel()
+        timer.join()
+    if child.exit_code:
+        child.ending = "failed"
+
+
+def _kill_group(guard: subprocess.Popen[bytes]) -> None:
+    with suppress(ProcessLookupError, PermissionError):
+        os.killpg(guard.pid, signal.SIGKILL)
+
+
+def _serve(work: Callable[[Send], object], pipe: int, guard: subprocess.Popen[bytes]) -> int:
+    os.setpgid(0, guard.pid)
+    assert guard.stdin is not None
+    guard.stdin.close()
+    _STARTING.release()
+    gc.freeze()  # The parent's garbage is not ours to finalise, nor to copy by visiting it.
+    stream = open(pipe, "wb", closefd=False)  # noqa: SIM115
+
+    def send(message: Any) -> None:
+        stream.write(base64.b64encode(pickle.dumps(message)) + b"\n")
+        stream.flush()
+
+    try:
+        work(send)
+    except Exception:
+        traceback.print_exc()
+        return 1
+    return 0
+
+
+def _leave(code: int) -> NoReturn:
+    try:
+        _flush()
+    finally:
+        os._exit(code)  # Runs none of the parent's exit handlers.
+
+
+def _flush() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(AttributeError, OSError, ValueError):
+            stream.flush()
