@@ -1,9 +1,13 @@
 """The build steps that pyproject.toml cannot declare: the kernels and the bundled workflow."""
 
+import os
+import runpy
+import shutil
 from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_py import build_py
 
 DIRECTIVES = {
     "language_level": 3,
@@ -26,7 +30,21 @@ def kernel(source: Path) -> Extension:
     )
 
 
+class BuildWithWorkflow(build_py):
+    """Copy the workflow into the built package, for `csd init` to write out."""
+
+    def run(self) -> None:
+        super().run()
+        if not self.editable_mode:
+            scaffold = runpy.run_path("csd/study/scaffold.py")
+            bundle = Path(self.build_lib, "csd", "study", scaffold["BUNDLE"])
+            shutil.rmtree(bundle, ignore_errors=True)
+            scaffold["copy_workflow"](Path(), bundle)
+
+
 setup(
+    cmdclass={"build_py": BuildWithWorkflow},
+    options={"build_ext": {"parallel": min(os.cpu_count() or 1, 4)}},
     ext_modules=cythonize(
         [kernel(source) for source in sorted(Path("csd").rglob("*.pyx"))],
         build_dir="build/cython",

@@ -1,0 +1,57 @@
+# `make setup` needs Python 3.11 or newer, make and a C compiler. Choose one with PYTHON=...
+PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11; do \
+	$$name -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null \
+	&& echo $$name && break; done)
+
+BIN := .venv/bin
+PIP_INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+
+DEPENDENCIES := .venv/.dependencies
+PROJECT := build/.project
+KERNEL_SOURCES := $(shell find csd -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
+
+.PHONY: setup demo test test-slurm test-install lint bench
+
+setup: $(PROJECT)
+
+demo: setup
+	$(BIN)/snakemake --workflow-profile profiles/demo
+
+test: setup
+	$(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist worksteal
+
+test-slurm: setup
+	$(BIN)/pytest -m slurm tests/slurm
+
+test-install: setup
+	$(BIN)/pytest -m install tests/install
+
+lint: setup
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile rules
+
+bench: setup
+	$(BIN)/python scripts/benchmark.py
+
+# uv is several times quicker, but only pip knows a site's own index and certificates.
+$(DEPENDENCIES): envs/requirements.txt
+	@test -x $(BIN)/python || test -n "$(PYTHON)" \
+		|| { echo "Python 3.11 or newer is needed: make setup PYTHON=/path/to/python" >&2; exit 1; }
+	@test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	@echo "Installing the packages of $< into .venv"
+	@$(PIP_INSTALL) --constraint $< uv
+	@$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --requirement $< \
+		|| { echo "Trying pip instead"; $(PIP_INSTALL) --requirement $<; }
+	@touch $@
+
+# Installing compiles every kernel. If only kernels changed, build_ext compiles just those.
+$(PROJECT): $(DEPENDENCIES) pyproject.toml setup.py $(KERNEL_SOURCES)
+	@echo "Compiling the kernels"
+	@$(if $(filter-out $(KERNEL_SOURCES),$?), \
+		$(PIP_INSTALL) --no-deps --no-build-isolation --editable ., \
+		$(BIN)/python setup.py --quiet build_ext --inplace)
+	@$(BIN)/python -m compileall -q csd
+	@mkdir -p $(@D) && touch $@
