@@ -9,7 +9,7 @@ import numpy as np
 
 from csd.box import EMPTY, Box, Span, Subset
 from csd.columns import Column
-from csd.constraints import compile_rules
+from csd.constraints import Constraints, compile_rules
 from csd.encoding import encode
 from csd.table import Table, as_table
 from csd.target import binary_target
@@ -26,9 +26,7 @@ def small_table(seed, n_rows=14, n_features=3, n_values=4, mixed=False):
         gaps = rng.random(n_rows) < (0.25 if mixed and rng.random() < 0.5 else 0)
         if mixed and rng.random() < 0.4:
             names = tuple(f"c{value}" for value in range(n_values))
-            columns.append(
-                Column(f"x{feature}", "nominal", np.where(gaps, -1, draws), names)
-            )
+            columns.append(Column(f"x{feature}", "nominal", np.where(gaps, -1, draws), names))
         else:
             step = np.spacing(1.0) if rng.random() < 0.25 else rng.choice([1.0, 0.37])
             values = np.where(gaps, np.nan, 1.0 + draws * step)
@@ -52,9 +50,7 @@ def all_cuts(problem, feature):
                     yield Subset(frozenset(codes), missing)
         else:
             yield Span(0, -1, missing)
-            for low, high in itertools.combinations_with_replacement(
-                range(n_levels), 2
-            ):
+            for low, high in itertools.combinations_with_replacement(range(n_levels), 2):
                 yield Span(low, high, missing)
 
 
@@ -70,9 +66,7 @@ def best_weight(problem):
         n_selected = (n_selected[:, None] + ~inside.all(axis=1)).ravel()
     weights = members @ problem.weights
     floor = 0 if problem.admits(EMPTY) else None
-    hopeful = np.flatnonzero(
-        members.any(axis=1) & (n_selected <= (problem.rules.k or len(cuts)))
-    )
+    hopeful = np.flatnonzero(members.any(axis=1) & (n_selected <= (problem.rules.k or len(cuts))))
     for index in hopeful[np.argsort(-weights[hopeful], kind="stable")]:
         if floor is not None and weights[index] <= floor:
             break
@@ -89,9 +83,15 @@ def reference(name):
     return pd.read_csv(Path(__file__).parent / "reference" / f"{name}.csv")
 
 
-@cache
 def pmlb_fold(pmlb_dir, dataset, fold=0):
     """(training table, training target, test table, test target) as the study makes them."""
+    table, target, splits = _pmlb_dataset(pmlb_dir, dataset)
+    train, test = splits[fold]
+    return table.take(train), target.take(train), table.take(test), target.take(test)
+
+
+@cache
+def _pmlb_dataset(pmlb_dir, dataset):
     import pandas as pd
     from sklearn.model_selection import StratifiedKFold
 
@@ -99,8 +99,32 @@ def pmlb_fold(pmlb_dir, dataset, fold=0):
     labels = frame.pop("target")
     like_first = (labels == labels[0]).to_numpy()
     y = like_first if like_first.mean() <= 0.5 else ~like_first
-    train, test = list(
-        StratifiedKFold(5, shuffle=True, random_state=25).split(frame, y)
-    )[fold]
+    train, test = list(StratifiedKFold(5, shuffle=True, random_state=25).split(frame, y))[fold]
     table, target = as_table(frame), binary_target(y)
     return table.take(train), target.take(train), table.take(test), target.take(test)
+
+
+def varied_problem(seed, **shape):
+    """A small problem under a random mix of the constraints that every compiled search takes."""
+    rng = np.random.default_rng([seed, 1])
+    table, target = small_table(seed, mixed=seed % 2 == 1, **shape)
+    ordered = [column.name for column in table.columns if column.kind != "nominal"]
+
+    def sometimes(value):
+        return value if rng.random() < 0.3 else None
+
+    def features(n):
+        return rng.choice(table.names, n, replace=False).tolist()
+
+    given = {
+        "min_size": sometimes(int(rng.integers(1, table.n_rows + 1))),
+        "forbidden": sometimes(features(1)),
+        "exclusive": sometimes([features(2)]),
+        "one_sided": sometimes({name: str(rng.choice(["lower", "upper"])) for name in ordered[:2]}),
+    }
+    constraints = Constraints(**{name: value for name, value in given.items() if value})
+    k = [None, *range(1, len(table.columns))][rng.integers(len(table.columns))]
+    problem = make_problem(table, target, k, constraints)
+    if seed % 3 == 0:
+        return replace(problem, weights=rng.integers(-9, 9, table.n_rows))
+    return problem

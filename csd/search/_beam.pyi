@@ -1,0 +1,6 @@
+from csd.box import Box
+from csd.problem import Problem
+
+class Beam:
+    def __init__(self, problem: Problem, width: int, whole_intervals: bool) -> None: ...
+    def run(self) -> Box: ...

@@ -1,0 +1,121 @@
+"""Weight and count per code, over a set of rows that changes a little at a time.
+
+Boxes that a search visits in turn differ in few rows, so a histogram is updated by those rows
+where that is less work than filling it anew. A feature with many values keeps only a coarse
+histogram, which fits in the cache and shows whether the fine one is worth filling.
+"""
+
+from libc.string cimport memset
+
+import numpy as np
+
+cdef int32_t MOST_BINS = 1024
+
+
+cdef class Histograms(Space):
+    def __init__(self, problem):
+        Space.__init__(self, problem)
+        cdef Py_ssize_t feature, row, most_levels = 0
+        self.members = np.zeros(self.n_rows, dtype=np.uint8)
+        self.rows = np.empty(self.n_rows + 1, dtype=np.int32)
+        self.changed = np.empty(self.n_rows + 1, dtype=np.int32)
+        self.shifts = np.zeros(self.n_features, dtype=np.int32)
+        self.offsets = np.zeros(self.n_features + 1, dtype=np.int64)
+        self.versions = np.zeros(self.n_features, dtype=np.int64)
+        self.version = 1
+        for feature in range(self.n_features):
+            while not self.nominal[feature] and self.n_levels[feature] >> self.shifts[feature] > MOST_BINS:
+                self.shifts[feature] += 1
+                most_levels = max(most_levels, self.n_levels[feature])
+            self.offsets[feature + 1] = (
+                self.offsets[feature] + (self.n_levels[feature] >> self.shifts[feature]) + 1
+            )
+        self.coarse_bins = np.empty((self.offsets[self.n_features], 2), dtype=np.int64)
+        self.fine_bins = np.empty((most_levels + 1, 2), dtype=np.int64)
+        self.lightest, self.heaviest = -1, 1
+        for row in range(self.n_rows):
+            self.lightest = min(self.lightest, self.weights[row])
+            self.heaviest = max(self.heaviest, self.weights[row])
+
+    cdef void move_to(self, const uint8_t* members) noexcept:
+        cdef Py_ssize_t row, n_members = 0, n_changed = 0
+        cdef int64_t weight = 0
+        cdef uint8_t inside
+        cdef uint8_t* before = &self.members[0]
+        cdef int32_t* rows = &self.rows[0]
+        cdef int32_t* changed = &self.changed[0]
+        cdef const int64_t* weights = &self.weights[0]
+        for row in range(self.n_rows):
+            inside = members[row]
+            rows[n_members] = changed[n_changed] = row
+            n_members += inside
+            n_changed += inside ^ before[row]
+            weight += inside * weights[row]
+            before[row] = inside
+        self.total, self.n_changed = Bin(weight, n_members), n_changed
+        self.version += 1
+
+    cdef const Bin* coarse(self, Py_ssize_t feature) noexcept:
+        cdef Bin* bins = <Bin*>&self.coarse_bins[self.offsets[feature], 0]
+        cdef const int32_t* codes = &self.codes[feature, 0]
+        cdef const int64_t* weights = &self.weights[0]
+        cdef int32_t row, shift = self.shifts[feature]
+        cdef int64_t sign, age = self.version - self.versions[feature]
+        cdef Py_ssize_t i
+        if age == 1 and self.versions[feature] > 0 and self.n_changed < self.total.count:
+            for i in range(self.n_changed):
+                row = self.changed[i]
+                sign = 2 * self.members[row] - 1
+                bins[codes[row] >> shift].weight += sign * weights[row]
+                bins[codes[row] >> shift].count += sign
+        elif age > 0:
+            memset(bins, 0, (self.offsets[feature + 1] - self.offsets[feature]) * sizeof(Bin))
+            _fill(bins, codes, shift, weights, &self.rows[0], self.total.count)
+        self.versions[feature] = self.version
+        return bins
+
+    cdef const Bin* fine(self, Py_ssize_t feature, int32_t low, int32_t high) noexcept:
+        """One bin per code. All members lie from `low` to `high`, or are missing; only those
+        bins are valid, and only until the next call."""
+        if self.shifts[feature] == 0:
+            return self.coarse(feature)
+        cdef Bin* bins = <Bin*>&self.fine_bins[0, 0]
+        memset(bins + low, 0, max(high - low + 1, 0) * sizeof(Bin))
+        bins[self.n_levels[feature]] = Bin(0, 0)
+        _fill(bins, &self.codes[feature, 0], 0, &self.weights[0], &self.rows[0], self.total.count)
+        return bins
+
+    cdef bint may_exceed(self, Py_ssize_t feature, int64_t weight) noexcept:
+        """False only if no interval of this feature keeps members heavier than `weight`."""
+        if self.shifts[feature] == 0:
+            return True
+        cdef const Bin* bins = self.coarse(feature)
+        cdef Py_ssize_t i, last = self.offsets[feature + 1] - self.offsets[feature] - 1
+        cdef double slope = self.heaviest / <double>(self.heaviest - self.lightest)
+        cdef double gain = 0, running = 0, best = 0
+        # An interval holds the bins between its ends whole, and of the two end bins at best the
+        # positive weights, which the bin's sum and count bound.
+        for i in range(last + 1):
+            gain = slope * (bins[i].weight - bins[i].count * <double>self.lightest)
+            best = max(best, running + gain)
+            running = max(running + bins[i].weight, gain)
+        if self.has_missing[feature]:
+            best += gain  # The last bin holds the missing rows, which join any interval.
+        return best * (1 + 1e-9) + 1 > weight
+
+
+cdef inline void _fill(
+    Bin* bins,
+    const int32_t* codes,
+    int32_t shift,
+    const int64_t* weights,
+    const int32_t* rows,
+    Py_ssize_t n_rows,
+) noexcept:
+    cdef Py_ssize_t i
+    cdef Bin* target
+    cdef int64_t weight
+    for i in range(n_rows):
+        target, weight = bins + (codes[rows[i]] >> shift), weights[rows[i]]
+        target.weight += weight
+        target.count += 1
