@@ -1,0 +1,166 @@
+"""Which rows a figure or table may compare, and the note that tells its reader.
+
+A task is one fold of one data set. A cell is what gets its own mean, such as Beam at k = 3.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import pandas as pd
+
+from csd.study.evaluation.study import (
+    PEERS,
+    PROVERS,
+    TASK,
+    UNCONSTRAINED,
+    NothingToShow,
+    Study,
+    k_phrase,
+)
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Rows in which every cell has the same tasks."""
+
+    study: Study
+    rows: pd.DataFrame
+    remarks: tuple[str, ...] = ()
+
+    @property
+    def n_tasks(self) -> int:
+        return len(self.rows[TASK].drop_duplicates())
+
+    @property
+    def methods(self) -> list[str]:
+        return self.study.ordered(self.rows)
+
+    def of(self, method: str) -> pd.DataFrame:
+        return self.rows[self.rows["method"] == method]
+
+    def stand_ins(self, method: str) -> int:
+        return int(self.of(method)["stand_in_k"].notna().sum())
+
+    def marked_label(self, method: str) -> str:
+        return self.study.label(method) + ("*" if self.stand_ins(method) else "")
+
+    def remarking(self, remark: str) -> Self:
+        return replace(self, remarks=(*self.remarks, remark))
+
+    @property
+    def note(self) -> str:
+        datasets = counted(self.rows["dataset"].nunique(), "data set")
+        shared = f"Over {counted(self.n_tasks, 'shared task')} (folds of {datasets})."
+        sentences = [shared, *self.remarks, limits(self.study, self.rows), self._stand_in_note()]
+        return " ".join(filter(None, sentences))
+
+    def _stand_in_note(self) -> str:
+        replaced = self.rows[self.rows["stand_in_k"].notna()]
+        parts = [
+            f"{self.study.label(method)} by {k_phrase(k)} in {counted(count, 'run')}"
+            for (method, k), count in replaced.groupby(["method", "stand_in_k"]).size().items()
+        ]
+        return f"* Replaced after hitting a limit: {'; '.join(parts)}." if parts else ""
+
+
+def compare(study: Study, rows: pd.DataFrame, cell: list[str]) -> Comparison:
+    """Keep the tasks that all cells have. While there is none, the smallest cell drops out."""
+    answered = rows[rows["train_nwracc"].notna() & (rows["status"] != "infeasible")]
+    if answered.empty:
+        raise NothingToShow("No search for this comparison has a result.")
+    cells = dict(iter(answered.groupby(cell)))
+    tasks = {key: set(_tasks(group)) for key, group in cells.items()}
+    while not (shared := set.intersection(*tasks.values())):
+        del tasks[min(tasks, key=lambda key: len(tasks[key]))]
+    kept = pd.concat(cells[key] for key in tasks)
+    kept = kept[[task in shared for task in _tasks(kept)]]
+    remarks = []
+    if dropped := [_cell_name(study, cell, key) for key in cells if key not in tasks]:
+        more = f" and {len(dropped) - 4} more" if len(dropped) > 4 else ""
+        remarks.append(f"Left out for sharing no task: {', '.join(dropped[:4])}{more}.")
+    if not (unanswered := rows.drop(answered.index)).empty:
+        names = labels(study, study.ordered(unanswered))
+        remarks.append(f"{counted(len(unanswered), 'run')} of {names} gave no subgroup.")
+    return Comparison(study, kept, tuple(remarks))
+
+
+def at_k(study: Study, k: float, timeout_free: bool = False) -> Comparison:
+    """The methods that ran with this k."""
+    rows = study.originals[study.originals["k"] == k]
+    if rows.empty:
+        raise NothingToShow(f"The results have no search that is {k_phrase(k)}.")
+    comparison = _originals(study, rows, ["method"], timeout_free)
+    if absent := [method for method in study.methods if method not in set(rows["method"])]:
+        return comparison.remarking(f"No results in this setting: {labels(study, absent)}.")
+    return comparison
+
+
+def across_k(study: Study, timeout_free: bool = False) -> Comparison:
+    """Every method at every k that it ran."""
+    if (study.originals["k"] == UNCONSTRAINED).all():
+        raise NothingToShow("The results have no search with a limit k on the features.")
+    return _originals(study, study.originals, ["method", "k"], timeout_free)
+
+
+def across_alternatives(study: Study) -> Comparison:
+    if study.alternatives.empty:
+        raise NothingToShow("The results have no search for alternatives.")
+    comparison = compare(study, study.alternatives, ["method", "tau", "alternative"])
+    settings = ", ".join(map(k_phrase, sorted(set(comparison.rows["k"]))))
+    return comparison.remarking(f"Alternative 0 is the original; {settings}.")
+
+
+def reference_solver(rows: pd.DataFrame) -> str | None:
+    """Whose timeouts divide the data sets: SMT's as in the paper, else the next exact method's."""
+    present = set(rows["method"])
+    return next((method for method in PROVERS if method in present), None)
+
+
+def timed_out(rows: pd.DataFrame, solver: str) -> pd.Series:
+    """For each data set that the solver ran on: did any of its searches stop unfinished?"""
+    own = rows[rows["method"] == solver]
+    return own["status"].isin(["timeout", "memory"]).groupby(own["dataset"]).any()
+
+
+def limits(study: Study, rows: pd.DataFrame) -> str:
+    timeouts = rows[rows["method"].isin([*PROVERS, *PEERS])].groupby("method")["timeout"].max()
+    timeouts = timeouts.reindex(study.methods).dropna()
+    parts = [
+        f"{timeout:g} s for {labels(study, methods.index)}"
+        for timeout, methods in timeouts.groupby(timeouts)
+    ]
+    return f"Time limit: {'; '.join(parts)}." if parts else ""
+
+
+def labels(study: Study, methods: Iterable[str]) -> str:
+    return ", ".join(map(study.label, methods))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _originals(study: Study, rows: pd.DataFrame, cell: list[str], timeout_free: bool) -> Comparison:
+    if not timeout_free:
+        return compare(study, rows, cell)
+    solver = reference_solver(rows)
+    if solver is None:
+        raise NothingToShow("No exact method has results here, so no data set is set apart.")
+    stopped = timed_out(rows, solver)
+    if stopped.all():
+        raise NothingToShow(f"{study.label(solver)} had a timeout on every data set.")
+    comparison = compare(study, rows[rows["dataset"].isin(stopped.index[~stopped])], cell)
+    return comparison.remarking(f"Only data sets where {study.label(solver)} had no timeout.")
+
+
+def _tasks(rows: pd.DataFrame) -> list[tuple[str, float]]:
+    return list(zip(rows["dataset"].tolist(), rows["fold"].tolist(), strict=True))
+
+
+def _cell_name(study: Study, cell: list[str], key: tuple[Any, ...]) -> str:
+    words = {"method": study.label, "k": k_phrase}
+    return " ".join(
+        words[column](value) if column in words else f"{column} {value:g}"
+        for column, value in zip(cell, key, strict=True)
+    )

@@ -1,0 +1,41 @@
+"""The list of figures: file name, title, and what draws it."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from csd.study.evaluation import method_figures, solver_figures
+from csd.study.evaluation.charts import Chart, Draw, render
+from csd.study.evaluation.example_figure import example_subgroup
+from csd.study.evaluation.method_figures import MEASURES
+from csd.study.evaluation.study import SPLITS, SUBSETS, Study
+
+
+def draw_figures(study: Study) -> list[Chart]:
+    return [render(study, *entry) for entry in catalogue()]
+
+
+def catalogue() -> Iterator[tuple[str, str, Draw]]:
+    yield "example-subgroup", "An example of a subgroup", example_subgroup
+    for suffix, words, timeout_free in SUBSETS:
+        yield (
+            f"unconstrained-nwracc-{suffix}",
+            f"Quality without constraints, {words}",
+            partial(method_figures.unconstrained_quality, timeout_free=timeout_free),
+        )
+    yield "timeouts-finished-tasks", "Finished tasks by timeout", solver_figures.finished_by_timeout
+    yield "timeouts-nwracc", "Quality by timeout", solver_figures.quality_by_timeout
+    for suffix, words, timeout_free in SUBSETS:
+        for split, name in SPLITS.items():
+            yield (
+                f"cardinality-{split.replace('_', '-')}-{suffix}",
+                f"{name} quality by k, {words}",
+                partial(method_figures.quality_by_k, split=split, timeout_free=timeout_free),
+            )
+    for measure, words in MEASURES.items():
+        yield (
+            f"alternatives-{measure.replace('_', '-')}",
+            f"Alternative descriptions: {words}",
+            partial(method_figures.alternatives, measure=measure),
+        )
+    yield "optimum-proven-over-time", "Optima proven over time", solver_figures.proven_over_time
+    yield "optimum-distance", "Distance from the optimum", solver_figures.distance_from_optimum

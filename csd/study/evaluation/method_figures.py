@@ -1,0 +1,103 @@
+"""The paper's figures that compare methods: unconstrained, by k, and for alternatives."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from csd.study.evaluation.charts import add_legend, dodge, look
+from csd.study.evaluation.comparison import across_alternatives, across_k, at_k
+from csd.study.evaluation.statistics import mean_interval
+from csd.study.evaluation.study import SPLITS, UNCONSTRAINED, Study, k_label
+
+MEASURES = {
+    "train_nwracc": "training nWRAcc",
+    "test_nwracc": "test nWRAcc",
+    "hamming": "Hamming similarity",
+    "jaccard": "Jaccard similarity",
+}
+K_AXIS = "Limit k on the number of features"
+INTERVAL_NOTE = "Bands: 95% bootstrap intervals over tasks."
+
+
+def unconstrained_quality(study: Study, figure: Figure, timeout_free: bool) -> str:
+    comparison = at_k(study, UNCONSTRAINED, timeout_free)
+    axes = figure.subplots()
+    for place, method in enumerate(comparison.methods):
+        style, rows = look(study, method), comparison.of(method)
+        for split, shift, fill in zip(SPLITS, (-0.19, 0.19), (0.55, 0.0), strict=True):
+            line = {"color": style["color"], "linewidth": 1}
+            axes.boxplot(
+                rows[split].dropna(),
+                positions=[place + shift],
+                widths=0.3,
+                patch_artist=True,
+                manage_ticks=False,
+                showcaps=False,
+                boxprops={"facecolor": (style["color"], fill), "edgecolor": style["color"]},
+                whiskerprops=line,
+                medianprops={"color": "black", "linewidth": 1.5},
+                flierprops={"marker": ".", "markeredgecolor": style["color"], "markersize": 3},
+            )
+            axes.plot(place + shift, rows[split].mean(), **style, mec="black", mew=0.6, zorder=3)
+    names = [comparison.marked_label(method) for method in comparison.methods]
+    is_crowded = len(names) * max(map(len, names)) > 64
+    slanted = {"rotation": 30, "ha": "right", "rotation_mode": "anchor"} if is_crowded else {}
+    axes.set_xticks(range(len(names)), names, **slanted)
+    axes.set(xlim=(-0.6, len(names) - 0.4), ylabel="nWRAcc")
+    key = {"Training": Patch(fc="#999999", ec="black"), "Test": Patch(fc="white", ec="black")}
+    add_legend(figure, key)
+    return f"{comparison.note} Boxes: quartiles and median; markers: means."
+
+
+def quality_by_k(study: Study, figure: Figure, split: str, timeout_free: bool) -> str:
+    comparison = across_k(study, timeout_free)
+    ks = sorted(set(comparison.rows["k"]))
+    axes = figure.subplots()
+    handles = {}
+    for place, method in enumerate(comparison.methods):
+        means = comparison.of(method).groupby("k")[split].mean().reindex(ks)
+        x = np.arange(len(ks)) + dodge(place, len(comparison.methods))
+        (handles[comparison.marked_label(method)],) = axes.plot(x, means, **look(study, method))
+    axes.set_xticks(range(len(ks)), map(k_label, ks))
+    axes.set(xlabel=K_AXIS, ylabel=f"Mean {MEASURES[split]}", xlim=(-0.4, len(ks) - 0.6))
+    # Training and test figures get one scale, so that they can be read side by side.
+    both = comparison.rows.groupby(["method", "k"])[list(SPLITS)].mean().stack()
+    axes.set_ylim(min(both.min(), 0) - 0.03, both.max() + 0.04)
+    add_legend(figure, handles)
+    return comparison.note
+
+
+def alternatives(study: Study, figure: Figure, measure: str) -> str:
+    comparison = across_alternatives(study)
+    taus = sorted(set(comparison.rows["tau"]))
+    panels = figure.subplots(1, len(taus), sharex=True, sharey=True, squeeze=False)[0]
+    handles = {}
+    for axes, tau in zip(panels, taus, strict=True):
+        for place, method in enumerate(comparison.methods):
+            rows = comparison.of(method)
+            rows = rows[rows["tau"] == tau]
+            x = rows["alternative"] + dodge(place, len(comparison.methods))
+            handles[study.label(method)] = mean_with_band(
+                axes, x, rows[measure], look(study, method)
+            )
+        axes.set_title(f"τ = {tau:g}")
+    numbers = sorted(set(comparison.rows["alternative"].astype(int)))
+    panels[0].set_xticks(numbers[:: 1 + len(numbers) // 9])
+    panels[0].set_ylabel(f"Mean {MEASURES[measure]}")
+    panels[len(panels) // 2].set_xlabel("Number of the alternative")
+    add_legend(figure, handles)
+    return f"{comparison.note} {INTERVAL_NOTE}"
+
+
+def mean_with_band(axes: Axes, x: pd.Series, values: pd.Series, style: dict) -> Line2D:
+    groups = values.groupby(x)
+    means = groups.mean()
+    low, high = np.reshape([mean_interval(group) for _, group in groups], (-1, 2)).T
+    if len(means) == 1:
+        axes.vlines(means.index, low, high, color=style["color"], alpha=0.15, linewidth=10)
+    else:
+        axes.fill_between(means.index, low, high, color=style["color"], alpha=0.15, linewidth=0)
+    return axes.plot(means.index, means, **style)[0]

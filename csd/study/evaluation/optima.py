@@ -1,0 +1,42 @@
+"""What the exact methods proved, and how far the other methods are from it."""
+
+import pandas as pd
+
+from csd.study.evaluation.comparison import Comparison, compare
+from csd.study.evaluation.study import PEERS, PROVERS, SPLITS, TASK, NothingToShow, Study
+
+CASE = [*TASK, "k"]
+
+
+def exact_runs(study: Study) -> pd.DataFrame:
+    rows = study.originals[study.originals["method"].isin(PROVERS)]
+    if rows.empty:
+        raise NothingToShow("No exact method has results.")
+    return rows
+
+
+def exact_runs_by_k(study: Study) -> dict[float, Comparison]:
+    """For each k, the exact methods that ran it, on the tasks that they share."""
+    # A run that stopped without a subgroup still counts: as one that proved nothing.
+    rows = exact_runs(study).fillna({"train_nwracc": 0.0})
+    return {k: compare(study, group, ["method"]) for k, group in rows.groupby("k")}
+
+
+def proven_optima(study: Study) -> pd.DataFrame:
+    """One optimal row per case. Optimal boxes can differ on test rows; Exact's is preferred."""
+    rows = exact_runs(study)
+    rows = rows[rows["status"] == "optimal"]
+    rows = rows.sort_values("method", key=lambda names: names != "exact", kind="stable")
+    return rows.drop_duplicates(CASE)
+
+
+def distances_by_k(study: Study) -> dict[float, Comparison]:
+    """The heuristics' rows on proven cases, with each quality as the optimum's minus theirs."""
+    heuristics = study.originals[~study.originals["method"].isin([*PROVERS, *PEERS])]
+    optima = proven_optima(study)[[*CASE, *SPLITS]]
+    rows = heuristics.merge(optima, on=CASE, suffixes=("", "_optimum"))
+    if rows.empty:
+        raise NothingToShow("No task has both a proven optimum and a heuristic's result.")
+    for split in SPLITS:
+        rows[split] = rows[f"{split}_optimum"] - rows[split]
+    return {k: compare(study, group, ["method"]) for k, group in rows.groupby("k")}

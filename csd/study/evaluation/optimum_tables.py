@@ -1,0 +1,91 @@
+"""Tables on proofs: how many, what stays open, and how far the heuristics are from them."""
+
+import pandas as pd
+
+from csd.study.evaluation.comparison import limits
+from csd.study.evaluation.content import Content, per_method
+from csd.study.evaluation.optima import (
+    CASE,
+    distances_by_k,
+    exact_runs,
+    exact_runs_by_k,
+    proven_optima,
+)
+from csd.study.evaluation.statistics import TIE, holm, p_text, signed_rank_p
+from csd.study.evaluation.study import NothingToShow, Study, k_label
+from csd.study.evaluation.tabular import seconds
+
+
+def proven_counts(study: Study) -> Content:
+    def describe(rows: pd.DataFrame) -> dict[str, float]:
+        proven = rows[rows["status"] == "optimal"]
+        return {
+            "Limit (s)": rows["timeout"].max(),
+            "Median proof (s)": proven["search_time"].median(),
+            "Proven": len(proven),
+        }
+
+    frames = {k: per_method(runs, describe) for k, runs in exact_runs_by_k(study).items()}
+    note = (
+        "For each k, the methods that ran it, on the tasks that they share. The median search time "
+        "is over a method's proven tasks only."
+    )
+    formats = {"Limit (s)": "{:g}".format, "Median proof (s)": seconds}
+    return Content(_stacked(frames), note, formats)
+
+
+def distances(study: Study) -> Content:
+    def describe(rows: pd.DataFrame) -> dict[str, float]:
+        train, test = rows["train_nwracc"], rows["test_nwracc"]
+        return {
+            "Training, mean": train.mean(),
+            "Training, largest": train.max(),
+            "Optimum reached": int((train <= TIE).sum()),
+            "Test, mean": test.mean(),
+            "Test, optimum better": int((test > TIE).sum()),
+            "Test, optimum worse": int((test < -TIE).sum()),
+            "Test, p": signed_rank_p(test.groupby(rows["dataset"]).mean()),
+        }
+
+    frames = {k: per_method(rows, describe) for k, rows in distances_by_k(study).items()}
+    for frame in frames.values():
+        frame["Test, p"] = holm(frame["Test, p"])
+    note = (
+        "The nWRAcc of the proven training optimum minus the method's, over the tasks with a "
+        "proof; these can differ between values of k and tend to be the easier ones. The p-value "
+        "is from Wilcoxon's two-sided signed-rank test across data sets, Holm-corrected within "
+        "each k."
+    )
+    return Content(_stacked(frames), note, {"Test, p": p_text})
+
+
+def open_cases(study: Study) -> Content:
+    runs = exact_runs(study)
+    bounds = runs[runs["status"] != "infeasible"].groupby(CASE)["upper_bound"].min()
+    bounds = bounds.drop(pd.MultiIndex.from_frame(proven_optima(study)[CASE]))
+    if bounds.empty:
+        raise NothingToShow("Every task that an exact method ran has a proven optimum.")
+    found = study.originals.sort_values("train_nwracc", ascending=False, kind="stable")
+    cases = bounds.reset_index().merge(found.drop_duplicates(CASE), on=CASE, suffixes=("", "_own"))
+    cases = cases.sort_values(["k", "dataset", "fold"])
+    frame = pd.DataFrame(
+        {
+            "k": cases["k"].map(k_label),
+            "Data set": cases["dataset"],
+            "Fold": cases["fold"].astype(int),
+            "Found by": cases["method"].map(study.label),
+            "Best found": cases["train_nwracc"],
+            "Upper bound": cases["upper_bound"],
+            "Gap": cases["upper_bound"] - cases["train_nwracc"],
+        }
+    )
+    note = (
+        "Tasks that an exact method ran and none proved: the best training nWRAcc of any method, "
+        f"and the lowest proven bound, if there is one. {limits(study, runs)}"
+    )
+    return Content(frame, note)
+
+
+def _stacked(frames: dict[float, pd.DataFrame]) -> pd.DataFrame:
+    stacked = pd.concat({k_label(k): frame for k, frame in frames.items()}, names=["k", None])
+    return stacked.reset_index("k")

@@ -1,0 +1,103 @@
+"""Tables on what the study ran: its data sets, its statuses, its qualities and its best rules."""
+
+import pandas as pd
+
+from csd.study.evaluation.comparison import at_k, limits, reference_solver, timed_out
+from csd.study.evaluation.content import Content, per_method
+from csd.study.evaluation.study import UNCONSTRAINED, NothingToShow, Study, k_label, k_phrase
+
+_STATUSES = ["optimal", "heuristic", "timeout", "memory", "infeasible"]
+
+
+def datasets(study: Study) -> Content:
+    sizes = study.datasets.sort_index(key=lambda names: names.str.lower()).astype(int)
+    frame = sizes.set_axis(["Rows", "Features", "Unique values"], axis="columns")
+    rows, note = study.originals, "Unique values are summed over the features."
+    scopes = {"unconstrained": rows[rows["k"] == UNCONSTRAINED], "any k": rows}
+    solvers = {scope: reference_solver(scoped) for scope, scoped in scopes.items()}
+    for scope, solver in solvers.items():
+        if solver is not None:
+            stopped = timed_out(scopes[scope], solver).map({True: "yes", False: "no"})
+            frame[f"{study.label(solver)} timeout, {scope}"] = stopped
+    if any(solvers.values()):
+        note += " Yes: the search for an original subgroup timed out on at least one fold. "
+        note += limits(study, rows[rows["method"].isin(solvers.values())])
+    return Content(frame.reset_index(names="Data set"), note)
+
+
+def statuses(study: Study) -> Content:
+    rows = study.main
+    if rows.empty:
+        raise NothingToShow("No search has finished.")
+    counts = pd.crosstab(rows["method"], rows["status"]).reindex(study.ordered(rows))
+    counts = counts[[*(s for s in _STATUSES if s in counts), *counts.columns.difference(_STATUSES)]]
+    counts = counts.rename(index=study.label, columns=str.capitalize)
+    counts["Total"] = counts.sum(axis="columns")
+    counts = pd.concat([counts, counts.sum().to_frame("All methods").T])
+    note = "One count per subgroup sought, alternatives included, at its longest timeout. "
+    return Content(counts.reset_index(names="Method"), note + limits(study, rows))
+
+
+def unconstrained_quality(study: Study) -> Content:
+    def describe(rows: pd.DataFrame) -> dict[str, float]:
+        train, test = rows["train_nwracc"], rows["test_nwracc"]
+        return {
+            "Training": train.mean(),
+            "Test": test.mean(),
+            "Training − test": (train - test).mean(),
+        }
+
+    comparison = at_k(study, UNCONSTRAINED)
+    return Content(per_method(comparison, describe), comparison.note)
+
+
+def best_rules(study: Study) -> Content:
+    k = study.headline_k
+    originals = study.originals
+    originals = originals[(originals["k"] == k) & originals["train_nwracc"].notna()]
+    parts = []
+    for name, rows in originals.groupby("dataset"):
+        best = _best(rows)
+        parts.append(best.assign(role="best"))
+        chains = study.alternatives[study.alternatives["dataset"] == name]
+        starts = chains[(chains["alternative"] == 0) & chains["train_nwracc"].notna()]
+        if not starts.empty:
+            chosen = _best(starts)[["fold", "method", "k"]]
+            chains = chains.merge(chosen).sort_values(["tau", "alternative"])
+            roles = [f"alternative {n:g}" if n else "original" for n in chains["alternative"]]
+            parts.append(chains.assign(role=roles))
+    if not parts:
+        raise NothingToShow("No search has found a subgroup.")
+    rules = pd.concat(parts, ignore_index=True)
+    rules = rules.assign(method=rules["method"].map(study.label), k=rules["k"].map(k_label))
+    columns = {
+        "dataset": "Data set",
+        "fold": "Fold",
+        "role": "Role",
+        "method": "Method",
+        "k": "k",
+        "tau": "τ",
+        "rule": "Rule",
+        "status": "Status",
+        "train_nwracc": "Training",
+        "test_nwracc": "Test",
+        "hamming": "Hamming",
+        "jaccard": "Jaccard",
+    }
+    frame = rules[list(columns)].astype({"fold": "Int64", "tau": "Int64"}).rename(columns=columns)
+    note = (
+        f"The rule with the highest training nWRAcc on each data set's first fold ({k_phrase(k)}). "
+        "Below it, the best original among the methods that sought alternatives, and its "
+        "alternatives for each τ. Test rows play no part in the choice."
+    )
+    return Content(frame, note)
+
+
+def _best(rows: pd.DataFrame) -> pd.DataFrame:
+    """The first fold's best row; among equals a proven one, then the shortest rule."""
+    rows = rows.assign(
+        loss=-rows["train_nwracc"].round(12),
+        unproven=rows["status"] != "optimal",
+        length=rows["rule"].str.len(),
+    )
+    return rows.sort_values(["fold", "loss", "unproven", "length"]).head(1)

@@ -1,0 +1,76 @@
+"""The paper's runtime tables. Runtime is CPU seconds for one subgroup."""
+
+import math
+
+import pandas as pd
+
+from csd.study.evaluation.comparison import across_alternatives, across_k, at_k
+from csd.study.evaluation.content import Content, per_method
+from csd.study.evaluation.study import UNCONSTRAINED, NothingToShow, Study, k_phrase
+from csd.study.evaluation.tabular import seconds
+
+_AGGREGATES = {"Mean": "mean", "Standard deviation": "std", "Median": "median"}
+
+
+def aggregates(study: Study, timeout_free: bool) -> Content:
+    comparison = at_k(study, UNCONSTRAINED, timeout_free)
+    frame = per_method(
+        comparison,
+        lambda rows: {name: rows["runtime"].agg(how) for name, how in _AGGREGATES.items()},
+    )
+    return Content(frame, comparison.note, dict.fromkeys(_AGGREGATES, seconds))
+
+
+def correlation(study: Study) -> Content:
+    try:
+        comparison = at_k(study, UNCONSTRAINED, timeout_free=True)
+        has_enough = comparison.rows["dataset"].nunique() > 1
+    except NothingToShow:
+        has_enough = False
+    if not has_enough:
+        comparison = at_k(study, UNCONSTRAINED).remarking(
+            "All data sets are used, since no exact method finished on two of them."
+        )
+    if comparison.rows["dataset"].nunique() < 2:
+        raise NothingToShow("A correlation with size needs at least two data sets.")
+    sizes = {
+        "Unique values": study.datasets["unique_values"],
+        "Rows × features": study.datasets["rows"] * study.datasets["features"],
+        "Rows": study.datasets["rows"],
+        "Features": study.datasets["features"],
+    }
+    frame = per_method(
+        comparison,
+        lambda rows: {
+            name: _spearman(rows["runtime"], rows["dataset"].map(size))
+            for name, size in sizes.items()
+        },
+    )
+    return Content(frame, comparison.note, dict.fromkeys(sizes, "{:z.2f}".format))
+
+
+def by_k(study: Study) -> Content:
+    comparison = across_k(study)
+    names = {k: k_phrase(k) for k in sorted(set(comparison.rows["k"]))}
+    frame = per_method(
+        comparison,
+        lambda rows: {
+            name: rows.loc[rows["k"] == k, "runtime"].mean() for k, name in names.items()
+        },
+    )
+    return Content(frame, comparison.note, dict.fromkeys(names.values(), seconds))
+
+
+def for_alternatives(study: Study) -> Content:
+    comparison = across_alternatives(study)
+    means = comparison.rows.groupby(["method", "tau", "alternative"])["runtime"].mean().unstack()
+    means = means.loc[comparison.methods].rename(columns="Alternative {:g}".format)
+    frame = means.rename(index=study.label, level="method").reset_index(names=["Method", "τ"])
+    frame = frame.astype({"τ": int}).assign(Tasks=comparison.n_tasks)
+    return Content(frame, comparison.note, dict.fromkeys(means.columns, seconds))
+
+
+def _spearman(first: pd.Series, second: pd.Series) -> float:
+    if first.nunique() < 2 or second.nunique() < 2:
+        return math.nan
+    return float(first.rank().corr(second.rank()))

@@ -1,0 +1,144 @@
+"""Figures on the exact methods: timeouts, proofs over time, and the heuristics' distance."""
+
+import math
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, PercentFormatter
+
+from csd.study.evaluation.charts import add_legend, dodge, log_seconds_axis, look
+from csd.study.evaluation.comparison import compare, counted, limits, reference_solver
+from csd.study.evaluation.method_figures import INTERVAL_NOTE, K_AXIS, mean_with_band
+from csd.study.evaluation.optima import distances_by_k, exact_runs, exact_runs_by_k
+from csd.study.evaluation.study import SPLITS, NothingToShow, Study, k_label, k_phrase
+
+_BASELINES = ("mors", "random")
+_K_LINES = ["-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2))]
+_K_MARKERS = "osD^vp"
+_EARLIEST = 0.001  # Seconds. A logarithmic axis needs a start.
+
+
+def finished_by_timeout(study: Study, figure: Figure) -> str:
+    solver, rows = _timeout_scenario(study)
+    comparison = compare(study, rows, ["k", "timeout"])
+    axes = figure.subplots()
+    handles = {}
+    by_k = comparison.rows.groupby("k")
+    for place, (k, group) in enumerate(by_k):
+        shares = (group["status"] == "optimal").groupby(group["timeout"]).mean()
+        (handles[k_label(k)],) = axes.plot(
+            shares.index * 2 ** dodge(place, by_k.ngroups, 0.15),
+            shares,
+            color=colormaps["viridis"](0.8 * place / max(by_k.ngroups - 1, 1)),
+            linestyle=_K_LINES[place % len(_K_LINES)],
+            marker=_K_MARKERS[place % len(_K_MARKERS)],
+            markerfacecolor="white",
+            markersize=5,
+        )
+    _timeout_axis(axes, comparison.rows, study.label(solver))
+    _share_axis(axes)
+    axes.set_ylabel("Tasks finished")
+    add_legend(figure, handles, "Limit k")
+    return comparison.note
+
+
+def quality_by_timeout(study: Study, figure: Figure) -> str:
+    solver, rows = _timeout_scenario(study)
+    k = rows["k"].max()
+    comparison = compare(study, rows[rows["k"] == k], ["timeout"])
+    rows, axes = comparison.rows, figure.subplots()
+    hollow = {"linestyle": "--", "markerfacecolor": "white"}
+    handles = {
+        SPLITS[split]: mean_with_band(axes, rows["timeout"], rows[split], look(study, solver) | own)
+        for split, own in zip(SPLITS, ({}, hollow), strict=True)
+    }
+    _timeout_axis(axes, rows, study.label(solver))
+    axes.set_ylabel(f"Mean nWRAcc, {k_phrase(k)}")
+    add_legend(figure, handles)
+    return f"{comparison.note} {INTERVAL_NOTE}"
+
+
+def proven_over_time(study: Study, figure: Figure) -> str:
+    comparisons, runs = exact_runs_by_k(study), exact_runs(study)
+    n_columns = min(len(comparisons), 3)
+    n_rows = math.ceil(len(comparisons) / n_columns)
+    figure.set_figheight(max(figure.get_figheight(), 1.9 * n_rows))
+    panels = figure.subplots(n_rows, n_columns, sharey=True, squeeze=False)
+    first = max(runs["search_time"].min(), _EARLIEST) / 2
+    last = max(runs[["timeout", "search_time"]].max().max(), 20 * first)
+    handles = {}
+    for axes, (k, comparison) in zip(panels.flat, comparisons.items(), strict=False):
+        for method in comparison.methods:
+            rows = comparison.of(method)
+            proofs = np.sort(rows.loc[rows["status"] == "optimal", "search_time"].clip(first))
+            end = np.nanmax([rows["timeout"].max(), first, *proofs])
+            shares = np.r_[0 : len(proofs) + 1, len(proofs)] / len(rows)
+            marked = sorted({(len(proofs) + 1) // 2, len(proofs) + 1} - {0})
+            (handles[method],) = axes.step(
+                [first, *proofs, end], shares, where="post", markevery=marked, **look(study, method)
+            )
+        log_seconds_axis(axes)
+        axes.xaxis.set_major_locator(LogLocator(numticks=5))
+        axes.set_xlim(first, 1.6 * last)
+        axes.set_title(f"{k_phrase(k)} ({counted(comparison.n_tasks, 'task')})")
+    for axes in panels.flat[len(comparisons) :]:
+        axes.set_visible(False)
+    _share_axis(panels[0, 0])
+    for axes in panels[:, 0]:
+        axes.set_ylabel("Tasks proven")
+    for axes in panels.flat[len(comparisons) - n_columns : len(comparisons)]:
+        axes.set_xlabel("Search time (s)")
+    add_legend(figure, {study.label(m): handles[m] for m in study.methods if m in handles})
+    return (
+        "Each panel has the methods that ran its k, on the tasks that they share. "
+        f"A line ends at its method's limit. {limits(study, runs)}"
+    )
+
+
+def distance_from_optimum(study: Study, figure: Figure) -> str:
+    comparisons = distances_by_k(study)
+    rows = pd.concat(comparison.rows for comparison in comparisons.values())
+    # The baselines are so far off that they would flatten the other lines.
+    methods = [m for m in study.ordered(rows) if m not in _BASELINES] or study.ordered(rows)
+    panels = figure.subplots(1, 2, sharey=True)
+    ticks = [f"{k_label(k)}\n({comparison.n_tasks})" for k, comparison in comparisons.items()]
+    handles = {}
+    for axes, (split, name) in zip(panels, SPLITS.items(), strict=True):
+        axes.axhline(0, color="#666666", linewidth=0.8)
+        for place, method in enumerate(methods):
+            means = [comparison.of(method)[split].mean() for comparison in comparisons.values()]
+            x = np.arange(len(means)) + dodge(place, len(methods))
+            (handles[study.label(method)],) = axes.plot(x, means, **look(study, method))
+        axes.set_xticks(range(len(ticks)), ticks)
+        axes.set(title=f"{name} rows", xlabel=K_AXIS, xlim=(-0.4, len(ticks) - 0.6))
+    panels[0].set_ylabel("Mean nWRAcc: optimum − heuristic")
+    add_legend(figure, handles)
+    return (
+        "In brackets: the shared tasks with a proven optimum, which can differ between values of "
+        "k. The optimum is that of the training rows; below zero, the heuristic does better."
+    )
+
+
+def _timeout_scenario(study: Study) -> tuple[str, pd.DataFrame]:
+    rows = study.by_timeout
+    varied = rows[rows.groupby(["method", "k"])["timeout"].transform("nunique") > 1]
+    rows = rows if varied.empty else varied
+    solver = reference_solver(rows)
+    if solver is None:
+        raise NothingToShow("No exact method has results.")
+    return solver, rows[rows["method"] == solver]
+
+
+def _timeout_axis(axes: Axes, rows: pd.DataFrame, solver: str) -> None:
+    timeouts = sorted(set(rows["timeout"]))
+    log_seconds_axis(axes)
+    axes.set_xticks(timeouts)
+    axes.set(xlabel=f"{solver} timeout (s)", xlim=(timeouts[0] / 1.3, timeouts[-1] * 1.3))
+
+
+def _share_axis(axes: Axes) -> None:
+    axes.set_ylim(-0.04, 1.05)
+    axes.yaxis.set_major_formatter(PercentFormatter(1))

@@ -1,0 +1,184 @@
+"""A study's merged results, read and split by scenario."""
+
+import json
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from csd.registry import METHODS
+
+FORMAT_VERSION = 1
+UNCONSTRAINED = math.inf  # As a value of k it sorts last and survives grouping.
+TASK = ["dataset", "fold"]
+PROVERS = [name for name, method in METHODS.items() if "proof" in method.capabilities]
+PEERS = [name for name, method in METHODS.items() if method.extra == "peers"]
+SPLITS = {"train_nwracc": "Training", "test_nwracc": "Test"}
+# The two views of a scenario: the end of a file's name, its words, and "without timeouts?".
+SUBSETS = [
+    ("all-datasets", "all data sets", False),
+    ("no-timeout-datasets", "data sets without timeouts", True),
+]
+
+_TEXT = ["dataset", "method", "status", "rule"]
+_SETTINGS = ["fold", "k", "tau", "alternative", "timeout"]
+_MEASURES = [*SPLITS, "upper_bound", "hamming", "jaccard", "runtime", "search_time"]
+_SIZES = ["rows", "features", "unique_values"]
+
+
+class NothingToShow(Exception):
+    """The study lacks what a figure or table needs. The message says what, for the reader."""
+
+
+@dataclass(frozen=True)
+class Study:
+    results: pd.DataFrame
+    datasets: pd.DataFrame  # Indexed by name.
+    provenance: dict[str, Any]
+    partial: bool = False
+
+    @cached_property
+    def methods(self) -> list[str]:
+        """In the registry's order, then the user's own."""
+        present = set(self.results["method"])
+        return [name for name in METHODS if name in present] + sorted(present - set(METHODS))
+
+    def ordered(self, rows: pd.DataFrame) -> list[str]:
+        present = set(rows["method"])
+        return [method for method in self.methods if method in present]
+
+    def label(self, method: str) -> str:
+        """A user's method goes by its function's name, unless another method has that name."""
+        if method in METHODS:
+            return METHODS[method].label
+        short = method.rpartition(":")[2]
+        taken = [
+            METHODS[other].label if other in METHODS else other.rpartition(":")[2]
+            for other in self.methods
+            if other != method
+        ]
+        return method if short.lower() in map(str.lower, taken) else short
+
+    @cached_property
+    def main(self) -> pd.DataFrame:
+        """One row per subgroup sought: the one with the longest timeout."""
+        rows = self.results.sort_values("timeout", kind="stable")
+        if self.partial:
+            # A short run must not stand in for a long one that is still pending.
+            rows = rows[~(rows["timeout"] < rows.groupby("method")["timeout"].transform("max"))]
+        key = [*TASK, "method", "k", "tau", "alternative"]
+        return rows.drop_duplicates(key, keep="last").sort_index()
+
+    @cached_property
+    def originals(self) -> pd.DataFrame:
+        """Main rows outside the alternatives scenario; see `_with_stand_ins` for `stand_in_k`."""
+        return _with_stand_ins(self.main[self.main["tau"].isna()])
+
+    @cached_property
+    def alternatives(self) -> pd.DataFrame:
+        return self.main[self.main["tau"].notna()].assign(stand_in_k=math.nan)
+
+    @cached_property
+    def by_timeout(self) -> pd.DataFrame:
+        """The exact methods' original subgroups, at every timeout."""
+        rows = self.results
+        rows = rows[rows["method"].isin(PROVERS) & rows["tau"].isna() & rows["timeout"].notna()]
+        return rows.assign(stand_in_k=math.nan)
+
+    @cached_property
+    def headline_k(self) -> float:
+        """The k that most methods ran; among several, that of the alternatives, or the middle."""
+        if self.originals.empty:
+            raise NothingToShow("No search for an original subgroup has finished.")
+        counts = self.originals.groupby("k")["method"].nunique()
+        widest = list(counts.index[counts == counts.max()])
+        preferred = [k for k in widest if k in set(self.alternatives["k"])]
+        return float(preferred[0] if preferred else widest[(len(widest) - 1) // 2])
+
+
+def k_label(k: float) -> str:
+    return "none" if k == UNCONSTRAINED else f"{k:g}"
+
+
+def k_phrase(k: float) -> str:
+    return "unconstrained" if k == UNCONSTRAINED else f"k = {k:g}"
+
+
+def load_study(folder: Path, partial: bool = False) -> Study:
+    provenance = _read_provenance(folder / "provenance.json")
+    parquet = folder / "results.parquet"
+    path = parquet if parquet.exists() else folder / "results.csv"
+    results = _read_frame(path, _TEXT, [*_SETTINGS, *_MEASURES])
+    results["k"] = results["k"].fillna(UNCONSTRAINED)
+    datasets = _read_frame(folder / "datasets.csv", ["dataset"], _SIZES).set_index("dataset")
+    if unknown := sorted(set(results["dataset"]) - set(datasets.index)):
+        raise ValueError(f"{folder / 'datasets.csv'} lacks the data set {unknown[0]!r}")
+    return Study(results, datasets, provenance, partial)
+
+
+def _with_stand_ins(rows: pd.DataFrame) -> pd.DataFrame:
+    """A peer that hit its limit gets its result for the largest smaller k that finished.
+
+    That subgroup also meets the larger k. `stand_in_k` marks such rows; the status is kept.
+    """
+    rows = rows.assign(stand_in_k=math.nan)
+    copied = [*SPLITS, "runtime", "search_time", "rule"]
+    peers = rows[rows["method"].isin(PEERS)].sort_values("k")
+    finished = peers[peers["train_nwracc"].notna()]
+    stopped = peers[peers["train_nwracc"].isna() & peers["status"].isin(["timeout", "memory"])]
+    pairs = stopped[[*TASK, "method", "k"]].reset_index(names="row")
+    pairs = pairs.merge(finished, on=[*TASK, "method"], suffixes=("_asked", ""))
+    pairs = pairs[pairs["k"] < pairs["k_asked"]].sort_values("k")
+    pairs = pairs.drop_duplicates("row", keep="last").set_index("row")
+    rows.loc[pairs.index, copied] = pairs[copied]
+    rows.loc[pairs.index, "stand_in_k"] = pairs["k"]
+    return rows
+
+
+def _read_provenance(path: Path) -> dict[str, Any]:
+    try:
+        provenance = json.loads(path.read_text(encoding="utf-8"))
+    except (OSError, ValueError) as error:
+        raise _unreadable(path, error) from None
+    if not isinstance(provenance, dict):
+        raise ValueError(f"cannot read {path}: it is not a JSON object")
+    _check_version(path, provenance.get("format_version"))
+    return provenance
+
+
+def _read_frame(path: Path, text: list[str], numbers: list[str]) -> pd.DataFrame:
+    try:
+        if path.suffix == ".parquet":
+            frame = pd.read_parquet(path)
+        else:
+            # A data set may be called "NA" or "007".
+            types = dict.fromkeys(text, str)
+            frame = pd.read_csv(path, dtype=types, keep_default_na=False, na_values=[""])
+    except (OSError, ValueError) as error:
+        raise _unreadable(path, error) from None
+    for version in frame["format_version"].unique().tolist() if "format_version" in frame else ():
+        _check_version(path, version)
+    if missing := [column for column in [*text, *numbers] if column not in frame]:
+        raise ValueError(f"{path} lacks the column {missing[0]!r}")
+    try:
+        return pd.concat(
+            [frame[text].astype(object).fillna("").astype(str), frame[numbers].astype(float)],
+            axis="columns",
+        ).reset_index(drop=True)
+    except (TypeError, ValueError) as error:
+        raise _unreadable(path, error) from None
+
+
+def _unreadable(path: Path, error: Exception) -> ValueError:
+    return ValueError(f"cannot read {path}: {getattr(error, 'strerror', None) or error}")
+
+
+def _check_version(path: Path, version: object) -> None:
+    if version != FORMAT_VERSION:
+        raise ValueError(
+            f"{path} has format version {version!r}, and this release reads version "
+            f"{FORMAT_VERSION}; upgrade constrained-subgroups"
+        )

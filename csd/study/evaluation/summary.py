@@ -1,0 +1,42 @@
+"""The few lines that end a run: one comparison of all methods, and where to find the rest."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from csd.study.evaluation.comparison import at_k
+from csd.study.evaluation.content import per_method
+from csd.study.evaluation.study import PROVERS, NothingToShow, Study, k_phrase
+from csd.study.evaluation.tabular import ResultTable, seconds, to_text
+
+
+def summary(study: Study, folder: Path) -> str:
+    outputs = {"Figures:": "figures", "Tables:": "tables", "Report:": "report.html"}
+    places = [
+        f"{word:9}{folder / name}" for word, name in outputs.items() if (folder / name).exists()
+    ]
+    return "\n".join([to_text(headline_table(study)), "", *places]).rstrip()
+
+
+def headline_table(study: Study) -> ResultTable:
+    def describe(rows: pd.DataFrame) -> dict[str, float | None]:
+        can_prove = rows["method"].isin(PROVERS).all()
+        return {
+            "Training nWRAcc": rows["train_nwracc"].mean(),
+            "Test nWRAcc": rows["test_nwracc"].mean(),
+            "CPU seconds": rows["runtime"].mean(),
+            "Proven": (rows["status"] == "optimal").sum() if can_prove else None,
+        }
+
+    try:
+        comparison = at_k(study, study.headline_k)
+    except NothingToShow as reason:
+        return ResultTable("summary", "Means", pd.DataFrame(), str(reason), partial=study.partial)
+    return ResultTable(
+        "summary",
+        f"Means per method, {k_phrase(study.headline_k)} (an nWRAcc of 1 is a perfect subgroup)",
+        per_method(comparison, describe).astype({"Proven": "Int64"}),
+        comparison.note,
+        {"CPU seconds": seconds},
+        study.partial,
+    )

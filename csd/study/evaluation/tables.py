@@ -1,0 +1,63 @@
+"""The list of tables: file name, title, and what builds it."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import pandas as pd
+
+from csd.study.evaluation import optimum_tables, overview_tables, runtime_tables
+from csd.study.evaluation.content import Content
+from csd.study.evaluation.paired_tests import paired_tests
+from csd.study.evaluation.replication import replication
+from csd.study.evaluation.study import SPLITS, SUBSETS, NothingToShow, Study
+from csd.study.evaluation.tabular import ResultTable
+
+
+def build_tables(study: Study) -> list[ResultTable]:
+    """A table that the study has no data for says so, so every study has the same files."""
+    tables = []
+    for name, title, build in catalogue():
+        try:
+            content = build(study)
+        except NothingToShow as reason:
+            content = Content(pd.DataFrame(), f"Nothing to list. {reason}")
+        tables.append(ResultTable(name, title, *content, partial=study.partial))
+    return tables
+
+
+def catalogue() -> Iterator[tuple[str, str, Callable[[Study], Content]]]:
+    yield "datasets", "Data sets", overview_tables.datasets
+    yield "statuses", "Searches by status", overview_tables.statuses
+    yield "best-rules", "Best rules and their alternatives", overview_tables.best_rules
+    yield (
+        "unconstrained-nwracc",
+        "Mean nWRAcc without constraints",
+        overview_tables.unconstrained_quality,
+    )
+    for suffix, words, timeout_free in SUBSETS:
+        yield (
+            f"unconstrained-runtime-{suffix}",
+            f"Runtime in CPU seconds without constraints, {words}",
+            partial(runtime_tables.aggregates, timeout_free=timeout_free),
+        )
+    yield (
+        "unconstrained-runtime-correlation",
+        "Spearman correlation of runtime with data size, without constraints",
+        runtime_tables.correlation,
+    )
+    yield "cardinality-runtime", "Mean runtime in CPU seconds by k", runtime_tables.by_k
+    yield (
+        "alternatives-runtime",
+        "Mean runtime in CPU seconds for alternatives",
+        runtime_tables.for_alternatives,
+    )
+    yield "optimum-proven", "Tasks proven optimal", optimum_tables.proven_counts
+    yield "optimum-distance", "Distance from the optimum", optimum_tables.distances
+    yield "optimum-open-cases", "Open cases", optimum_tables.open_cases
+    yield "replication", "The paper's figures beside this run's", replication
+    for split, name in SPLITS.items():
+        yield (
+            f"paired-tests-{split.replace('_', '-')}",
+            f"Paired tests of {name.lower()} quality",
+            partial(paired_tests, split=split),
+        )

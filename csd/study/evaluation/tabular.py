@@ -1,0 +1,168 @@
+"""One table as CSV (full precision), Markdown, LaTeX and plain text. Text stays text in each."""
+
+import math
+import re
+import textwrap
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from csd.files import atomic_write
+
+PARTIAL = "Partial results"
+_ROWS_PER_PAGE = 40
+_LATEX = str.maketrans(
+    {character: "\\" + character for character in "#$%&_{}"}
+    | {character: "{" + character + "}" for character in "[]*`"}
+    | {
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+        "τ": r"$\tau$",
+        "×": r"$\times$",
+        "−": "$-$",
+        "–": "--",
+    }
+)
+
+
+@dataclass(frozen=True)
+class ResultTable:
+    name: str  # The stem of its files.
+    title: str
+    frame: pd.DataFrame  # The index is not shown.
+    note: str = ""
+    # By column. Otherwise floats get three decimals; a missing value is always a dash.
+    formats: Mapping[str, Callable[[Any], str]] = field(default_factory=dict)
+    partial: bool = False
+
+    @property
+    def heading(self) -> str:
+        return f"{PARTIAL}: {self.title}" if self.partial else self.title
+
+    @property
+    def header(self) -> list[str]:
+        return [_one_line(str(column)) for column in self.frame.columns]
+
+    @property
+    def right_aligned(self) -> list[bool]:
+        return [pd.api.types.is_numeric_dtype(dtype) for dtype in self.frame.dtypes]
+
+    def cells(self) -> list[list[str]]:
+        formats = [self.formats.get(column, _default) for column in self.frame.columns]
+        return [
+            [
+                "–" if pd.isna(value) else _one_line(show(value))
+                for show, value in zip(formats, row, strict=True)
+            ]
+            for row in self.frame.itertuples(index=False, name=None)
+        ]
+
+
+def seconds(value: float) -> str:
+    """Three significant digits without an exponent, so that a millisecond is not 0.00."""
+    if value <= 0:
+        return "0"
+    return f"{value:.{max(0, 2 - math.floor(math.log10(float(f'{value:.3g}'))))}f}"
+
+
+def decimals(value: float, places: int = 3) -> str:
+    return f"{round(value, places) + 0.0:.{places}f}"  # Adding zero turns -0.0 into 0.0.
+
+
+def write_table(table: ResultTable, folder: Path) -> None:
+    """Write NAME.csv, NAME.md and NAME.tex into the folder."""
+    for suffix, render in (("csv", to_csv), ("md", to_markdown), ("tex", to_latex)):
+        with atomic_write(folder / f"{table.name}.{suffix}") as path:
+            path.write_text(render(table), encoding="utf-8")
+
+
+def to_csv(table: ResultTable) -> str:
+    frame = table.frame.rename(columns=_no_formula)
+    if frame.columns.empty:
+        frame = pd.DataFrame({"Note": [table.note]})
+    for column in frame.select_dtypes(exclude="number"):
+        frame[column] = frame[column].map(_no_formula)
+    if table.partial:
+        frame[PARTIAL] = "yes"
+    return frame.to_csv(index=False, lineterminator="\n")
+
+
+def to_markdown(table: ResultTable) -> str:
+    blocks = [f"**{_markdown(table.heading)}**"]
+    if not table.frame.empty:
+        header, *rows = _padded(table, _markdown)
+        rule = [
+            "-" * max(len(cell) - 1, 2) + (":" if right else "-")
+            for cell, right in zip(header, table.right_aligned, strict=True)
+        ]
+        blocks.append("\n".join(f"| {' | '.join(row)} |" for row in [header, rule, *rows]))
+    return "\n\n".join(filter(None, [*blocks, _markdown(table.note)])) + "\n"
+
+
+def to_text(table: ResultTable) -> str:
+    rows = [] if table.frame.empty else _padded(table, str)
+    lines = ["  ".join(row).rstrip() for row in rows]
+    return "\n".join([table.heading, *lines, *textwrap.wrap(table.note, 80)])
+
+
+def to_latex(table: ResultTable) -> str:
+    caption = _latex(f"{table.heading}. {table.note}".strip())
+    caption = rf"\caption{{{caption}}}\label{{tab:{table.name}}}"
+    if table.frame.empty:
+        return "\n".join([r"\begin{table}", caption, r"\end{table}", ""])
+    cells = table.cells()
+    columns = "".join(
+        "r" if right else "l" if max(map(len, column)) <= 60 else r"p{0.3\linewidth}"
+        for right, column in zip(table.right_aligned, zip(*cells, strict=True), strict=True)
+    )
+    header, *rows = (" & ".join(map(_latex, row)) + r" \\" for row in [table.header, *cells])
+    head = [r"\toprule", header, r"\midrule"]
+    if len(rows) > _ROWS_PER_PAGE:
+        opening = [r"% Needs \usepackage{booktabs,longtable}", rf"\begin{{longtable}}{{{columns}}}"]
+        opening += [caption + r" \\", *head, r"\endfirsthead", *head, r"\endhead"]
+        closing = [r"\end{longtable}"]
+    else:
+        opening = [r"% Needs \usepackage{booktabs}", r"\begin{table}", r"\centering", caption]
+        opening += [rf"\begin{{tabular}}{{{columns}}}", *head]
+        closing = [r"\end{tabular}", r"\end{table}"]
+    return "\n".join([*opening, *rows, r"\bottomrule", *closing, ""])
+
+
+def _padded(table: ResultTable, escape: Callable[[str], str]) -> list[list[str]]:
+    rows = [[escape(cell) for cell in row] for row in [table.header, *table.cells()]]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    pads = [str.rjust if right else str.ljust for right in table.right_aligned]
+    return [
+        [pad(cell, width) for pad, cell, width in zip(pads, row, widths, strict=True)]
+        for row in rows
+    ]
+
+
+def _default(value: Any) -> str:
+    return decimals(value) if isinstance(value, float) else str(value)
+
+
+def _one_line(text: str) -> str:
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+def _no_formula(value: Any) -> Any:
+    """A spreadsheet would run a text cell that starts like a formula."""
+    is_risky = isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
+    return f"'{value}" if is_risky else value
+
+
+def _markdown(text: str) -> str:
+    # An underscore inside a word, and a "<" that opens no tag, are plain text already.
+    return re.sub(r"[\\`*\[\]|&~$]|<(?![= ])|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", text)
+
+
+def _latex(text: str) -> str:
+    return "-{}".join(part.translate(_LATEX) for part in re.split("-(?=-)", text))
