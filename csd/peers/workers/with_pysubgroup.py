@@ -1,0 +1,48 @@
+"""pysubgroup, on the selectors that it creates by default."""
+
+from importlib import import_module
+from typing import Any
+
+from protocol import TARGET, Interval, below, limit_memory, serve
+
+
+def start(memory_mb: int) -> None:
+    import_module("pysubgroup")
+    limit_memory(memory_mb)
+
+
+def fit(X: Any, y: Any, method: str, k: int, width: int = 10) -> Any:
+    import pysubgroup as ps
+
+    algorithms = {
+        "Apriori": lambda: ps.Apriori(use_numba=False),
+        "Beam": lambda: ps.BeamSearch(beam_width=width),
+        "DepthFirst": ps.DFS,
+        "GPGrowth": ps.GpGrowth,
+    }
+    task = ps.SubgroupDiscoveryTask(
+        X.assign(**{TARGET: y}),
+        ps.BinaryTarget(TARGET, 1),
+        ps.create_selectors(X),
+        qf=ps.WRAccQF(),
+        result_set_size=width if method == "Beam" else 1,
+        depth=k,
+    )
+    return algorithms[method]().execute(task)
+
+
+def rule(result: Any) -> list[Interval]:
+    found = result.to_descriptions()
+    if not found:
+        return []
+    _, best = max(found, key=lambda scored: scored[0])
+    return [
+        (s.attribute_name, float(s.lower_bound), below(s.upper_bound))
+        if hasattr(s, "lower_bound")
+        else (s.attribute_name, float(s.attribute_value), float(s.attribute_value))
+        for s in best.selectors
+    ]
+
+
+if __name__ == "__main__":
+    serve(start, fit, rule)
