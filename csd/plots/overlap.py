@@ -1,0 +1,63 @@
+"""Which rows several subgroups have in common."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from csd.metrics import jaccard
+from csd.plots import style
+from csd.subgroup import Subgroup
+
+_MOST_ANNOTATED = 10
+
+
+def plot_overlap(subgroups: Sequence[Subgroup], X: Any, *, figure: Any = None) -> Any:
+    """Each subgroup's rows against those of the first, and the Jaccard similarity of all pairs."""
+    if len(subgroups) < 2:
+        raise ValueError("plot_overlap needs at least two subgroups, the original first")
+    members = np.array([subgroup.contains(X) for subgroup in subgroups])
+    figure = style.figure_or_new(figure, style.WIDTH, overlap_height(len(subgroups)))
+    bars, matrix = figure.subplots(1, 2, width_ratios=[2, 1])
+    _draw_bars(bars, subgroups, members)
+    _draw_similarities(matrix, members)
+    style.legend_below(figure, [bars, matrix])
+    return figure
+
+
+def overlap_height(n_subgroups: int) -> float:
+    return 1.6 + 0.62 * n_subgroups
+
+
+def _draw_bars(axes: Any, subgroups: Sequence[Subgroup], members: np.ndarray) -> None:
+    first, places = members[0], np.arange(len(members))
+    parts = [
+        ("in both this and 0", members & first, {"color": style.INSIDE}),
+        ("only in 0", ~members & first, {"color": "white", "hatch": "////"}),
+        ("only in this", members & ~first, {"color": style.POSITIVE}),
+    ]
+    left = np.zeros(len(members))
+    for label, rows, look in parts:
+        counts = rows.sum(axis=1)
+        axes.barh(places, counts, 0.36, left, edgecolor="grey", lw=0.5, label=label, **look)
+        left += counts
+    for place, subgroup in enumerate(subgroups):
+        text = style.plain(subgroup, 100, 2)
+        rule = axes.text(0, place - 0.22, f" {text}", va="bottom", fontsize=8, parse_math=False)
+        rule.set_in_layout(False)
+    axes.set_yticks(places)
+    axes.set(xlabel="rows", xlim=(0, max(left.max(), 1) * 1.02), ylim=(len(members) - 0.6, -0.8))
+    axes.set_title("Rows in common with subgroup 0", fontsize=11)
+    style.tidy(axes)
+
+
+def _draw_similarities(axes: Any, members: np.ndarray) -> None:
+    similarities = np.array([[jaccard(a, b) for b in members] for a in members])
+    axes.imshow(similarities, cmap="Greens", vmin=0, vmax=1)
+    for (row, column), value in np.ndenumerate(similarities):
+        if len(members) <= _MOST_ANNOTATED and not np.isnan(value):
+            colour = "white" if value > 0.6 else "black"
+            axes.text(column, row, f"{value:.2f}", ha="center", va="center", size=8, color=colour)
+    axes.set(xticks=range(len(members)), yticks=range(len(members)))
+    axes.set_title("Jaccard similarity", fontsize=11)
+    axes.tick_params(labelsize=9)

@@ -1,0 +1,37 @@
+"""Quality against the number of features."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from csd.plots import style
+from csd.validation import HeldOut
+
+HEIGHT = 3.8
+
+
+def plot_quality(estimates: Mapping[int | None, HeldOut], *, figure: Any = None) -> Any:
+    """nWRAcc on training and on held-out rows, from a held-out estimate for each k."""
+    if not estimates:
+        raise ValueError("plot_quality needs a held-out estimate for at least one k")
+    ks = sorted(estimates, key=lambda k: (k is None, k))
+    ordered, places = [estimates[k] for k in ks], range(len(ks))
+    figure = style.figure_or_new(figure, style.WIDTH * 0.55, HEIGHT)
+    axes = figure.subplots()
+    axes.axhline(0, color=style.FAINT, lw=1)
+    training = [estimate.train_nwracc for estimate in ordered]
+    axes.plot(places, training, "o--", color=style.NEGATIVE, label="training rows")
+    axes.errorbar(
+        places,
+        [estimate.nwracc for estimate in ordered],
+        [[max(e.nwracc - e.low, 0) for e in ordered], [max(e.high - e.nwracc, 0) for e in ordered]],
+        fmt="^-",
+        color=style.POSITIVE,
+        capsize=4,
+        label=f"held-out rows, with {100 * ordered[0].confidence:g}% interval",
+    )
+    axes.set_xticks(places, ["no limit" if k is None else str(k) for k in ks])
+    axes.set(xlabel="most features in the rule, k", ylabel="nWRAcc", xlim=(-0.5, len(ks) - 0.5))
+    axes.set_title("Quality by length of the rule (0 is chance)", fontsize=11)
+    style.tidy(axes)
+    style.legend_below(figure, [axes])
+    return figure

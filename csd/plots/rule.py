@@ -1,0 +1,187 @@
+"""A rule drawn over its data: the box, and each condition by itself."""
+
+from collections.abc import Sequence
+from itertools import combinations, product
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from csd.columns import Column
+from csd.conditions import Condition
+from csd.discovery import counted_rows
+from csd.plots import style
+from csd.plots.scales import Scale, scale_of
+from csd.results import mean_of
+from csd.subgroup import Subgroup
+from csd.table import pick_columns
+from csd.target import Target, binary_target, numeric_target
+
+BOX_HEIGHT = 4.4
+_PANEL_HEIGHT = 2.9
+_MOST_POINTS = 4000
+_MOST_CONDITIONS = 12
+
+
+class _Class(NamedTuple):
+    label: str
+    rows: np.ndarray
+    colour: str
+    marker: str
+
+
+class _Cut(NamedTuple):
+    condition: Condition
+    column: Column
+    holds: np.ndarray
+
+
+def plot_box(
+    subgroup: Subgroup,
+    X: Any,
+    y: Any,
+    *,
+    features: Sequence[str] | None = None,
+    positive: Any = None,
+    target: str = "binary",
+    figure: Any = None,
+) -> Any:
+    """The box over the rows, for each pair of up to three of the rule's `features`.
+
+    By default these are the ones that exclude most rows. Rows that a feature outside the
+    panel excludes are grey, and at most 4,000 rows are drawn.
+    """
+    cuts, labels = _read(subgroup, X, y, positive, target)
+    shown = _strongest(cuts, 3) if features is None else _named(cuts, features)
+    pairs = list(combinations(shown, 2)) or [(cut,) for cut in shown]
+    width = style.WIDTH if len(pairs) > 1 else style.WIDTH * 0.6
+    figure = style.figure_or_new(figure, width, BOX_HEIGHT)
+    figure.suptitle(style.plain(subgroup, int(width * 10), 3), fontsize=11, parse_math=False)
+    if not cuts:
+        return _nothing_to_draw(figure)
+    random = np.random.default_rng(0)
+    drawn = random.permutation(len(labels.values)) < _MOST_POINTS
+    panels = figure.subplots(1, len(pairs), squeeze=False)[0]
+    for axes, pair in zip(panels, pairs, strict=True):
+        scales = [scale_of(cut.column, cut.condition) for cut in pair]
+        across, up = scales if len(pair) == 2 else (scales[0], _target_scale(labels))
+        elsewhere = [cut.holds for cut in cuts if all(cut is not other for other in pair)]
+        in_play = np.all([drawn, *elsewhere], axis=0)
+        points = np.array([across.jittered(random), up.jittered(random)])
+        size = float(np.clip(12_000 / np.count_nonzero(drawn), 6, 30))
+        if (faint := drawn & ~in_play).any():
+            label = "excluded by another condition"
+            axes.scatter(*points[:, faint], size / 2, style.FAINT, lw=0, alpha=0.6, label=label)
+        for label, rows, colour, marker in _classes(labels):
+            chosen = points[:, rows & in_play]
+            axes.scatter(*chosen, size, colour, marker=marker, lw=0, alpha=0.8, label=label)
+        for stretches in product(across.inside, up.inside):
+            _shade(axes, *stretches)
+        across.label(axes, "x")
+        up.label(axes, "y")
+        style.tidy(axes)
+    style.legend_below(figure, panels)
+    return figure
+
+
+def plot_conditions(
+    subgroup: Subgroup,
+    X: Any,
+    y: Any,
+    *,
+    positive: Any = None,
+    target: str = "binary",
+    figure: Any = None,
+) -> Any:
+    """Each condition over its feature's distribution, by class or by side of the mean.
+
+    Of a longer rule, the 12 conditions that exclude most rows are drawn.
+    """
+    cuts, labels = _read(subgroup, X, y, positive, target)
+    shown = _strongest(cuts, _MOST_CONDITIONS)
+    n_columns = min(max(len(shown), 1), 3)
+    width = style.WIDTH * max(n_columns / 3, 0.5)
+    figure = style.figure_or_new(figure, width, conditions_height(subgroup))
+    if not cuts:
+        return _nothing_to_draw(figure)
+    if len(shown) < len(cuts):
+        figure.suptitle(f"The {len(shown)} of {len(cuts)} conditions that exclude most rows")
+    weights = labels.sample_weight
+    weights = np.ones(len(labels.values)) if weights is None else weights
+    grid = figure.add_gridspec(-(-len(shown) // n_columns), n_columns)
+    panels = [figure.add_subplot(grid[index]) for index in range(len(shown))]
+    for axes, cut in zip(panels, shown, strict=True):
+        scale = scale_of(cut.column, cut.condition)
+        bar = scale.step * 0.42
+        for side, (label, rows, colour, _) in zip((-0.5, 0.5), _classes(labels), strict=True):
+            shares = 100 * scale.shares(rows, weights)
+            axes.bar(scale.slots + side * bar, shares, bar, color=colour, label=label)
+        heights = axes.get_ylim()
+        for stretch in scale.inside:
+            _shade(axes, stretch, heights)
+        scale.label(axes, "x")
+        axes.set(ylim=heights, ylabel="% of the class")
+        axes.set_title(style.plain(cut.condition, 38, 2), fontsize=10, parse_math=False)
+        style.tidy(axes)
+    style.legend_below(figure, panels)
+    return figure
+
+
+def conditions_height(subgroup: Subgroup) -> float:
+    n_panels = min(max(len(subgroup.conditions), 1), _MOST_CONDITIONS)
+    return 0.6 + _PANEL_HEIGHT * -(-n_panels // 3)
+
+
+def _read(
+    subgroup: Subgroup, X: Any, y: Any, positive: Any, kind: str
+) -> tuple[list[_Cut], Target]:
+    if kind not in ("binary", "numeric"):
+        raise ValueError(f"target is 'binary' or 'numeric', not {kind!r}")
+    if not isinstance(y, Target):
+        y = binary_target(y, positive) if kind == "binary" else numeric_target(y)
+    table = pick_columns(X, [(c.feature, c.position) for c in subgroup.conditions])
+    table, y = counted_rows(table, y)
+    pairs = zip(subgroup.conditions, table.columns, strict=True)
+    return [_Cut(condition, column, condition.holds(column)) for condition, column in pairs], y
+
+
+def _strongest(cuts: list[_Cut], most: int) -> list[_Cut]:
+    """The conditions that exclude most rows, in the rule's order."""
+    kept = [np.count_nonzero(cut.holds) for cut in cuts]
+    return [cuts[index] for index in sorted(np.argsort(kept, kind="stable")[:most])]
+
+
+def _named(cuts: list[_Cut], features: Sequence[str]) -> list[_Cut]:
+    by_name = {cut.condition.feature: cut for cut in cuts}
+    names = [features] if isinstance(features, str) else list(features)
+    if not 1 <= len(names) <= 3 or not set(names) <= set(by_name):
+        raise ValueError(f"features takes one to three of {list(by_name)}, not {features!r}")
+    return [by_name[name] for name in names]
+
+
+def _classes(target: Target) -> tuple[_Class, _Class]:
+    mean = mean_of(target)
+    is_high = target.values > mean
+    low, high = f"target up to its mean, {mean:.4g}", "target above its mean"
+    if target.kind == "binary":
+        name = style.plain(target.positive, 24)
+        low, high = f"target is not {name}", f"target is {name}"
+    return _Class(low, ~is_high, style.NEGATIVE, "o"), _Class(high, is_high, style.POSITIVE, "^")
+
+
+def _target_scale(target: Target) -> Scale:
+    """The second axis for a rule of one feature."""
+    if target.kind == "numeric":
+        return scale_of(Column("target", "number", target.values))
+    names = ("other", str(target.positive))
+    return scale_of(Column("target", "ordinal", target.values.astype(np.int64), names))
+
+
+def _shade(axes: Any, across: tuple[float, float], up: tuple[float, float]) -> None:
+    corners = np.repeat(across, 2), [*up, *reversed(up)]
+    colours = {"facecolor": (style.INSIDE, 0.12), "edgecolor": style.INSIDE}
+    axes.fill(*corners, **colours, lw=1.5, zorder=0.5, label="inside")
+
+
+def _nothing_to_draw(figure: Any) -> Any:
+    figure.text(0.5, 0.5, "The rule restricts no feature.", ha="center")
+    return figure

@@ -1,0 +1,181 @@
+"""Where a column's values lie along an axis, for each kind of column."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from csd.columns import Column
+from csd.conditions import Condition, Range
+from csd.plots.style import plain
+
+_MOST_CATEGORIES = 12
+_BINS = 24
+
+
+@dataclass(frozen=True)
+class Scale:
+    """Every row has a place. Missing values have a slot of their own, after all others."""
+
+    name: str
+    places: np.ndarray
+    slots: np.ndarray  # The centres of the bars that show the distribution, ascending.
+    step: float  # The width of a slot.
+    in_slot: np.ndarray  # Is the row at a slot's centre, where points would hide each other?
+    ticks: dict[float, str]
+    inside: list[tuple[float, float]]  # The stretches that the condition covers.
+    limits: tuple[float, float]
+
+    def jittered(self, random: np.random.Generator) -> np.ndarray:
+        noise = random.uniform(-0.35, 0.35, len(self.places))
+        return self.places + noise * self.step * self.in_slot
+
+    def shares(self, rows: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        """For each slot, the share of these rows' weight in it."""
+        nearest = np.searchsorted((self.slots[1:] + self.slots[:-1]) / 2, self.places[rows])
+        return np.bincount(nearest, weights[rows], len(self.slots)) / weights[rows].sum()
+
+    def label(self, axes: Any, side: str) -> None:
+        axis = getattr(axes, f"{side}axis")
+        texts = list(self.ticks.values())
+        is_crowded = side == "x" and sum(map(len, texts)) + 2 * len(texts) > 38
+        slant = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if is_crowded else {}
+        axis.set_ticks(list(self.ticks), texts, parse_math=False, **slant)
+        axis.set_label_text(plain(self.name, 36), parse_math=False)
+        axes.set(**{f"{side}lim": self.limits})
+
+
+def scale_of(column: Column, condition: Condition | None = None) -> Scale:
+    missing = column.missing()
+    holds = np.ones(len(missing), dtype=bool) if condition is None else condition.holds(column)
+    if missing.all():
+        no_ticks: dict[float, str] = {}
+        scale = Scale(column.name, missing * 0.0, np.empty(0), 1, missing, no_ticks, [], (0, 0))
+    elif column.kind in ("nominal", "ordinal"):
+        scale = _categories(column, holds)
+    else:
+        scale = _quantities(column, condition, holds)
+    return _with_missing(scale, missing, holds) if missing.any() else scale
+
+
+def _categories(column: Column, holds: np.ndarray) -> Scale:
+    codes, first_rows, counts = np.unique(column.values, return_index=True, return_counts=True)
+    is_inside = dict(zip(codes.tolist(), holds[first_rows].tolist(), strict=True))
+    present, counts = codes[codes >= 0], counts[codes >= 0]
+    groups = [[code] for code in present.tolist()]
+    if column.kind == "nominal":
+        # Those inside come first, so that they make one box, and the rarest share a slot.
+        by_count = present[np.argsort(-counts, kind="stable")].tolist()
+        groups = []
+        for side in (True, False):
+            here = [code for code in by_count if is_inside[code] == side]
+            most = max(_MOST_CATEGORIES // 2, _MOST_CATEGORIES - len(present) + len(here))
+            alone = here if len(here) <= most else here[: most - 1]
+            groups += [[code] for code in alone]
+            groups += [here[len(alone) :]] if len(alone) < len(here) else []
+    slot_of = np.zeros(len(column.categories) + 1)
+    for slot, group in enumerate(groups):
+        slot_of[group] = slot
+    texts = [
+        plain(column.categories[group[0]], 16) if len(group) == 1 else f"{len(group):,} others"
+        for group in groups
+    ]
+    covered = [slot for slot, group in enumerate(groups) if is_inside[group[0]]]
+    return Scale(
+        name=column.name,
+        places=slot_of[column.values],
+        slots=np.arange(len(groups), dtype=float),
+        step=1.0,
+        in_slot=np.ones(len(holds), dtype=bool),
+        ticks=dict(list(enumerate(texts))[:: -(-len(texts) // _MOST_CATEGORIES)]),
+        inside=[(covered[0] - 0.5, covered[-1] + 0.5)] if covered else [],
+        limits=(-0.6, len(groups) - 0.4),
+    )
+
+
+def _quantities(column: Column, condition: Condition | None, holds: np.ndarray) -> Scale:
+    present = ~column.missing()
+    places = _as_floats(column.values)
+    if np.isinf(places).any():
+        raise ValueError(f"column {column.name!r} has infinite values, which cannot be drawn")
+    levels = np.unique(places[present])
+    least, greatest = levels[0], levels[-1]
+    step = np.diff(levels).min() if len(levels) > 1 else max(abs(least) / 100, 1.0)
+    is_discrete = greatest - least <= step * _BINS
+    slots = levels
+    if not is_discrete:
+        # Bars of whole numbers must each hold equally many, or the histogram looks like a comb.
+        is_whole = bool((levels == np.rint(levels)).all())
+        step = np.ceil((greatest - least + 1) / _BINS) if is_whole else (greatest - least) / _BINS
+        start = least - 0.5 * is_whole
+        slots = start + step * (np.arange(np.ceil((greatest - start) / step)) + 0.5)
+    limits = (least - step, greatest + step)
+
+    inside = []
+    if (kept := places[holds & present]).size:
+        low, high = limits
+        if isinstance(condition, Range) and not is_discrete:
+            printed = condition.rounded()
+            low = low if printed.lower is None else max(low, float(_as_floats(printed.lower)))
+            high = high if printed.upper is None else min(high, float(_as_floats(printed.upper)))
+        else:
+            low = low if kept.min() == least else kept.min() - step / 2
+            high = high if kept.max() == greatest else kept.max() + step / 2
+        inside = [(low, high)]
+    few = levels if is_discrete and len(levels) <= 7 else None
+    ticks = (_date_ticks if column.kind == "date" else _number_ticks)(least, greatest, few)
+    name = f"{column.name} (UTC)" if column.utc else column.name
+    return Scale(name, places, slots, float(step), present & is_discrete, ticks, inside, limits)
+
+
+def _with_missing(scale: Scale, missing: np.ndarray, holds: np.ndarray) -> Scale:
+    start, end = scale.limits
+    room = max(scale.step, (end - start) / 7)
+    slot = end + room * 0.75
+    covered = [(slot - room / 2, slot + room / 2)] if holds[missing].all() else []
+    return replace(
+        scale,
+        places=np.where(missing, slot, scale.places),
+        slots=np.append(scale.slots, slot),
+        in_slot=scale.in_slot | missing,
+        ticks={**scale.ticks, slot: "missing"},
+        inside=scale.inside + covered,
+        limits=(start, slot + room * 0.6),
+    )
+
+
+def _as_floats(values: Any) -> np.ndarray:
+    """Dates become days since 1970."""
+    array = np.asarray(values)
+    if array.dtype.kind == "M":
+        return (array - np.datetime64("1970-01-01")) / np.timedelta64(1, "D")
+    return array.astype(np.float64)
+
+
+def _number_ticks(least: float, greatest: float, few: np.ndarray | None) -> dict[float, str]:
+    from matplotlib.ticker import MaxNLocator
+
+    if few is None:
+        round_values = np.asarray(MaxNLocator(5, steps=[1, 2, 5]).tick_values(least, greatest))
+        few = round_values[(least <= round_values) & (round_values <= greatest)]
+    values = few.tolist() or [least, greatest]
+    for digits in range(7, 18):
+        ticks = {value: f"{value + 0:.{digits}g}" for value in values}
+        if len(set(ticks.values())) == len(ticks):
+            break
+    return ticks
+
+
+def _date_ticks(least: float, greatest: float, few: np.ndarray | None) -> dict[float, str]:
+    """The first of as many years, months, days and so on as give two to five ticks."""
+    ends = np.array([least, greatest]) if few is None else few
+    moments = np.rint(ends * 86_400_000).astype(np.int64).astype("datetime64[ms]")
+    texts = np.datetime_as_string(moments, unit="auto")
+    for unit in ("Y", "M", "D", "m", "s", "ms") if few is None else ():
+        first, last = moments.astype(f"datetime64[{unit}]")
+        if (count := int((last - first).astype(np.int64))) >= 2:
+            moments = np.arange(first + 1, last + 1, -(-count // 5))
+            texts = np.datetime_as_string(moments)
+            break
+    places = _as_floats(moments).tolist()
+    return {place: text.replace("T", " ") for place, text in zip(places, texts, strict=True)}
