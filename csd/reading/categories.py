@@ -1,0 +1,63 @@
+"""Columns of words: booleans, plain categories and ordered ones."""
+
+import re
+import unicodedata
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from csd.reading.cells import Cells
+from csd.reading.missing import IN_TEXT
+from csd.reading.options import excerpt, listing
+
+_BOOLEANS = {"true": True, "false": False, "wahr": True, "falsch": False}
+_DECLARED_BOOLEANS = _BOOLEANS | {"1": True, "0": False, "yes": True, "no": False}
+_MOST_COMPARED = 1000
+
+
+def read_booleans(cells: Cells, insist: bool) -> pd.Series | None:
+    if not insist and not 0 < len(cells.values) <= 6:
+        return None
+    words = _DECLARED_BOOLEANS if insist else _BOOLEANS
+    values = [words.get(text.lower()) for text in cells.texts]
+    if None in values:
+        if insist:
+            raise ValueError(f"{cells.place(values.index(None))} is neither true nor false")
+        return None
+    series = cells.spread(pa.array(values, pa.bool_()))
+    return series.astype("boolean") if series.hasnans else series
+
+
+def read_categories(cells: Cells) -> pd.Series:
+    options = cells.options
+    texts = cells.distinct.to_pylist()
+    order = options.orders.get(cells.name)
+    kept = {*options.not_missing, *(order or ())} - {""}
+    gaps = cells.spelt_as(IN_TEXT) & np.array([text not in kept for text in texts])
+    found = [text for text, is_gap in zip(texts, gaps, strict=True) if not is_gap]
+    # Among codes such as EU and US, NA may be North America or Namibia.
+    lost_na = "NA" in texts and "NA" not in (*found, *options.missing)
+    if lost_na and found and all(re.fullmatch("[A-Z]{2,5}", text) for text in found):
+        options.warn(f"read 'NA' in column {cells.name!r} as missing; --not-missing NA keeps it")
+    if order is None:
+        _warn_of_twins(cells, found)
+    elif unknown := [text for text in found if text not in order]:
+        raise ValueError(f"--order for column {cells.name!r} lacks {listing(unknown)}")
+    categories = pd.Index(sorted(found) if order is None else list(order), dtype=object)
+    codes = np.where(gaps, -1, categories.get_indexer(pd.Index(texts, dtype=object)))
+    return pd.Series(pd.Categorical.from_codes(codes[cells.codes], categories, order is not None))
+
+
+def _warn_of_twins(cells: Cells, texts: list[str]) -> None:
+    """Categories that are probably one, typed in two ways. Only the user can know."""
+    seen: dict[str, str] = {}
+    for text in texts if len(texts) <= _MOST_COMPARED else ():
+        key = " ".join(unicodedata.normalize("NFKC", text).casefold().rstrip(".").split())
+        key = key.replace("’", "'").replace("–", "-")
+        if len(key) > 1 and seen.setdefault(key, text) != text:
+            cells.options.warn(
+                f"column {cells.name!r} has both {excerpt(seen[key])} and {excerpt(text)}, "
+                "which count as different categories"
+            )
+            return

@@ -1,0 +1,221 @@
+"""Finding the table among the rows: its header, and what is title, comment, units or total."""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from csd.reading.grid import Grid, tidy
+from csd.reading.limits import check_shape
+from csd.reading.missing import is_missing_spelling
+from csd.reading.options import ReadOptions, excerpt, listing
+
+_SAMPLE_ROWS = 100
+_NUMBER_LIKE = re.compile(r"[-+−(]?[$€£¥]? ?[.,]?\d[-+\d.,'eE ]*[%$€)]?")
+_TOTAL = re.compile(
+    r"(grand )?totals?:?|sum:?|summe:?|gesamt\w*:?|totale?:?|合计|合計", re.IGNORECASE
+)
+
+
+@dataclass(frozen=True)
+class Layout:
+    headings: list[str]  # As the file has them.
+    names: list[str]  # Tidy, and none is empty or repeated.
+    positions: list[int]
+    rows: np.ndarray
+
+
+def find_layout(grid: Grid, options: ReadOptions, is_sheet: bool) -> Layout:
+    filled = grid.filled()
+    counts = np.diff(np.concatenate([[0], np.cumsum(filled)])[grid.starts])
+    rows = np.flatnonzero(counts)
+    if len(rows) == 0:
+        raise ValueError("the file is empty")
+
+    def skip(indices: np.ndarray, what: str) -> None:
+        if len(indices):
+            text = excerpt(next(filter(None, _tidy_row(grid, indices[0]))))
+            more = f" and {len(indices) - 1:,} more" if len(indices) > 1 else ""
+            options.warn(f"skipped line {grid.lines[indices[0]]} ({text}){more} as {what}")
+
+    top = _header_index(grid, rows, options)
+    if options.header_line is None:
+        skip(rows[:top], "a title; --header-line names the header's line")
+    headings, rows = grid.row(rows[top]), rows[top + 1 :]
+    width = sum(bool(heading.strip()) for heading in headings)
+    finders: dict[str, Callable[[np.ndarray], np.ndarray]] = {
+        "a note": lambda body: _notes(grid, body, counts, width, is_sheet),
+        "a repeat of the header": lambda body: _repeated_headers(grid, body, headings),
+        "a row of totals": lambda body: _total(grid, body),
+        "a row of units": lambda body: _units(grid, body),
+    }
+    for what, find in finders.items():
+        if len(rows) and len(extra := find(rows)):
+            skip(extra, what)
+            rows = np.setdiff1d(rows, extra, assume_unique=True)
+    if len(rows) == 0:
+        raise ValueError(f"the file has a header ({listing(headings)}) but no rows of data")
+    check_shape(len(rows), len(headings))
+    if not is_sheet:
+        headings = _fit_to_rows(grid, rows, headings, filled, options)
+    headings += [""] * (int(grid.lengths[rows].max()) - len(headings) if is_sheet else 0)
+    positions = [
+        position
+        for position, heading in enumerate(headings)
+        if heading.strip() or _has_values(grid, rows, position, filled)
+    ]
+    headings = [headings[position] for position in positions]
+    return Layout(headings, _names(headings, positions, options), positions, rows)
+
+
+def _tidy_row(grid: Grid, index: int) -> list[str]:
+    return [tidy(cell) for cell in grid.row(index)]
+
+
+def _header_index(grid: Grid, rows: np.ndarray, options: ReadOptions) -> int:
+    if options.header_line is not None:
+        (found,) = np.nonzero(grid.lines[rows] == options.header_line)
+        if len(found) == 0:
+            raise ValueError(f"--header-line: line {options.header_line} is empty or not there")
+        return int(found[0])
+    n_sampled = max(min(_SAMPLE_ROWS, 100_000 // int(grid.lengths.max())), 10)
+    sample = [_tidy_row(grid, index) for index in rows[:n_sampled]]
+    spans = [{position for position, cell in enumerate(row) if cell} for row in sample]
+    body = spans[len(spans) // 2 :]
+    uses = Counter(position for span in body for position in span)
+    used = {position for position, count in uses.items() if count > len(body) / 10}
+    for index, (row, span) in enumerate(zip(sample, spans, strict=True)):
+        if row[0].startswith("#") and len(row) < max(used, default=0) + 1:
+            continue
+        if used and used - {min(used)} <= span and (len(used) > 1 or used <= span):
+            return index  # An index column often has no name.
+        following = sample[index + 1] if index + 1 < len(sample) else []
+        names_follow = sum(map(bool, following)) > len(span) and _may_be_names(following)
+        if len(span) > len(used) / 2 and not (names_follow and _has_numbers(sample[-1])):
+            return index
+    return 0
+
+
+def _may_be_names(row: list[str]) -> bool:
+    return not _has_numbers(row) and not any(cell and is_missing_spelling(cell) for cell in row)
+
+
+def _has_numbers(row: list[str]) -> bool:
+    return any(_NUMBER_LIKE.fullmatch(cell) for cell in row)
+
+
+def _notes(
+    grid: Grid, rows: np.ndarray, counts: np.ndarray, width: int, is_sheet: bool
+) -> np.ndarray:
+    """Comment lines, and lone texts below the table."""
+    if width < 2:
+        return rows[:0]
+    is_short = np.zeros(len(rows), bool) if is_sheet else grid.lengths[rows] == 1
+    notes = [index for index in rows[is_short] if grid.row(index)[0].lstrip().startswith("#")]
+    end = len(rows)
+    while end > 1 and counts[rows[end - 1]] == 1:
+        end -= 1
+    for at in range(end, len(rows)):
+        is_set_off = grid.lines[rows[at]] > grid.lines[rows[at - 1]] + 1 and width > 2
+        if (is_short[at] or is_set_off) and not _has_numbers(_tidy_row(grid, rows[at])):
+            notes += rows[at:].tolist()
+            break
+    return np.unique(np.array(notes, dtype=np.int64))
+
+
+def _repeated_headers(grid: Grid, rows: np.ndarray, headings: list[str]) -> np.ndarray:
+    """Joining files leaves them."""
+    if len(headings) < 2 or _has_numbers(headings):
+        return rows[:0]
+    for position, heading in reversed(list(enumerate(headings))):
+        if len(rows):
+            rows = rows[_equals(grid.column(position, rows), heading)]
+    return rows
+
+
+def _equals(cells: pa.Array, text: str) -> np.ndarray:
+    return pc.equal(cells, text).to_numpy(zero_copy_only=False)
+
+
+def _total(grid: Grid, rows: np.ndarray) -> np.ndarray:
+    row = _tidy_row(grid, rows[-1])
+    position, *others = (position for position, cell in enumerate(row) if cell)
+    is_total = (
+        len(rows) > 2
+        and _TOTAL.fullmatch(row[position])
+        and all(_NUMBER_LIKE.fullmatch(row[other]) for other in others)
+        and _equals(grid.column(position, rows), grid.row(rows[-1])[position]).sum() == 1
+    )
+    return rows[-1:] if is_total else rows[:0]
+
+
+def _units(grid: Grid, rows: np.ndarray) -> np.ndarray:
+    """A first row with words above columns of numbers, and nothing else."""
+    first = _tidy_row(grid, rows[0])
+    if len(rows) < 3 or _has_numbers(first):
+        return rows[:0]
+    below = [_tidy_row(grid, index) for index in rows[1:21]]
+    for position, cell in enumerate(first):
+        values = [row[position] for row in below if position < len(row)]
+        values = [value for value in values if not is_missing_spelling(value)]
+        is_numeric = values and all(map(_NUMBER_LIKE.fullmatch, values))
+        is_word = cell == "-" or not (is_missing_spelling(cell) or re.search(r"\d\d|^\W?\d", cell))
+        if cell and not (is_numeric and is_word):
+            return rows[:0]
+    return rows[:1]
+
+
+def _has_values(grid: Grid, rows: np.ndarray, position: int, filled: np.ndarray) -> bool:
+    return bool(filled[grid.starts[rows[grid.lengths[rows] > position]] + position].any())
+
+
+def _fit_to_rows(
+    grid: Grid, rows: np.ndarray, headings: list[str], filled: np.ndarray, options: ReadOptions
+) -> list[str]:
+    """Refuse rows with more fields than the header: their values have slipped."""
+    lengths, width = grid.lengths[rows], len(headings)
+    if (lengths == width + 1).all() and _has_values(grid, rows, width, filled):
+        labels = grid.column(0, rows)
+        if width > 1 and len(labels.unique()) == len(rows) > 2 and _are_row_names(labels):
+            options.warn("the header is one name short; took the first column for row names")
+            return ["", *headings]
+    for index in rows[lengths > width]:
+        if filled[grid.starts[index] + width : grid.starts[index + 1]].any():
+            row = grid.row(index)
+            raise ValueError(
+                f"line {grid.lines[index]} has {len(row)} fields, but the header has {width} "
+                f"(left over: {listing(row[width:])}); put quotes around values that contain "
+                "the separator, or set --separator or --header-line"
+            )
+    named = max(position for position, heading in enumerate(headings) if heading.strip()) + 1
+    if len(short := rows[lengths < named]):
+        options.warn(
+            f"{len(short):,} row(s) have fewer fields than the header, first on line "
+            f"{grid.lines[short[0]]}; their last values count as missing"
+        )
+    return headings
+
+
+def _are_row_names(labels: pa.Array) -> bool:
+    """As R writes them: words, or row numbers. Other numbers may be split at a decimal comma."""
+    texts = labels[:_SAMPLE_ROWS].to_pylist()
+    return texts == [str(n + 1) for n in range(len(texts))] or not _has_numbers(texts)
+
+
+def _names(headings: list[str], positions: list[int], options: ReadOptions) -> list[str]:
+    given = [tidy(h) or f"column {p + 1}" for h, p in zip(headings, positions, strict=True)]
+    names, taken, seen = [], set(given), Counter[str]()
+    for name in given:
+        seen[name] += 1
+        unique = name
+        if seen[name] > 1:
+            while (unique := f"{name} ({seen[name]})") in taken:
+                seen[name] += 1
+            options.warn(f"more than one column is called {name!r}; one is now {unique!r}")
+        taken.add(unique)
+        names.append(unique)
+    return names

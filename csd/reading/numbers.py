@@ -1,0 +1,95 @@
+"""Numbers as people write them: decimal commas, thousands marks, units, accountants' signs."""
+
+import re
+import unicodedata
+from collections import Counter
+from dataclasses import dataclass
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+_CURRENCY = r"(?:[A-Z]{1,2})?\$|[€£¥₹₩₽₺]"
+_SHORT_UNIT = r"[%‰]|°[CF]?|[kmc]?m|[km]?g|ms|min|ml|[kMG]B|kWh?"
+_PARTS = re.compile(
+    rf"(?P<open>\()?(?P<sign>[-+])? ?(?P<before>{_CURRENCY}|(?:USD|EUR|GBP|CHF) )? ?"
+    r"(?P<late_sign>-)?(?P<bracket>\()?"
+    r"(?P<digits>(?:[.,]?[0-9](?:[0-9.,' ]*[0-9])?\.?)(?:[eE][-+]?[0-9]+)?|(?i:inf(?:inity)?))"
+    rf"(?P<minus>-)?(?P<after> ?(?:{_CURRENCY}|{_SHORT_UNIT})| [^\W\d][\w/]{{0,7}})?(?P<close>\))?"
+)
+_EXPONENT = r"(?:[eE][-+]?\d+)?|(?i:inf(?:inity)?)"
+_GRAMMARS = {
+    ".": re.compile(
+        r"(?:(?:\d+|[1-9]\d{0,2}(?:[,' ]\d{3})+|[1-9]\d?(?:,\d\d)+,\d{3})(?:\.\d*)?|\.\d+)"
+        + _EXPONENT
+    ),
+    ",": re.compile(r"(?:(?:\d+|[1-9]\d{0,2}(?:[.' ]\d{3})+)(?:,\d+)?|,\d+)" + _EXPONENT),
+}
+_SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'"})
+
+
+@dataclass(frozen=True)
+class Readings:
+    """Texts in Python's spelling under each decimal mark; None where that gives no number."""
+
+    by_mark: dict[str, list[str | None]]
+    unit: str = ""
+
+
+def looks_like_number(text: str) -> bool:
+    return _parts(text) is not None
+
+
+def read_numbers(texts: list[str]) -> Readings:
+    """A number with another unit than most have is no number: 5 kg is not 5 lb."""
+    parts = [_parts(text) for text in texts]
+    units = Counter(part[2] for part in parts if part).most_common()
+    unit = units[0][0] if units else ""
+    # A currency sign is often typed in some cells only.
+    signs = [u for u, _ in units if re.fullmatch(_CURRENCY, u)]
+    accepted = {"", *signs} if len(signs) == 1 and unit in ("", *signs) else {unit}
+    by_mark = {
+        mark: [
+            part[0] + re.sub(f"[{thousands}' ]", "", part[1]).replace(",", ".")
+            if part and part[2] in accepted and _GRAMMARS[mark].fullmatch(part[1])
+            else None
+            for part in parts
+        ]
+        for mark, thousands in ((".", ","), (",", "."))
+    }
+    return Readings(by_mark, unit)
+
+
+def cast_numbers(texts: pa.Array) -> pa.Array | None:
+    """Integers or floats, if every text is in Python's spelling."""
+    try:
+        floats = texts.cast(pa.float64())
+    except pa.ArrowInvalid:
+        return None
+    if not pc.all(pc.equal(floats, pc.floor(floats))).as_py():
+        return floats
+    try:
+        return texts.cast(pa.int64())
+    except pa.ArrowInvalid:
+        return floats
+
+
+def are_codes(texts: pa.Array, has_gaps: bool) -> bool:
+    """Digits that a number would not preserve: leading zeros, or too many for a float."""
+    if not pc.all(pc.ascii_is_decimal(texts)).as_py():
+        return False
+    pattern = r"^0\d|^\d{16}" if has_gaps else r"^0\d|^\d{19}"
+    return bool(pc.any(pc.match_substring_regex(texts, pattern)).as_py())
+
+
+def _parts(text: str) -> tuple[str, str, str] | None:
+    """Sign, digits and unit."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).translate(_SIGNS)
+    if not (match := _PARTS.fullmatch(text)):
+        return None
+    opened = match["open"] or match["bracket"]
+    signs = [sign for sign in (opened, *match.group("sign", "late_sign", "minus")) if sign]
+    if len(signs) > 1 or bool(opened) != bool(match["close"]):
+        return None
+    unit = ((match["before"] or "") + (match["after"] or "")).strip()
+    return "-" if signs and signs != ["+"] else "", match["digits"], unit

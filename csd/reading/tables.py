@@ -1,0 +1,145 @@
+"""A file's table, first with its values as they stand and then with typed columns."""
+
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from csd.reading import parquet
+from csd.reading.cells import Cells
+from csd.reading.charsets import decode
+from csd.reading.delimited import split_text
+from csd.reading.layout import find_layout
+from csd.reading.limits import check_limit
+from csd.reading.options import ReadOptions, find_column, listing
+from csd.reading.source import Format, format_of, load
+from csd.reading.typed import TYPES, type_columns
+from csd.reading.workbook import read_sheet
+
+
+@dataclass(frozen=True)
+class RawTable:
+    format: Format
+    columns: dict[str, Any]  # Arrow arrays: of text, or in a Parquet file of any type.
+    headings: list[str]
+    lines: np.ndarray  # Where each row stands in the file.
+    separator: str | None = None
+    sheet_values: dict[str, list[Any]] | None = None  # What a workbook stores for each cell.
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.columns)
+
+
+def read_table(path: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
+    """Read CSV or TSV (also gzipped), Parquet or xlsx; "-" is standard input.
+
+    Columns come as numbers, dates, booleans or categoricals. `options` are the fields of
+    `ReadOptions`. What is ambiguous raises a ValueError that names line, value and fix.
+    """
+    settings = ReadOptions(**options)
+    frame = typed_frame(read_raw(path, settings), settings)
+    check_categories(frame)
+    return frame
+
+
+def read_raw(path: str | os.PathLike[str], options: ReadOptions) -> RawTable:
+    data = load(path)
+    form = format_of(data)
+    if form == "parquet":
+        table = parquet.read_parquet(data)
+        columns = dict(zip(table.column_names, table.columns, strict=True))
+        return RawTable(form, columns, table.column_names, np.arange(1, table.num_rows + 1))
+    separator = stored = None
+    if form == "xlsx":
+        grid, stored = read_sheet(data, options)
+    else:
+        grid, separator = split_text(decode(data, options), options)
+    layout = find_layout(grid, options, is_sheet=form == "xlsx")
+    positions = dict(zip(layout.names, layout.positions, strict=True))
+    columns = {name: grid.column(position, layout.rows) for name, position in positions.items()}
+    lines, values = grid.lines[layout.rows], None
+    if stored is not None:
+        rows = [stored[line] for line in lines]
+        values = {n: [r[p] if p < len(r) else None for r in rows] for n, p in positions.items()}
+    return RawTable(form, columns, layout.headings, lines, separator, values)
+
+
+def typed_frame(
+    raw: RawTable, options: ReadOptions, only: Sequence[str] | None = None
+) -> pd.DataFrame:
+    """Ignored columns are not even parsed, so nothing in them can stop the reading."""
+    options = _resolved(options, raw.names)
+    names = [name for name in (raw.names if only is None else only) if name not in options.ignore]
+    if raw.format == "parquet":
+        typed = dict(_parquet_columns(raw, names, options))
+    else:
+        stored = raw.sheet_values or {}
+        numeric = {name for name in stored if float in map(type, stored[name])}
+        cells = (Cells(name, raw.columns[name], raw.lines, options) for name in names)
+        typed = type_columns(cells, options, raw.separator, numeric)
+    for code in _numeric_codes(options.missing):
+        for name, series in typed.items():
+            if series.dtype.kind in "iuf" and (series == code).any():
+                typed[name] = series.mask(series == code)
+    return pd.DataFrame(typed, index=pd.RangeIndex(len(raw.lines)))
+
+
+def check_categories(frame: pd.DataFrame) -> None:
+    for name, dtype in frame.dtypes.items():
+        if isinstance(dtype, pd.CategoricalDtype):
+            fix = "leave it out with --ignore"
+            check_limit("categories", len(dtype.categories), f"column {name!r}", fix)
+
+
+def _resolved(options: ReadOptions, names: list[str]) -> ReadOptions:
+    """Checked, and with the columns spelt as in the file."""
+    for flag, value, choices in (
+        ("--decimal", options.decimal, (".", ",")),
+        ("--date-order", options.date_order, ("dmy", "mdy")),
+        *(("--type", kind, TYPES) for kind in options.types.values()),
+    ):
+        if value is not None and value not in choices:
+            raise ValueError(f"{flag} takes one of {listing(choices)}, not {value!r}")
+    for name, order in options.orders.items():
+        if len(set(order)) < len(order):
+            raise ValueError(f"--order names a category of column {name!r} twice")
+    return replace(
+        options,
+        types={find_column(name, names): kind for name, kind in options.types.items()},
+        orders={find_column(name, names): order for name, order in options.orders.items()},
+        ignore=[find_column(name, names) for name in options.ignore],
+    )
+
+
+def _parquet_columns(
+    raw: RawTable, names: list[str], options: ReadOptions
+) -> Iterator[tuple[str, pd.Series]]:
+    for name in names:
+        column, wanted = raw.columns[name], options.types.get(name)
+        stored = parquet.stored_type(column)
+        if stored is None:
+            if wanted is not None:
+                raise ValueError(f"column {name!r} holds {column.type}, which is no {wanted}")
+            options.warn(f"left out column {name!r}: rules cannot use its type, {column.type}")
+        elif wanted in (None, stored) and name not in options.orders:
+            series = parquet.to_series(column)
+            if stored == "text":
+                declared = series.cat.categories.intersection(list(options.missing))
+                series = series.cat.remove_categories(declared) if len(declared) else series
+            yield name, series
+        else:
+            cells = Cells(name, parquet.as_text(column).fill_null(""), raw.lines, options)
+            yield name, type_columns([cells], options, None, [name] * (stored == "number"))[name]
+
+
+def _numeric_codes(spellings: Sequence[str]) -> Iterator[float]:
+    """So that --missing=-999 also covers -999.0."""
+    for spelling in spellings:
+        try:
+            yield float(spelling)
+        except ValueError:
+            continue

@@ -1,0 +1,102 @@
+"""The cells of one sheet of an xlsx workbook."""
+
+import datetime
+import io
+import re
+import warnings
+import zipfile
+import zlib
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+from csd.reading.grid import Grid
+from csd.reading.limits import check_limit
+from csd.reading.options import ReadOptions, listing
+
+# What a damaged archive or damaged XML raises, from zipfile and from within openpyxl.
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, LookupError, OSError, SyntaxError, TypeError)
+_UNCOMPUTED = re.compile(rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
+
+Values = dict[int, list[Any]]  # By row number.
+
+
+def read_sheet(data: bytes, options: ReadOptions) -> tuple[Grid, Values]:
+    """The cells as text, and as the values that the workbook stores."""
+    from openpyxl import load_workbook
+
+    try:
+        _check_archive(data, options)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="openpyxl")  # About styles and extensions.
+            book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            values, n_cells = {}, 0
+            for number, row in _rows(_choose_sheet(book.worksheets, options)):
+                values[number] = row
+                n_cells += len(row)
+                check_limit("cells", n_cells)
+    except _DAMAGE as error:
+        raise ValueError(f"the workbook is damaged or cut short ({error})") from None
+    texts = ((number, [cell_text(value) for value in row]) for number, row in values.items())
+    return Grid.from_rows(texts), values
+
+
+def cell_text(value: Any) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
+    if isinstance(value, datetime.datetime):
+        return value.isoformat(" ").removesuffix(" 00:00:00")
+    return str(value)
+
+
+def _check_archive(data: bytes, options: ReadOptions) -> None:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if "xl/workbook.xml" not in archive.namelist():
+            raise ValueError(
+                "the file is a zip archive but no xlsx workbook; unpack it, or save it as xlsx"
+            )
+        check_limit("bytes", sum(member.file_size for member in archive.infolist()))
+        for name in archive.namelist():
+            if name.startswith("xl/worksheets/") and (
+                formula := _UNCOMPUTED.search(archive.read(name))
+            ):
+                options.warn(
+                    f"formulas without a stored result, such as in {formula[1].decode()}, count "
+                    "as missing; open the workbook in a spreadsheet and save it to compute them"
+                )
+                return
+
+
+def _rows(sheet: Any) -> Iterator[tuple[int, list[Any]]]:
+    sheet.reset_dimensions()  # The size that a sheet declares is often wrong.
+    for number, cells in enumerate(sheet.iter_rows(values_only=True), start=1):
+        row = list(cells)
+        while row and row[-1] is None:
+            row.pop()
+        if row:
+            yield number, row
+
+
+def _choose_sheet(sheets: list[Any], options: ReadOptions) -> Any:
+    titles = [sheet.title for sheet in sheets]
+    if options.sheet is not None:
+        if options.sheet not in titles:
+            raise ValueError(
+                f"the workbook has no sheet {options.sheet!r}; it has {listing(titles, 12)}"
+            )
+        return sheets[titles.index(options.sheet)]
+    visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"] or sheets
+    tables = [sheet for sheet in visible if _holds_table(sheet)] or visible[:1]
+    if len(tables) > 1:
+        options.warn(
+            f"read the sheet {tables[0].title!r}; choose among the others "
+            f"({listing([sheet.title for sheet in tables[1:]])}) with --sheet"
+        )
+    return tables[0]
+
+
+def _holds_table(sheet: Any) -> bool:
+    widths = (len(row) - row.count(None) for _, row in islice(_rows(sheet), 50))
+    return sum(width > 1 for width in widths) > 1
