@@ -162,8 +162,8 @@ class SMT(SubgroupEstimator, method="smt"):
     timeout : float or None
         Seconds until the search returns its best subgroup so far. None is no limit.
     hook : callable, optional
-        Adds your own Z3 constraints; see docs/solvers.md.
-    categorical : str
+        Takes the Z3 variables and returns your own constraints; see docs/solvers.md.
+    categorical : {"set", "single", "one_hot", "ordinal"}
         How nominal columns are encoded; see docs/solvers.md.
     """
 
@@ -191,7 +191,7 @@ class MaxSAT(SubgroupEstimator, method="maxsat"):
     ----------
     timeout : float or None
         Seconds until the search returns its best subgroup so far. None is no limit.
-    encoding : str
+    encoding : {"order", "appendix"}
         How bounds become Boolean variables; see docs/solvers.md.
     """
 
