@@ -8,7 +8,6 @@ from typing import Any
 import z3
 
 from csd.box import EMPTY, Box, Cut, Span, Subset
-from csd.checks import seconds
 from csd.polishing import tightened
 from csd.problem import Outcome, Problem, Report
 from csd.solvers.anytime import Reporter, supervise
@@ -33,12 +32,11 @@ def search(
     if hook is not None and not callable(hook):
         raise ValueError(f"hook must be a function of the solver's variables, not {hook!r}")
     encoding = Encoding(problem, categorical, explicit_empty=hook is not None)
-    has_timeout = math.isfinite(seconds("timeout", timeout))
     # Until Z3 has a model the answer is the unrestricted box, unless a hook might forbid that.
     known = [] if hook is not None else [Box() if problem.admits(Box()) else EMPTY]
     outcome = supervise(
         problem,
-        lambda reporter: _solve(encoding, hook, has_timeout, reporter),
+        lambda reporter: _solve(encoding, hook, reporter),
         timeout,
         progress,
         known,
@@ -57,14 +55,12 @@ def formulate(encoding: Encoding) -> z3.Optimize:
     return optimizer
 
 
-def _solve(encoding: Encoding, hook: Hook | None, has_timeout: bool, reporter: Reporter) -> None:
+def _solve(encoding: Encoding, hook: Hook | None, reporter: Reporter) -> None:
     problem, optimizer = encoding.problem, formulate(encoding)
     demands = None if hook is None else Demands(encoding, hook)
     if demands:
         optimizer.add(*demands.constraints)
         reporter.adds_empty = False
-    if has_timeout:
-        optimizer.set("maxsat_engine", "wmax")  # It improves its model step by step.
     read_box = _box_reader(encoding)
 
     def offer(model: z3.ModelRef) -> None:
@@ -75,6 +71,7 @@ def _solve(encoding: Encoding, hook: Hook | None, has_timeout: bool, reporter: R
         if not demands or demands.hold_in(model):
             reporter.offer(read_box(model), polish)
 
+    # The default engine reports each model that it finds; wmax would report only the first.
     optimizer.set_on_model(offer)
     reporter.start_clock()
     try:
