@@ -50,8 +50,10 @@ class Comparison:
 
     @property
     def note(self) -> str:
-        datasets = counted(self.rows["dataset"].nunique(), "data set")
-        shared = f"Over {counted(self.n_tasks, 'shared task')} (folds of {datasets})."
+        datasets = counted(len(self.study.datasets), "data set")
+        if (used := self.rows["dataset"].nunique()) < len(self.study.datasets):
+            datasets = f"{used} of the {datasets}"
+        shared = f"Over {counted(self.n_tasks, 'shared task')} from {datasets}."
         sentences = [shared, *self.remarks, limits(self.study, self.rows), self._stand_in_note()]
         return " ".join(filter(None, sentences))
 
@@ -89,7 +91,7 @@ def at_k(study: Study, k: float, timeout_free: bool = False) -> Comparison:
     """The methods that ran with this k."""
     rows = study.originals[study.originals["k"] == k]
     if rows.empty:
-        raise NothingToShow(f"The results have no search that is {k_phrase(k)}.")
+        raise NothingToShow(f"There are no results in this setting ({k_phrase(k)}).")
     comparison = _originals(study, rows, ["method"], timeout_free)
     if absent := [method for method in study.methods if method not in set(rows["method"])]:
         return comparison.remarking(f"No results in this setting: {labels(study, absent)}.")
@@ -123,6 +125,11 @@ def timed_out(rows: pd.DataFrame, solver: str) -> pd.Series:
     return own["status"].isin(["timeout", "memory"]).groupby(own["dataset"]).any()
 
 
+def k_range(rows: pd.DataFrame, method: str) -> str:
+    ks = rows.loc[rows["method"] == method, "k"].unique()
+    return k_phrase(ks[0]) if len(ks) == 1 else "any k"
+
+
 def limits(study: Study, rows: pd.DataFrame) -> str:
     timeouts = rows[rows["method"].isin([*PROVERS, *PEERS])].groupby("method")["timeout"].max()
     timeouts = timeouts.reindex(study.methods).dropna()
@@ -151,7 +158,9 @@ def _originals(study: Study, rows: pd.DataFrame, cell: list[str], timeout_free: 
     if stopped.all():
         raise NothingToShow(f"{study.label(solver)} had a timeout on every data set.")
     comparison = compare(study, rows[rows["dataset"].isin(stopped.index[~stopped])], cell)
-    return comparison.remarking(f"Only data sets where {study.label(solver)} had no timeout.")
+    return comparison.remarking(
+        f"Only data sets where {study.label(solver)} had no timeout ({k_range(rows, solver)})."
+    )
 
 
 def _tasks(rows: pd.DataFrame) -> list[tuple[str, float]]:

@@ -1,11 +1,12 @@
-"""What a table's builder returns, and the row-per-method layout that most tables have."""
+"""What a table's builder returns, and the layouts that several tables share."""
 
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import pandas as pd
 
-from csd.study.evaluation.comparison import Comparison
+from csd.study.evaluation.comparison import Comparison, across_k
+from csd.study.evaluation.study import Study, k_phrase
 
 
 class Content(NamedTuple):
@@ -25,3 +26,13 @@ def per_method(
     if any(stand_ins := [comparison.stand_ins(method) for method in methods]):
         frame["Replaced*"] = stand_ins
     return frame
+
+
+def means_by_k(study: Study, measure: str, show: Callable[[float], str]) -> Content:
+    comparison = across_k(study)
+    names = {k: k_phrase(k) for k in sorted(set(comparison.rows["k"]))}
+    frame = per_method(
+        comparison,
+        lambda rows: {name: rows.loc[rows["k"] == k, measure].mean() for k, name in names.items()},
+    )
+    return Content(frame, comparison.note, dict.fromkeys(names.values(), show))

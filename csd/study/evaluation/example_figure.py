@@ -18,7 +18,7 @@ def example_subgroup(study: Study, figure: Figure) -> str:
     points, names = iris.data[:, 2:], ["petal length", "petal width"]
     positive = iris.target_names[iris.target] == "versicolor"
     table, target = as_table(points, names), binary_target(positive, positive=True)
-    subgroup = Search("beam").find(table, target).subgroup
+    subgroup = Search("beam").find(table, target).subgroup.rounded()
     members = subgroup.contains(table)
 
     axes = figure.subplots()

@@ -19,7 +19,7 @@ MEASURES = {
     "jaccard": "Jaccard similarity",
 }
 K_AXIS = "Limit k on the number of features"
-INTERVAL_NOTE = "Bands: 95% bootstrap intervals over tasks."
+INTERVAL_NOTE = "Bars: 95% bootstrap intervals over tasks."
 
 
 def unconstrained_quality(study: Study, figure: Figure, timeout_free: bool) -> str:
@@ -79,8 +79,8 @@ def alternatives(study: Study, figure: Figure, measure: str) -> str:
         for place, method in enumerate(comparison.methods):
             rows = comparison.of(method)
             rows = rows[rows["tau"] == tau]
-            x = rows["alternative"] + dodge(place, len(comparison.methods))
-            handles[study.label(method)] = mean_with_band(
+            x = rows["alternative"] + 3 * dodge(place, len(comparison.methods), 0.2)
+            handles[study.label(method)] = mean_with_bars(
                 axes, x, rows[measure], look(study, method)
             )
         axes.set_title(f"τ = {tau:g}")
@@ -92,12 +92,9 @@ def alternatives(study: Study, figure: Figure, measure: str) -> str:
     return f"{comparison.note} {INTERVAL_NOTE}"
 
 
-def mean_with_band(axes: Axes, x: pd.Series, values: pd.Series, style: dict) -> Line2D:
+def mean_with_bars(axes: Axes, x: pd.Series, values: pd.Series, style: dict) -> Line2D:
     groups = values.groupby(x)
     means = groups.mean()
     low, high = np.reshape([mean_interval(group) for _, group in groups], (-1, 2)).T
-    if len(means) == 1:
-        axes.vlines(means.index, low, high, color=style["color"], alpha=0.15, linewidth=10)
-    else:
-        axes.fill_between(means.index, low, high, color=style["color"], alpha=0.15, linewidth=0)
+    axes.vlines(means.index, low, high, color=style["color"], linewidth=0.8)
     return axes.plot(means.index, means, **style)[0]

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from csd.study.evaluation.comparison import at_k, limits, reference_solver, timed_out
+from csd.study.evaluation.comparison import at_k, k_range, limits, reference_solver, timed_out
 from csd.study.evaluation.content import Content, per_method
 from csd.study.evaluation.study import UNCONSTRAINED, NothingToShow, Study, k_label, k_phrase
 
@@ -13,15 +13,15 @@ def datasets(study: Study) -> Content:
     sizes = study.datasets.sort_index(key=lambda names: names.str.lower()).astype(int)
     frame = sizes.set_axis(["Rows", "Features", "Unique values"], axis="columns")
     rows, note = study.originals, "Unique values are summed over the features."
-    scopes = {"unconstrained": rows[rows["k"] == UNCONSTRAINED], "any k": rows}
-    solvers = {scope: reference_solver(scoped) for scope, scoped in scopes.items()}
-    for scope, solver in solvers.items():
-        if solver is not None:
-            stopped = timed_out(scopes[scope], solver).map({True: "yes", False: "no"})
-            frame[f"{study.label(solver)} timeout, {scope}"] = stopped
-    if any(solvers.values()):
+    solvers = set()
+    for scope in (rows[rows["k"] == UNCONSTRAINED], rows):
+        if solver := reference_solver(scope):
+            stopped = timed_out(scope, solver).map({True: "yes", False: "no"})
+            frame[f"{study.label(solver)} timeout, {k_range(scope, solver)}"] = stopped
+            solvers.add(solver)
+    if solvers:
         note += " Yes: the search for an original subgroup timed out on at least one fold. "
-        note += limits(study, rows[rows["method"].isin(solvers.values())])
+        note += limits(study, rows[rows["method"].isin(solvers)])
     return Content(frame.reset_index(names="Data set"), note)
 
 

@@ -3,6 +3,7 @@
 from itertools import combinations
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from csd.study.evaluation.content import Content
@@ -45,7 +46,7 @@ def _family(study: Study, k: float, split: str) -> pd.DataFrame:
             first, second, lead = second, first, -lead
         # The test is on ranks, which can point the other way than the mean.
         untied = lead[lead.abs() > TIE]
-        ranks_favour_first = untied.abs().rank().where(untied > 0, -untied.abs().rank()).sum() > 0
+        ranks_favour_first = (untied.abs().round(12).rank() * np.sign(untied)).sum() > 0
         pairs.append(
             {
                 "k": k_label(k),

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from decimal import Decimal
 from importlib.resources import files
 from typing import Any
 
@@ -45,7 +46,7 @@ def replication(study: Study) -> Content:
         "in part, with all its data sets but the differences listed; no, with other or fewer data "
         "sets. Source: J. Bach, arXiv:2406.01411v2."
     )
-    return Content(frame, note, {"Paper": "{:g}".format, "This run": _number})
+    return Content(frame, note, {"This run": _number})
 
 
 def _line(study: Study, figure: Any, is_same: pd.Series) -> dict[str, Any]:
@@ -129,4 +130,5 @@ def _number(value: float) -> str:
 
 def _read(name: str) -> pd.DataFrame:
     with files(__package__).joinpath(name).open(encoding="utf-8") as file:
-        return pd.read_csv(file, comment="#")
+        # Decimals keep the digits that were published.
+        return pd.read_csv(file, comment="#", converters={"value": Decimal})

@@ -63,6 +63,7 @@ def write_report(study: Study, charts: list[Chart], tables: list[ResultTable], p
     rules = next(table for table in tables if table.name == "best-rules")
     html = environment.from_string(template).render(
         partial=study.partial,
+        progress=study.progress,
         extent=[
             counted(study.results["dataset"].nunique(), "data set"),
             counted(len(study.methods), "method"),

@@ -4,9 +4,9 @@ import math
 
 import pandas as pd
 
-from csd.study.evaluation.comparison import across_alternatives, across_k, at_k
+from csd.study.evaluation.comparison import across_alternatives, at_k
 from csd.study.evaluation.content import Content, per_method
-from csd.study.evaluation.study import UNCONSTRAINED, NothingToShow, Study, k_phrase
+from csd.study.evaluation.study import UNCONSTRAINED, NothingToShow, Study
 from csd.study.evaluation.tabular import seconds
 
 _AGGREGATES = {"Mean": "mean", "Standard deviation": "std", "Median": "median"}
@@ -47,18 +47,6 @@ def correlation(study: Study) -> Content:
         },
     )
     return Content(frame, comparison.note, dict.fromkeys(sizes, "{:z.2f}".format))
-
-
-def by_k(study: Study) -> Content:
-    comparison = across_k(study)
-    names = {k: k_phrase(k) for k in sorted(set(comparison.rows["k"]))}
-    frame = per_method(
-        comparison,
-        lambda rows: {
-            name: rows.loc[rows["k"] == k, "runtime"].mean() for k, name in names.items()
-        },
-    )
-    return Content(frame, comparison.note, dict.fromkeys(names.values(), seconds))
 
 
 def for_alternatives(study: Study) -> Content:

@@ -7,11 +7,11 @@ import pandas as pd
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, PercentFormatter
+from matplotlib.ticker import PercentFormatter
 
 from csd.study.evaluation.charts import add_legend, dodge, log_seconds_axis, look
 from csd.study.evaluation.comparison import compare, counted, limits, reference_solver
-from csd.study.evaluation.method_figures import INTERVAL_NOTE, K_AXIS, mean_with_band
+from csd.study.evaluation.method_figures import INTERVAL_NOTE, K_AXIS, mean_with_bars
 from csd.study.evaluation.optima import distances_by_k, exact_runs, exact_runs_by_k
 from csd.study.evaluation.study import SPLITS, NothingToShow, Study, k_label, k_phrase
 
@@ -51,10 +51,11 @@ def quality_by_timeout(study: Study, figure: Figure) -> str:
     comparison = compare(study, rows[rows["k"] == k], ["timeout"])
     rows, axes = comparison.rows, figure.subplots()
     hollow = {"linestyle": "--", "markerfacecolor": "white"}
-    handles = {
-        SPLITS[split]: mean_with_band(axes, rows["timeout"], rows[split], look(study, solver) | own)
-        for split, own in zip(SPLITS, ({}, hollow), strict=True)
-    }
+    handles = {}
+    for place, (split, name) in enumerate(SPLITS.items()):
+        style = look(study, solver) | (hollow if place else {})
+        x = rows["timeout"] * 2 ** dodge(place, len(SPLITS))
+        handles[name] = mean_with_bars(axes, x, rows[split], style)
     _timeout_axis(axes, rows, study.label(solver))
     axes.set_ylabel(f"Mean nWRAcc, {k_phrase(k)}")
     add_legend(figure, handles)
@@ -69,6 +70,8 @@ def proven_over_time(study: Study, figure: Figure) -> str:
     panels = figure.subplots(n_rows, n_columns, sharey=True, squeeze=False)
     first = max(runs["search_time"].min(), _EARLIEST) / 2
     last = max(runs[["timeout", "search_time"]].max().max(), 20 * first)
+    powers = np.arange(math.floor(math.log10(last)), math.log10(first) - 1e-9, -1)
+    ticks = 10.0 ** powers[:: math.ceil(len(powers) * n_columns / 12)]
     handles = {}
     for axes, (k, comparison) in zip(panels.flat, comparisons.items(), strict=False):
         for method in comparison.methods:
@@ -81,9 +84,9 @@ def proven_over_time(study: Study, figure: Figure) -> str:
                 [first, *proofs, end], shares, where="post", markevery=marked, **look(study, method)
             )
         log_seconds_axis(axes)
-        axes.xaxis.set_major_locator(LogLocator(numticks=5))
+        axes.set_xticks(ticks)
         axes.set_xlim(first, 1.6 * last)
-        axes.set_title(f"{k_phrase(k)} ({counted(comparison.n_tasks, 'task')})")
+        axes.set_title(f"{k_phrase(k)}, {counted(comparison.n_tasks, 'task')}", fontsize=8)
     for axes in panels.flat[len(comparisons) :]:
         axes.set_visible(False)
     _share_axis(panels[0, 0])

@@ -10,8 +10,8 @@ from typing import Any
 import pandas as pd
 
 from csd.registry import METHODS
+from csd.study.formats import check_version
 
-FORMAT_VERSION = 1
 UNCONSTRAINED = math.inf  # As a value of k it sorts last and survives grouping.
 TASK = ["dataset", "fold"]
 PROVERS = [name for name, method in METHODS.items() if "proof" in method.capabilities]
@@ -61,6 +61,14 @@ class Study:
             if other != method
         ]
         return method if short.lower() in map(str.lower, taken) else short
+
+    @property
+    def progress(self) -> str:
+        """For a partial study, a sentence on how much of it is done."""
+        tasks = self.provenance.get("tasks")
+        if not (self.partial and tasks):
+            return ""
+        return f"{tasks['finished']:,} of the study's {tasks['planned']:,} jobs have finished."
 
     @cached_property
     def main(self) -> pd.DataFrame:
@@ -145,7 +153,7 @@ def _read_provenance(path: Path) -> dict[str, Any]:
         raise _unreadable(path, error) from None
     if not isinstance(provenance, dict):
         raise ValueError(f"cannot read {path}: it is not a JSON object")
-    _check_version(path, provenance.get("format_version"))
+    check_version(provenance.get("format_version"), path)
     return provenance
 
 
@@ -160,7 +168,7 @@ def _read_frame(path: Path, text: list[str], numbers: list[str]) -> pd.DataFrame
     except (OSError, ValueError) as error:
         raise _unreadable(path, error) from None
     for version in frame["format_version"].unique().tolist() if "format_version" in frame else ():
-        _check_version(path, version)
+        check_version(version, path)
     if missing := [column for column in [*text, *numbers] if column not in frame]:
         raise ValueError(f"{path} lacks the column {missing[0]!r}")
     try:
@@ -174,11 +182,3 @@ def _read_frame(path: Path, text: list[str], numbers: list[str]) -> pd.DataFrame
 
 def _unreadable(path: Path, error: Exception) -> ValueError:
     return ValueError(f"cannot read {path}: {getattr(error, 'strerror', None) or error}")
-
-
-def _check_version(path: Path, version: object) -> None:
-    if version != FORMAT_VERSION:
-        raise ValueError(
-            f"{path} has format version {version!r}, and this release reads version "
-            f"{FORMAT_VERSION}; upgrade constrained-subgroups"
-        )

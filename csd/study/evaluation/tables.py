@@ -6,11 +6,11 @@ from functools import partial
 import pandas as pd
 
 from csd.study.evaluation import optimum_tables, overview_tables, runtime_tables
-from csd.study.evaluation.content import Content
+from csd.study.evaluation.content import Content, means_by_k
 from csd.study.evaluation.paired_tests import paired_tests
 from csd.study.evaluation.replication import replication
 from csd.study.evaluation.study import SPLITS, SUBSETS, NothingToShow, Study
-from csd.study.evaluation.tabular import ResultTable
+from csd.study.evaluation.tabular import ResultTable, decimals, seconds
 
 
 def build_tables(study: Study) -> list[ResultTable]:
@@ -45,7 +45,17 @@ def catalogue() -> Iterator[tuple[str, str, Callable[[Study], Content]]]:
         "Spearman correlation of runtime with data size, without constraints",
         runtime_tables.correlation,
     )
-    yield "cardinality-runtime", "Mean runtime in CPU seconds by k", runtime_tables.by_k
+    for split, name in SPLITS.items():
+        yield (
+            f"cardinality-{split.replace('_', '-')}",
+            f"Mean {name.lower()} nWRAcc by k",
+            partial(means_by_k, measure=split, show=decimals),
+        )
+    yield (
+        "cardinality-runtime",
+        "Mean runtime in CPU seconds by k",
+        partial(means_by_k, measure="runtime", show=seconds),
+    )
     yield (
         "alternatives-runtime",
         "Mean runtime in CPU seconds for alternatives",

@@ -52,7 +52,8 @@ class ResultTable:
 
     @property
     def right_aligned(self) -> list[bool]:
-        return [pd.api.types.is_numeric_dtype(dtype) for dtype in self.frame.dtypes]
+        kinds = (pd.api.types.infer_dtype(values) for _, values in self.frame.items())
+        return [kind in ("integer", "floating", "decimal") for kind in kinds]
 
     def cells(self) -> list[list[str]]:
         formats = [self.formats.get(column, _default) for column in self.frame.columns]
@@ -72,8 +73,8 @@ def seconds(value: float) -> str:
     return f"{value:.{max(0, 2 - math.floor(math.log10(float(f'{value:.3g}'))))}f}"
 
 
-def decimals(value: float, places: int = 3) -> str:
-    return f"{round(value, places) + 0.0:.{places}f}"  # Adding zero turns -0.0 into 0.0.
+def decimals(value: float) -> str:
+    return f"{value:z.3f}"
 
 
 def write_table(table: ResultTable, folder: Path) -> None:
@@ -99,7 +100,7 @@ def to_markdown(table: ResultTable) -> str:
     if not table.frame.empty:
         header, *rows = _padded(table, _markdown)
         rule = [
-            "-" * max(len(cell) - 1, 2) + (":" if right else "-")
+            "-" * (len(cell) - 1) + (":" if right else "-")
             for cell, right in zip(header, table.right_aligned, strict=True)
         ]
         blocks.append("\n".join(f"| {' | '.join(row)} |" for row in [header, rule, *rows]))
@@ -137,7 +138,7 @@ def to_latex(table: ResultTable) -> str:
 
 def _padded(table: ResultTable, escape: Callable[[str], str]) -> list[list[str]]:
     rows = [[escape(cell) for cell in row] for row in [table.header, *table.cells()]]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    widths = [max(3, *map(len, column)) for column in zip(*rows, strict=True)]
     pads = [str.rjust if right else str.ljust for right in table.right_aligned]
     return [
         [pad(cell, width) for pad, cell, width in zip(pads, row, widths, strict=True)]
@@ -161,7 +162,7 @@ def _no_formula(value: Any) -> Any:
 
 def _markdown(text: str) -> str:
     # An underscore inside a word, and a "<" that opens no tag, are plain text already.
-    return re.sub(r"[\\`*\[\]|&~$]|<(?![= ])|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", text)
+    return re.sub(r"[\\`*\[\]|&~$]|<(?![= \d])|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", text)
 
 
 def _latex(text: str) -> str:

@@ -1,0 +1,48 @@
+"""The subgroup-discovery study. docs/study.md explains its targets and its config."""
+
+import sys
+from pathlib import Path
+
+from snakemake.utils import min_version
+
+min_version("9.27")
+
+from csd.study import startup
+
+
+configfile: Path(workflow.basedir, "config.yaml")
+
+
+SCHEMA = Path(workflow.basedir, "rules", "config.schema.yaml")
+PLAN = startup.planned(config, SCHEMA, workflow.is_main_process)
+config.update(PLAN.config)
+STUDY = str(PLAN.folder)
+PYTHON = sys.executable
+
+
+include: "rules/data.smk"
+include: "rules/search.smk"
+include: "rules/evaluate.smk"
+
+
+if Path(workflow.basedir, "rules", "competitors.smk").exists():
+
+    include: "rules/competitors.smk"
+
+
+rule all:
+    default_target: True
+    localrule: True
+    input:
+        rules.results.input,
+        rules.evaluate.output,
+
+
+onstart:
+    # `partial` only reads, and so may run beside the study.
+    if jobs_to_run() != {"partial"}:
+        startup.claim(PLAN)
+
+
+onsuccess:
+    print_summary()

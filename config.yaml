@@ -1,0 +1,81 @@
+# The paper's study. To change a part of it, put only that part in a file of your own and pass it
+# with --configfile: lists replace the ones here, and sections are merged key by key.
+
+# Results go to results/<study>/.
+study: paper
+
+# Each entry is `catalogue` (the selection below), a PMLB name, `sklearn:NAME`, or a file of your
+# own: {path: FILE, target: COLUMN}.
+datasets: [catalogue]
+
+# Of PMLB's data sets with two classes, these 27.
+catalogue:
+  min_rows: 100
+  min_features: 20
+  max_features: 200
+  duplicates:
+    - agaricus_lepiota
+    - breast_cancer_wisconsin
+    - colic
+    - german
+    - Hill_Valley_without_noise
+    - kr_vs_kp
+
+# A local copy of PMLB, laid out as NAME/NAME.tsv.gz. Without one, the files are downloaded.
+pmlb_dir: null
+pmlb_url: https://github.com/EpistasisLab/pmlb/raw/8eec4f9d1578c7ff1cbfa3efd8338a301adebe52/datasets
+
+# Stratified cross-validation.
+folds: 5
+seed: 25
+
+# Names from `csd methods`, or your own search as module:function.
+methods: [smt, bsd, sdmap, prim, beam, bi, mors, random]
+
+# Timeouts are in seconds, for each subgroup sought.
+options:
+  smt: {timeout: 2048}
+  bsd: {timeout: 3600, heap_mb: 4096}
+  sdmap: {timeout: 3600, heap_mb: 4096}
+  prim: {alpha: 0.05, beta0: 0.0}
+  beam: {width: 10}
+  bi: {width: 10}
+  random: {n_iterations: 1000, random_state: 25}
+
+# Two scenarios: every method without a constraint, and with at most k features.
+k: [unconstrained, 1, 2, 3, 4, 5]
+
+# The timeout scenario, for each k. Only values below a method's own timeout are used.
+timeouts:
+  methods: [smt]
+  seconds: [1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048]
+  # false reads the shorter timeouts off the longest run; true runs each, as the paper did.
+  separate_jobs: false
+
+# The scenario of alternative descriptions: an original and n alternatives for each tau.
+alternatives:
+  methods: [smt, beam]
+  k: 3
+  n: 5
+  tau: [1, 2, 3]
+
+# Other folds or values of k for single methods, such as smt: {folds: [0], k: [3]}.
+scope: {}
+
+# Methods whose results stay valid although their code has changed.
+keep_results: []
+
+# The runtime study of other packages: `snakemake competitors`.
+competitors:
+  datasets: [backache, horse_colic, ionosphere, iris, spect, spectf]
+  # Whole packages, or single methods such as sd4py.BSD.
+  methods: [csd, pysubdisc, pysubgroup, sd4py, subgroups]
+  # `all`, or a list such as [0].
+  folds: all
+  k: [1, 2, 3, 4, 5]
+  # Seconds for all values of k together, on one fold: 9 hours.
+  timeout: 32400
+  # What another package's search may allocate.
+  heap_mb: 8192
+  # true keeps finished tasks although our code has changed.
+  keep_results: false

@@ -1,0 +1,26 @@
+# All 27 data sets in about two hours on two cores: the heuristics as in the paper, and the other
+# methods on one fold with short limits.
+study: laptop
+methods: [smt, bsd, sdmap, prim, beam, bi, mors, random, exact, maxsat, milp]
+
+options:
+  exact: {timeout: 60}
+  smt: {timeout: 60}
+  maxsat: {timeout: 60}
+  milp: {timeout: 60}
+  bsd: {timeout: 30, heap_mb: 2048}
+  sdmap: {timeout: 30, heap_mb: 2048}
+
+timeouts:
+  methods: [smt, exact, maxsat, milp]
+
+alternatives:
+  methods: [beam]
+
+scope:
+  exact: {folds: [0]}
+  smt: {folds: [0], k: [3]}
+  maxsat: {folds: [0], k: [3]}
+  milp: {folds: [0], k: [3]}
+  bsd: {folds: [0], k: [3]}
+  sdmap: {folds: [0], k: [3]}

@@ -1,0 +1,185 @@
+"""The commands and their flags."""
+
+from argparse import ArgumentParser, RawDescriptionHelpFormatter
+from functools import partial
+from typing import Any, NoReturn
+
+from csd import __version__
+from csd.cli import values
+from csd.cli.terminal import harmless
+
+EXACT_SECONDS = 3
+OTHER_SECONDS = 60
+DEFAULT_TAU = 2
+
+_FILE_HELP = "CSV or TSV (also gzipped), Parquet or xlsx; - reads standard input"
+_FIND_EXAMPLES = """examples:
+  csd find customers.csv --target churned
+  csd find customers.csv --target plan --positive premium --ignore email -k 2
+  csd find customers.csv --target churned --min-precision 60% --min-size 50
+  csd find customers.csv --target churned --alternatives 3 --plot rules.png
+  csd find customers.csv --target revenue --cover 3 --save rules.json
+
+nWRAcc, which the search maximises, is the share of all positive rows that a rule
+selects less the share of all other rows that it selects: 0 is chance, 1 is perfect."""
+_APPLY_EXAMPLES = """examples:
+  csd apply rules.json new.csv > marked.csv
+  csd apply rules.json new.xlsx --members --output members.xlsx"""
+
+
+class _Parser(ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        # An abbreviation would break as soon as a new flag began like it.
+        super().__init__(
+            allow_abbrev=False, formatter_class=RawDescriptionHelpFormatter, **settings
+        )
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: error: {harmless(message)}\nSee '{self.prog} --help'.\n")
+
+
+def build_parser() -> ArgumentParser:
+    parser = _Parser(
+        prog="csd",
+        description="Find short rules for the rows of a table in which a target stands out.",
+        epilog="Start with: csd find FILE --target COLUMN\nEach command has its own --help.",
+    )
+    parser.add_argument("--version", action="version", version=f"csd {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", title="commands")
+
+    def command(name: str, run: str, summary: str, **settings: Any) -> ArgumentParser:
+        sentence = f"{summary[0].upper()}{summary[1:]}."
+        added = commands.add_parser(name, help=summary, description=sentence, **settings)
+        added.set_defaults(run=f"csd.cli.{run}")
+        return added
+
+    find = command(
+        "find",
+        "find:run",
+        "find the best rule in a file, and check it on held-out rows",
+        usage="csd find FILE --target COLUMN [options]",
+        epilog=_FIND_EXAMPLES,
+    )
+    find.add_argument("file", metavar="FILE", help=_FILE_HELP)
+    for add_group in (_data, _search, _constraints, _checks, _output):
+        add_group(find)
+    _column_types(_reading(find))
+
+    apply = command(
+        "apply",
+        "apply:run",
+        "mark the rows of a file that saved rules select",
+        usage="csd apply RULES.json FILE [options]",
+        epilog=_APPLY_EXAMPLES,
+    )
+    apply.add_argument("rules", metavar="RULES.json", help="from csd find --save or --json")
+    apply.add_argument("file", metavar="FILE", help=_FILE_HELP)
+    apply.add_argument(
+        "-o",
+        "--output",
+        metavar="FILE",
+        help="write .csv, .tsv (also .gz), .parquet or .xlsx (default: standard output)",
+    )
+    apply.add_argument("--members", action="store_true", help="keep only rows that a rule selects")
+    _reading(apply)
+
+    command("methods", "small:methods", "list the search methods, with options and abilities")
+    status = command("status", "small:status", "show how far a study has come")
+    status.add_argument("folder", metavar="FOLDER", help="its results, such as results/demo")
+    init = command("init", "small:init", "write the study's Snakemake workflow into a folder")
+    init.add_argument("folder", metavar="FOLDER", help="a new or empty folder")
+    return parser
+
+
+def _adder(parser: ArgumentParser, title: str, description: str | None = None) -> Any:
+    """A function (flag, metavar, help) that adds to a new group; no metavar makes a switch."""
+    group = parser.add_argument_group(title, description)
+
+    def add(flag: str, metavar: str | None, text: str, many: bool = False, **more: Any) -> None:
+        more |= {"action": "store_true"} if metavar is None else {"metavar": metavar}
+        more |= {"action": "append", "default": []} if many else {}
+        group.add_argument(flag, help=text.replace("%", "%%"), **more)
+
+    return add
+
+
+def _data(parser: ArgumentParser) -> None:
+    add = _adder(parser, "target and columns")
+    add("--target", "COLUMN", "the column to explain", required=True)
+    add("--positive", "LABEL", "the label to set against the rest (default: 1, true or the rarer)")
+    add("--numeric", None, "seek a high mean (default for numbers with over 10 values)")
+    add("--weights", "COLUMN", "the column with a weight for each row")
+    add("--ignore", "COLUMNS", "leave out these columns, separated by commas", many=True)
+
+
+def _search(parser: ArgumentParser) -> None:
+    add = _adder(parser, "search")
+    add("-k", "N", "most features in a rule, or 'none' (default: 3)",
+        type=values.feature_limit, default=3)  # fmt: skip
+    add("--method", "NAME", "see 'csd methods' (default: exact)", default="exact")
+    add("--timeout", "S",
+        f"seconds for each search, or 'none' (default: {EXACT_SECONDS} for exact, "
+        f"{OTHER_SECONDS} for other methods that have one)", type=values.seconds)  # fmt: skip
+    add("--option", "NAME=VALUE", "an option of the method", many=True, type=values.option)
+    count = partial(values.whole, most=1000)
+    add("--alternatives", "N", "also describe the same rows in N other ways", type=count(0))
+    add("--tau", "N",
+        f"features of each earlier rule that an alternative leaves out (default: {DEFAULT_TAU})",
+        type=count(1))  # fmt: skip
+    add("--symmetric", None, "count added features towards --tau too")
+    add("--cover", "N", "find up to N rules, each on the rows that the others left", type=count(1))
+
+
+def _constraints(parser: ArgumentParser) -> None:
+    add = _adder(parser, "constraints", "SIZE is a number of rows or a SHARE, such as 0.1 or 10%.")
+    add("--min-size", "SIZE", "the fewest rows in the subgroup", type=values.size)
+    add("--max-size", "SIZE", "the most rows in the subgroup", type=values.size)
+    add("--min-precision", "SHARE", "the lowest positive rate in it", type=values.share)
+    add("--min-recall", "SHARE", "the lowest share of all positives in it", type=values.share)
+    add("--min-excluded", "SHARE", "the least that each condition excludes", type=values.share)
+    add("--require", "COLUMNS", "the rule must use these", many=True)
+    add("--forbid", "COLUMNS", "the rule must not use these", many=True)
+    add("--exclusive", "COLUMNS", "the rule may use at most one of these", many=True)
+    add_pair = partial(add, many=True, type=values.assignment)
+    add_pair("--one-sided", "COLUMN=SIDE", "allow only its 'lower' or its 'upper' bound")
+    add_pair(
+        "--lower-bound", "COLUMN=VALUE", "fix its lower bound, or limit it to A..B, A.. or ..B"
+    )
+    add_pair("--upper-bound", "COLUMN=VALUE", "the same for its upper bound")
+
+
+def _checks(parser: ArgumentParser) -> None:
+    add = _adder(parser, "checks against chance")
+    add("--hold-out", "SHARE", "rows to test a second search on; 0 skips it (default: a third)",
+        type=values.share)  # fmt: skip
+    add("--permutations", "N", "repeat the search on N shuffled targets, say 99, for a p-value",
+        type=values.whole(0, 100_000), default=0)  # fmt: skip
+    add("--seed", "N", "for the split and the shuffles (default: 0)",
+        type=values.whole(0, 2**32), default=0)  # fmt: skip
+
+
+def _output(parser: ArgumentParser) -> None:
+    add = _adder(parser, "output")
+    add("--json", None, "print JSON instead of text")
+    add("--save", "FILE", "write that JSON to a file, for 'csd apply'")
+    add("--query", None, "also print each rule for pandas.DataFrame.query")
+    add("--sql", None, "also print each rule as an SQL condition")
+    add("--plot", "FILE", "draw the rule and its quality into a .png, .pdf or .svg file")
+
+
+def _reading(parser: ArgumentParser) -> Any:
+    add = _adder(parser, "reading the file", "Needed only where a message asks for them.")
+    add("--encoding", "NAME", "such as cp1250 or shift_jis")
+    add("--separator", "CHAR", "between fields: one character, or 'tab'")
+    add("--decimal", "CHAR", "the decimal mark: . or ,", choices=[".", ","])
+    add("--date-order", "ORDER", "dmy or mdy, for dates like 01/02/2024", choices=["dmy", "mdy"])
+    add("--sheet", "NAME", "the workbook's sheet (default: the first with a table)")
+    add("--header-line", "N", "the line with the column names", type=values.whole(1))
+    add("--missing", "VALUE", "another spelling of a missing value: --missing=-999", many=True)
+    add("--not-missing", "VALUE", "a category that looks missing, such as NA", many=True)
+    return add
+
+
+def _column_types(add: Any) -> None:
+    add("--type", "COLUMN=TYPE", "number, text, date or boolean", many=True, type=values.assignment)
+    add("--order", "COLUMN=A,B,C", "its categories, lowest first", many=True, type=values.order)

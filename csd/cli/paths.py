@@ -1,0 +1,16 @@
+"""Checks of an output path, made before any work."""
+
+import os
+from pathlib import Path
+
+
+def check_output(path: str, *inputs: str) -> None:
+    output = Path(path)
+    if output.exists():
+        if not output.is_file():
+            raise ValueError(f"cannot write {path!r}: it is not a regular file")
+        if any(Path(name).exists() and output.samefile(name) for name in inputs):
+            raise ValueError(f"writing {path!r} would overwrite the input; choose another name")
+    folder = next(parent for parent in output.resolve().parents if parent.exists())
+    if not folder.is_dir() or not os.access(folder, os.W_OK):
+        raise ValueError(f"cannot write {path!r}: {str(folder)!r} is not a writable folder")

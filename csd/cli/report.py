@@ -1,0 +1,135 @@
+"""The answer of `csd find` as text."""
+
+import textwrap
+from argparse import Namespace
+from typing import Any
+
+from csd.cli.answer import Answer
+from csd.conditions import quoted
+from csd.registry import get_method
+from csd.results import Result, mean_of
+from csd.validation import HeldOut
+
+_MARGIN = 10
+_WIDTH = 80
+
+
+def describe(answer: Answer, args: Namespace) -> str:
+    results = answer.results()
+    blocks = [[_target_line(answer)], _first_rule(answer, results[0])]
+    if len(results) > 1:
+        blocks.append(_side_by_side(answer))
+    for label, wanted, export in (("pandas", args.query, "to_query"), ("SQL", args.sql, "to_sql")):
+        if wanted:
+            texts = [getattr(result.subgroup, export)() for result in results]
+            labels = [f"{label} {n + 1}" if len(texts) > 1 else label for n in range(len(texts))]
+            blocks.append([_line(*pair) for pair in zip(labels, texts, strict=True)])
+    blocks.insert(1, [textwrap.fill(_verdict(answer, results[0]), _WIDTH)])
+    return "\n\n".join("\n".join(block) for block in blocks)
+
+
+def _line(label: str, text: str) -> str:
+    return f"{label:{_MARGIN - 1}} {text}"
+
+
+def _label_text(label: Any) -> str:
+    return quoted(label) if isinstance(label, str) else repr(label)
+
+
+def _target_line(answer: Answer) -> str:
+    data, target = answer.data, answer.data.target
+    name, rows = quoted(data.target_name), f"{data.table.n_rows:,} rows"
+    if target.kind == "numeric":
+        text = f"a high mean of {name}, which is {mean_of(target):.4g} over {rows}"
+    else:
+        text = f"{name} = {_label_text(target.positive)} in {target.values.sum():,} of {rows}"
+    if data.weights_name:
+        text += f", weighted by {quoted(data.weights_name)}"
+    if data.dropped_rows:
+        text += f" ({data.dropped_rows:,} more have no target)"
+    return _line("Target", text)
+
+
+def _verdict(answer: Answer, result: Result) -> str:
+    """Comes before the rule: even in noise some rule is the best, and it looks convincing."""
+    checks = answer.checks()
+    if result.nwracc <= 0:
+        return "No subgroup stands out: no rule that was found beats the table as a whole."
+    if not checks:
+        reason = "The rule below was not checked on held-out rows"
+        if answer.too_few_rows:
+            reason = "There are too few rows to check the rule below on held-out ones"
+        advice = "" if answer.interrupted else " --permutations 99 tests it."
+        return f"Unconfirmed. {reason}, so it may be chance.{advice}"
+    if all(checks):
+        how = "holds on held-out rows" if answer.estimates else "beats shuffled targets"
+        return f"Found a subgroup, and the pattern {how}."
+    if any(checks):
+        return "Unconfirmed. The two checks disagree, so the rule below may be chance."
+    how = "did not hold on held-out rows" if answer.estimates else "did not beat shuffled targets"
+    return f"No reliable subgroup. The search's result {how}, so the rule below may be chance."
+
+
+def _first_rule(answer: Answer, result: Result) -> list[str]:
+    if result.positives is None:
+        rate = _line("Mean", f"{result.rate:.4g} against {result.base_rate:.4g} in all rows")
+    else:
+        text = f"{result.rate:.1%} ({result.positives:,} rows) against {result.base_rate:.1%}"
+        rate = _line("Positive", f"{text} in all rows")
+    lines = [
+        _line("Rule", str(result.subgroup)),
+        _line("Size", f"{result.size:,} rows ({result.share:.1%})"),
+        *([rate] if result.rate == result.rate else []),
+        _line("nWRAcc", f"{result.nwracc:.3f} on the rows searched (0 is chance, 1 is perfect)"),
+    ]
+    if estimate := answer.estimates.get(0):
+        lines.append(_line("Held out", _estimate_text(estimate)))
+    if answer.test:
+        lines.append(_line("Shuffled", str(answer.test)))
+    return [*lines, _line("Search", _status_text(answer, result))]
+
+
+def _estimate_text(estimate: HeldOut) -> str:
+    return (
+        f"{estimate.nwracc:.3f} ({estimate.confidence:.0%} interval {estimate.low:.3f} to "
+        f"{estimate.high:.3f}) on {estimate.rows:,} rows kept from a second search"
+    )
+
+
+def _status_text(answer: Answer, result: Result) -> str:
+    search = answer.search
+    if result.status == "optimal":
+        limit = "" if search.k is None else f" of at most {search.k} feature{'s' * (search.k > 1)}"
+        allowed = " that meet the constraints" if search.constraints else ""
+        return f"proven best on these rows among rules{limit}{allowed}"
+    if answer.findings[0].interrupted:
+        reason, advice = "interrupted", ""
+    elif result.status == "heuristic":
+        reason, advice = f"{get_method(search.method).label}, which gives no proof", ""
+    else:
+        reason, advice = "stopped at the time limit", "; a longer --timeout may close it"
+    if result.gap is None:
+        return reason
+    gap = result.verdict.partition(", ")[2]
+    return f"{reason}; no rule exceeds {result.upper_bound:.3f} ({gap}{advice})"
+
+
+def _side_by_side(answer: Answer) -> list[str]:
+    header, *rows = str(answer.results()).split("\n")
+    width = len(str(len(rows)))
+    table = [f"{'':{width}}  {header}"]
+    table += [f"{number:{width}}  {row}" for number, row in enumerate(rows, start=1)]
+    if not answer.is_cover:
+        return ["Alternatives (Hamming and Jaccard say how well they match rule 1):", *table]
+    checks = []
+    for index in range(1, len(rows)):
+        estimate = answer.estimates.get(index)
+        text = "not checked" if estimate is None else _estimate_text(estimate)
+        doubt = "" if estimate and estimate.confirmed else ": may be chance"
+        checks.append(_line(f"Rule {index + 1}", f"held out: {text}{doubt}"))
+    return [
+        "Cover (each rule was found on the rows that those above it left):",
+        *table,
+        "",
+        *checks,
+    ]

@@ -1,0 +1,161 @@
+"""RULES.json: what `csd find --json` prints and `csd apply` reads.
+
+It holds no times, so a search that finishes always writes the same bytes.
+"""
+
+import json
+import warnings
+from argparse import Namespace
+from collections.abc import Iterator
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+from csd.cli.answer import Answer
+from csd.columns import Column, as_category
+from csd.reading.missing import IN_TEXT
+from csd.results import Result
+from csd.subgroup import Subgroup
+from csd.validation import HeldOut
+
+FORMAT_VERSION = 1
+_MOST_BYTES = 100_000_000
+
+
+@dataclass(frozen=True)
+class SavedRules:
+    subgroups: list[Subgroup]
+    # How the searched file was read, as far as it decides what a rule selects.
+    types: dict[str, str] = field(default_factory=dict)
+    missing: list[str] = field(default_factory=list)
+    not_missing: list[str] = field(default_factory=list)
+    decimal: str | None = None
+    date_order: str | None = None
+    target: str | None = None
+    positive: Any = None  # None for a numeric target.
+
+
+def dumps(answer: Answer, args: Namespace) -> str:
+    data, checks = answer.data, answer.checks()
+    features = {name for finding in answer.findings for name in finding.subgroup.features}
+    columns = sorted((c for c in data.table.columns if c.name in features), key=lambda c: c.name)
+    positive = data.target.positive
+    document = {
+        "format_version": FORMAT_VERSION,
+        "target": {
+            "column": data.target_name,
+            "kind": data.target.kind,
+            "positive": None if positive is None else as_category(positive),
+            "weights": data.weights_name,
+        },
+        "rows": data.table.n_rows,
+        "dropped_rows": data.dropped_rows,
+        "method": answer.search.method,
+        "k": answer.search.k,
+        "cover": answer.is_cover,
+        "interrupted": answer.interrupted,
+        "confirmed": all(checks) if checks else None,
+        "subgroups": [
+            _entry(result, answer.estimates.get(index))
+            for index, result in enumerate(answer.results())
+        ],
+        "permutation_test": answer.test
+        and {"p_value": answer.test.p_value, "permutations": len(answer.test.shuffled)},
+        "reading": {
+            "types": {column.name: _type_of(column) for column in columns},
+            "missing": args.missing,
+            "not_missing": sorted({*args.not_missing, *_lookalikes(columns)}),
+            "decimal": args.decimal,
+            "date_order": args.date_order,
+        },
+    }
+    return json.dumps(document, indent=2, allow_nan=False)
+
+
+def load(path: str) -> SavedRules:
+    """Also takes a single rule from `Subgroup.to_json`."""
+    try:
+        with Path(path).open("rb") as file:
+            content = file.read(_MOST_BYTES + 1)
+        if len(content) > _MOST_BYTES:
+            raise ValueError(f"it has more than {_MOST_BYTES:,} bytes")
+        document = json.loads(content)
+    except OSError as error:
+        raise ValueError(f"cannot read {path!r}: {error.strerror}") from None
+    except (ValueError, RecursionError) as error:
+        raise ValueError(
+            f"{path!r} is not JSON from 'csd find --save' ({error}); the rules come first, "
+            "then the table"
+        ) from None
+    if not isinstance(document, dict) or "format_version" not in document:
+        raise ValueError(f"{path!r} holds no rules: it has no format_version")
+    if "conditions" in document:
+        return SavedRules([Subgroup.from_dict(document)])
+    if document["format_version"] != FORMAT_VERSION:
+        raise ValueError(
+            f"{path!r} has format version {document['format_version']!r}, and this release reads "
+            f"version {FORMAT_VERSION}; upgrade constrained-subgroups"
+        )
+    try:
+        return _saved_rules(document)
+    except (KeyError, TypeError, AttributeError, ValueError) as error:
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else error
+        raise ValueError(f"{path!r} is damaged: {cause}") from None
+
+
+def _saved_rules(document: dict[str, Any]) -> SavedRules:
+    subgroups = []
+    for entry in document["subgroups"]:
+        subgroups.append(Subgroup.from_dict(entry["subgroup"]))
+        if entry.get("rule", str(subgroups[-1])) != str(subgroups[-1]):
+            raise ValueError(
+                f"the rule {entry['rule']!r} differs from its conditions, which say "
+                f'{str(subgroups[-1])!r}; change both, or remove the entry "rule"'
+            )
+    if not subgroups:
+        raise ValueError("it has no subgroup")
+    reading, target = document.get("reading", {}), document.get("target", {})
+    return SavedRules(
+        subgroups,
+        types={name: str(kind) for name, kind in reading.get("types", {}).items()},
+        missing=[str(value) for value in reading.get("missing", [])],
+        not_missing=[str(value) for value in reading.get("not_missing", [])],
+        decimal=reading.get("decimal"),
+        date_order=reading.get("date_order"),
+        target=target.get("column") and str(target["column"]),
+        positive=target.get("positive"),
+    )
+
+
+def _entry(result: Result, estimate: HeldOut | None) -> dict[str, Any]:
+    subgroup = result.subgroup
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # About odd names; --query shows it.
+        query = subgroup.to_query()
+    can_name = not any("\0" in name for name in subgroup.features)
+    return result.to_dict() | {
+        "held_out": estimate and _held_out_entry(estimate),
+        "query": query,
+        "sql": subgroup.to_sql() if can_name else None,
+        "subgroup": subgroup.to_dict(),
+    }
+
+
+def _held_out_entry(estimate: HeldOut) -> dict[str, Any]:
+    figures = {f.name: getattr(estimate, f.name) for f in fields(estimate) if f.name != "subgroup"}
+    return {name: None if x != x else x for name, x in figures.items()} | {
+        "confirmed": bool(estimate.confirmed),
+        "rule": str(estimate.subgroup),
+    }
+
+
+def _type_of(column: Column) -> str:
+    if column.kind in ("number", "date"):
+        return column.kind
+    return "boolean" if all(isinstance(c, bool) for c in column.categories) else "text"
+
+
+def _lookalikes(columns: list[Column]) -> Iterator[str]:
+    """Categories, as from a Parquet file, that a CSV file would turn into missing values."""
+    for column in columns:
+        yield from (c for c in column.categories if isinstance(c, str) and c.lower() in IN_TEXT)

@@ -1,0 +1,89 @@
+"""From the flags of `csd find` to a search with its constraints."""
+
+import math
+from argparse import Namespace
+from dataclasses import replace
+from typing import Any
+
+from csd.cli.data import columns_named
+from csd.cli.parser import EXACT_SECONDS, OTHER_SECONDS
+from csd.constraints import Constraints, declared
+from csd.discovery import Finding, Search
+from csd.reading.options import find_column
+from csd.registry import get_method
+from csd.table import Table
+
+_CLASHES = [("alternatives", "cover"), ("positive", "numeric")]
+
+
+class RoundedSearch(Search):
+    """Answers with the bounds as printed, so that every form of a rule selects the same rows."""
+
+    def solve(self, *args: Any, **kwargs: Any) -> Finding:
+        finding = super().solve(*args, **kwargs)
+        return replace(finding, subgroup=finding.subgroup.rounded())
+
+
+def plan_search(args: Namespace) -> Search:
+    """All that can be checked before the file is read."""
+    for first, second in _CLASHES:
+        if getattr(args, first) and getattr(args, second):
+            raise ValueError(f"use either --{first} or --{second}")
+    if (args.tau or args.symmetric) and args.alternatives is None:
+        raise ValueError("--tau and --symmetric need --alternatives N")
+    if args.hold_out == 1:
+        raise ValueError("--hold-out must leave rows to search on; give a share below 1")
+    method = get_method(args.method)
+    options = dict(args.option)
+    if "hook" in options and method.is_builtin:
+        raise ValueError("a hook is a Python function, so it needs the library")
+    if args.timeout is not None:
+        if method.is_builtin and "timeout" not in method.options:
+            raise ValueError(f"{method.label} runs to its end and takes no --timeout")
+        options["timeout"] = None if math.isinf(args.timeout) else args.timeout
+    elif "timeout" in method.options:
+        options.setdefault("timeout", EXACT_SECONDS if method.name == "exact" else OTHER_SECONDS)
+    search = RoundedSearch(args.method, args.k, options=options)
+    search.check(need for need in ("alternatives", "symmetric", "numeric") if getattr(args, need))
+    return search
+
+
+def constraints_of(args: Namespace, table: Table) -> Constraints | None:
+    names = table.names
+
+    def bounds(pairs: list[tuple[str, str]]) -> dict[str | int, Any]:
+        named = ((find_column(name, names), text) for name, text in pairs)
+        return {name: _limits(text, table, name) for name, text in named}
+
+    constraints = Constraints(
+        min_size=args.min_size,
+        max_size=args.max_size,
+        min_precision=args.min_precision,
+        min_recall=args.min_recall,
+        min_excluded=args.min_excluded,
+        required=columns_named(args.require, names),
+        forbidden=columns_named(args.forbid, names),
+        exclusive=[columns_named([group], names) for group in args.exclusive],
+        one_sided={find_column(name, names): side for name, side in args.one_sided},
+        lower_bounds=bounds(args.lower_bound),
+        upper_bounds=bounds(args.upper_bound),
+    )
+    if any(len(set(group)) < 2 for group in constraints.exclusive):
+        raise ValueError("--exclusive takes two or more columns, separated by commas")
+    return constraints if declared(constraints) else None
+
+
+def _limits(text: str, table: Table, name: str) -> Any:
+    column = table.columns[table.names.index(name)]
+
+    def value(part: str) -> Any:
+        if column.kind != "number" or not part:
+            return part or None
+        try:
+            return int(part) if part.lstrip("-").isdecimal() else float(part)
+        except ValueError:
+            raise ValueError(f"a bound on {name!r} must be a number, not {part!r}") from None
+
+    if ".." not in text or text in column.categories:
+        return value(text)
+    return tuple(map(value, text.split("..", 1)))

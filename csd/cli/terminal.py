@@ -1,0 +1,82 @@
+"""Writing to a terminal: text that cannot act on it, and a line of progress."""
+
+import os
+import re
+import signal
+import sys
+import threading
+import time
+from typing import TYPE_CHECKING, Any, Self
+
+if TYPE_CHECKING:
+    from csd.discovery import Progress
+
+EXIT_ERROR = 1
+EXIT_NO_SUBGROUP = 3
+EXIT_INTERRUPTED = 130
+
+# Control characters but tab and line feed, and the marks that reorder text.
+_ACTIVE = re.compile("[\0-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_CLEAR_LINE = "\r\x1b[K"
+_TICK_SECONDS = 0.25
+
+
+def harmless(text: str) -> str:
+    return _ACTIVE.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
+def show(text: str) -> None:
+    """To standard output, which gets the exact text unless it is a terminal."""
+    print(harmless(text) if sys.stdout.isatty() else text, flush=True)
+
+
+def remark(text: str) -> None:
+    start = _CLEAR_LINE if _can_redraw() else ""
+    print(f"{start}csd: {harmless(text)}", file=sys.stderr, flush=True)
+
+
+def warn(text: str) -> None:
+    remark(f"warning: {text}")
+
+
+class ProgressLine:
+    """One line on standard error that says what runs and for how long; nothing off a terminal.
+
+    A timer signal redraws it, since a thread would not survive the solvers' forks safely.
+    """
+
+    def __init__(self) -> None:
+        self._is_live = _can_redraw() and threading.current_thread() is threading.main_thread()
+        self.begin("")
+
+    def __enter__(self) -> Self:
+        if self._is_live:
+            self._previous = signal.signal(signal.SIGALRM, self._draw)
+            signal.setitimer(signal.ITIMER_REAL, _TICK_SECONDS, _TICK_SECONDS)
+        return self
+
+    def __exit__(self, *_: Any) -> None:
+        if self._is_live:
+            signal.setitimer(signal.ITIMER_REAL, 0)
+            signal.signal(signal.SIGALRM, self._previous)
+            os.write(sys.stderr.fileno(), _CLEAR_LINE.encode())
+
+    def begin(self, stage: str) -> None:
+        self._stage, self._detail, self._started = stage, "", time.monotonic()
+
+    def searched(self, progress: "Progress") -> None:
+        figures = (("best", progress.quality), ("bound", progress.upper_bound))
+        self._detail = "".join(f", {word} {x:.3f}" for word, x in figures if x is not None)
+
+    def counted(self, done: int, total: int) -> None:
+        self._detail = f", {done} of {total}"
+
+    def _draw(self, *_: Any) -> None:
+        elapsed = time.monotonic() - self._started
+        line = f"{self._stage}: {elapsed:.0f} s{self._detail} (Ctrl-C stops)"
+        width = os.get_terminal_size(sys.stderr.fileno()).columns or 80
+        os.write(sys.stderr.fileno(), (_CLEAR_LINE + line[: width - 1]).encode())
+
+
+def _can_redraw() -> bool:
+    return sys.stderr.isatty() and os.environ.get("TERM") != "dumb"

@@ -1,0 +1,1 @@
+"""The study that the Snakefile runs. Internal: its public face is the config and the results."""

@@ -1,0 +1,1 @@
+"""The runtime study of other subgroup-discovery packages."""

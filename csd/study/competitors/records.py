@@ -1,0 +1,68 @@
+"""The study's files: one for each task, and one that says how a peer's installation went."""
+
+import csv
+import json
+from pathlib import Path
+from typing import Any
+
+from csd.files import atomic_write
+from csd.peers.environments import InstallError, ensure_environment
+from csd.study.formats import FORMAT_VERSION, Row, check_version, is_whole, write_rows
+
+UNAVAILABLE = "unavailable"
+COLUMNS = (
+    "dataset",
+    "fold",
+    "method",
+    "k",
+    "status",
+    "train_nwracc",
+    "test_nwracc",
+    "runtime",
+    "wall_time",
+    "rule",
+    "subgroup",
+    "message",
+    "format_version",
+)
+
+
+def write_result(path: Path, rows: list[Row]) -> None:
+    stamped = [{**row, "format_version": FORMAT_VERSION} for row in rows]
+    write_rows(path, (*COLUMNS, "end"), [*stamped[:-1], {**stamped[-1], "end": "end"}])
+
+
+def is_result(path: str | Path) -> bool:
+    """Whether a task's file is whole, and holds more than the news that a peer was missing."""
+    if not is_whole(path):
+        return False
+    with Path(path).open(newline="", encoding="utf-8") as file:
+        first = next(csv.DictReader(file))
+    check_version(first["format_version"], path)
+    return first["status"] != UNAVAILABLE
+
+
+def install(requirements: Path, record: Path) -> None:
+    """Build a peer's environment. A failure is recorded, not raised, so the others still run."""
+    outcome: dict[str, Any] = {"format_version": FORMAT_VERSION}
+    try:
+        outcome["python"] = str(ensure_environment(requirements))
+    except InstallError as error:
+        outcome["error"] = str(error)
+    print(outcome)
+    with atomic_write(record) as temporary:
+        temporary.write_text(json.dumps(outcome))
+
+
+def installed_python(record: str | Path) -> Path:
+    """The interpreter that `install` recorded, or an InstallError with its reason."""
+    try:
+        outcome = json.loads(Path(record).read_bytes())
+    except (FileNotFoundError, json.JSONDecodeError):
+        raise InstallError(f"{record} is missing or damaged") from None
+    check_version(outcome["format_version"], record)
+    if "error" in outcome:
+        raise InstallError(outcome["error"])
+    if not (python := Path(outcome["python"])).exists():
+        raise InstallError(f"there is no {python}")
+    return python

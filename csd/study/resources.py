@@ -1,0 +1,56 @@
+"""The memory and runtime that a task declares. Both grow with each attempt."""
+
+import math
+
+from csd.registry import get_method
+from csd.study.plan import Task
+
+# Megabytes at the start, and bytes for each cell of the table.
+_MEMORY = {
+    "smt": (1000, 6000),
+    "maxsat": (1000, 2000),
+    "milp": (1000, 6000),
+    "exact": (1000, 2000),
+}
+_HEURISTIC_MEMORY = (400, 80)
+_USER_MEMORY = (1000, 200)
+_JVM_OVERHEAD_MB = 800
+
+# Outside the timeout: starting the processes, reading the data and formulating the problem.
+_START_SECONDS = 30
+_FORMULATION_SECONDS = 30
+_FORMULATION_SECONDS_PER_CELL = 2e-4
+_HEURISTIC_SECONDS_PER_CELL = 4e-6
+_USER_SECONDS = 600
+
+
+def is_quick(method: str) -> bool:
+    """Whether its tasks are so short that a cluster should get them in batches."""
+    known = get_method(method)
+    return known.is_builtin and "timeout" not in known.options
+
+
+def memory_mb(task: Task, cells: int, attempt: int = 1) -> int:
+    usual = _HEURISTIC_MEMORY if get_method(task.method).is_builtin else _USER_MEMORY
+    base, per_cell = _MEMORY.get(task.method, usual)
+    if "heap_mb" in task.options:
+        base += task.options["heap_mb"] + _JVM_OVERHEAD_MB
+    return 100 * math.ceil((base + per_cell * cells / 1e6) / 100) * 2 ** (attempt - 1)
+
+
+def runtime_minutes(task: Task, cells: int, attempt: int = 1) -> int:
+    seconds = _START_SECONDS + (1 + task.n_alternatives) * subgroup_seconds(task, cells)
+    return math.ceil(seconds / 60) * attempt
+
+
+def subgroup_seconds(task: Task, cells: int) -> float:
+    """The longest that the search for one subgroup should take."""
+    if is_quick(task.method):
+        return _HEURISTIC_SECONDS_PER_CELL * cells
+    formulation = _FORMULATION_SECONDS + _FORMULATION_SECONDS_PER_CELL * cells
+    return task.options.get("timeout", _USER_SECONDS) + formulation
+
+
+def table_memory_mb(cells: int, attempt: int = 1) -> int:
+    """For the steps that hold a data set in pandas."""
+    return (1000 + cells // 5000) * 2 ** (attempt - 1)

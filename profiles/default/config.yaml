@@ -1,0 +1,12 @@
+# Snakemake loads this by itself, also beside --profile, whose keys it would override. So it sets
+# no cores, jobs or resources.
+
+# With thousands of jobs ready, the default scheduler takes longer than the searches.
+scheduler: greedy
+scheduler-subsample: 100
+keep-going: true
+show-failed-logs: true
+# The Snakefile takes a lock of its own, which does not outlive a killed run.
+nolock: true
+# Files are written atomically, so one that a job finished after Snakemake died is sound.
+ignore-incomplete: true

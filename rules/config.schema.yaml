@@ -1,0 +1,92 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: The study's settings. config.yaml explains each key.
+type: object
+additionalProperties: false
+
+$defs:
+  name:
+    description: a name of at most 100 letters, digits and _.- that starts with a letter or digit
+    type: string
+    pattern: ^[A-Za-z0-9][A-Za-z0-9_.-]{0,99}$(?!\n)
+  names: {type: array, items: {type: string}, uniqueItems: true}
+  count: {type: integer, minimum: 1}
+  k:
+    description: a whole number of at least 1, or `unconstrained`
+    anyOf: [{$ref: "#/$defs/count"}, {const: unconstrained}]
+  ks: {type: array, items: {$ref: "#/$defs/k"}, uniqueItems: true}
+
+properties:
+  study: {$ref: "#/$defs/name"}
+  datasets:
+    type: array
+    minItems: 1
+    items:
+      type: [string, object]
+      additionalProperties: false
+      properties:
+        name: {type: string}
+        path: {type: string, minLength: 1}
+        target: {type: string}
+        positive: {type: [string, number, boolean]}
+        ignore: {$ref: "#/$defs/names"}
+      dependentRequired: {path: [target], target: [path], ignore: [path]}
+  catalogue:
+    type: object
+    additionalProperties: false
+    properties:
+      min_rows: {$ref: "#/$defs/count"}
+      min_features: {$ref: "#/$defs/count"}
+      max_features: {$ref: "#/$defs/count"}
+      duplicates: {$ref: "#/$defs/names"}
+  pmlb_dir: {type: [string, "null"]}
+  pmlb_url: {type: string, pattern: "^https?://", description: an http or https address}
+  folds: {type: integer, minimum: 2, maximum: 1000}
+  seed: {type: integer, minimum: 0, maximum: 4294967295}
+  methods: {$ref: "#/$defs/names", minItems: 1}
+  options:
+    type: object
+    additionalProperties: {type: object}
+  k: {$ref: "#/$defs/ks"}
+  timeouts:
+    type: object
+    additionalProperties: false
+    properties:
+      methods: {$ref: "#/$defs/names"}
+      seconds: {type: array, items: {type: number, exclusiveMinimum: 0}, uniqueItems: true}
+      separate_jobs: {type: boolean}
+  alternatives:
+    type: object
+    additionalProperties: false
+    properties:
+      methods: {$ref: "#/$defs/names"}
+      k: {$ref: "#/$defs/count"}
+      n: {$ref: "#/$defs/count"}
+      tau: {type: array, items: {$ref: "#/$defs/count"}, uniqueItems: true}
+  scope:
+    type: object
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      properties:
+        folds: {type: array, items: {type: integer, minimum: 0}, uniqueItems: true}
+        k: {$ref: "#/$defs/ks"}
+  keep_results: {$ref: "#/$defs/names"}
+  competitors:
+    type: object
+    additionalProperties: false
+    properties:
+      datasets: {type: array, items: {$ref: "#/$defs/name"}, uniqueItems: true, minItems: 1}
+      methods: {$ref: "#/$defs/names", minItems: 1}
+      folds:
+        description: "`all`, or a list of different fold numbers from 0"
+        anyOf:
+          - const: all
+          - {type: array, items: {type: integer, minimum: 0}, uniqueItems: true, minItems: 1}
+      k: {type: array, items: {$ref: "#/$defs/count"}, uniqueItems: true, minItems: 1}
+      timeout:
+        description: a positive number of seconds, at most a year
+        type: number
+        exclusiveMinimum: 0
+        maximum: 31536000
+      heap_mb: {type: integer, minimum: 16}
+      keep_results: {type: boolean}

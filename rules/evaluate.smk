@@ -1,0 +1,134 @@
+from functools import cache
+
+from csd.study.fingerprint import digest, fingerprint
+
+EVALUATION = [PYTHON, "-m", "csd.study.evaluation"]
+
+
+def merged_files(_):
+    return [f"{STUDY}/merged/{name}.json" for name in PLAN.datasets]
+
+
+def merging_key(wildcards):
+    timeouts = [PLAN.shorter_timeouts(method) for method in config["methods"]]
+    return digest([timeouts, list(PLAN.tasks(wildcards.dataset)), merging_code()])
+
+
+@cache
+def merging_code():
+    return fingerprint("csd.study.collect")
+
+
+def jobs_to_run():
+    return {job.rule.name for job in workflow.dag.needrun_jobs(exclude_finished=False)}
+
+
+def print_summary():
+    for rule_name, folder in ("evaluate", STUDY), ("partial", f"{STUDY}/partial"):
+        if rule_name in jobs_to_run():
+            print("\n" + Path(folder, "summary.txt").read_text(), flush=True)
+
+
+rule merge:
+    """By data set first, because one rule with thousands of inputs is slow to plan."""
+    localrule: True
+    input:
+        lambda wildcards: prepared_data(wildcards.dataset),
+        lambda wildcards: startup.tasks_to_merge(PLAN, wildcards.dataset),
+    output:
+        STUDY + "/merged/{dataset}.json",
+    log:
+        STUDY + "/logs/merge/{dataset}.log",
+    params:
+        key=merging_key,
+    priority: 1
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=30,
+    shell:
+        "exec {PYTHON:q} -m csd.study merge {log} {STUDY} {wildcards.dataset} {output}"
+
+
+rule collect:
+    localrule: True
+    input:
+        merged_files,
+    output:
+        multiext(
+            f"{STUDY}/",
+            "results.csv",
+            "results.parquet",
+            "datasets.csv",
+            "provenance.json",
+        ),
+    log:
+        f"{STUDY}/logs/collect.log",
+    params:
+        config=digest({**PLAN.config, "competitors": None}),
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=30,
+    shell:
+        "exec {PYTHON:q} -m csd.study collect {log} {STUDY}"
+
+
+rule evaluate:
+    localrule: True
+    input:
+        rules.collect.output,
+    output:
+        directory(f"{STUDY}/figures"),
+        directory(f"{STUDY}/tables"),
+        page=f"{STUDY}/report.html",
+        summary=f"{STUDY}/summary.txt",
+    log:
+        f"{STUDY}/logs/evaluate.log",
+    params:
+        code=lambda _: startup.evaluation_code(),
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=30,
+    shell:
+        """
+        {EVALUATION:q} {STUDY} >{log} 2>&1
+        summary=$({EVALUATION:q} {STUDY} --only summary 2>>{log})
+        printf '%s\\n' "$summary" >{output.summary}
+        """
+
+
+rule results:
+    """Run every task and merge them, without drawing anything."""
+    localrule: True
+    input:
+        rules.collect.output,
+        merged_files,
+
+
+rule report:
+    """The same as `all`: the report holds every figure and table."""
+    localrule: True
+    input:
+        rules.results.input,
+        rules.evaluate.output,
+
+
+rule partial:
+    """Figures, tables and a report from the tasks that have finished so far."""
+    localrule: True
+    log:
+        f"{STUDY}/logs/partial.log",
+    params:
+        folder=f"{STUDY}/partial",
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=30,
+    shell:
+        """
+        {PYTHON:q} -m csd.study partial {log} {STUDY} {params.folder}
+        {EVALUATION:q} {params.folder} --partial >>{log} 2>&1
+        {EVALUATION:q} {params.folder} --partial --only summary >{params.folder}/summary.txt 2>>{log}
+        """
