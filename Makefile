@@ -5,6 +5,8 @@ PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11; do \
 
 BIN := .venv/bin
 PIP_INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+# Without bytecode, every task starts several times slower. Packages' own tests need none.
+COMPILE := $(BIN)/python -W ignore -m compileall -q -j 4 -x '/site-packages/(.*/tests|mypyc?)/'
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
 DEPENDENCIES := .venv/.dependencies
@@ -43,8 +45,9 @@ $(DEPENDENCIES): envs/requirements.txt
 	@test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	@echo "Installing the packages of $< into .venv"
 	@$(PIP_INSTALL) --constraint $< uv
-	@$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --requirement $< \
+	@$(BIN)/uv pip install --quiet --python $(BIN)/python --requirement $< \
 		|| { echo "Trying pip instead"; $(PIP_INSTALL) --requirement $<; }
+	@$(COMPILE) .venv/lib >/dev/null || true
 	@touch $@
 
 # Installing compiles every kernel. If only kernels changed, build_ext compiles just those.
@@ -53,5 +56,5 @@ $(PROJECT): $(DEPENDENCIES) pyproject.toml setup.py $(KERNEL_SOURCES)
 	@$(if $(filter-out $(KERNEL_SOURCES),$?), \
 		$(PIP_INSTALL) --no-deps --no-build-isolation --editable ., \
 		$(BIN)/python setup.py --quiet build_ext --inplace)
-	@$(BIN)/python -m compileall -q csd
+	@$(COMPILE) csd
 	@mkdir -p $(@D) && touch $@

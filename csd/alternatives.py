@@ -36,13 +36,9 @@ def find_alternatives(
     whole_number("the number of alternatives", n, least=0)
     whole_number("tau", tau)
     if dissimilarity not in ("deselection", "symmetric"):
-        raise ValueError(
-            f"dissimilarity is 'deselection' or 'symmetric', not {dissimilarity!r}"
-        )
+        raise ValueError(f"dissimilarity is 'deselection' or 'symmetric', not {dissimilarity!r}")
     search.check(
-        ["alternatives", "symmetric"]
-        if dissimilarity == "symmetric"
-        else ["alternatives"]
+        ["alternatives", "symmetric"] if dissimilarity == "symmetric" else ["alternatives"]
     )
     return _sequence(search, table, list(existing), n, int(tau), dissimilarity, target)
 
@@ -66,9 +62,7 @@ def _sequence(
     problem = search.pose(encode(table, weights), target)
     outsiders, total = int(-weights[weights < 0].sum()), int(np.abs(weights).sum())
     for _ in range(n):
-        selections = [
-            frozenset(position_of(f, table.names) for f in s.features) for s in earlier
-        ]
+        selections = [frozenset(position_of(f, table.names) for f in s.features) for s in earlier]
         rules = _unlike(problem.rules, selections, tau, dissimilarity)
         finding = search.solve(
             replace(problem, rules=rules),

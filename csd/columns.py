@@ -33,23 +33,17 @@ def column_from_array(name: str, values: np.ndarray) -> Column:
     kind = values.dtype.kind
     if kind == "f":
         is_native = values.dtype in (np.float64, np.float32)
-        return Column(
-            name, "number", values if is_native else values.astype(np.float64)
-        )
+        return Column(name, "number", values if is_native else values.astype(np.float64))
     if kind in "iu":
         if values.dtype == np.uint64 and values.max(initial=0) >= 2**63:
-            raise ValueError(
-                f"column {name!r} has integers too large to compare exactly"
-            )
+            raise ValueError(f"column {name!r} has integers too large to compare exactly")
         return Column(name, "number", values.astype(np.int64, copy=False))
     if kind == "b":
         return Column(name, "nominal", values.astype(np.int64), (False, True))
     if kind == "M":
         return Column(name, "date", values)
     if kind == "m":
-        raise ValueError(
-            f"column {name!r} holds durations; convert them to seconds or days"
-        )
+        raise ValueError(f"column {name!r} holds durations; convert them to seconds or days")
     if kind == "c":
         raise ValueError(f"Complex data not supported: column {name!r}")
     return _column_from_objects(name, values.astype(object, copy=False))
@@ -72,16 +66,12 @@ def column_from_series(name: str, series: Any) -> Column:
     if dtype.kind == "M":
         if getattr(getattr(dtype, "pyarrow_dtype", dtype), "tz", None) is None:
             return Column(name, "date", series.astype("datetime64[us]").to_numpy())
-        return Column(
-            name, "date", series.astype("datetime64[us, UTC]").values, utc=True
-        )
+        return Column(name, "date", series.astype("datetime64[us, UTC]").values, utc=True)
     if dtype.kind in "iufm" and not series.hasnans:
         return column_from_array(name, np.asarray(series))
     if dtype.kind == "f":
         narrow = getattr(dtype, "itemsize", 8) == 4
-        return Column(
-            name, "number", series.to_numpy("f4" if narrow else "f8", na_value=np.nan)
-        )
+        return Column(name, "number", series.to_numpy("f4" if narrow else "f8", na_value=np.nan))
     if pd.api.types.is_string_dtype(dtype):
         codes, texts = pd.factorize(series)
         return _nominal(name, codes, tuple(as_category(text) for text in texts))
@@ -104,9 +94,7 @@ def _nominal(name: str, codes: np.ndarray, categories: tuple[Category, ...]) -> 
     )
     new_codes = np.full(len(categories) + 1, -1)
     new_codes[order] = np.arange(len(categories))
-    return Column(
-        name, "nominal", new_codes[codes], tuple(categories[i] for i in order)
-    )
+    return Column(name, "nominal", new_codes[codes], tuple(categories[i] for i in order))
 
 
 def _column_from_objects(name: str, values: np.ndarray) -> Column:
@@ -122,16 +110,9 @@ def _column_from_objects(name: str, values: np.ndarray) -> Column:
         if all(isinstance(v, Integral) for v in distinct) and codes.min(initial=0) >= 0:
             if all(abs(v) < 2**63 for v in distinct):
                 return Column(name, "number", distinct.astype(np.int64)[codes])
-        if any(
-            isinstance(v, Integral) and abs(int(v)) > LARGEST_EXACT_FLOAT
-            for v in distinct
-        ):
-            raise ValueError(
-                f"column {name!r} has integers too large to compare exactly"
-            )
-        return Column(
-            name, "number", np.append(distinct.astype(np.float64), np.nan)[codes]
-        )
+        if any(isinstance(v, Integral) and abs(int(v)) > LARGEST_EXACT_FLOAT for v in distinct):
+            raise ValueError(f"column {name!r} has integers too large to compare exactly")
+        return Column(name, "number", np.append(distinct.astype(np.float64), np.nan)[codes])
     if all(isinstance(v, datetime.date | np.datetime64) for v in distinct):
         zoned = any(getattr(v, "tzinfo", None) is not None for v in distinct)
         return column_from_series(name, pd.to_datetime(pd.Series(values), utc=zoned))

@@ -30,9 +30,7 @@ class Range:
 
     @property
     def kind(self) -> str:
-        is_date = isinstance(self.lower, np.datetime64) or isinstance(
-            self.upper, np.datetime64
-        )
+        is_date = isinstance(self.lower, np.datetime64) or isinstance(self.upper, np.datetime64)
         return "date" if is_date else "number"
 
     def holds(self, column: Column) -> np.ndarray:
@@ -40,9 +38,7 @@ class Range:
             return _only_gaps(column, self.missing, f"{self.kind}s")
         values = column.values
         if values.dtype == np.float32:
-            values = values.astype(
-                np.float64
-            )  # Else numpy would round the bound instead.
+            values = values.astype(np.float64)  # Else numpy would round the bound instead.
         inside = values == values if self.lower is None else values >= self.lower
         if self.upper is not None:
             inside &= values <= self.upper
@@ -81,9 +77,7 @@ class Categories:
             wanted = set(self.categories)
             inside = [category in wanted for category in column.categories]
             return np.array([*inside, self.missing])[column.values]
-        numbers = [
-            category for category in self.categories if not isinstance(category, str)
-        ]
+        numbers = [category for category in self.categories if not isinstance(category, str)]
         if column.kind == "date" or not numbers:
             return _only_gaps(column, self.missing, "categories")
         return np.isin(column.values, numbers) | (column.missing() & self.missing)
@@ -150,17 +144,13 @@ def condition_from_dict(stored: dict[str, Any]) -> Condition:
     if kind == "presence":
         return Presence(feature, position, missing)
     if kind in ("nominal", "ordinal"):
-        categories = tuple(
-            _typed(c, Category) for c in _typed(stored["categories"], list)
-        )
+        categories = tuple(_typed(c, Category) for c in _typed(stored["categories"], list))
         if not categories:
             raise ValueError(f"the condition on {feature!r} has no category")
         if kind == "nominal":
             return Categories(feature, position, categories, missing)
         has_lower, has_upper = stored["bounded"]
-        return Categories(
-            feature, position, categories, missing, (has_lower, has_upper)
-        )
+        return Categories(feature, position, categories, missing, (has_lower, has_upper))
     if kind not in ("number", "date"):
         raise ValueError(f"unknown kind of condition {kind!r}")
 
@@ -171,9 +161,7 @@ def condition_from_dict(stored: dict[str, Any]) -> Condition:
 
     lower, upper = bounds(stored["lower"], stored["upper"])
     printed = bounds(*stored["printed"]) if "printed" in stored else None
-    return Range(
-        feature, position, lower, upper, missing, bool(stored.get("utc")), printed
-    )
+    return Range(feature, position, lower, upper, missing, bool(stored.get("utc")), printed)
 
 
 def quoted(text: str) -> str:
@@ -201,11 +189,7 @@ def _stored(bound: Bound) -> int | float | str | None:
 def _loaded(value: Any, kind: str) -> Bound:
     if value is None:
         return None
-    return (
-        np.datetime64(_typed(value, str))
-        if kind == "date"
-        else _typed(value, int | float)
-    )
+    return np.datetime64(_typed(value, str)) if kind == "date" else _typed(value, int | float)
 
 
 def _only_gaps(column: Column, missing_inside: bool, expected: str) -> np.ndarray:

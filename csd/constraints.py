@@ -57,9 +57,7 @@ class Constraints:
 
 def declared(constraints: Constraints) -> list[str]:
     """The names of the constraints that are set."""
-    values = {
-        entry.name: getattr(constraints, entry.name) for entry in fields(constraints)
-    }
+    values = {entry.name: getattr(constraints, entry.name) for entry in fields(constraints)}
     return [
         name
         for name, value in values.items()
@@ -99,15 +97,9 @@ def compile_rules(
         no_upper=frozenset(f for f, side in sides.items() if side == "lower"),
         required=_positions(constraints.required, table),
         row_limits=tuple(_row_limits(constraints, n_rows, target)),
-        min_excluded=math.ceil(
-            _fraction("min_excluded", constraints.min_excluded or 0) * n_rows
-        ),
-        low_ranges={
-            f: _code_range(problem, f, pair, "left") for f, pair in lower.items()
-        },
-        high_ranges={
-            f: _code_range(problem, f, pair, "right") for f, pair in upper.items()
-        },
+        min_excluded=math.ceil(_fraction("min_excluded", constraints.min_excluded or 0) * n_rows),
+        low_ranges={f: _code_range(problem, f, pair, "left") for f, pair in lower.items()},
+        high_ranges={f: _code_range(problem, f, pair, "right") for f, pair in upper.items()},
     )
 
 
@@ -119,17 +111,11 @@ def bound_limits(constraints: Constraints, table: Table) -> tuple[Limits, Limits
 
     def limits(name: str) -> Limits:
         found = {}
-        for feature, given in _by_ordered_feature(
-            name, getattr(constraints, name), table
-        ).items():
+        for feature, given in _by_ordered_feature(name, getattr(constraints, name), table).items():
             pair = tuple(given) if isinstance(given, tuple | list) else (given, given)
             if len(pair) != 2:
-                raise ValueError(
-                    f"{name} takes a value or a pair (least, greatest), not {given!r}"
-                )
-            least, greatest = (
-                _column_value(name, value, table, feature) for value in pair
-            )
+                raise ValueError(f"{name} takes a value or a pair (least, greatest), not {given!r}")
+            least, greatest = (_column_value(name, value, table, feature) for value in pair)
             if least is not None and greatest is not None and least > greatest:
                 raise ValueError(f"{name} takes the least value first, not {given!r}")
             found[feature] = (least, greatest)
@@ -160,9 +146,7 @@ def contradiction(problem: Problem) -> str:
     return ""
 
 
-def _row_limits(
-    constraints: Constraints, n_rows: int, target: Target | None
-) -> Iterable[RowLimit]:
+def _row_limits(constraints: Constraints, n_rows: int, target: Target | None) -> Iterable[RowLimit]:
     if constraints.max_size is not None:
         most = math.floor(_rows("max_size", constraints.max_size, n_rows))
         yield RowLimit("max_size", np.full(n_rows, -1, dtype=np.int64), -most)
@@ -176,9 +160,7 @@ def _row_limits(
             counts = as_integers(target.sample_weight, _SAMPLE_WEIGHT_BUDGET)
         positives = counts * target.values
         if name == "min_precision":
-            yield RowLimit(
-                name, positives * least.denominator - counts * least.numerator, 0
-            )
+            yield RowLimit(name, positives * least.denominator - counts * least.numerator, 0)
         else:
             yield RowLimit(name, positives, math.ceil(least * int(positives.sum())))
 
@@ -187,9 +169,7 @@ def _fraction(name: str, value: Any) -> Fraction:
     """A share as the fraction that the user meant: 0.1 is one tenth, not the float beside it."""
     exact = Fraction(share(name, value))
     return (
-        exact.limit_denominator(_LARGEST_DENOMINATOR)
-        or exact
-        and Fraction(1, _LARGEST_DENOMINATOR)
+        exact.limit_denominator(_LARGEST_DENOMINATOR) or (exact and Fraction(1, _LARGEST_DENOMINATOR))
     )
 
 
@@ -210,19 +190,13 @@ def _positions(features: Iterable[Feature], table: Table) -> frozenset[int]:
     return frozenset(_position(feature, table) for feature in listed)
 
 
-def _by_ordered_feature(
-    name: str, given: Mapping[Feature, Any], table: Table
-) -> dict[int, Any]:
+def _by_ordered_feature(name: str, given: Mapping[Feature, Any], table: Table) -> dict[int, Any]:
     if not isinstance(given, Mapping):
-        raise ValueError(
-            f"{name} takes a mapping whose keys are features, not {given!r}"
-        )
+        raise ValueError(f"{name} takes a mapping whose keys are features, not {given!r}")
     by_position = {_position(feature, table): value for feature, value in given.items()}
     for column in (table.columns[position] for position in by_position):
         if column.kind == "nominal":
-            raise ValueError(
-                f"{name} needs an ordered feature, but {column.name!r} is nominal"
-            )
+            raise ValueError(f"{name} needs an ordered feature, but {column.name!r} is nominal")
     return by_position
 
 
@@ -241,9 +215,7 @@ def _column_value(name: str, value: Any, table: Table, feature: int) -> Any:
             return Timestamp(value).to_datetime64()
         except (TypeError, ValueError):
             pass
-    raise ValueError(
-        f"{name}: {value!r} is no value of the {column.kind} column {column.name!r}"
-    )
+    raise ValueError(f"{name}: {value!r} is no value of the {column.kind} column {column.name!r}")
 
 
 def _code_range(
@@ -254,9 +226,5 @@ def _code_range(
 ) -> tuple[int, int]:
     levels = problem.levels(feature)
     least = 0 if limits[0] is None else int(np.searchsorted(levels, limits[0], side))
-    most = (
-        len(levels)
-        if limits[1] is None
-        else int(np.searchsorted(levels, limits[1], side))
-    )
+    most = len(levels) if limits[1] is None else int(np.searchsorted(levels, limits[1], side))
     return (least, most) if side == "left" else (least - 1, most - 1)

@@ -8,9 +8,7 @@ from csd.table import Table
 from csd.target import Target
 
 
-def find_cover(
-    search: Search, table: Table, target: Target, n: int
-) -> Iterator[Finding]:
+def find_cover(search: Search, table: Table, target: Target, n: int) -> Iterator[Finding]:
     """Yield up to `n` subgroups, each found on the rows that no earlier one holds.
 
     Constraints, status and bound refer to those remaining rows. The first finding is always

@@ -14,9 +14,7 @@ from csd.table import position_of
 Limits = Mapping[int, tuple[Any, Any]]
 
 
-def decode(
-    problem: Problem, box: Box, limits: tuple[Limits, Limits] = ({}, {})
-) -> Subgroup:
+def decode(problem: Problem, box: Box, limits: tuple[Limits, Limits] = ({}, {})) -> Subgroup:
     """The subgroup of a box. A bound that excludes no row is dropped.
 
     Other bounds are training values, moved into `limits` (on lower and upper bounds) if any.
@@ -34,9 +32,7 @@ def box_of(problem: Problem, subgroup: Subgroup) -> Box:
     for condition in subgroup.conditions:
         feature = position_of(condition.feature, problem.table.names)
         if feature in cuts:
-            raise ValueError(
-                f"the subgroup has two conditions on {condition.feature!r}"
-            )
+            raise ValueError(f"the subgroup has two conditions on {condition.feature!r}")
         inside = np.zeros(problem.n_levels[feature] + 1, dtype=bool)
         inside[problem.codes[feature]] = condition.holds(problem.table.columns[feature])
         codes, missing = np.flatnonzero(inside[:-1]).tolist(), bool(inside[-1])

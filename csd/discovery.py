@@ -91,11 +91,7 @@ class Search:
         if finding.found and finding.upper_bound is not None:
             # Rounded weights must not put the bound a hair beside the recomputed quality.
             quality = target.quality(finding.subgroup.contains(table))
-            bound = (
-                quality
-                if finding.status == "optimal"
-                else max(finding.upper_bound, quality)
-            )
+            bound = quality if finding.status == "optimal" else max(finding.upper_bound, quality)
             finding = replace(finding, upper_bound=bound)
         return finding
 
@@ -105,9 +101,7 @@ class Search:
         if self.k is not None:
             whole_number("k", self.k)
         if not isinstance(self.constraints, Constraints | None):
-            raise ValueError(
-                f"constraints must be a csd.Constraints, not {self.constraints!r}"
-            )
+            raise ValueError(f"constraints must be a csd.Constraints, not {self.constraints!r}")
         for option in self.options:
             if method.is_builtin and option not in method.options:
                 hint = suggestion(option, method.options)
@@ -123,15 +117,11 @@ class Search:
             ("missing", problem.has_missing),
         ):
             if columns.any():
-                self._require(
-                    need, f" (column {problem.table.names[columns.argmax()]!r})"
-                )
+                self._require(need, f" (column {problem.table.names[columns.argmax()]!r})")
         if target is not None and target.sample_weight is not None:
             self._require("sample_weight")
         k = None if self.k is None else int(self.k)
-        return replace(
-            problem, rules=compile_rules(self.constraints, k, problem, target)
-        )
+        return replace(problem, rules=compile_rules(self.constraints, k, problem, target))
 
     def solve(
         self, problem: Problem, objective: Callable[[int], float], stopwatch: Stopwatch
@@ -147,21 +137,15 @@ class Search:
         else:
             subgroup = self._decode(problem, outcome.box)
             self._verify(problem, subgroup, outcome)
-            subgroup = with_short_bounds(
-                subgroup, problem.table, problem.rules.min_excluded > 1
-            )
+            subgroup = with_short_bounds(subgroup, problem.table, problem.rules.min_excluded > 1)
         return Finding(
             subgroup=subgroup,
             status=outcome.status,
             upper_bound=None if outcome.bound is None else objective(outcome.bound),
-            incumbents=tuple(
-                (at, self._decode(problem, box)) for at, box in outcome.incumbents
-            ),
+            incumbents=tuple((at, self._decode(problem, box)) for at, box in outcome.incumbents),
             runtime=max(stopwatch.cpu() - outcome.startup_time, 0.0),
             wall_time=stopwatch.wall(),
-            search_time=search_time
-            if outcome.search_time is None
-            else outcome.search_time,
+            search_time=search_time if outcome.search_time is None else outcome.search_time,
             message=message,
             interrupted=outcome.interrupted,
             found=outcome.box is not None,
@@ -169,35 +153,24 @@ class Search:
 
     def _run(self, problem: Problem, objective: Callable[[int], float]) -> Outcome:
         if reason := contradiction(problem):
-            return Outcome(
-                None, "infeasible", message=f"no subgroup is possible: {reason}"
-            )
+            return Outcome(None, "infeasible", message=f"no subgroup is possible: {reason}")
         method = get_method(self.method)
         options = {**method.options, **self.options}
         if (progress := self.progress) and "proof" in method.capabilities:
             options["progress"] = lambda *weights: progress(
-                Progress(
-                    *(
-                        None if weight is None else objective(weight)
-                        for weight in weights
-                    )
-                )
+                Progress(*(None if weight is None else objective(weight) for weight in weights))
             )
         answer = method.load()(problem, **options)
         if isinstance(answer, Box | Subgroup):
             return Outcome(answer)
         if not isinstance(answer, Outcome):
-            raise ValueError(
-                f"{method.label} must return an Outcome or a Box, not {answer!r}"
-            )
+            raise ValueError(f"{method.label} must return an Outcome or a Box, not {answer!r}")
         return answer
 
     def _decode(self, problem: Problem, answer: Box | Subgroup) -> Subgroup:
         if isinstance(answer, Subgroup):
             box = box_of(problem, answer)
-            positions = {
-                problem.table.columns[feature].name: feature for feature in box.cuts
-            }
+            positions = {problem.table.columns[feature].name: feature for feature in box.cuts}
             selected = [c for c in answer.conditions if c.feature in positions]
             conditions = (replace(c, position=positions[c.feature]) for c in selected)
             return Subgroup(tuple(conditions), box.empty)
@@ -210,35 +183,25 @@ class Search:
         box = outcome.box if isinstance(outcome.box, Box) else box_of(problem, subgroup)
         label = get_method(self.method).label
         if broken := problem.violations(box):
-            raise RuntimeError(
-                f"{label} returned '{subgroup}', which breaks {', '.join(broken)}"
-            )
+            raise RuntimeError(f"{label} returned '{subgroup}', which breaks {', '.join(broken)}")
         if outcome.bound is not None:
             gap = outcome.bound - problem.weight(box)
             if gap < 0 or (gap > 0 and outcome.status == "optimal"):
-                raise RuntimeError(
-                    f"{label} returned '{subgroup}', which contradicts its bound"
-                )
+                raise RuntimeError(f"{label} returned '{subgroup}', which contradicts its bound")
 
     def _require(self, need: str, where: str = "") -> None:
         method = get_method(self.method)
         if need not in method.capabilities:
-            able = ", ".join(
-                name for name, other in METHODS.items() if need in other.capabilities
-            )
+            able = ", ".join(name for name, other in METHODS.items() if need in other.capabilities)
             what = _CAPABILITY_WORDS.get(need, need)
-            raise ValueError(
-                f"{method.label} does not support {what}{where}; these do: {able}"
-            )
+            raise ValueError(f"{method.label} does not support {what}{where}; these do: {able}")
 
     def _why_no_answer(self, problem: Problem, status: Status) -> str:
         if status != "infeasible":
             return "the search reached its limit before it found a subgroup"
         names = [] if self.k is None else [f"k={self.k}"]
         names += declared(self.constraints) if self.constraints else []
-        if problem.rules.distances or any(
-            q.name == "tau" for q in problem.rules.quotas
-        ):
+        if problem.rules.distances or any(q.name == "tau" for q in problem.rules.quotas):
             names.append("tau")
         if self.options.get("hook"):
             names.append("the hook")

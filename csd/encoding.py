@@ -13,19 +13,12 @@ MAX_ROWS = 500_000_000  # Keeps codes and counting offsets within 32 bits.
 def encode(table: Table, weights: np.ndarray) -> Problem:
     """The problem without rules; `dataclasses.replace` gives it rules or other weights."""
     if len(weights) != table.n_rows:
-        raise ValueError(
-            f"the table has {table.n_rows} rows, but the target has {len(weights)}"
-        )
+        raise ValueError(f"the table has {table.n_rows} rows, but the target has {len(weights)}")
     if not 0 < table.n_rows <= MAX_ROWS:
-        raise ValueError(
-            f"the table has {table.n_rows:,} rows; 1 to {MAX_ROWS:,} are supported"
-        )
+        raise ValueError(f"the table has {table.n_rows:,} rows; 1 to {MAX_ROWS:,} are supported")
     codes = np.empty((len(table.columns), table.n_rows), dtype=np.int32)
     n_levels, has_missing = zip(
-        *[
-            _rank(column, codes, feature)
-            for feature, column in enumerate(table.columns)
-        ],
+        *[_rank(column, codes, feature) for feature, column in enumerate(table.columns)],
         strict=True,
     )
     return Problem(
@@ -44,9 +37,7 @@ def _rank(column: Column, codes: np.ndarray, feature: int) -> tuple[int, bool]:
         missing = column.missing()
         values = values.astype(np.int64)
         values[missing] = values.max() + 1
-        return rank_integers(values, codes, feature) - int(missing.any()), bool(
-            missing.any()
-        )
+        return rank_integers(values, codes, feature) - int(missing.any()), bool(missing.any())
     if values.dtype.kind != "f":
         return rank_integers(values.astype(np.int64, copy=False), codes, feature), False
     try:

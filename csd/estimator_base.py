@@ -236,7 +236,7 @@ class SubgroupEstimator(BaseEstimator):
         if _has_names(X):
             self.feature_names_in_ = np.array(self._names, dtype=object)
         else:
-            vars(self).pop("feature_names_in_", None)
+            self.__dict__.pop("feature_names_in_", None)
 
     def _remember_labels(self, y: Any, target: Target) -> None:
         assert target.classes is not None
@@ -253,8 +253,8 @@ class SubgroupEstimator(BaseEstimator):
     def _remember_means(self, members: np.ndarray, target: Target) -> None:
         means = [mean_of(target.take(rows)) for rows in (~members, members)]
         self._predictions = np.nan_to_num(means, nan=mean_of(target))
-        vars(self).pop("classes_", None)
-        vars(self).pop("positive_", None)
+        self.__dict__.pop("classes_", None)
+        self.__dict__.pop("positive_", None)
 
     def _check_fitted(self) -> None:
         if not self.__sklearn_is_fitted__():

@@ -6,17 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 
-def wracc(
-    y: ArrayLike, members: ArrayLike, sample_weight: ArrayLike | None = None
-) -> float:
+def wracc(y: ArrayLike, members: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
     """The subgroup's share of the rows, times its shift of the mean of y."""
     excess, total = _excess(y, sample_weight)
     return float(excess[_mask(members, len(excess))].sum() / total**2)
 
 
-def nwracc(
-    y: ArrayLike, members: ArrayLike, sample_weight: ArrayLike | None = None
-) -> float:
+def nwracc(y: ArrayLike, members: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
     """WRAcc over the largest WRAcc that any set of rows has: from -1 to 1, NaN for a constant y."""
     excess, _ = _excess(y, sample_weight)
     inside = excess[_mask(members, len(excess))].sum()

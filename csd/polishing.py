@@ -44,13 +44,9 @@ def simplified(problem: Problem, box: Box) -> Box:
 
 
 def _removals(problem: Problem, box: Box) -> Iterator[Box]:
-    outside = {
-        feature: ~problem.inside(feature, cut) for feature, cut in box.cuts.items()
-    }
+    outside = {feature: ~problem.inside(feature, cut) for feature, cut in box.cuts.items()}
     failures = np.sum(list(outside.values()), axis=0, dtype=np.int32)
-    looser = [
-        (feature, problem.full_cut(feature)) for feature in reversed(list(box.cuts))
-    ]
+    looser = [(feature, problem.full_cut(feature)) for feature in reversed(list(box.cuts))]
     for feature, cut in box.cuts.items():
         last = int(problem.n_levels[feature]) - 1
         if isinstance(cut, Span) and cut.low <= cut.high:

@@ -21,16 +21,12 @@ class Problem:
     """Rows as rank codes with integer weights. A search must not write to the arrays."""
 
     codes: np.ndarray  # int32, one row per feature.
-    n_levels: (
-        np.ndarray
-    )  # int32: distinct values per feature, and so its code for "missing".
+    n_levels: np.ndarray  # int32: distinct values per feature, and so its code for "missing".
     has_missing: np.ndarray
     nominal: np.ndarray
     weights: np.ndarray  # int64, one per row of the table.
     rules: Rules = field(default_factory=Rules)
-    table: Table = field(
-        default=Table((), 0)
-    )  # The source, for methods that need its units.
+    table: Table = field(default=Table((), 0))  # The source, for methods that need its units.
 
     @property
     def n_features(self) -> int:
@@ -93,9 +89,7 @@ class Problem:
         cuts = self._normalised(box, members).cuts
         rules, selected = self.rules, frozenset(cuts)
         broken = [q.name for q in rules.quotas if len(q.features & selected) > q.most]
-        broken += [
-            r.name for r in rules.row_limits if r.coefficients @ members < r.least
-        ]
+        broken += [r.name for r in rules.row_limits if r.coefficients @ members < r.least]
         bounded = {
             *rules.no_lower,
             *rules.no_upper,
@@ -106,17 +100,10 @@ class Problem:
             "k": rules.k is None or len(selected) <= rules.k,
             "min_size": np.count_nonzero(members) >= rules.min_size,
             "required": rules.required <= selected,
-            "dissimilarity": all(
-                len(d.features ^ selected) >= d.least for d in rules.distances
-            ),
-            "bounds": all(
-                self._in_range(f, cuts.get(f) or self.full_cut(f)) for f in bounded
-            ),
+            "dissimilarity": all(len(d.features ^ selected) >= d.least for d in rules.distances),
+            "bounds": all(self._in_range(f, cuts.get(f) or self.full_cut(f)) for f in bounded),
             "min_excluded": rules.min_excluded <= 1
-            or all(
-                (~self.inside(*item)).sum() >= rules.min_excluded
-                for item in cuts.items()
-            ),
+            or all((~self.inside(*item)).sum() >= rules.min_excluded for item in cuts.items()),
         }
         return broken + [name for name, is_met in checks.items() if not is_met]
 
@@ -149,11 +136,7 @@ class Problem:
             self.high_range(feature),
         )
         if cut.low > cut.high:
-            return (
-                least_low <= most_low
-                and least_high <= most_high
-                and most_low > least_high
-            )
+            return least_low <= most_low and least_high <= most_high and most_low > least_high
         return least_low <= cut.low <= most_low and least_high <= cut.high <= most_high
 
 
@@ -173,11 +156,7 @@ class Outcome:
     status: Status = "heuristic"
     bound: int | None = None  # Proven: no admissible box is heavier.
     incumbents: tuple[Incumbent, ...] = ()
-    search_time: float | None = (
-        None  # Seconds on the timeout's clock; None is the whole call.
-    )
-    startup_time: float = (
-        0.0  # CPU seconds to leave out of the runtime, such as a JVM's start.
-    )
+    search_time: float | None = None  # Seconds on the timeout's clock; None is the whole call.
+    startup_time: float = 0.0  # CPU seconds to leave out of the runtime, such as a JVM's start.
     message: str = ""
     interrupted: bool = False  # Ctrl-C ended the search; the status is timeout.

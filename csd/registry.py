@@ -55,9 +55,7 @@ class Method:
         try:
             return getattr(import_module(module), function)
         except (ImportError, AttributeError) as error:
-            raise ValueError(
-                f"cannot load the method {self.search!r}: {error}"
-            ) from error
+            raise ValueError(f"cannot load the method {self.search!r}: {error}") from error
 
 
 METHODS = {
@@ -116,9 +114,7 @@ def get_method(name: str) -> Method:
     if name in METHODS:
         return METHODS[name]
     module, _, function = str(name).partition(":")
-    if function.isidentifier() and all(
-        part.isidentifier() for part in module.split(".")
-    ):
+    if function.isidentifier() and all(part.isidentifier() for part in module.split(".")):
         # Its answer is checked against the constraints like any other.
         capabilities = _EXACT - {"proof"}
         return Method(name, function, name, "a user's method", {}, capabilities)

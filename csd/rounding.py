@@ -12,9 +12,7 @@ from csd.subgroup import Subgroup
 from csd.table import Table
 
 
-def with_short_bounds(
-    subgroup: Subgroup, table: Table, each_alone: bool = False
-) -> Subgroup:
+def with_short_bounds(subgroup: Subgroup, table: Table, each_alone: bool = False) -> Subgroup:
     """Fill in `printed` for each range that has none.
 
     The rule keeps its rows, and each bound still excludes a row. With `each_alone`, every
@@ -28,9 +26,7 @@ def with_short_bounds(
         if not isinstance(condition, Range) or condition.printed is not None:
             continue
         # Only rows that meet all other conditions can change the rule's rows.
-        deciding = (
-            column.values if each_alone else column.values[failures == outside[index]]
-        )
+        deciding = column.values if each_alone else column.values[failures == outside[index]]
         printed = (
             _shortest(condition.lower, column.values, deciding, is_lower=True),
             _shortest(condition.upper, column.values, deciding, is_lower=False),
@@ -42,9 +38,7 @@ def with_short_bounds(
     return Subgroup(tuple(conditions), subgroup.empty)
 
 
-def _shortest(
-    bound: Any, values: np.ndarray, deciding: np.ndarray, is_lower: bool
-) -> Any:
+def _shortest(bound: Any, values: np.ndarray, deciding: np.ndarray, is_lower: bool) -> Any:
     if bound is None:
         return None
     # pandas compares a float32 column in float32, and SQL in float64: both must agree.
@@ -53,9 +47,7 @@ def _shortest(
         views.append((values.astype(np.float64), deciding.astype(np.float64)))
     excludes = np.less if is_lower else np.greater
     n_excluded = np.count_nonzero(excludes(views[-1][1], bound))
-    for candidate in (
-        _dates_near(bound) if values.dtype.kind == "M" else _decimals_near(bound)
-    ):
+    for candidate in _dates_near(bound) if values.dtype.kind == "M" else _decimals_near(bound):
         if all(
             np.count_nonzero(excludes(rows, candidate)) == n_excluded
             and (n_excluded or excludes(column, candidate).any())

@@ -38,17 +38,11 @@ class Subgroup:
 
     def rounded(self) -> Self:
         """The rule exactly as printed, also for new values between two training values."""
-        conditions = tuple(
-            c.rounded() if isinstance(c, Range) else c for c in self.conditions
-        )
+        conditions = tuple(c.rounded() if isinstance(c, Range) else c for c in self.conditions)
         return replace(self, conditions=conditions)
 
     def __str__(self) -> str:
-        return (
-            "no rows"
-            if self.empty
-            else " and ".join(map(str, self.conditions)) or "all rows"
-        )
+        return "no rows" if self.empty else " and ".join(map(str, self.conditions)) or "all rows"
 
     def __repr__(self) -> str:
         return f"<Subgroup: {self}>"
@@ -69,9 +63,7 @@ class Subgroup:
         return {
             "format_version": FORMAT_VERSION,
             "empty": self.empty,
-            "conditions": [
-                condition_to_dict(condition) for condition in self.conditions
-            ],
+            "conditions": [condition_to_dict(condition) for condition in self.conditions],
         }
 
     def to_json(self) -> str:
@@ -92,9 +84,7 @@ class Subgroup:
                 bool(stored["empty"]),
             )
         except KeyError as error:
-            raise ValueError(
-                f"the saved subgroup is damaged: it lacks {error}"
-            ) from None
+            raise ValueError(f"the saved subgroup is damaged: it lacks {error}") from None
         except (TypeError, ValueError) as error:
             raise ValueError(f"the saved subgroup is damaged: {error}") from None
 

@@ -52,17 +52,13 @@ def as_table(X: Any, names: Sequence[str] | None = None) -> Table:
         )
     names = _names_of(X) if names is None else list(names)
     if len(names) != n_columns:
-        raise ValueError(
-            f"the table has {n_columns} columns, but there are {len(names)} names"
-        )
+        raise ValueError(f"the table has {n_columns} columns, but there are {len(names)} names")
     if len(set(names)) < n_columns:
         repeated = next(name for name, count in Counter(names).items() if count > 1)
         raise ValueError(f"more than one column is called {repeated!r}")
     X = _as_array_if_plain(X)
     if isinstance(X, np.ndarray) and X.dtype in _PLAIN_TYPES:
-        columns = [
-            Column(name, "number", v) for name, v in zip(names, X.T, strict=True)
-        ]
+        columns = [Column(name, "number", v) for name, v in zip(names, X.T, strict=True)]
     else:
         columns = [_column(X, position, name) for position, name in enumerate(names)]
     return Table(tuple(columns), n_rows)
@@ -72,9 +68,7 @@ def pick_columns(X: Any, wanted: Sequence[tuple[str, int]]) -> Table:
     """The columns given as (name, position): by name where X has names, else by position."""
     if isinstance(X, Table):
         names = X.names
-        return Table(
-            tuple(X.columns[position_of(name, names)] for name, _ in wanted), X.n_rows
-        )
+        return Table(tuple(X.columns[position_of(name, names)] for name, _ in wanted), X.n_rows)
     X = _frame_or_array(X)
     labels = _names_of(X)
     columns = []
@@ -110,9 +104,7 @@ def _frame_or_array(X: Any) -> Any:
     if isinstance(X, np.ma.MaskedArray):
         array = np.where(np.ma.getmaskarray(X), np.array(None), array)
     elif array.dtype.kind in "US" and not isinstance(X, np.ndarray):
-        array = np.asarray(
-            X, dtype=object
-        )  # Numbers beside text in a list stay numbers.
+        array = np.asarray(X, dtype=object)  # Numbers beside text in a list stay numbers.
     if array.ndim != 2:
         raise ValueError(
             f"expected a table of rows and columns, got {array.ndim} dimension(s). "

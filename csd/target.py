@@ -28,11 +28,7 @@ class Target:
         return replace(self, values=self.values[rows], sample_weight=weights)
 
     def is_constant(self) -> bool:
-        values = (
-            self.values
-            if self.sample_weight is None
-            else self.values[self.sample_weight > 0]
-        )
+        values = self.values if self.sample_weight is None else self.values[self.sample_weight > 0]
         return len(values) == 0 or bool(values.min() == values.max())
 
     def weights(self) -> np.ndarray:
@@ -41,9 +37,7 @@ class Target:
         if self.kind == "binary" and self.sample_weight is None:
             positives = int(np.count_nonzero(self.values))
             divisor = np.gcd(n_rows, positives)
-            return np.where(
-                self.values, (n_rows - positives) // divisor, -positives // divisor
-            )
+            return np.where(self.values, (n_rows - positives) // divisor, -positives // divisor)
         counts = np.ones(n_rows) if self.sample_weight is None else self.sample_weight
         values = self.values.astype(np.float64) - float(self.values.min())
         return as_integers(counts * (counts.sum() * values - (counts * values).sum()))
@@ -71,18 +65,12 @@ def binary_target(y: Any, positive: Any = None, sample_weight: Any = None) -> Ta
     try:
         classes = np.unique(labels)
     except TypeError:
-        raise ValueError(
-            "the target mixes text and other values; use one type"
-        ) from None
+        raise ValueError("the target mixes text and other values; use one type") from None
     if positive is None:
         positive = _default_positive(labels, classes, weights)
     elif positive not in classes.tolist():
-        raise ValueError(
-            f"the target has no label {positive!r}; it has {_listing(classes)}"
-        )
-    target = Target(
-        "binary", np.asarray(labels == positive), weights, positive, classes
-    )
+        raise ValueError(f"the target has no label {positive!r}; it has {_listing(classes)}")
+    target = Target("binary", np.asarray(labels == positive), weights, positive, classes)
     if target.is_constant():
         raise ValueError("the target has only one class among the rows that count")
     return target
@@ -95,9 +83,7 @@ def numeric_target(y: Any, sample_weight: Any = None) -> Target:
         values = column.astype(np.float64)
     except (TypeError, ValueError) as error:
         raise ValueError(f"a numeric target must hold numbers ({error})") from None
-    target = Target(
-        "numeric", _one_column(values), check_sample_weight(sample_weight, len(values))
-    )
+    target = Target("numeric", _one_column(values), check_sample_weight(sample_weight, len(values)))
     if target.is_constant():
         raise ValueError("the target has only one value (one class, or 1 sample)")
     return target
@@ -140,17 +126,13 @@ def _one_column(y: Any) -> np.ndarray:
         else:
             n_missing = np.count_nonzero(labels != labels)
         if n_missing:
-            raise ValueError(
-                f"the target is missing (NaN) in {n_missing} row(s); drop them first"
-            )
+            raise ValueError(f"the target is missing (NaN) in {n_missing} row(s); drop them first")
     if kind == "f" and np.isinf(labels).any():
         raise ValueError("the target has infinite values")
     return labels
 
 
-def _default_positive(
-    labels: np.ndarray, classes: np.ndarray, weights: np.ndarray | None
-) -> Any:
+def _default_positive(labels: np.ndarray, classes: np.ndarray, weights: np.ndarray | None) -> Any:
     if len(classes) == 1:
         raise ValueError(f"the target has only one class, {_listing(classes)}")
     if len(classes) > 2:
@@ -172,6 +154,4 @@ def _default_positive(
 
 
 def _listing(classes: np.ndarray) -> str:
-    return ", ".join(map(repr, classes[:6].tolist())) + (
-        ", ..." if len(classes) > 6 else ""
-    )
+    return ", ".join(map(repr, classes[:6].tolist())) + (", ..." if len(classes) > 6 else "")

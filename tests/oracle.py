@@ -99,9 +99,8 @@ def _pmlb_dataset(pmlb_dir, dataset):
     labels = frame.pop("target")
     like_first = (labels == labels[0]).to_numpy()
     y = like_first if like_first.mean() <= 0.5 else ~like_first
-    train, test = list(StratifiedKFold(5, shuffle=True, random_state=25).split(frame, y))[fold]
-    table, target = as_table(frame), binary_target(y)
-    return table.take(train), target.take(train), table.take(test), target.take(test)
+    splits = list(StratifiedKFold(5, shuffle=True, random_state=25).split(frame, y))
+    return as_table(frame), binary_target(y), splits
 
 
 def varied_problem(seed, **shape):

@@ -5,6 +5,8 @@ import hashlib
 import shutil
 import subprocess
 import sys
+from contextlib import suppress
+from importlib.util import find_spec
 from pathlib import Path
 
 # The pins are for this version. Others may lack wheels for a peer's old numpy.
@@ -27,15 +29,24 @@ def ensure_environment(requirements: Path, home: Path = Path(".peers")) -> Path:
         fcntl.flock(lock, fcntl.LOCK_EX)
         if not (complete.exists() and python.exists()):
             try:
-                _run(_base_python(), "-m", "venv", "--clear", folder)
-                # Wheels only: compiling an old numpy would fail too, but only after minutes.
-                options = ["--no-deps", "--no-compile", "--only-binary", ":all:", "--no-input"]
-                _run(python, "-I", "-m", "pip", "install", *options, "-r", requirements)
+                _run(_base_python(), "-m", "venv", "--clear", "--without-pip", folder)
+                _install(python, requirements)
             except BaseException:
                 shutil.rmtree(folder, ignore_errors=True)
                 raise
             complete.touch()
     return python
+
+
+def _install(python: Path, requirements: Path) -> None:
+    # Wheels only: compiling an old numpy would fail too, but only after minutes.
+    install = ["pip", "install", "--no-deps", "--only-binary", ":all:", "-r", str(requirements)]
+    # uv is several times quicker, but only pip knows a site's own index and certificates.
+    if find_spec("uv"):
+        with suppress(InstallError):
+            return _run(sys.executable, "-m", "uv", *install, "--python", python)
+    _run(python, "-I", "-m", "ensurepip")
+    _run(python, "-I", "-m", *install, "--no-compile", "--no-input")
 
 
 def _base_python() -> str:

@@ -42,9 +42,9 @@ class PeerRun:
     search_time: float  # Seconds on the time limit's clock.
 
 
-def worker_command(package: str, python: Path | None = None) -> list[str]:
-    """How to start a package's worker, in its own environment or by default in ours."""
-    script = str(Path(__file__).parent / "workers" / f"with_{package}.py")
+def worker_command(module: str, python: Path | None = None) -> list[str]:
+    """How to start one of `csd.peers.workers`, in a peer's environment or by default in ours."""
+    script = str(Path(__file__).parents[2].joinpath(*module.split(".")).with_suffix(".py"))
     # PYTHONPATH and the user's site packages must not leak into a pinned environment.
     return [sys.executable, script] if python is None else [str(python), "-E", "-s", script]
 
@@ -62,8 +62,7 @@ def run_peer(
 ) -> PeerRun:
     """One fit for each of the settings in `runs`, in one process and within one time limit.
 
-    With `repeat_for`, a short fit is a warm-up, and the time is the median of that many CPU
-    seconds of repeats.
+    `repeat_for` is that of `protocol.timed`. Repeats extend the limit, which is for a first fit.
     """
     request = {
         "X": base64.b64encode(X.astype(np.float64).tobytes()).decode(),
@@ -79,6 +78,8 @@ def run_peer(
             if started is None:
                 startup_time, started = message["startup_time"], time.perf_counter()
                 child.stop_in(timeout)
+            elif "repeating" in message:
+                child.stop_in(timeout + STARTUP_LIMIT)
             else:
                 fits.append(Fit(_subgroup(message.pop("rule"), names), **message))
 

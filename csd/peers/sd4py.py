@@ -46,7 +46,7 @@ def _search(
     X = np.column_stack([column.values.astype(np.float64) for column in columns])
     k = min(problem.rules.k or len(features), len(features))
     run = run_peer(
-        worker_command("sd4py"),
+        worker_command("csd.peers.workers.with_sd4py"),
         X,
         problem.weights > 0,
         [column.name for column in columns],

@@ -52,7 +52,7 @@ def plot_box(
     """
     cuts, labels = _read(subgroup, X, y, positive, target)
     shown = _strongest(cuts, 3) if features is None else _named(cuts, features)
-    pairs = list(combinations(shown, 2)) or [(cut,) for cut in shown]
+    pairs = list(combinations(shown, min(len(shown), 2)))
     width = style.WIDTH if len(pairs) > 1 else style.WIDTH * 0.6
     figure = style.figure_or_new(figure, width, BOX_HEIGHT)
     figure.suptitle(style.plain(subgroup, int(width * 10), 3), fontsize=11, parse_math=False)

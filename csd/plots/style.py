@@ -43,7 +43,7 @@ def tidy(axes: Any) -> None:
 
 def legend_below(figure: Any, axes: Any) -> None:
     """One legend for all panels, each entry once."""
-    entries = {}
+    entries: dict[str, Any] = {}
     for panel in axes:
         handles, labels = panel.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))

@@ -16,7 +16,6 @@ def read_parquet(data: bytes) -> pa.Table:
         table = file.read()
     except (pa.ArrowException, OSError) as error:
         raise ValueError(f"the Parquet file is damaged or cut short ({error})") from None
-    table = table.select([i for i, n in enumerate(table.column_names) if not _is_index(n)])
     if table.num_rows == 0:
         raise ValueError("the file has no rows of data")
     if len(set(table.column_names)) < table.num_columns:
@@ -55,6 +54,6 @@ def as_text(column: pa.ChunkedArray) -> pa.Array:
     return column.cast(pa.large_string()).combine_chunks()
 
 
-def _is_index(name: str) -> bool:
+def is_index(name: str) -> bool:
     """pandas stores an unnamed index as a column."""
     return name.startswith("__index_level_")

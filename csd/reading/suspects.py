@@ -12,7 +12,7 @@ _ID_NAME = re.compile(
     r"(?i:(^|[\W_])(id|uuid|guid|index|key|nr|no)\W*$|^id[\W_]|^unnamed: \d+$)|[a-z]I[dD]$"
 )
 _DATE_NAME = re.compile(r"(?i:(^|[\W_])(date|datum|day|since)($|[\W_]))|[a-z]Date$|_(at|on)$")
-_LEAST_ROWS = 20
+_LEAST_ROWS = 10
 _GIVEAWAY = 0.98  # Of the quality that the target itself would reach.
 
 
@@ -37,7 +37,7 @@ def looks_like_day_count(name: str, series: pd.Series) -> bool:
 
 def gives_target_away(column: Column, target: Target) -> bool:
     """Does one threshold or one set of categories (nearly) reproduce the target?"""
-    if len(target.values) < _LEAST_ROWS:
+    if len(target.values) < 2 * _LEAST_ROWS:
         return False
     levels, codes = np.unique(column.values, return_inverse=True)  # Missing values are one level.
     weights = target.weights()

@@ -71,7 +71,7 @@ def read_raw(path: str | os.PathLike[str], options: ReadOptions) -> RawTable:
 def typed_frame(
     raw: RawTable, options: ReadOptions, only: Sequence[str] | None = None
 ) -> pd.DataFrame:
-    """Ignored columns are not even parsed, so nothing in them can stop the reading."""
+    """Nothing in a column that is ignored, or not among `only`, can stop the reading."""
     options = _resolved(options, raw.names)
     names = [name for name in (raw.names if only is None else only) if name not in options.ignore]
     if raw.format == "parquet":
@@ -80,7 +80,9 @@ def typed_frame(
         stored = raw.sheet_values or {}
         numeric = {name for name in stored if float in map(type, stored[name])}
         cells = (Cells(name, raw.columns[name], raw.lines, options) for name in names)
-        typed = type_columns(cells, options, raw.separator, numeric)
+        quiet = replace(options, warn=lambda _: None)
+        others = (Cells(n, raw.columns[n], raw.lines, quiet) for n in raw.columns.keys() - names)
+        typed = type_columns(cells, options, raw.separator, numeric, others)
     for code in _numeric_codes(options.missing):
         for name, series in typed.items():
             if series.dtype.kind in "iuf" and (series == code).any():
@@ -118,7 +120,7 @@ def _resolved(options: ReadOptions, names: list[str]) -> ReadOptions:
 def _parquet_columns(
     raw: RawTable, names: list[str], options: ReadOptions
 ) -> Iterator[tuple[str, pd.Series]]:
-    for name in names:
+    for name in (name for name in names if not parquet.is_index(name)):
         column, wanted = raw.columns[name], options.types.get(name)
         stored = parquet.stored_type(column)
         if stored is None:

@@ -7,6 +7,7 @@ A column is read in two steps. `_propose` lists the ways to read it. Where sever
 import re
 import shlex
 from collections.abc import Collection, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -43,8 +44,12 @@ def type_columns(
     options: ReadOptions,
     separator: str | None,
     stored_numbers: Collection[str] = (),
+    witnesses: Iterable[Cells] = (),
 ) -> dict[str, Any]:
-    """`stored_numbers` are the columns whose text was made from numbers, with a decimal point."""
+    """`stored_numbers` are the columns whose text was made from numbers, with a decimal point.
+
+    `witnesses` are the file's other columns, which are parsed only to settle a doubt.
+    """
     typed: dict[str, Any] = {}
     undecided, conventions = [], set[str]()
     for cells in columns:
@@ -58,6 +63,11 @@ def type_columns(
         else:
             typed[cells.name] = None  # Holds the column's place.
             undecided.append(proposal)
+    for cells in witnesses if undecided else ():
+        with suppress(ValueError):
+            proposal = None if cells.name in stored_numbers else _propose(cells, options.decimal)
+            if proposal is not None and len(proposal.readings) == 1:
+                conventions |= set(proposal.readings)
     for proposal in undecided:
         typed[proposal.cells.name] = proposal.cells.spread(
             _decide(proposal, conventions, separator)

@@ -9,6 +9,7 @@ import sys
 import time
 import traceback
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -20,45 +21,32 @@ Interval = tuple[str, float, float]
 TARGET = "target"
 OUT_OF_MEMORY = 3  # The exit code of a JVM under ExitOnOutOfMemoryError.
 # A first fit that takes longer is kept as the measurement: warming up is a small part of it.
-_LONGEST_WARM_UP = 3.0
+LONGEST_WARM_UP = 3.0
+
+
+def _no_time(result: Any) -> float:
+    return 0.0
 
 
 def serve(
     start: Callable[[int], object],
     fit: Callable[..., Any],
     rule: Callable[[Any], list[Interval]],
-    own_time: Callable[[Any], float] = lambda result: 0.0,
+    own_time: Callable[[Any], float] = _no_time,
 ) -> NoReturn:
     """Call `start(memory_mb)`, then `rule(fit(X, y, **settings))` for each of the runs.
 
     Only `fit` is timed, less the `own_time` that its result says was not the peer's work.
     """
-    request = json.load(sys.stdin)
-    messages = os.fdopen(int(os.environ["CSD_MESSAGES"]), "w")
-
-    def send(**message: Any) -> None:
-        print(json.dumps(message), file=messages, flush=True)
-
-    def timed(settings: dict[str, Any]) -> tuple[float, float, Any]:
-        cpu, wall = cpu_seconds(), time.perf_counter()
-        result = fit(X, y, **settings)
-        cpu, wall = cpu_seconds() - cpu, time.perf_counter() - wall
-        return cpu - own_time(result), wall, result
-
-    code = 0
+    request, code = json.load(sys.stdin), 0
     try:
         X, y = _table(request.pop("X"), request.pop("y"))
         start(request["memory_mb"])
         send(startup_time=cpu_seconds())
         for settings in request["runs"]:
-            cpu, wall, result = timed(settings)
-            if request["repeat_for"] and cpu < _LONGEST_WARM_UP:
-                times: list[tuple[float, float]] = []
-                until = cpu_seconds() + request["repeat_for"]
-                while not times or cpu_seconds() < until:
-                    cpu, wall, result = timed(settings)
-                    times.append((cpu, wall))
-                cpu, wall = map(statistics.median, zip(*times, strict=True))
+            cpu, wall, result = timed(
+                partial(fit, X, y, **settings), request["repeat_for"], own_time
+            )
             send(rule=rule(result), runtime=cpu, wall_time=wall, peak_mb=peak_mb())
     except MemoryError:
         code = OUT_OF_MEMORY
@@ -66,6 +54,40 @@ def serve(
         traceback.print_exc()
         code = 1
     os._exit(code)  # An orderly exit would wait for a JVM's or a peer's threads.
+
+
+def send(**message: Any) -> None:
+    with open(int(os.environ["CSD_MESSAGES"]), "w", closefd=False) as messages:
+        print(json.dumps(message), file=messages)
+
+
+def timed(
+    call: Callable[[], Any], repeat_for: float, own_time: Callable[[Any], float] = _no_time
+) -> tuple[float, float, Any]:
+    """A call's CPU seconds, wall seconds and result.
+
+    With `repeat_for`, a short call is a warm-up, and the times are medians of that many CPU
+    seconds of repeats.
+    """
+
+    def once() -> tuple[float, float, Any]:
+        cpu, wall = cpu_seconds(), time.perf_counter()
+        result = call()
+        cpu, wall = cpu_seconds() - cpu, time.perf_counter() - wall
+        return cpu - own_time(result), wall, result
+
+    cpu, wall, result = once()
+    if not repeat_for or cpu > LONGEST_WARM_UP:
+        return cpu, wall, result
+    send(repeating=True)
+    times: list[tuple[float, float]] = []
+    until = cpu_seconds() + repeat_for
+    while not times or cpu_seconds() < until:
+        del result  # Two results at once would raise the peak memory.
+        cpu, wall, result = once()
+        times.append((cpu, wall))
+    cpu, wall = map(statistics.median, zip(*times, strict=True))
+    return cpu, wall, result
 
 
 def use_bundled_java(heap_mb: int) -> None:

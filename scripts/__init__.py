@@ -1,0 +1,1 @@
+"""Tools for this repository, run as `python -m scripts.NAME`."""

@@ -1,0 +1,106 @@
+"""One measurement of ours or of a peer's, each in a process of its own."""
+
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from csd.children import launched
+from csd.metrics import nwracc
+from csd.peers.environments import ensure_environment
+from csd.peers.running import ONE_THREAD, run_peer, worker_command
+from csd.peers.workers.protocol import cpu_seconds
+from csd.study.catalogue import look_up
+from csd.study.competitors.methods import worker_of
+from csd.study.datasets import Dataset, described
+from csd.study.download import download
+from csd.study.prepare import prepare
+from scripts.benchmark.ours import training_rows
+
+ROOT = Path(__file__).parents[2]
+FOLDER = Path("results", "bench")
+REPEAT_SECONDS = 0.5
+_PEER_MEMORY_MB = 8192
+_MOST_LIMITS = 4
+
+
+@dataclass(frozen=True)
+class Measurement:
+    seconds: float  # CPU time; a lower bound unless finished.
+    wall_seconds: float | None = None
+    peak_mb: float | None = None
+    added_mb: float | None = None  # The peak above the idle interpreter: the table and the work.
+    nwracc: float | None = None
+    finished: bool = True
+
+
+@dataclass(frozen=True)
+class Bench:
+    pmlb_dir: str | None
+    datasets: list[str] | None  # Replace each part's own.
+    limit: float
+    scale: float
+
+    def limit_to_show(self, ratio: float, ours: Measurement) -> float:
+        """Within reason, long enough that an opponent who is stopped has lost by `ratio`."""
+        return min(max(self.limit, 1.25 * ratio * ours.seconds), _MOST_LIMITS * self.limit)
+
+    def ours(self, work: str, table: str | tuple[int, int], **options: Any) -> Measurement:
+        """An estimator's fit, `argsort` or `formulate`, on a data set or a generated shape."""
+        request = {
+            "work": work,
+            "table": self._prepared(table) if isinstance(table, str) else table,
+            "options": options,
+            "repeat_for": REPEAT_SECONDS,
+        }
+        command = [sys.executable, "-m", "scripts.benchmark.ours"]
+        with launched(command, request, ONE_THREAD) as child:
+            messages = list(child.messages())
+        if child.ending == "interrupted":
+            raise KeyboardInterrupt
+        if child.ending != "finished":
+            raise RuntimeError(f"{work} failed with {child.failure}")
+        return Measurement(**messages[-1])
+
+    def peer(self, package: str, dataset: str, limit: float, **settings: Any) -> Measurement:
+        python = ensure_environment(ROOT / "envs" / "peers" / f"{package}.txt")
+        X, y = training_rows(self._prepared(dataset))
+        before = cpu_seconds()
+        run = run_peer(
+            worker_command(worker_of(package), python),
+            X.to_numpy(),
+            y.to_numpy(),
+            list(X.columns),
+            [settings],
+            timeout=limit,
+            memory_mb=_PEER_MEMORY_MB,
+            repeat_for=REPEAT_SECONDS,
+        )
+        if run.ending == "interrupted":
+            raise KeyboardInterrupt
+        if not run.fits:
+            spent = cpu_seconds() - before - run.startup_time
+            return Measurement(min(spent, run.search_time), finished=False)
+        (fit,) = run.fits
+        quality = nwracc(y.to_numpy() == 1, fit.subgroup.contains(X))
+        return Measurement(fit.runtime, fit.wall_time, fit.peak_mb, nwracc=quality)
+
+    def described(self, name: str) -> Dataset:
+        """A data set with the study's positive class and folds."""
+        return described(name, self._config())
+
+    def _config(self) -> dict[str, Any]:
+        config = yaml.safe_load((ROOT / "config.yaml").read_text())
+        return {**config, "study": FOLDER.name, "pmlb_dir": self.pmlb_dir}
+
+    def _prepared(self, name: str) -> str:
+        dataset = self.described(name)
+        path = FOLDER / "data" / f"{dataset.name}.{dataset.key}.parquet"
+        if not path.exists():
+            if dataset.path and not Path(dataset.path).exists():
+                url = f"{self._config()['pmlb_url']}/{name}/{name}.tsv.gz"
+                download(url, Path(dataset.path), look_up(name).sha256)
+            prepare(dataset, path)
+        return str(path)
