@@ -36,7 +36,7 @@ lint: setup
 	$(BIN)/snakefmt --check Snakefile rules
 
 bench: setup
-	$(BIN)/python scripts/benchmark.py
+	$(BIN)/python -m scripts.benchmark $(BENCH)
 
 # uv is several times quicker, but only pip knows a site's own index and certificates.
 $(DEPENDENCIES): envs/requirements.txt

@@ -19,7 +19,6 @@ _PARTS = (
     "profiles",
     "results/README.md",
     "rules",
-    "scripts",
 )
 
 
