@@ -301,11 +301,13 @@ class SubgroupEstimator(BaseEstimator):
 
 
 def _has_names(X: Any) -> bool:
-    if hasattr(X, "column_names"):
+    if hasattr(type(X), "column_names"):
         return True
     labels = getattr(X, "columns", None)
     if labels is None:
         return False
+    if getattr(getattr(labels, "dtype", None), "type", None) is str:
+        return True
     labels = labels.tolist() if hasattr(labels, "tolist") else labels
     return set(map(type, labels)) <= {str, np.str_}
 

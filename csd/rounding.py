@@ -1,8 +1,9 @@
 """The shortest bounds that select the same training rows, for printing."""
 
 import math
+import operator
 from collections.abc import Iterator
-from dataclasses import replace
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -20,39 +21,60 @@ def with_short_bounds(subgroup: Subgroup, table: Table, each_alone: bool = False
     """
     conditions = list(subgroup.conditions)
     columns = [table.columns[condition.position] for condition in conditions]
-    outside = [~c.holds(column) for c, column in zip(conditions, columns, strict=True)]
-    failures = np.sum(outside, axis=0, dtype=np.int32)
-    for index, (condition, column) in enumerate(zip(conditions, columns, strict=True)):
-        if not isinstance(condition, Range) or condition.printed is not None:
-            continue
-        # Only rows that meet all other conditions can change the rule's rows.
-        deciding = column.values if each_alone else column.values[failures == outside[index]]
-        printed = (
-            _shortest(condition.lower, column.values, deciding, is_lower=True),
-            _shortest(condition.upper, column.values, deciding, is_lower=False),
-        )
-        if printed != (condition.lower, condition.upper):
-            conditions[index] = shortened = replace(condition, printed=printed)
-            failures -= outside[index]
-            failures += ~shortened.rounded().holds(column)
+    inside = [c.holds(column) for c, column in zip(conditions, columns, strict=True)]
+    # Only rows that meet all earlier and all later conditions can change the rule's rows.
+    earlier = np.ones(table.n_rows, dtype=bool)
+    later = list(accumulate(inside[:0:-1], np.logical_and, initial=earlier))
+    for index, (c, column, rows) in enumerate(zip(conditions, columns, inside, strict=True)):
+        others = earlier & later.pop()
+        if isinstance(c, Range) and c.printed is None:
+            values = column.values
+            deciding = values.copy() if each_alone else values[others]
+            deciding.sort()
+            lower = None if c.lower is None else _shortest(c.lower, values, deciding, True)
+            upper = None if c.upper is None else _shortest(c.upper, values, deciding, False)
+            if lower is not c.lower or upper is not c.upper:
+                conditions[index] = Range(
+                    c.feature, c.position, c.lower, c.upper, c.missing, c.utc, (lower, upper)
+                )
+                if later:
+                    rows = _admitted(values, lower, upper, c.missing)
+        earlier = earlier & rows
     return Subgroup(tuple(conditions), subgroup.empty)
 
 
+def _admitted(values: np.ndarray, lower: Any, upper: Any, missing: bool) -> np.ndarray:
+    """The rows between two bounds. Unlike `Range.holds`, also those that only pandas admits."""
+    if upper is None:
+        rows = values >= lower
+    else:
+        rows = values <= upper if lower is None else (values >= lower) & (values <= upper)
+    return rows | (values != values) if missing else rows
+
+
 def _shortest(bound: Any, values: np.ndarray, deciding: np.ndarray, is_lower: bool) -> Any:
-    if bound is None:
-        return None
-    # pandas compares a float32 column in float32, and SQL in float64: both must agree.
-    views = [(values, deciding)]
-    if values.dtype == np.float32:
-        views.append((values.astype(np.float64), deciding.astype(np.float64)))
-    excludes = np.less if is_lower else np.greater
-    n_excluded = np.count_nonzero(excludes(views[-1][1], bound))
-    for candidate in _dates_near(bound) if values.dtype.kind == "M" else _decimals_near(bound):
-        if all(
-            np.count_nonzero(excludes(rows, candidate)) == n_excluded
-            and (n_excluded or excludes(column, candidate).any())
-            for column, rows in views
-        ):
+    """The first candidate in the same gap of the sorted `deciding` values as the bound."""
+    is_date, is_narrow = values.dtype.kind == "M", values.dtype == np.float32
+    if is_narrow:
+        deciding = deciding.astype(np.float64)
+    at = int(deciding.searchsorted(bound, "left" if is_lower else "right"))
+    value_at = deciding.__getitem__ if is_date else deciding.item
+    below = value_at(at - 1) if at else None
+    above = value_at(at) if at < len(deciding) else None
+    if above != above:  # Missing values sort last.
+        above = None
+    kept, excluded = (above, below) if is_lower else (below, above)
+    if excluded is None:
+        extreme = (np.fmin if is_lower else np.fmax).reduce(values)
+        excluded = extreme if is_date else extreme.item()
+    excludes = operator.lt if is_lower else operator.gt
+
+    def fits(candidate: Any) -> bool:
+        return excludes(excluded, candidate) and (kept is None or not excludes(kept, candidate))
+
+    for candidate in _dates_near(bound) if is_date else _decimals_near(bound):
+        # pandas compares a float32 column in float32, and SQL in float64: both must agree.
+        if fits(candidate) and (not is_narrow or fits(float(np.float32(candidate)))):
             return candidate
     return bound
 

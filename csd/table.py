@@ -28,7 +28,7 @@ class Table:
 
     @property
     def names(self) -> tuple[str, ...]:
-        return tuple(column.name for column in self.columns)
+        return tuple([column.name for column in self.columns])
 
     def take(self, rows: np.ndarray) -> "Table":
         """The rows that a boolean mask or an index array picks."""
@@ -56,11 +56,14 @@ def as_table(X: Any, names: Sequence[str] | None = None) -> Table:
     if len(set(names)) < n_columns:
         repeated = next(name for name, count in Counter(names).items() if count > 1)
         raise ValueError(f"more than one column is called {repeated!r}")
-    X = _as_array_if_plain(X)
-    if isinstance(X, np.ndarray) and X.dtype in _PLAIN_TYPES:
+    if not isinstance(X, np.ndarray) and n_rows * n_columns <= _SMALL_FRAME_CELLS:
+        X = _as_array_if_plain(X)
+    if not isinstance(X, np.ndarray):
+        columns = [column_from_series(n, s) for n, (_, s) in zip(names, X.items(), strict=True)]
+    elif X.dtype in _PLAIN_TYPES:
         columns = [Column(name, "number", v) for name, v in zip(names, X.T, strict=True)]
     else:
-        columns = [_column(X, position, name) for position, name in enumerate(names)]
+        columns = list(map(column_from_array, names, X.T))
     return Table(tuple(columns), n_rows)
 
 
@@ -74,13 +77,14 @@ def pick_columns(X: Any, wanted: Sequence[tuple[str, int]]) -> Table:
     columns = []
     for name, position in wanted:
         if not isinstance(X, np.ndarray):
-            position = position_of(name, labels)
-        elif position >= X.shape[1]:
+            columns.append(column_from_series(name, X.iloc[:, position_of(name, labels)]))
+        elif position < X.shape[1]:
+            columns.append(column_from_array(name, X[:, position]))
+        else:
             raise ValueError(
                 f"the rule needs column {position} ({name!r}), "
                 f"but the array has only {X.shape[1]} columns"
             )
-        columns.append(_column(X, position, name))
     return Table(tuple(columns), X.shape[0])
 
 
@@ -116,22 +120,16 @@ def _frame_or_array(X: Any) -> Any:
 def _names_of(X: Any) -> list[str]:
     if isinstance(X, np.ndarray):
         return [f"x{position}" for position in range(X.shape[1])]
-    return [str(label) for label in X.columns.tolist()]
+    return list(map(str, X.columns.tolist()))
 
 
 def _as_array_if_plain(X: Any) -> Any:
-    if isinstance(X, np.ndarray) or X.size > _SMALL_FRAME_CELLS:
-        return X
-    types = set(X.dtypes.tolist())
+    # `dtypes` builds a Series, which takes a twentieth of a small fit; the blocks know the same.
+    blocks = getattr(getattr(X, "_mgr", None), "blocks", None)
+    types = set(X.dtypes) if blocks is None else {block.dtype for block in blocks}
     if not types <= _PLAIN_TYPES:
         return X
     array = X.to_numpy()
     if len(types) > 1 and (np.abs(array) >= LARGEST_EXACT_FLOAT).any():
         return X
     return array
-
-
-def _column(X: Any, position: int, name: str) -> Column:
-    if isinstance(X, np.ndarray):
-        return column_from_array(name, X[:, position])
-    return column_from_series(name, X.iloc[:, position])

@@ -109,6 +109,11 @@ def _one_column(y: Any) -> np.ndarray:
     if y is None:
         raise ValueError("the search requires y to be passed, but the target y is None")
     labels = y.to_numpy() if hasattr(y, "iloc") else np.asarray(y)
+    if labels.dtype.kind in "US" and not isinstance(y, np.ndarray):
+        # numpy writes a NaN among texts as the label "nan".
+        _one_column(np.asarray(y, dtype=object))
+    if isinstance(y, np.ndarray) and np.ma.is_masked(y):
+        labels = np.where(np.ma.getmaskarray(y), np.array(None), labels)
     if labels.ndim == 2 and labels.shape[1] == 1:
         labels = labels[:, 0]
     if labels.ndim != 1:
