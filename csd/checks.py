@@ -1,5 +1,6 @@
 """Checks of single arguments, with messages that name them."""
 
+import os
 from collections.abc import Iterable
 from numbers import Integral, Real
 from typing import Any
@@ -26,6 +27,16 @@ def seconds(name: str, value: Any) -> float:
     if isinstance(value, bool) or not isinstance(value, Real) or not float(value) > 0:
         raise ValueError(f"{name} must be a positive number of seconds or None, not {value!r}")
     return float(value)
+
+
+def n_threads(n_jobs: Any) -> int:
+    """As in scikit-learn, None is one thread and -1 is one for each core."""
+    if n_jobs is None:
+        return 1
+    if isinstance(n_jobs, Integral) and n_jobs == -1:
+        affinity = getattr(os, "sched_getaffinity", None)
+        return len(affinity(0)) if affinity else os.cpu_count() or 1
+    return whole_number("n_jobs", n_jobs, most=1024)
 
 
 def suggestion(word: Any, choices: Iterable[str]) -> str:

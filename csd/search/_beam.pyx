@@ -71,16 +71,22 @@ cdef class Beam(Histograms):
         self.storage.append(memory)
         return memory
 
-    def run(self):
-        cdef Py_ssize_t slot, best = 0
+    def run(self, checkpoint=None):
+        """The best box. If `checkpoint` raises, `best` still gives the best one so far."""
         while changed := self.start_round():
             for slot in changed:
                 PyErr_CheckSignals()
+                if checkpoint:
+                    checkpoint()
                 self.expand(slot)
+        return self.best()
+
+    def best(self):
+        cdef Py_ssize_t slot, best = 0
         for slot in range(self.width):
             if self.slots[slot].weight > self.slots[best].weight:
                 best = slot
-        return self.as_box(self.parents + best * self.n_features)
+        return self.as_box(self.slots + best)
 
     cdef list start_round(self):
         """Make each slot's box a parent. Returns the slots that the last round changed."""
@@ -267,17 +273,19 @@ cdef class Beam(Histograms):
             return slot.cut
         return self.parents[slot.parent * self.n_features + feature]
 
-    cdef as_box(self, const Cut* box):
+    cdef as_box(self, const Slot* slot):
         cdef Py_ssize_t feature
+        cdef Cut cut
         cuts = {}
         for feature in range(self.n_features):
-            if _same(box[feature], self.full[feature]):
+            cut = self.cut_of(slot, feature)
+            if _same(cut, self.full[feature]):
                 continue
             if self.nominal[feature]:
-                *flags, missing = self.subsets[box[feature].low]
+                *flags, missing = self.subsets[cut.low]
                 cuts[feature] = Subset(frozenset(np.flatnonzero(flags).tolist()), bool(missing))
             else:
-                cuts[feature] = Span(box[feature].low, box[feature].high, box[feature].missing == 1)
+                cuts[feature] = Span(cut.low, cut.high, cut.missing == 1)
         return Box(cuts)
 
 

@@ -1,0 +1,34 @@
+"""Upper bounds while the main tree is unfinished.
+
+A depth-first search has no useful bound until it ends. But asked only for boxes above a high
+level, it ends soon, and that level is then proven. So a second tree brings the level down in steps.
+"""
+
+from csd.search.exact._tree import Tree
+
+
+class Ceiling:
+    def __init__(self, tree: Tree, little_work: int) -> None:
+        self.tree, self.level = tree, 0
+        self._little_work = little_work
+        self._step = 0
+        self._work_before = 0
+
+    def aim(self, floor: int, bound: int) -> int:
+        """The level to run the tree at. Steps are sized to cost about as much as all before."""
+        cost = self.tree.total_work - self._work_before
+        fair_cost = max(self._work_before, self._little_work)
+        if self._step == 0:
+            self._step = (bound - floor) // 16
+        elif not self.tree.is_done:
+            if cost < 3 * fair_cost or self._step == 1:
+                return self.level
+            self._step //= 4
+        elif cost > fair_cost:
+            self._step //= 2
+        elif cost < fair_cost // 3:
+            self._step += (self._step + 1) // 2
+        self._step = max(min(self._step, (bound - floor) // 3), 1)
+        self.level, self._work_before = bound - self._step, self.tree.total_work
+        self.tree.start()
+        return self.level
