@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from csd.cli.parser import build_parser
-from csd.cli.terminal import EXIT_ERROR, EXIT_INTERRUPTED, remark, warn
+from csd.cli.terminal import EXIT_ERROR, EXIT_INTERRUPTED, fail, remark, warn
 
 _EXIT_BROKEN_PIPE = 141
 
@@ -40,7 +40,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         remark("interrupted")
         return EXIT_INTERRUPTED
     except MemoryError:
-        remark("error: out of memory; use fewer rows, or --ignore some columns")
+        fail("out of memory; use fewer rows, or --ignore some columns")
     except (ValueError, ImportError, OSError, RuntimeError) as error:
-        remark(f"error: {error}")
+        fail(str(error))
     return EXIT_ERROR

@@ -15,8 +15,11 @@ from csd.conditions import Categories, Condition, Range
 from csd.metrics import nwracc
 from csd.reading import ReadOptions
 from csd.reading.grid import tidy
-from csd.reading.options import find_column, listing
+from csd.reading.options import excerpt, find_column, listing, plain
 from csd.reading.tables import RawTable, read_raw, typed_frame
+from csd.subgroup import Subgroup
+
+_MANY_ROWS = 20
 
 
 def run(args: Namespace) -> int:
@@ -66,14 +69,37 @@ def _features(
         if raw.format != "parquet":  # Reading has trimmed the cells, but maybe not the rule.
             spelling = {tidy(text): text for text in wanted} | {text: text for text in wanted}
             frame[feature] = frame[feature].cat.rename_categories(spelling)
-        if wanted and set(wanted).isdisjoint(found := frame[feature].cat.categories):
-            warn(f"column {feature!r} has none of {listing(wanted)}; it has {listing(list(found))}")
+        _warn_of_other_spellings(frame[feature], list(dict.fromkeys(wanted)))
     for condition in conditions:
-        if isinstance(condition, Range) and condition.kind == "date":
-            series = frame[condition.feature]
-            if condition.utc != (series.dt.tz is not None) and series.notna().any():
-                warn(f"only one of rule and column {series.name!r} has a time zone; assumed UTC")
+        if isinstance(condition, Range):
+            _warn_of_other_units(frame[condition.feature].dropna(), condition)
     return frame
+
+
+def _warn_of_other_spellings(series: pd.Series, wanted: list[str]) -> None:
+    found, by_plain = series.cat.categories, {plain(text): text for text in wanted}
+    others = found.difference(wanted, sort=False)
+    if twin := next((text for text in others if plain(str(text)) in by_plain), None):
+        warn(
+            f"{excerpt(twin)} in column {series.name!r} is not the rule's "
+            f"{excerpt(by_plain[plain(str(twin))])}, so it is outside"
+        )
+    elif wanted and len(others) == len(found) > 0:
+        warn(f"column {series.name!r} has none of {listing(wanted)}; it has {listing(list(found))}")
+
+
+def _warn_of_other_units(values: pd.Series, condition: Range) -> None:
+    """A condition that decides nothing in many rows may mean 0.12 where the rule has 12%."""
+    if condition.kind == "date":
+        if len(values) and condition.utc != (values.dt.tz is not None):
+            warn(f"only one of rule and column {values.name!r} has a time zone; assumed UTC")
+    elif len(values) >= _MANY_ROWS:
+        inside = Subgroup((condition,)).contains(values.to_frame())
+        if inside.all() or not inside.any():
+            warn(
+                f"{'every' if inside.any() else 'no'} value meets {condition}: the column runs "
+                f"from {values.min():g} to {values.max():g}; is its unit the same?"
+            )
 
 
 def _typed_as_saved(

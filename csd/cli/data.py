@@ -62,6 +62,8 @@ def load(args: Namespace) -> Data:
     roles = [target_name, *([weights_name] if weights_name else [])]
     if target_name == weights_name or set(roles) & set(ignored):
         raise ValueError("--target, --weights and --ignore must name different columns")
+    if clash := {*roles, *ignored} & set(columns_named(args.require, raw.names)):
+        raise ValueError(f"--require names {min(clash)!r}, which is the target, weights or ignored")
     declared = {find_column(name, raw.names): kind for name, kind in args.type}
     numeric_roles = roles if args.numeric else roles[1:]
     options = replace(
@@ -80,7 +82,7 @@ def load(args: Namespace) -> Data:
     _refuse_infinities(frame)
     weights = _weights(frame[weights_name]) if weights_name else None
     target = _target(frame[target_name], weights, args)
-    wanted = {*declared, *columns_named(args.require, raw.names)}
+    wanted = {*declared, *columns_named([*args.require, *args.forbid], raw.names)}
     features = _without_identifiers(frame.drop(columns=roles), wanted)
     if features.shape[1] == 0:
         raise ValueError(f"no column is left to explain {target_name!r} with")

@@ -1,6 +1,7 @@
 """`csd find`: search, check against chance, and report."""
 
 import math
+import shlex
 from argparse import Namespace
 from collections.abc import Iterator
 from dataclasses import replace
@@ -13,10 +14,20 @@ from csd.cli.answer import SIGNIFICANCE, Answer
 from csd.cli.parser import DEFAULT_TAU
 from csd.cli.paths import check_output
 from csd.cli.settings import constraints_of, plan_search
-from csd.cli.terminal import EXIT_INTERRUPTED, EXIT_NO_SUBGROUP, ProgressLine, remark, show, warn
+from csd.cli.terminal import (
+    EXIT_INTERRUPTED,
+    EXIT_NO_SUBGROUP,
+    ProgressLine,
+    fail,
+    remark,
+    show,
+    warn,
+    with_flags,
+)
 from csd.covering import find_cover
 from csd.discovery import Finding
 from csd.files import atomic_write
+from csd.reading.suspects import has_thin_categories
 from csd.validation import DEFAULT_SHARE, HeldOut, can_hold_out, held_out, permutation_test
 
 _MOST_PLOTTED_K = 5
@@ -41,6 +52,7 @@ def run(args: Namespace) -> int:
             if not answer.findings:
                 raise
             answer.interrupted = True
+    _warn_of_thin_categories(answer)
     first = answer.findings[0]
     if args.save and first.found:
         with atomic_write(args.save) as temporary:
@@ -50,7 +62,7 @@ def run(args: Namespace) -> int:
     elif first.found:
         show(report.describe(answer, args))
     if not first.found:
-        remark(f"error: {first.message}")
+        fail(first.message)
     if answer.interrupted:
         remark("interrupted" + ("; no plot was drawn" if args.plot else ""))
         return EXIT_INTERRUPTED
@@ -80,7 +92,7 @@ def _find(answer: Answer, args: Namespace, line: ProgressLine) -> None:
         if finding.found or not answer.findings:
             answer.findings.append(finding)
         elif not finding.interrupted:
-            warn(f"no further alternative: {finding.message}")
+            warn(f"no further alternative: {with_flags(finding.message)}")
         if finding.interrupted:
             raise KeyboardInterrupt
         if finding.found and finding.message:
@@ -133,6 +145,16 @@ def _check(answer: Answer, args: Namespace, line: ProgressLine) -> None:
             observed=answer.findings[0].subgroup,
             progress=line.counted,
         )
+
+
+def _warn_of_thin_categories(answer: Answer) -> None:
+    used = {name for finding in answer.findings for name in finding.subgroup.features}
+    for column in answer.data.table.columns:
+        if column.name in used and has_thin_categories(column):
+            warn(
+                f"column {column.name!r} has {len(column.categories):,} categories of few rows "
+                f"each, which easily fit chance; compare with --ignore {shlex.quote(column.name)}"
+            )
 
 
 def _plot(answer: Answer, args: Namespace) -> None:

@@ -5,9 +5,11 @@ from functools import partial
 from typing import Any, NoReturn
 
 from csd import __version__
+from csd.checks import suggestion
 from csd.cli import values
 from csd.cli.terminal import harmless
 
+DEFAULT_METHOD = "exact"
 EXACT_SECONDS = 3
 OTHER_SECONDS = 60
 DEFAULT_TAU = 2
@@ -33,6 +35,16 @@ class _Parser(ArgumentParser):
         super().__init__(
             allow_abbrev=False, formatter_class=RawDescriptionHelpFormatter, **settings
         )
+
+    def parse_known_args(self, *args: Any, **kwargs: Any) -> Any:
+        """Refuses the rest here, where the command's own flags are known."""
+        parsed, rest = super().parse_known_args(*args, **kwargs)
+        if rest and rest[0].startswith("-"):
+            flag = rest[0].partition("=")[0]
+            self.error(f"unknown option {flag}{suggestion(flag, self._option_string_actions)}")
+        if rest:
+            self.error(f"unexpected {rest[0]!r}; put quotes around a name that has spaces")
+        return parsed, rest
 
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: error: {harmless(message)}\nSee '{self.prog} --help'.\n")
@@ -116,7 +128,7 @@ def _search(parser: ArgumentParser) -> None:
     add = _adder(parser, "search")
     add("-k", "N", "most features in a rule, or 'none' (default: 3)",
         type=values.feature_limit, default=3)  # fmt: skip
-    add("--method", "NAME", "see 'csd methods' (default: exact)", default="exact")
+    add("--method", "NAME", "see 'csd methods' (default: exact)", default=DEFAULT_METHOD)
     add("--timeout", "S",
         f"seconds for each search, or 'none' (default: {EXACT_SECONDS} for exact, "
         f"{OTHER_SECONDS} for other methods that have one)", type=values.seconds)  # fmt: skip
@@ -136,7 +148,9 @@ def _constraints(parser: ArgumentParser) -> None:
     add("--max-size", "SIZE", "the most rows in the subgroup", type=values.size)
     add("--min-precision", "SHARE", "the lowest positive rate in it", type=values.share)
     add("--min-recall", "SHARE", "the lowest share of all positives in it", type=values.share)
-    add("--min-excluded", "SHARE", "the least that each condition excludes", type=values.share)
+    add(
+        "--min-excluded", "SHARE", "the least that each condition excludes", type=values.share
+    )
     add("--require", "COLUMNS", "the rule must use these", many=True)
     add("--forbid", "COLUMNS", "the rule must not use these", many=True)
     add("--exclusive", "COLUMNS", "the rule may use at most one of these", many=True)
@@ -150,7 +164,8 @@ def _constraints(parser: ArgumentParser) -> None:
 
 def _checks(parser: ArgumentParser) -> None:
     add = _adder(parser, "checks against chance")
-    add("--hold-out", "SHARE", "rows to test a second search on; 0 skips it (default: a third)",
+    add("--hold-out", "SHARE", "search again without these rows and test on them; 0 skips it "
+        "(default: a third)",
         type=values.share)  # fmt: skip
     add("--permutations", "N", "repeat the search on N shuffled targets, say 99, for a p-value",
         type=values.whole(0, 100_000), default=0)  # fmt: skip
@@ -174,7 +189,7 @@ def _reading(parser: ArgumentParser) -> Any:
     add("--decimal", "CHAR", "the decimal mark: . or ,", choices=[".", ","])
     add("--date-order", "ORDER", "dmy or mdy, for dates like 01/02/2024", choices=["dmy", "mdy"])
     add("--sheet", "NAME", "the workbook's sheet (default: the first with a table)")
-    add("--header-line", "N", "the line with the column names", type=values.whole(1))
+    add("--header-line", "N", "the line with the column names; 0 if none", type=values.whole(0))
     add("--missing", "VALUE", "another spelling of a missing value: --missing=-999", many=True)
     add("--not-missing", "VALUE", "a category that looks missing, such as NA", many=True)
     return add

@@ -84,6 +84,9 @@ def _first_rule(answer: Answer, result: Result) -> list[str]:
     ]
     if estimate := answer.estimates.get(0):
         lines.append(_line("Held out", _estimate_text(estimate)))
+        lines.append(
+            _line("", f"by searching again without {estimate.rows:,} rows, then testing on them")
+        )
     if answer.test:
         lines.append(_line("Shuffled", str(answer.test)))
     return [*lines, _line("Search", _status_text(answer, result))]
@@ -92,7 +95,7 @@ def _first_rule(answer: Answer, result: Result) -> list[str]:
 def _estimate_text(estimate: HeldOut) -> str:
     return (
         f"{estimate.nwracc:.3f} ({estimate.confidence:.0%} interval {estimate.low:.3f} to "
-        f"{estimate.high:.3f}) on {estimate.rows:,} rows kept from a second search"
+        f"{estimate.high:.3f})"
     )
 
 
@@ -126,7 +129,7 @@ def _side_by_side(answer: Answer) -> list[str]:
         estimate = answer.estimates.get(index)
         text = "not checked" if estimate is None else _estimate_text(estimate)
         doubt = "" if estimate and estimate.confirmed else ": may be chance"
-        checks.append(_line(f"Rule {index + 1}", f"held out: {text}{doubt}"))
+        checks.append(_line(f"Rule {index + 1}", f"held out, among the rows left: {text}{doubt}"))
     return [
         "Cover (each rule was found on the rows that those above it left):",
         *table,

@@ -37,6 +37,9 @@ def plan_search(args: Namespace) -> Search:
     options = dict(args.option)
     if "hook" in options and method.is_builtin:
         raise ValueError("a hook is a Python function, so it needs the library")
+    for name, value in options.items():
+        if isinstance(method.options.get(name), bool) and not isinstance(value, bool):
+            raise ValueError(f"the option {name} is true or false, not {value!r}")
     if args.timeout is not None:
         if method.is_builtin and "timeout" not in method.options:
             raise ValueError(f"{method.label} runs to its end and takes no --timeout")

@@ -6,17 +6,16 @@ import textwrap
 from argparse import Namespace
 from pathlib import Path
 
-from csd.cli.terminal import show, warn
+from csd.cli.parser import DEFAULT_METHOD
+from csd.cli.terminal import FLAGS, show, warn
 from csd.registry import METHODS, Method, require
 
-_FLAGS = {
+_FLAGS = FLAGS | {
     "nominal": "text columns",
     "missing": "missing values",
     "sample_weight": "--weights",
     "required": "--require",
     "forbidden": "--forbid",
-    "lower_bounds": "--lower-bound",
-    "upper_bounds": "--upper-bound",
 }
 _WIDTH = 80
 _INDENT = " " * 8
@@ -24,8 +23,9 @@ _INDENT = " " * 8
 
 def methods(_: Namespace) -> int:
     everything = frozenset[str]().union(*(m.capabilities for m in METHODS.values())) - {"proof"}
-    for method in sorted(METHODS.values(), key=lambda m: "proof" not in m.capabilities):
-        show(f"{method.name:{len(_INDENT)}}{method.label}: {method.summary}")
+    for method in sorted(METHODS.values(), key=_rank):
+        default = " (the default)" if method.name == DEFAULT_METHOD else ""
+        show(f"{method.name:{len(_INDENT)}}{method.label}: {method.summary}{default}")
         for line in _details(method, everything):
             show(
                 textwrap.fill(
@@ -61,9 +61,13 @@ def init(args: Namespace) -> int:
     return 0
 
 
+def _rank(method: Method) -> tuple[bool, int]:
+    return method.name != DEFAULT_METHOD, -len(method.capabilities)
+
+
 def _details(method: Method, everything: frozenset[str]) -> list[str]:
     def words(capabilities: frozenset[str]) -> str:
-        return ", ".join(sorted(_FLAGS.get(c, f"--{c}".replace("_", "-")) for c in capabilities))
+        return ", ".join(sorted(_FLAGS.get(c, f"--{c}") for c in capabilities))
 
     able, unable = method.capabilities & everything, everything - method.capabilities
     lines = []

@@ -17,6 +17,14 @@ EXIT_INTERRUPTED = 130
 
 # Control characters but tab and line feed, and the marks that reorder text.
 _ACTIVE = re.compile("[\0-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+# The library's names of constraints, which its messages use, and the flags that set them.
+FLAGS = {
+    **{f"{end}_size": f"--{end}-size" for end in ("min", "max")},
+    **{f"min_{what}": f"--min-{what}" for what in ("precision", "recall", "excluded")},
+    **{f"{side}_bounds": f"--{side}-bound" for side in ("lower", "upper")},
+    "one_sided": "--one-sided",
+}
+_QUOTED_OR_WORD = re.compile(r"""(?<!\w)(?:'[^']*'|"[^"]*"|--\w+ \w+|\w+)""")
 _CLEAR_LINE = "\r\x1b[K"
 _TICK_SECONDS = 0.25
 
@@ -37,6 +45,14 @@ def remark(text: str) -> None:
 
 def warn(text: str) -> None:
     remark(f"warning: {text}")
+
+
+def fail(text: str) -> None:
+    remark(f"error: {with_flags(text)}")
+
+
+def with_flags(message: str) -> str:
+    return _QUOTED_OR_WORD.sub(lambda match: FLAGS.get(match[0], match[0]), message)
 
 
 class ProgressLine:

@@ -1,5 +1,6 @@
 """Writing a table that was read, with its values unchanged and columns of marks added."""
 
+import codecs
 import csv
 import datetime
 import gzip
@@ -69,6 +70,8 @@ def write_marked(
         else:
             opener: Any = gzip.open if suffix.endswith(".gz") else open
             with opener(temporary, "wb") as file:
+                if not raw.is_plain_utf8:  # So the program that wrote the input may need the mark.
+                    file.write(codecs.BOM_UTF8)
                 _write_lines(_lines(raw, headings, columns, separator), file)
 
 

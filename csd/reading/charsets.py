@@ -12,14 +12,18 @@ _MARKS = {  # UTF-32 first, because its mark begins like that of UTF-16.
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gbk", "cp949")
+_CODE_PAGES = (
+    *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254"),
+    *("cp850", "mac_roman", "cp932", "gbk", "cp949"),
+)
 # What other code pages look like when read as Western: runs of accents, signs within words.
 _NOT_WESTERN = re.compile(r"[À-ÿ]{3}|[^\0-\x7f]{4}|[^\W\d][£¥¹¿¼½¾¯¤¦¨¬¸ƒ†‡ˆ‰³][^\W\d]|\ufffd")
 _CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
 _SAMPLE = 4096
 
 
-def decode(data: bytes, options: ReadOptions) -> str:
+def decode(data: bytes, options: ReadOptions) -> tuple[str, bool]:
+    """The text, and whether it was UTF-8 without a byte-order mark."""
     encoding = _marked(data) or options.encoding or _unmarked_utf16(data)
     if encoding is None and len(_CONTROL.findall(data[:_SAMPLE])) > len(data[:_SAMPLE]) / 25:
         raise ValueError("the file is not CSV, TSV, Parquet or xlsx: it holds binary data")
@@ -33,9 +37,9 @@ def decode(data: bytes, options: ReadOptions) -> str:
             raise ValueError(
                 f"line {line} is not valid {encoding}; check the encoding, or save the file again"
             ) from None
-        text = _decode_legacy(data, error.start, line, options)
+        text, encoding = _decode_legacy(data, error.start, line, options), "cp1252"
     # NUL pads fixed-width exports, and DOS ends a file with Ctrl-Z.
-    return text.replace("\ufeff", "").replace("\0", "").removesuffix("\x1a")
+    return text.replace("\ufeff", "").replace("\0", "").removesuffix("\x1a"), encoding is None
 
 
 def _marked(data: bytes) -> str | None:
@@ -63,11 +67,10 @@ def _decode_legacy(data: bytes, offset: int, line: int, options: ReadOptions) ->
         )
     text = data.decode("cp1252", "replace")
     if _NOT_WESTERN.search(text):
-        readings = ", ".join(
-            f"{page} gives {value.decode(page)!r}"
-            for page in _CODE_PAGES
-            if "\ufffd" not in value.decode(page, "replace")
-        )
+        pages: dict[str, str] = {}
+        for page in _CODE_PAGES:
+            pages.setdefault(value.decode(page, "replace"), page)
+        readings = ", ".join(f"{p} gives {t!r}" for t, p in pages.items() if "\ufffd" not in t)
         raise ValueError(
             f"line {line} is not UTF-8; name the file's code page with --encoding ({readings})"
         )

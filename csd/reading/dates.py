@@ -12,9 +12,10 @@ _TIME = (
     r"(?:(?:T|,? +)(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,](?P<part>\d+))?)?"
     r" ?(?P<half>[AP]M)? ?(?P<zone>Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)?)?"
 )
+_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?"
 _YEAR = r"(?P<year>\d{4}|\d\d)"
 _SPELLINGS = [
-    re.compile(pattern + _TIME, re.IGNORECASE | re.ASCII)
+    re.compile(_WEEKDAY + pattern + _TIME, re.IGNORECASE | re.ASCII)
     for pattern in (
         r"(?P<year>\d{4})(?P<mark>[-/.])(?P<month>\d\d?)(?P=mark)(?P<day>\d\d?)",
         r"(?P<day>\d\d?)\. ?(?P<month>\d\d?)\. ?(?P<year>\d{4})",
@@ -22,7 +23,7 @@ _SPELLINGS = [
         r"(?P<one>\d\d?)/(?P<two>\d\d?)/" + _YEAR,
         r"(?P<one>\d\d?)-(?P<two>\d\d?)-(?P<year>\d{4})",
         r"(?P<day>\d\d?)(?:st|nd|rd|th|\.)?[- /]?(?P<month>[a-z]{3,9})\.?,?[- /]?" + _YEAR,
-        r"(?:[a-z]+, )?(?P<month>[a-z]{3,9})\.? (?P<day>\d\d?)(?:st|nd|rd|th)?,? (?P<year>\d{4})",
+        r"(?P<month>[a-z]{3,9})\.? (?P<day>\d\d?)(?:st|nd|rd|th)?,? (?P<year>\d{4})",
     )
 ]
 _SERIAL_EPOCH = datetime.datetime(1899, 12, 30)
@@ -48,11 +49,15 @@ def read_dates(texts: list[str]) -> dict[str, list[Moment]]:
     }
 
 
-def from_number(text: str) -> Moment:
-    """20240131, or a spreadsheet's count of days."""
+def declared_date(text: str) -> Moment:
+    """What is a date only on the user's word: 20240131, a month, a spreadsheet's count of days."""
     try:
         if re.fullmatch(r"\d{8}", text):
             return datetime.datetime.strptime(text, "%Y%m%d")
+        if re.fullmatch(r"\d{4}-\d\d", text):
+            return datetime.datetime.strptime(text, "%Y-%m")
+        if re.fullmatch(r"[A-Za-z]+[- ]\d{4}", text) and (parts := _parts(f"1 {text}")):
+            return _moment(parts, "dmy")
         if re.fullmatch(r"\d{5}([.,]\d+)?", text):
             seconds = round(float(text.replace(",", ".")) * 86400)
             return _SERIAL_EPOCH + datetime.timedelta(seconds=seconds)

@@ -5,6 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import islice
 from typing import Any
 
@@ -61,9 +62,11 @@ def _detect_separator(sample: str) -> str:
     return best if scores[best][0] else ","
 
 
-def _reader(text: str, separator: str, strict: bool = False) -> Any:
+def _reader(text: str, separator: str, **dialect: Any) -> Any:
+    # A space belongs to the value, unless it pads the separator, as a quote after it shows.
+    is_padded = separator == " " or bool(re.search(re.escape(separator) + ' +"', text))
     lines = io.StringIO(text, newline="")
-    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
+    return csv.reader(lines, delimiter=separator, skipinitialspace=is_padded, **dialect)
 
 
 def _split_unquoted(text: str, separator: str) -> Grid:
@@ -77,6 +80,10 @@ def _split_quoted(text: str, separator: str) -> Grid:
     try:
         return Grid.from_rows(_numbered(_reader(text, separator, strict=True), True))
     except _StrayQuote as stray:
+        if '\\"' in text:  # As MySQL and Spark write a quote within a field.
+            with suppress(_StrayQuote):
+                reader = _reader(text, separator, strict=True, escapechar="\\")
+                return Grid.from_rows(_numbered(reader, True))
         if separator == "\t":  # Many programs write TSV without quoting, so quotes are text.
             return _split_unquoted(text, separator)
         # Text after a closing quote is harmless, as long as no quote swallows a line.

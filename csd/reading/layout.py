@@ -42,10 +42,18 @@ def find_layout(grid: Grid, options: ReadOptions, is_sheet: bool) -> Layout:
             more = f" and {len(indices) - 1:,} more" if len(indices) > 1 else ""
             options.warn(f"skipped line {grid.lines[indices[0]]} ({text}){more} as {what}")
 
-    top = _header_index(grid, rows, options)
-    if options.header_line is None:
-        skip(rows[:top], "a title; --header-line names the header's line")
-    headings, rows = grid.row(rows[top]), rows[top + 1 :]
+    if options.header_line == 0:
+        headings = [f"column {n + 1}" for n in range(grid.lengths[rows].max())]
+    else:
+        top = _header_index(grid, rows, options)
+        headings, above, rows = grid.row(rows[top]), rows[: top + 1], rows[top + 1 :]
+        if options.header_line is None:
+            skip(above[:-1], "a title; --header-line names the header's line")
+            if len(rows) and _is_like_data(_tidy_row(grid, above[-1]), _tidy_row(grid, rows[-1])):
+                options.warn(
+                    f"took line {grid.lines[above[-1]]} for the header, but it looks like data; "
+                    "--header-line 0 reads a file without a header"
+                )
     width = sum(bool(heading.strip()) for heading in headings)
     finders: dict[str, Callable[[np.ndarray], np.ndarray]] = {
         "a note": lambda body: _notes(grid, body, counts, width, is_sheet),
@@ -60,6 +68,7 @@ def find_layout(grid: Grid, options: ReadOptions, is_sheet: bool) -> Layout:
     if len(rows) == 0:
         raise ValueError(f"the file has a header ({listing(headings)}) but no rows of data")
     check_shape(len(rows), len(headings))
+    _warn_of_empty_rows(grid, rows, counts, is_sheet, options)
     if not is_sheet:
         headings = _fit_to_rows(grid, rows, headings, filled, options)
     headings += [""] * (int(grid.lengths[rows].max()) - len(headings) if is_sheet else 0)
@@ -89,15 +98,43 @@ def _header_index(grid: Grid, rows: np.ndarray, options: ReadOptions) -> int:
     uses = Counter(position for span in body for position in span)
     used = {position for position, count in uses.items() if count > len(body) / 10}
     for index, (row, span) in enumerate(zip(sample, spans, strict=True)):
+        following = sample[index + 1] if index + 1 < len(sample) else []
+        may_precede_names = _may_be_names(following) and _has_numbers(sample[-1])
         if row[0].startswith("#") and len(row) < max(used, default=0) + 1:
+            continue
+        # A comment or a line such as "From:,2024-01-01" may be as wide as the table.
+        is_remark = row[0].startswith("# ") or (row[0].endswith(":") and len(span) <= 2)
+        if is_remark and following and (may_precede_names or following[0].endswith(":")):
             continue
         if used and used - {min(used)} <= span and (len(used) > 1 or used <= span):
             return index  # An index column often has no name.
-        following = sample[index + 1] if index + 1 < len(sample) else []
-        names_follow = sum(map(bool, following)) > len(span) and _may_be_names(following)
-        if len(span) > len(used) / 2 and not (names_follow and _has_numbers(sample[-1])):
+        names_follow = sum(map(bool, following)) > len(span) and may_precede_names
+        if len(span) > len(used) / 2 and not names_follow:
             return index
     return 0
+
+
+def _is_like_data(header: list[str], row: list[str]) -> bool:
+    """Are there numbers above all of a row's numbers? Years and positions count upwards."""
+    above = [name for name, cell in zip(header, row, strict=False) if _NUMBER_LIKE.fullmatch(cell)]
+    if not above or not all(map(_NUMBER_LIKE.fullmatch, above)):
+        return False
+    whole = [int(name) for name in above if name.isdecimal() and len(name) <= 4]
+    return not (len(whole) == len(above) and whole == list(range(whole[0], whole[-1] + 1)))
+
+
+def _warn_of_empty_rows(
+    grid: Grid, rows: np.ndarray, counts: np.ndarray, is_sheet: bool, options: ReadOptions
+) -> None:
+    """Those amid the data only: a column pasted back beside the input would slip there."""
+    amid = slice(rows[0], rows[-1] + 1)
+    lines = grid.lines[amid]
+    if is_sheet:  # Whose grid holds no empty rows.
+        empty = np.setdiff1d(np.arange(lines[0], lines[-1]), lines[counts[amid] > 0])
+    else:
+        empty = lines[counts[amid] == 0]
+    if len(empty):
+        options.warn(f"skipped {len(empty):,} empty row(s), first on line {empty[0]}")
 
 
 def _may_be_names(row: list[str]) -> bool:
@@ -154,8 +191,10 @@ def _total(grid: Grid, rows: np.ndarray) -> np.ndarray:
 
 
 def _units(grid: Grid, rows: np.ndarray) -> np.ndarray:
-    """A first row with words above columns of numbers, and nothing else."""
+    """A first row with words above columns of numbers and nothing else, or only with dashes."""
     first = _tidy_row(grid, rows[0])
+    if all(re.fullmatch(":?-{2,}:?", cell) for cell in first if cell) and "---" in "".join(first):
+        return rows[:1]
     if len(rows) < 3 or _has_numbers(first):
         return rows[:0]
     below = [_tidy_row(grid, index) for index in rows[1:21]]

@@ -9,6 +9,7 @@ IN_TEXT = frozenset(
 IN_VALUES = IN_TEXT | {
     *("-", "--", "---", "–", "—", ".", "..", "...", "-nan", "n.a", "n/d", "k.a."),
     *("none", "nil", "missing", "unknown", "not available"),
+    *("0000-00-00", "0000-00-00 00:00:00"),  # MySQL's missing date.
 }
 
 

@@ -21,7 +21,7 @@ class ReadOptions:
     decimal: str | None = None  # "." or ","
     date_order: str | None = None  # "dmy" or "mdy"
     sheet: str | None = None
-    header_line: int | None = None  # Counted from 1.
+    header_line: int | None = None  # Counted from 1; 0 if there is no header.
     missing: Sequence[str] = ()  # More spellings of a missing value.
     not_missing: Sequence[str] = ()  # Usual spellings of one that are categories here.
     types: Mapping[str, str] = field(default_factory=dict)  # number, text, date or boolean
@@ -34,10 +34,12 @@ def find_column(wanted: str, names: Sequence[str]) -> str:
     """The column of that name or, failing that, the only one that differs in case or spacing."""
     if wanted in names:
         return wanted
-    alike = [name for name in names if _plain(name) == _plain(wanted)]
+    alike = [name for name in names if plain(name) == plain(wanted)]
     if len(alike) == 1:
         return alike[0]
     hint = suggestion(wanted, names) or f"; its columns are {listing(names, 12)}"
+    if len(names) == 1:
+        hint = f", only {excerpt(names[0])}; if that should be several, set --separator"
     raise ValueError(f"the table has no column {wanted!r}{hint}")
 
 
@@ -50,5 +52,6 @@ def excerpt(value: object) -> str:
     return repr(value[:57] + "..." if isinstance(value, str) and len(value) > 60 else value)
 
 
-def _plain(name: str) -> str:
+def plain(name: str) -> str:
+    """Without case, spaces and underscores."""
     return "".join(unicodedata.normalize("NFKC", name).casefold().replace("_", " ").split())

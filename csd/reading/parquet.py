@@ -4,7 +4,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from csd.reading.limits import check_shape
+from csd.reading.limits import check_limit, check_shape
 
 
 def read_parquet(data: bytes) -> pa.Table:
@@ -13,6 +13,8 @@ def read_parquet(data: bytes) -> pa.Table:
     try:
         file = ParquetFile(pa.BufferReader(data))
         check_shape(file.metadata.num_rows, len(file.schema_arrow))
+        groups = map(file.metadata.row_group, range(file.num_row_groups))
+        check_limit("bytes", sum(group.total_byte_size for group in groups))
         table = file.read()
     except (pa.ArrowException, OSError) as error:
         raise ValueError(f"the Parquet file is damaged or cut short ({error})") from None

@@ -13,6 +13,8 @@ _ID_NAME = re.compile(
 )
 _DATE_NAME = re.compile(r"(?i:(^|[\W_])(date|datum|day|since)($|[\W_]))|[a-z]Date$|_(at|on)$")
 _LEAST_ROWS = 10
+_MANY_CATEGORIES = 20
+_FEW_ROWS_EACH = 20
 _GIVEAWAY = 0.98  # Of the quality that the target itself would reach.
 
 
@@ -23,16 +25,26 @@ def looks_like_identifier(name: str, series: pd.Series) -> bool:
         return False
     distinct = values.nunique() / len(values)
     if is_text:
-        return distinct > (0.5 if _ID_NAME.search(name) else 0.9)
+        is_likely = _ID_NAME.search(name) or values.nunique() > _MANY_CATEGORIES
+        return distinct > (0.5 if is_likely else 0.9)
     counts_rows = distinct == 1 and int(values.max()) - int(values.min()) == len(values) - 1
     return counts_rows or (distinct > 0.9 and _ID_NAME.search(name) is not None)
 
 
 def looks_like_day_count(name: str, series: pd.Series) -> bool:
-    """A spreadsheet's dates from 1954 to 2064, saved without their format."""
-    if series.dtype.kind not in "iuf" or not _DATE_NAME.search(name):
+    """A spreadsheet's dates without their format: 2000 to 2036, or by the name 1954 to 2064."""
+    if series.dtype.kind not in "iuf" or series.isna().all():
         return False
-    return bool(series.min() >= 20_000 and series.max() <= 60_000)
+    if _DATE_NAME.search(name):
+        return bool(series.min() >= 20_000 and series.max() <= 60_000)
+    return bool(series.min() >= 36_526 and series.max() <= 50_000 and series.nunique() > 2)
+
+
+def has_thin_categories(column: Column) -> bool:
+    """Among many small categories, some always have a high rate by chance."""
+    count = len(column.categories)
+    is_thin = len(column.values) < count * _FEW_ROWS_EACH
+    return column.kind == "nominal" and count > _MANY_CATEGORIES and is_thin
 
 
 def gives_target_away(column: Column, target: Target) -> bool:

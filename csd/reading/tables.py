@@ -28,6 +28,7 @@ class RawTable:
     lines: np.ndarray  # Where each row stands in the file.
     separator: str | None = None
     sheet_values: dict[str, list[Any]] | None = None  # What a workbook stores for each cell.
+    is_plain_utf8: bool = True
 
     @property
     def names(self) -> list[str]:
@@ -53,11 +54,13 @@ def read_raw(path: str | os.PathLike[str], options: ReadOptions) -> RawTable:
         table = parquet.read_parquet(data)
         columns = dict(zip(table.column_names, table.columns, strict=True))
         return RawTable(form, columns, table.column_names, np.arange(1, table.num_rows + 1))
-    separator = stored = None
+    separator, stored, is_plain_utf8 = None, None, True
     if form == "xlsx":
         grid, stored = read_sheet(data, options)
     else:
-        grid, separator = split_text(decode(data, options), options)
+        text, is_plain_utf8 = decode(data, options)
+        del data  # Its memory is needed for the cells.
+        grid, separator = split_text(text, options)
     layout = find_layout(grid, options, is_sheet=form == "xlsx")
     positions = dict(zip(layout.names, layout.positions, strict=True))
     columns = {name: grid.column(position, layout.rows) for name, position in positions.items()}
@@ -65,7 +68,7 @@ def read_raw(path: str | os.PathLike[str], options: ReadOptions) -> RawTable:
     if stored is not None:
         rows = [stored[line] for line in lines]
         values = {n: [r[p] if p < len(r) else None for r in rows] for n, p in positions.items()}
-    return RawTable(form, columns, layout.headings, lines, separator, values)
+    return RawTable(form, columns, layout.headings, lines, separator, values, is_plain_utf8)
 
 
 def typed_frame(

@@ -131,8 +131,8 @@ def _propose_dates(cells: Cells, insist: bool = False) -> _Proposal | None:
             pass  # A day that does not exist, which the slow way names.
     found = dates.read_dates(cells.texts)
     if insist:
-        serials = [dates.from_number(text) for text in cells.texts]
-        found = {o: [a or b for a, b in zip(m, serials, strict=True)] for o, m in found.items()}
+        declared = [dates.declared_date(text) for text in cells.texts]
+        found = {o: [a or b for a, b in zip(m, declared, strict=True)] for o, m in found.items()}
     insist = insist or any(None not in moments for moments in found.values())
     readings = _fitting(cells, found, cells.options.date_order, "date", insist)
     if not readings:

@@ -17,6 +17,8 @@ from csd.reading.options import ReadOptions, listing
 # What a damaged archive or damaged XML raises, from zipfile and from within openpyxl.
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, LookupError, OSError, SyntaxError, TypeError)
 _UNCOMPUTED = re.compile(rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
+_MERGED_DOWN = re.compile(rb'<mergeCell ref="([A-Z]+(\d+):[A-Z]+(?!\2")\d+)"')
+_ESCAPED_CONTROL = re.compile("_x(00[01][0-9A-F])_")  # Such as _x000D_, which openpyxl leaves.
 
 Values = dict[int, list[Any]]  # By row number.
 
@@ -26,12 +28,14 @@ def read_sheet(data: bytes, options: ReadOptions) -> tuple[Grid, Values]:
     from openpyxl import load_workbook
 
     try:
-        _check_archive(data, options)
+        archive = _checked_archive(data)
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")  # About styles and extensions.
             book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            sheet = _choose_sheet(book.worksheets, options)
+            _warn_of_false_gaps(archive.read(sheet._worksheet_path), options)
             values, n_cells = {}, 0
-            for number, row in _rows(_choose_sheet(book.worksheets, options)):
+            for number, row in _rows(sheet):
                 values[number] = row
                 n_cells += len(row)
                 check_limit("cells", n_cells)
@@ -51,32 +55,42 @@ def cell_text(value: Any) -> str:
     return str(value)
 
 
-def _check_archive(data: bytes, options: ReadOptions) -> None:
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if "xl/workbook.xml" not in archive.namelist():
-            raise ValueError(
-                "the file is a zip archive but no xlsx workbook; unpack it, or save it as xlsx"
-            )
-        check_limit("bytes", sum(member.file_size for member in archive.infolist()))
-        for name in archive.namelist():
-            if name.startswith("xl/worksheets/") and (
-                formula := _UNCOMPUTED.search(archive.read(name))
-            ):
-                options.warn(
-                    f"formulas without a stored result, such as in {formula[1].decode()}, count "
-                    "as missing; open the workbook in a spreadsheet and save it to compute them"
-                )
-                return
+def _checked_archive(data: bytes) -> zipfile.ZipFile:
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    if "xl/workbook.xml" not in archive.namelist():
+        raise ValueError(
+            "the file is a zip archive but no xlsx workbook; unpack it, or save it as xlsx"
+        )
+    check_limit("bytes", sum(member.file_size for member in archive.infolist()))
+    return archive
+
+
+def _warn_of_false_gaps(xml: bytes, options: ReadOptions) -> None:
+    """Cells that show a value in a spreadsheet, but store none."""
+    if formula := _UNCOMPUTED.search(xml):
+        options.warn(
+            f"formulas without a stored result, such as in {formula[1].decode()}, count "
+            "as missing; open the workbook in a spreadsheet and save it to compute them"
+        )
+    if merged := _MERGED_DOWN.search(xml):
+        options.warn(
+            f"merged cells, such as {merged[1].decode()}, hold their value in the first row only, "
+            "and the others count as missing; unmerge and fill them"
+        )
 
 
 def _rows(sheet: Any) -> Iterator[tuple[int, list[Any]]]:
     sheet.reset_dimensions()  # The size that a sheet declares is often wrong.
     for number, cells in enumerate(sheet.iter_rows(values_only=True), start=1):
-        row = list(cells)
+        row = [_unescaped(cell) if isinstance(cell, str) else cell for cell in cells]
         while row and row[-1] is None:
             row.pop()
         if row:
             yield number, row
+
+
+def _unescaped(text: str) -> str:
+    return _ESCAPED_CONTROL.sub(lambda match: chr(int(match[1], 16)), text)
 
 
 def _choose_sheet(sheets: list[Any], options: ReadOptions) -> Any:
