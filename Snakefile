@@ -23,11 +23,7 @@ PYTHON = sys.executable
 include: "rules/data.smk"
 include: "rules/search.smk"
 include: "rules/evaluate.smk"
-
-
-if Path(workflow.basedir, "rules", "competitors.smk").exists():
-
-    include: "rules/competitors.smk"
+include: "rules/competitors.smk"
 
 
 rule all:
@@ -42,6 +38,7 @@ onstart:
     # `partial` only reads, and so may run beside the study.
     if jobs_to_run() != {"partial"}:
         startup.claim(PLAN)
+    suit_many_short_jobs()
 
 
 onsuccess:

@@ -3,6 +3,9 @@ import json
 from csd.study.datasets import NAME_PATTERN
 from csd.study.resources import table_memory_mb
 
+# A priority above that of any search.
+URGENT = 10**12
+
 
 wildcard_constraints:
     dataset=NAME_PATTERN,
@@ -31,6 +34,7 @@ rule download:
         STUDY + "/downloads/{dataset}/{dataset}.tsv.gz",
     log:
         STUDY + "/logs/download/{dataset}.log",
+    priority: URGENT
     threads: 1
     resources:
         mem_mb=500,
@@ -50,6 +54,7 @@ rule prepare:
     params:
         dataset=lambda wildcards: json.dumps(PLAN.dataset(wildcards.dataset)._asdict()),
         code=lambda wildcards: PLAN.preparing_code(wildcards.dataset),
+    priority: URGENT
     threads: 1
     resources:
         mem_mb=lambda wildcards, attempt: table_memory_mb(

@@ -41,7 +41,7 @@ rule merge:
         STUDY + "/logs/merge/{dataset}.log",
     params:
         key=merging_key,
-    priority: 1
+    priority: URGENT
     threads: 1
     resources:
         mem_mb=2000,

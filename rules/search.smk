@@ -1,6 +1,12 @@
+import math
+
+from snakemake.settings.enums import Quietness
+
 from csd.registry import METHODS
+from csd.study import preloader
 from csd.study.plan import settings_text
-from csd.study.resources import is_quick, memory_mb, runtime_minutes
+from csd.study.progress import BriefProgress
+from csd.study.resources import is_quick, memory_mb, runtime_minutes, task_seconds
 
 QUICK_METHODS = "|".join(filter(is_quick, METHODS))
 TASK_FILE = STUDY + "/tasks/{dataset}/{method}/{task}.csv"
@@ -16,10 +22,32 @@ def declared(resource):
     )
 
 
+def suit_many_short_jobs():
+    # The limiter starts an endless timer for each job, until they take up a whole core.
+    workflow.scheduler.job_rate_limiter = None
+    if workflow.local_exec and "quick_search" in jobs_to_run():
+        preloader.start(list(filter(is_quick, config["methods"])))
+    if Quietness.RULES in (workflow.output_settings.quiet or ()):
+        logger.addFilter(BriefProgress())
+
+
+def data_of(wildcards):
+    if not workflow.is_main_process:
+        # A cluster's batch loads no profile, so one failure would stop the rest. This cannot be
+        # set while the Snakefile is being read.
+        workflow.execution_settings.keep_going = True
+    return ancient(prepared_data(wildcards.dataset))
+
+
+def longest_first(wildcards):
+    """Short tasks then fill the gaps at the end."""
+    return math.ceil(task_seconds(task_of(wildcards), PLAN.datasets[wildcards.dataset].cells))
+
+
 rule search:
     """A task's file is named after its data, settings and code, so dates need not count."""
     input:
-        lambda wildcards: ancient(prepared_data(wildcards.dataset)),
+        data_of,
     output:
         TASK_FILE,
     log:
@@ -29,15 +57,16 @@ rule search:
         task=r"[\w.-]+",
     params:
         settings=lambda wildcards: settings_text(task_of(wildcards)),
+    priority: longest_first
     threads: 1
     resources:
         mem_mb=declared(memory_mb),
         runtime=declared(runtime_minutes),
     shell:
-        "exec {PYTHON:q} -m csd.study search {log} {input} {output} {params.settings:q}"
+        "exec {PYTHON:q} -m csd.study {rule} {log} {input} {output} {params.settings:q}"
 
 
-# These take milliseconds, so a cluster gets them in batches.
+# These take milliseconds, so a cluster gets them in batches, and a local run forks them.
 use rule search as quick_search with:
     wildcard_constraints:
         method=QUICK_METHODS,

@@ -1,97 +1,19 @@
-"""The workflow's jobs as commands. Each imports only what it needs, because there are thousands."""
+"""Run one job of the workflow."""
 
-import argparse
-import gc
-import json
-import os
-import signal
 import sys
-from pathlib import Path
 
-from csd.study.logs import logged
-
-_PR_SET_PDEATHSIG = 1
+from csd.study.launching import confine, run_preloaded
 
 
-def _search(data: str, output: str, settings: str) -> None:
-    # Imports make many objects and no garbage.
-    gc.disable()
-    from csd.study.task import run_task
+def main(arguments: list[str]) -> int:
+    confine()
+    if arguments[:1] == ["quick_search"] and (code := run_preloaded(arguments)) is not None:
+        return code
+    from csd.study.jobs import run
 
-    gc.freeze()
-    gc.enable()
-    run_task(Path(data), Path(output), json.loads(settings))
-
-
-def _download(mirror: str, name: str, output: str) -> None:
-    from csd.study.catalogue import look_up
-    from csd.study.download import download
-
-    url = f"{mirror.rstrip('/')}/{name}/{name}.tsv.gz"
-    download(url, Path(output), look_up(name).sha256)
-
-
-def _prepare(dataset: str, output: str) -> None:
-    from csd.study.datasets import Dataset
-    from csd.study.prepare import prepare
-
-    prepare(Dataset(**json.loads(dataset)), Path(output))
-
-
-def _merge(folder: str, dataset: str, output: str) -> None:
-    from csd.study.merge import merge
-    from csd.study.plan import Plan
-
-    merge(Plan.load(folder), dataset, Path(output))
-
-
-def _collect(folder: str) -> None:
-    from csd.study.collect import collect
-    from csd.study.plan import Plan
-
-    collect(Plan.load(folder))
-
-
-def _partial(folder: str, output: str) -> None:
-    from csd.study.collect import collect_finished
-    from csd.study.plan import Plan
-
-    collect_finished(Plan.load(folder), Path(output))
-
-
-_JOBS = {
-    "download": _download,
-    "prepare": _prepare,
-    "search": _search,
-    "merge": _merge,
-    "collect": _collect,
-    "partial": _partial,
-}
-
-
-def _end_with_parent() -> None:
-    """A killed Snakemake must not leave an hour's search running."""
-    if sys.platform == "linux":
-        import ctypes
-
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(
-        "python -m csd.study",
-        description="Run one job of the workflow. `snakemake -n -p` shows each job's command.",
-    )
-    parser.add_argument("job", choices=_JOBS)
-    parser.add_argument("log", type=Path)
-    parser.add_argument("arguments", nargs="+")
-    command = parser.parse_args()
-    for library in ("OMP", "OPENBLAS", "MKL"):
-        os.environ[f"{library}_NUM_THREADS"] = "1"
-    _end_with_parent()
-    with logged(command.log):
-        _JOBS[command.job](*command.arguments)  # type: ignore[operator]
+    run(arguments)
+    return 0
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main(sys.argv[1:]))

@@ -67,7 +67,7 @@ def read_task(path: str | Path) -> list[Row]:
     """The rows of a task's file, with every value as text."""
     csv.field_size_limit(_LONGEST_FIELD)
     try:
-        with open(path, newline="", encoding="utf-8") as file:
+        with Path(path).open(newline="", encoding="utf-8") as file:
             rows = list(csv.DictReader(file, strict=True))
     except (csv.Error, UnicodeDecodeError):
         rows = []
@@ -82,7 +82,7 @@ def read_task(path: str | Path) -> list[Row]:
 def is_whole(path: str | Path, ending: bytes = _ENDING) -> bool:
     """Whether the file is there and ends as it should. Quick enough for every task of a study."""
     try:
-        with open(path, "rb", buffering=0) as file:
+        with Path(path).open("rb", buffering=0) as file:
             size = os.fstat(file.fileno()).st_size
             file.seek(max(size - len(ending), 0))
             return file.read() == ending

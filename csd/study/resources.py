@@ -39,8 +39,11 @@ def memory_mb(task: Task, cells: int, attempt: int = 1) -> int:
 
 
 def runtime_minutes(task: Task, cells: int, attempt: int = 1) -> int:
-    seconds = _START_SECONDS + (1 + task.n_alternatives) * subgroup_seconds(task, cells)
-    return math.ceil(seconds / 60) * attempt
+    return math.ceil((_START_SECONDS + task_seconds(task, cells)) / 60) * attempt
+
+
+def task_seconds(task: Task, cells: int) -> float:
+    return (1 + task.n_alternatives) * subgroup_seconds(task, cells)
 
 
 def subgroup_seconds(task: Task, cells: int) -> float:

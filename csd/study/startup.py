@@ -56,9 +56,9 @@ def tasks_to_merge(plan: Plan, dataset: str) -> list[str]:
     It would repeat every task that reads a deleted file, though that comes back the same.
     """
     tasks = plan.tasks(dataset)
-    if os.path.exists(plan.prepared(dataset)):
+    if Path(plan.prepared(dataset)).exists():
         return list(tasks)
-    return [path for path in tasks if not os.path.exists(path)]
+    return [path for path in tasks if not Path(path).exists()]
 
 
 def evaluation_code() -> str:
@@ -80,12 +80,12 @@ def _remove_truncated(plan: Plan) -> None:
 
 
 def _is_kept(path: str | Path, *ending: bytes) -> bool:
-    if not os.path.exists(path):
+    if not Path(path).exists():
         return False
     if is_whole(path, *ending):
         return True
     _warn(f"{path} is truncated and will be made again")
-    os.unlink(path)
+    Path(path).unlink()
     return False
 
 

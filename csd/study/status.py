@@ -104,7 +104,7 @@ def _failed_steps(plan: Plan) -> list[str]:
     """The jobs before and after the tasks."""
     steps = {"collect": plan.folder / "logs" / "collect.log"}
     for name in plan.datasets:
-        is_prepared = os.path.exists(plan.prepared(name))
+        is_prepared = Path(plan.prepared(name)).exists()
         for step in ("merge",) if is_prepared else ("download", "prepare"):
             stem = f"{name}.{plan.dataset(name).key}" if step == "prepare" else name
             steps[f"{step} {name}"] = plan.folder / "logs" / step / f"{stem}.log"

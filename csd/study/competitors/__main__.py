@@ -4,7 +4,7 @@ import argparse
 import json
 from pathlib import Path
 
-from csd.study.__main__ import _end_with_parent
+from csd.study.launching import confine
 from csd.study.logs import logged
 
 
@@ -39,7 +39,7 @@ def main() -> None:
     parser.add_argument("log", type=Path)
     parser.add_argument("arguments", nargs="+")
     command = parser.parse_args()
-    _end_with_parent()
+    confine()
     with logged(command.log):
         _JOBS[command.job](*command.arguments)  # type: ignore[operator]
 
