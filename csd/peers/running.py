@@ -86,7 +86,7 @@ def run_peer(
     ending: Ending
     if child.ending == "interrupted":
         ending = "interrupted"
-    elif len(fits) == len(runs):
+    elif started is not None and len(fits) == len(runs):
         ending = "finished"
     elif child.exit_code == OUT_OF_MEMORY:
         ending = "memory"
