@@ -2,9 +2,9 @@ import json
 
 import pandas as pd
 import pytest
-from synthetic_results import at_limit, row, save, study_of
+from synthetic_results import at_limit, laptop_study, row, save, study_of
 
-from csd.study.evaluation.comparison import across_k, at_k
+from csd.study.evaluation.comparison import across_k, at_k, heuristics_across_k
 from csd.study.evaluation.study import UNCONSTRAINED, NothingToShow, load_study
 
 
@@ -35,6 +35,30 @@ def test_a_cell_that_shares_no_task_drops_out(tmp_path):
 def test_a_line_over_k_rests_on_the_same_tasks_throughout(tmp_path):
     comparison = across_k(study_of(tmp_path, [row(k=1), row(k=1, fold=1), row(k=2)]))
     assert comparison.rows["fold"].tolist() == [0, 0]
+
+
+def test_a_method_with_one_k_costs_the_lines_over_k_no_task(tmp_path):
+    rows = [row(k=k, dataset=name) for k in (1, 3) for name in "ab"]
+    rows += [row(method="smt", k=3, dataset=name) for name in "ab"]
+    rows += [row(method="bsd", k=3), at_limit(method="bsd", k=3, dataset="b")]
+    study = study_of(tmp_path, rows)
+    assert (across_k(study).methods, across_k(study).n_tasks) == (["smt", "beam"], 2)
+    assert "Left out for having one k and fewer tasks: BSD." in across_k(study).note
+    assert (at_k(study, 3).methods, at_k(study, 3).n_tasks) == (["smt", "bsd", "beam"], 1)
+
+
+def test_heuristics_keep_the_folds_that_a_solver_did_not_run(tmp_path):
+    study = study_of(tmp_path, laptop_study("ab"))
+    assert (across_k(study).n_tasks, heuristics_across_k(study).n_tasks) == (2, 10)
+
+
+def test_over_k_the_solver_with_the_most_values_sets_data_sets_apart(tmp_path):
+    rows = [row(method="exact", k=k, dataset=d, status="optimal") for k in (1, 3) for d in "ab"]
+    rows += [row(method="smt", k=3, dataset=name, status="timeout") for name in "ab"]
+    rows[0]["status"] = "timeout"
+    comparison = across_k(study_of(tmp_path, rows), timeout_free=True)
+    assert set(comparison.rows["dataset"]) == {"b"}
+    assert "Exact had no timeout (any k)" in comparison.note
 
 
 def test_the_longest_timeout_is_the_main_row(tmp_path):

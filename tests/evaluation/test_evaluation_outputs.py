@@ -13,6 +13,17 @@ from csd.study.evaluation.__main__ import main
 
 MARKUP = '"</script><img id=injected src=x><!--$x_$&amp;" <= 1'
 N_ROWS = 12_000
+# As the paper labels them.
+PAPER_FIGURES = {
+    "example-subgroup",
+    *(f"timeouts-{plot}" for plot in ("finished-tasks", "nwracc")),
+    *(f"alternatives-{plot}" for plot in ("hamming", "jaccard", "train-nwracc", "test-nwracc")),
+    *(
+        f"{plot}-nwracc-{subset}-datasets"
+        for plot in ("unconstrained", "cardinality-train", "cardinality-test")
+        for subset in ("all", "no-timeout")
+    ),
+}
 # Works the report's controls as a reader would, and writes down what the page then shows.
 READER = """<iframe src="report.html"></iframe><pre></pre><script>
 onload = () => {
@@ -54,7 +65,7 @@ def folder(tmp_path_factory):
 
 def test_every_figure_is_a_pdf_and_a_png(folder):
     pdfs = sorted((folder / "figures").glob("*.pdf"))
-    assert len(pdfs) == 1 + 14 + 2
+    assert {pdf.stem for pdf in pdfs} > PAPER_FIGURES
     for pdf in pdfs:
         assert b"/Title (Partial results: " in pdf.read_bytes()
         assert pdf.with_suffix(".png").read_bytes().startswith(b"\x89PNG")

@@ -74,6 +74,15 @@ def test_proofs_over_time_rise_at_each_proof_and_end_at_the_limit(tmp_path):
     assert axes.lines[0].get_xydata()[1:].tolist() == [[2, 1 / 3], [9, 2 / 3], [60, 2 / 3]]
 
 
+def test_the_distance_is_the_optimum_minus_the_heuristic(tmp_path):
+    optimum = {"method": "exact", "status": "optimal", "test_nwracc": 0.3}
+    rows = [row(k=k, method=method) for k in (None, 1) for method in ("beam", "random")]
+    rows += [row(train_nwracc=0.9, **optimum), row(k=1, train_nwracc=0.5, **optimum)]
+    training, test = drawn(study_of(tmp_path, rows), "optimum-distance").axes
+    assert heights(training)[1:] == [[0, 0.4]]
+    assert heights(test)[1:] == [[-0.1, -0.1]]
+
+
 def test_alternatives_skip_an_undefined_jaccard_similarity(tmp_path):
     rows = [
         row(k=3, tau=1, fold=fold, alternative=number, jaccard=value)
@@ -95,6 +104,8 @@ def test_one_heuristic_on_one_task_gives_the_figures_that_need_no_solver(tmp_pat
         "unconstrained-nwracc-all-datasets",
         "cardinality-train-nwracc-all-datasets",
         "cardinality-test-nwracc-all-datasets",
+        "cardinality-nwracc-heuristics",
+        "cardinality-nwracc-most-methods",
     }
 
 

@@ -74,6 +74,16 @@ def test_a_run_without_a_subgroup_counts_as_unproven(one_open_case):
     assert records(content, "Method", "Proven", "Tasks") == [["Exact", 1, 2], ["MILP", 0, 2]]
 
 
+def test_proofs_are_also_counted_within_the_shortest_limit(tmp_path):
+    rows = [
+        row(method=method, timeout=limit, fold=fold, status="optimal", search_time=time)
+        for method, limit, times in [("smt", 10, (1, 9)), ("exact", 60, (1, 11))]
+        for fold, time in enumerate(times)
+    ]
+    content = optimum_tables.proven_counts(study_of(tmp_path, rows))
+    assert records(content, "Proven", "In the same time") == [[2, 2], [2, 1]]
+
+
 def test_the_gap_is_between_the_best_box_and_the_lowest_bound(one_open_case):
     content = optimum_tables.open_cases(one_open_case)
     assert records(content, "Data set", "Found by", "Gap") == [["b", "Beam", 0.2]]
@@ -144,7 +154,7 @@ def test_other_data_is_not_comparable_even_under_the_papers_names(tmp_path):
 
 
 def test_uneven_scopes_leave_no_table_empty(tmp_path):
-    rows = laptop_study(["a", "b", "c", "d"])
+    rows = laptop_study(PAPER_DATASETS["dataset"][:4])
     rows += [row(method="exact", k=5, fold=1, timeout=60, status="timeout", upper_bound=1)]
     assert [t.name for t in build_tables(study_of(tmp_path, rows)) if t.frame.empty] == []
 

@@ -12,6 +12,7 @@ import pandas as pd
 from csd.study.evaluation.study import (
     PEERS,
     PROVERS,
+    STOPPED,
     TASK,
     UNCONSTRAINED,
     NothingToShow,
@@ -68,7 +69,7 @@ class Comparison:
 
 def compare(study: Study, rows: pd.DataFrame, cell: list[str]) -> Comparison:
     """Keep the tasks that all cells have. While there is none, the smallest cell drops out."""
-    answered = rows[rows["train_nwracc"].notna() & (rows["status"] != "infeasible")]
+    answered = _answered(rows)
     if answered.empty:
         raise NothingToShow("No search for this comparison has a result.")
     cells = dict(iter(answered.groupby(cell)))
@@ -99,10 +100,32 @@ def at_k(study: Study, k: float, timeout_free: bool = False) -> Comparison:
 
 
 def across_k(study: Study, timeout_free: bool = False) -> Comparison:
-    """Every method at every k that it ran."""
-    if (study.originals["k"] == UNCONSTRAINED).all():
+    """Every method at every k that it ran. One with a single k must not cost the others a task."""
+    rows = study.originals
+    if (rows["k"] == UNCONSTRAINED).all():
         raise NothingToShow("The results have no search with a limit k on the features.")
-    return _originals(study, study.originals, ["method", "k"], timeout_free)
+    varied = rows[rows.groupby("method")["k"].transform("nunique") > 1]
+    if _answered(varied).empty or (timeout_free and reference_solver(varied) is None):
+        return _originals(study, rows, ["method", "k"], timeout_free)
+    shared = set(_tasks(_originals(study, varied, ["method", "k"], timeout_free).rows))
+    lacking = [
+        method
+        for method in study.ordered(rows.drop(varied.index))
+        if not shared <= set(_tasks(_answered(rows[rows["method"] == method])))
+    ]
+    kept = rows[~rows["method"].isin(lacking)]
+    comparison = _originals(study, kept, ["method", "k"], timeout_free)
+    if lacking:
+        names = labels(study, lacking)
+        return comparison.remarking(f"Left out for having one k and fewer tasks: {names}.")
+    return comparison
+
+
+def heuristics_across_k(study: Study) -> Comparison:
+    """A study often runs these on more folds than the slow methods."""
+    if study.heuristics.empty:
+        raise NothingToShow("No heuristic has results.")
+    return compare(study, study.heuristics, ["method", "k"])
 
 
 def across_alternatives(study: Study) -> Comparison:
@@ -114,15 +137,15 @@ def across_alternatives(study: Study) -> Comparison:
 
 
 def reference_solver(rows: pd.DataFrame) -> str | None:
-    """Whose timeouts divide the data sets: SMT's as in the paper, else the next exact method's."""
-    present = set(rows["method"])
-    return next((method for method in PROVERS if method in present), None)
+    """The exact method that ran the most values of k; among equals SMT, as in the paper."""
+    counts = rows.groupby("method")["k"].nunique().reindex(PROVERS).dropna()
+    return None if counts.empty else str(counts.idxmax())
 
 
 def timed_out(rows: pd.DataFrame, solver: str) -> pd.Series:
     """For each data set that the solver ran on: did any of its searches stop unfinished?"""
     own = rows[rows["method"] == solver]
-    return own["status"].isin(["timeout", "memory"]).groupby(own["dataset"]).any()
+    return own["status"].isin(STOPPED).groupby(own["dataset"]).any()
 
 
 def k_range(rows: pd.DataFrame, method: str) -> str:
@@ -161,6 +184,10 @@ def _originals(study: Study, rows: pd.DataFrame, cell: list[str], timeout_free: 
     return comparison.remarking(
         f"Only data sets where {study.label(solver)} had no timeout ({k_range(rows, solver)})."
     )
+
+
+def _answered(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows[rows["train_nwracc"].notna() & (rows["status"] != "infeasible")]
 
 
 def _tasks(rows: pd.DataFrame) -> list[tuple[str, float]]:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from csd.study.evaluation.comparison import Comparison, across_k
-from csd.study.evaluation.study import Study, k_phrase
+from csd.study.evaluation.study import Study, k_label, k_phrase
 
 
 class Content(NamedTuple):
@@ -26,6 +26,11 @@ def per_method(
     if any(stand_ins := [comparison.stand_ins(method) for method in methods]):
         frame["Replaced*"] = stand_ins
     return frame
+
+
+def stacked_by_k(frames: Mapping[float, pd.DataFrame]) -> pd.DataFrame:
+    stacked = pd.concat({k_label(k): frame for k, frame in frames.items()}, names=["k", None])
+    return stacked.reset_index("k")
 
 
 def means_by_k(study: Study, measure: str, show: Callable[[float], str]) -> Content:

@@ -7,7 +7,7 @@ from csd.study.evaluation import method_figures, solver_figures
 from csd.study.evaluation.charts import Chart, Draw, render
 from csd.study.evaluation.example_figure import example_subgroup
 from csd.study.evaluation.method_figures import MEASURES
-from csd.study.evaluation.study import SPLITS, SUBSETS, Study
+from csd.study.evaluation.study import SPLITS, SUBSETS, UNCONSTRAINED, Study
 
 
 def draw_figures(study: Study) -> list[Chart]:
@@ -20,7 +20,7 @@ def catalogue() -> Iterator[tuple[str, str, Draw]]:
         yield (
             f"unconstrained-nwracc-{suffix}",
             f"Quality without constraints, {words}",
-            partial(method_figures.unconstrained_quality, timeout_free=timeout_free),
+            partial(method_figures.quality_at_k, k=UNCONSTRAINED, timeout_free=timeout_free),
         )
     yield "timeouts-finished-tasks", "Finished tasks by timeout", solver_figures.finished_by_timeout
     yield "timeouts-nwracc", "Quality by timeout", solver_figures.quality_by_timeout
@@ -31,6 +31,16 @@ def catalogue() -> Iterator[tuple[str, str, Draw]]:
                 f"{name} quality by k, {words}",
                 partial(method_figures.quality_by_k, split=split, timeout_free=timeout_free),
             )
+    yield (
+        "cardinality-nwracc-heuristics",
+        "Quality by k, heuristics only",
+        method_figures.heuristics_by_k,
+    )
+    yield (
+        "cardinality-nwracc-most-methods",
+        "Quality at the k that most methods ran",
+        method_figures.quality_of_most_methods,
+    )
     for measure, words in MEASURES.items():
         yield (
             f"alternatives-{measure.replace('_', '-')}",

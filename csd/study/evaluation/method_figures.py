@@ -8,9 +8,15 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from csd.study.evaluation.charts import add_legend, dodge, look
-from csd.study.evaluation.comparison import across_alternatives, across_k, at_k
+from csd.study.evaluation.comparison import (
+    Comparison,
+    across_alternatives,
+    across_k,
+    at_k,
+    heuristics_across_k,
+)
 from csd.study.evaluation.statistics import mean_interval
-from csd.study.evaluation.study import SPLITS, UNCONSTRAINED, Study, k_label
+from csd.study.evaluation.study import SPLITS, Study, k_label, k_phrase
 
 MEASURES = {
     "train_nwracc": "training nWRAcc",
@@ -22,8 +28,8 @@ K_AXIS = "Limit k on the number of features"
 INTERVAL_NOTE = "Bars: 95% bootstrap intervals over tasks."
 
 
-def unconstrained_quality(study: Study, figure: Figure, timeout_free: bool) -> str:
-    comparison = at_k(study, UNCONSTRAINED, timeout_free)
+def quality_at_k(study: Study, figure: Figure, k: float, timeout_free: bool = False) -> str:
+    comparison = at_k(study, k, timeout_free)
     axes = figure.subplots()
     for place, method in enumerate(comparison.methods):
         style, rows = look(study, method), comparison.of(method)
@@ -43,29 +49,29 @@ def unconstrained_quality(study: Study, figure: Figure, timeout_free: bool) -> s
             )
             axes.plot(place + shift, rows[split].mean(), **style, mec="black", mew=0.6, zorder=3)
     names = [comparison.marked_label(method) for method in comparison.methods]
-    is_crowded = len(names) * max(map(len, names)) > 64
+    is_crowded = len(names) * max(map(len, names)) > 56
     slanted = {"rotation": 30, "ha": "right", "rotation_mode": "anchor"} if is_crowded else {}
     axes.set_xticks(range(len(names)), names, **slanted)
-    axes.set(xlim=(-0.6, len(names) - 0.4), ylabel="nWRAcc")
+    axes.set(xlim=(-0.6, len(names) - 0.4), ylabel=f"nWRAcc, {k_phrase(k)}")
     key = {"Training": Patch(fc="#999999", ec="black"), "Test": Patch(fc="white", ec="black")}
     add_legend(figure, key)
     return f"{comparison.note} Boxes: quartiles and median; markers: means."
 
 
+def quality_of_most_methods(study: Study, figure: Figure) -> str:
+    return quality_at_k(study, figure, study.headline_k)
+
+
 def quality_by_k(study: Study, figure: Figure, split: str, timeout_free: bool) -> str:
     comparison = across_k(study, timeout_free)
-    ks = sorted(set(comparison.rows["k"]))
-    axes = figure.subplots()
-    handles = {}
-    for place, method in enumerate(comparison.methods):
-        means = comparison.of(method).groupby("k")[split].mean().reindex(ks)
-        x = np.arange(len(ks)) + dodge(place, len(comparison.methods))
-        (handles[comparison.marked_label(method)],) = axes.plot(x, means, **look(study, method))
-    axes.set_xticks(range(len(ks)), map(k_label, ks))
-    axes.set(xlabel=K_AXIS, ylabel=f"Mean {MEASURES[split]}", xlim=(-0.4, len(ks) - 0.6))
-    # Training and test figures get one scale, so that they can be read side by side.
-    both = comparison.rows.groupby(["method", "k"])[list(SPLITS)].mean().stack()
-    axes.set_ylim(min(both.min(), 0) - 0.03, both.max() + 0.04)
+    add_legend(figure, _lines_over_k(figure.subplots(), comparison, split))
+    return comparison.note
+
+
+def heuristics_by_k(study: Study, figure: Figure) -> str:
+    comparison = heuristics_across_k(study)
+    for axes, split in zip(figure.subplots(1, len(SPLITS)), SPLITS, strict=True):
+        handles = _lines_over_k(axes, comparison, split)
     add_legend(figure, handles)
     return comparison.note
 
@@ -98,3 +104,18 @@ def mean_with_bars(axes: Axes, x: pd.Series, values: pd.Series, style: dict) -> 
     low, high = np.reshape([mean_interval(group) for _, group in groups], (-1, 2)).T
     axes.vlines(means.index, low, high, color=style["color"], linewidth=0.8)
     return axes.plot(means.index, means, **style)[0]
+
+
+def _lines_over_k(axes: Axes, comparison: Comparison, split: str) -> dict[str, Line2D]:
+    study, ks = comparison.study, sorted(set(comparison.rows["k"]))
+    handles = {}
+    for place, method in enumerate(comparison.methods):
+        means = comparison.of(method).groupby("k")[split].mean().reindex(ks)
+        x = np.arange(len(ks)) + dodge(place, len(comparison.methods))
+        (handles[comparison.marked_label(method)],) = axes.plot(x, means, **look(study, method))
+    axes.set_xticks(range(len(ks)), map(k_label, ks))
+    axes.set(xlabel=K_AXIS, ylabel=f"Mean {MEASURES[split]}", xlim=(-0.4, len(ks) - 0.6))
+    # Training and test figures get one scale, so that they can be read side by side.
+    both = comparison.rows.groupby(["method", "k"])[list(SPLITS)].mean().stack()
+    axes.set_ylim(min(both.min(), 0) - 0.03, both.max() + 0.04)
+    return handles

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from csd.study.evaluation.comparison import Comparison, compare
-from csd.study.evaluation.study import PEERS, PROVERS, SPLITS, TASK, NothingToShow, Study
+from csd.study.evaluation.study import PROVERS, SPLITS, TASK, NothingToShow, Study
 
 CASE = [*TASK, "k"]
 
@@ -32,9 +32,8 @@ def proven_optima(study: Study) -> pd.DataFrame:
 
 def distances_by_k(study: Study) -> dict[float, Comparison]:
     """The heuristics' rows on proven cases, with each quality as the optimum's minus theirs."""
-    heuristics = study.originals[~study.originals["method"].isin([*PROVERS, *PEERS])]
     optima = proven_optima(study)[[*CASE, *SPLITS]]
-    rows = heuristics.merge(optima, on=CASE, suffixes=("", "_optimum"))
+    rows = study.heuristics.merge(optima, on=CASE, suffixes=("", "_optimum"))
     if rows.empty:
         raise NothingToShow("No task has both a proven optimum and a heuristic's result.")
     for split in SPLITS:

@@ -1,9 +1,11 @@
 """Tables on proofs: how many, what stays open, and how far the heuristics are from them."""
 
+from functools import partial
+
 import pandas as pd
 
 from csd.study.evaluation.comparison import limits
-from csd.study.evaluation.content import Content, per_method
+from csd.study.evaluation.content import Content, per_method, stacked_by_k
 from csd.study.evaluation.optima import (
     CASE,
     distances_by_k,
@@ -17,21 +19,30 @@ from csd.study.evaluation.tabular import seconds
 
 
 def proven_counts(study: Study) -> Content:
-    def describe(rows: pd.DataFrame) -> dict[str, float]:
+    def describe(rows: pd.DataFrame, shortest: float) -> dict[str, float]:
         proven = rows[rows["status"] == "optimal"]
         return {
             "Limit (s)": rows["timeout"].max(),
             "Median proof (s)": proven["search_time"].median(),
             "Proven": len(proven),
+            "In the same time": int((proven["search_time"] <= shortest).sum()),
         }
 
-    frames = {k: per_method(runs, describe) for k, runs in exact_runs_by_k(study).items()}
+    frames, limits_differ = {}, False
+    for k, runs in exact_runs_by_k(study).items():
+        frames[k] = per_method(runs, partial(describe, shortest=runs.rows["timeout"].min()))
+        limits_differ |= runs.rows["timeout"].nunique() > 1
+    frame = stacked_by_k(frames)
     note = (
         "For each k, the methods that ran it, on the tasks that they share. The median search time "
         "is over a method's proven tasks only."
     )
+    if limits_differ:
+        note += " In the same time: proven within the shortest limit of that k."
+    else:
+        frame = frame.drop(columns="In the same time")
     formats = {"Limit (s)": "{:g}".format, "Median proof (s)": seconds}
-    return Content(_stacked(frames), note, formats)
+    return Content(frame, note, formats)
 
 
 def distances(study: Study) -> Content:
@@ -56,7 +67,7 @@ def distances(study: Study) -> Content:
         "is from Wilcoxon's two-sided signed-rank test across data sets, Holm-corrected within "
         "each k."
     )
-    return Content(_stacked(frames), note, {"Test, p": p_text})
+    return Content(stacked_by_k(frames), note, {"Test, p": p_text})
 
 
 def open_cases(study: Study) -> Content:
@@ -84,8 +95,3 @@ def open_cases(study: Study) -> Content:
         f"and the lowest proven bound, if there is one. {limits(study, runs)}"
     )
     return Content(frame, note)
-
-
-def _stacked(frames: dict[float, pd.DataFrame]) -> pd.DataFrame:
-    stacked = pd.concat({k_label(k): frame for k, frame in frames.items()}, names=["k", None])
-    return stacked.reset_index("k")

@@ -1,10 +1,26 @@
 """Tables on what the study ran: its data sets, its statuses, its qualities and its best rules."""
 
+from dataclasses import replace
+
 import pandas as pd
 
-from csd.study.evaluation.comparison import at_k, k_range, limits, reference_solver, timed_out
-from csd.study.evaluation.content import Content, per_method
-from csd.study.evaluation.study import UNCONSTRAINED, NothingToShow, Study, k_label, k_phrase
+from csd.study.evaluation.comparison import (
+    at_k,
+    counted,
+    heuristics_across_k,
+    k_range,
+    limits,
+    timed_out,
+)
+from csd.study.evaluation.content import Content, per_method, stacked_by_k
+from csd.study.evaluation.study import (
+    PROVERS,
+    UNCONSTRAINED,
+    NothingToShow,
+    Study,
+    k_label,
+    k_phrase,
+)
 
 _STATUSES = ["optimal", "heuristic", "timeout", "memory", "infeasible"]
 
@@ -13,15 +29,16 @@ def datasets(study: Study) -> Content:
     sizes = study.datasets.sort_index(key=lambda names: names.str.lower()).astype(int)
     frame = sizes.set_axis(["Rows", "Features", "Unique values"], axis="columns")
     rows, note = study.originals, "Unique values are summed over the features."
-    solvers = set()
-    for scope in (rows[rows["k"] == UNCONSTRAINED], rows):
-        if solver := reference_solver(scope):
-            stopped = timed_out(scope, solver).map({True: "yes", False: "no"})
-            frame[f"{study.label(solver)} timeout, {k_range(scope, solver)}"] = stopped
-            solvers.add(solver)
-    if solvers:
-        note += " Yes: the search for an original subgroup timed out on at least one fold. "
-        note += limits(study, rows[rows["method"].isin(solvers)])
+    rows = rows[rows["method"].isin(PROVERS)]
+    for solver in study.ordered(rows):
+        own = rows[rows["method"] == solver]
+        for scope in (own[own["k"] == UNCONSTRAINED], own):
+            if not scope.empty:
+                stopped = timed_out(scope, solver).map({True: "yes", False: "no"})
+                frame[f"{study.label(solver)} timeout, {k_range(scope, solver)}"] = stopped
+    if not rows.empty:
+        note += " Yes: the search for an original subgroup hit a limit on at least one fold. "
+        note += limits(study, rows)
     return Content(frame.reset_index(names="Data set"), note)
 
 
@@ -35,20 +52,23 @@ def statuses(study: Study) -> Content:
     counts["Total"] = counts.sum(axis="columns")
     counts = pd.concat([counts, counts.sum().to_frame("All methods").T])
     note = "One count per subgroup sought, alternatives included, at its longest timeout. "
+    if tasks := study.provenance.get("tasks"):
+        note += f"They come from {counted(tasks['finished'], 'job')}. "
     return Content(counts.reset_index(names="Method"), note + limits(study, rows))
 
 
 def unconstrained_quality(study: Study) -> Content:
-    def describe(rows: pd.DataFrame) -> dict[str, float]:
-        train, test = rows["train_nwracc"], rows["test_nwracc"]
-        return {
-            "Training": train.mean(),
-            "Test": test.mean(),
-            "Training − test": (train - test).mean(),
-        }
-
     comparison = at_k(study, UNCONSTRAINED)
-    return Content(per_method(comparison, describe), comparison.note)
+    return Content(per_method(comparison, _qualities), comparison.note)
+
+
+def heuristics_quality(study: Study) -> Content:
+    comparison = heuristics_across_k(study)
+    frames = {
+        k: per_method(replace(comparison, rows=rows), _qualities)
+        for k, rows in comparison.rows.groupby("k")
+    }
+    return Content(stacked_by_k(frames), comparison.note)
 
 
 def best_rules(study: Study) -> Content:
@@ -91,6 +111,11 @@ def best_rules(study: Study) -> Content:
         "alternatives for each τ. Test rows play no part in the choice."
     )
     return Content(frame, note)
+
+
+def _qualities(rows: pd.DataFrame) -> dict[str, float]:
+    train, test = rows["train_nwracc"], rows["test_nwracc"]
+    return {"Training": train.mean(), "Test": test.mean(), "Training − test": (train - test).mean()}
 
 
 def _best(rows: pd.DataFrame) -> pd.DataFrame:

@@ -1,20 +1,19 @@
 """The paper's published figures beside this run's, with what differs between the two runs."""
 
+import json
 import math
 from collections.abc import Callable
-from decimal import Decimal
-from importlib.resources import files
 from typing import Any
 
 import pandas as pd
 
 from csd.registry import METHODS
+from csd.study.evaluation import paper
 from csd.study.evaluation.comparison import counted
 from csd.study.evaluation.content import Content
-from csd.study.evaluation.study import TASK, UNCONSTRAINED, Study, k_label
+from csd.study.evaluation.study import TASK, Study, k_label
 from csd.study.evaluation.tabular import seconds
 
-_PAPER_FOLDS, _PAPER_FOLD_SEED = 5, 25
 # Options that bound a search's resources and leave a finished result as it is.
 _RESOURCE_OPTIONS = ("timeout", "heap_mb")
 _QUANTITIES: dict[str, tuple[str, Callable[[pd.DataFrame], float]]] = {
@@ -34,12 +33,11 @@ _QUANTITIES: dict[str, tuple[str, Callable[[pd.DataFrame], float]]] = {
 
 
 def replication(study: Study) -> Content:
-    published = _read("published.csv").fillna({"k": UNCONSTRAINED})
+    published = paper.figures()
     published["is_main"] = ~(published["timeout"] < published["timeout"].max())
-    shapes = _read("published_datasets.csv").set_index("dataset")
-    # A user's file can have the name of one of the paper's data sets.
-    is_same = study.datasets.reindex(shapes.index)[shapes.columns].eq(shapes).all(axis="columns")
+    is_same = paper.datasets_in(study)
     frame = pd.DataFrame(_line(study, figure, is_same) for figure in published.itertuples())
+    frame = frame.sort_values("This run", key=pd.isna, kind="stable")
     note = (
         "Each figure of this run is over all tasks of its own method and setting, on the paper's "
         "data sets if it has any. Comparable: yes, with the paper's data sets, folds and limits; "
@@ -92,9 +90,9 @@ def _own_rows(study: Study, figure: Any) -> pd.DataFrame:
 def _differences(study: Study, figure: Any, rows: pd.DataFrame) -> list[str]:
     differences = []
     folds = rows.groupby("dataset")["fold"].nunique()
-    if (folds != _PAPER_FOLDS).any():
+    if (folds != paper.FOLDS).any():
         fewest = f"{folds.min()} to " if folds.min() < folds.max() else ""
-        differences.append(f"{fewest}{counted(folds.max(), 'fold')}, not {_PAPER_FOLDS}")
+        differences.append(f"{fewest}{counted(folds.max(), 'fold')}, not {paper.FOLDS}")
     differences += _config_differences(study.provenance.get("config") or {}, figure.method)
     limit = rows["timeout"].max()
     if not math.isnan(figure.timeout):
@@ -111,14 +109,14 @@ def _differences(study: Study, figure: Any, rows: pd.DataFrame) -> list[str]:
 
 def _config_differences(config: dict[str, Any], method: str) -> list[str]:
     """The registry's defaults are the paper's options."""
-    defaults = {**METHODS[method].options, "seed": _PAPER_FOLD_SEED}
+    defaults = {**METHODS[method].options, "seed": paper.FOLD_SEED}
     chosen = {**config.get("options", {}).get(method, {})}
-    chosen["seed"] = config.get("seed", _PAPER_FOLD_SEED)
+    chosen["seed"] = config.get("seed", paper.FOLD_SEED)
+    defaults = json.loads(json.dumps(defaults))  # Tuples become lists, as in the stored config.
     return [
         f"{name} {value}, not {defaults.get(name)}"
         for name, value in chosen.items()
-        if name not in _RESOURCE_OPTIONS
-        and (tuple(value) if isinstance(value, list) else value) != defaults.get(name)
+        if name not in _RESOURCE_OPTIONS and value != defaults.get(name)
     ]
 
 
@@ -126,9 +124,3 @@ def _number(value: float) -> str:
     if value.is_integer():
         return f"{value:z.0f}"
     return ("-" if value < 0 else "") + seconds(abs(value))
-
-
-def _read(name: str) -> pd.DataFrame:
-    with files(__package__).joinpath(name).open(encoding="utf-8") as file:
-        # Decimals keep the digits that were published.
-        return pd.read_csv(file, comment="#", converters={"value": Decimal})

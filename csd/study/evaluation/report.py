@@ -14,7 +14,6 @@ from csd.files import atomic_write
 from csd.study.evaluation.charts import Chart
 from csd.study.evaluation.comparison import counted
 from csd.study.evaluation.study import Study, k_label
-from csd.study.evaluation.summary import headline_table
 from csd.study.evaluation.tabular import ResultTable
 
 # A figure or table belongs to the section whose key starts its name.
@@ -60,7 +59,8 @@ def write_report(study: Study, charts: list[Chart], tables: list[ResultTable], p
     )
     environment.filters["base64"] = _base64
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    rules = next(table for table in tables if table.name == "best-rules")
+    named = {table.name: table for table in tables}
+    rules = named["best-rules"]
     html = environment.from_string(template).render(
         partial=study.partial,
         progress=study.progress,
@@ -69,7 +69,7 @@ def write_report(study: Study, charts: list[Chart], tables: list[ResultTable], p
             counted(len(study.methods), "method"),
             counted(len(study.results), "result"),
         ],
-        headline=headline_table(study),
+        headline=named["summary"],
         rules=rules,
         rules_by_dataset=_by_dataset(rules),
         sections=[

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from csd.study.evaluation.charts import add_legend, dodge, log_seconds_axis, look
-from csd.study.evaluation.comparison import compare, counted, limits, reference_solver
+from csd.study.evaluation.comparison import compare, counted, limits
 from csd.study.evaluation.method_figures import INTERVAL_NOTE, K_AXIS, mean_with_bars
 from csd.study.evaluation.optima import distances_by_k, exact_runs, exact_runs_by_k
 from csd.study.evaluation.study import SPLITS, NothingToShow, Study, k_label, k_phrase
@@ -68,8 +68,8 @@ def proven_over_time(study: Study, figure: Figure) -> str:
     n_rows = math.ceil(len(comparisons) / n_columns)
     figure.set_figheight(max(figure.get_figheight(), 1.9 * n_rows))
     panels = figure.subplots(n_rows, n_columns, sharey=True, squeeze=False)
-    first = max(runs["search_time"].min(), _EARLIEST) / 2
-    last = max(runs[["timeout", "search_time"]].max().max(), 20 * first)
+    first = 10.0 ** math.floor(math.log10(max(runs["search_time"].min(), _EARLIEST)))
+    last = max(runs[["timeout", "search_time"]].max().max(), 10 * first)
     powers = np.arange(math.floor(math.log10(last)), math.log10(first) - 1e-9, -1)
     ticks = 10.0 ** powers[:: math.ceil(len(powers) * n_columns / 12)]
     handles = {}
@@ -112,16 +112,17 @@ def distance_from_optimum(study: Study, figure: Figure) -> str:
     for axes, (split, name) in zip(panels, SPLITS.items(), strict=True):
         axes.axhline(0, color="#666666", linewidth=0.8)
         for place, method in enumerate(methods):
-            means = [comparison.of(method)[split].mean() for comparison in comparisons.values()]
-            x = np.arange(len(means)) + dodge(place, len(methods))
-            (handles[study.label(method)],) = axes.plot(x, means, **look(study, method))
+            own = rows[rows["method"] == method]
+            x = own["k"].map(list(comparisons).index) + 2 * dodge(place, len(methods))
+            handles[study.label(method)] = mean_with_bars(axes, x, own[split], look(study, method))
         axes.set_xticks(range(len(ticks)), ticks)
         axes.set(title=f"{name} rows", xlabel=K_AXIS, xlim=(-0.4, len(ticks) - 0.6))
     panels[0].set_ylabel("Mean nWRAcc: optimum − heuristic")
     add_legend(figure, handles)
     return (
         "In brackets: the shared tasks with a proven optimum, which can differ between values of "
-        "k. The optimum is that of the training rows; below zero, the heuristic does better."
+        "k. The optimum is that of the training rows; below zero, the heuristic does better. "
+        f"{INTERVAL_NOTE}"
     )
 
 
@@ -129,9 +130,9 @@ def _timeout_scenario(study: Study) -> tuple[str, pd.DataFrame]:
     rows = study.by_timeout
     varied = rows[rows.groupby(["method", "k"])["timeout"].transform("nunique") > 1]
     rows = rows if varied.empty else varied
-    solver = reference_solver(rows)
-    if solver is None:
+    if rows.empty:
         raise NothingToShow("No exact method has results.")
+    solver = study.ordered(rows)[0]  # SMT as in the paper, if the study has it.
     return solver, rows[rows["method"] == solver]
 
 

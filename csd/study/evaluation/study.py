@@ -16,6 +16,7 @@ UNCONSTRAINED = math.inf  # As a value of k it sorts last and survives grouping.
 TASK = ["dataset", "fold"]
 PROVERS = [name for name, method in METHODS.items() if "proof" in method.capabilities]
 PEERS = [name for name, method in METHODS.items() if method.extra == "peers"]
+STOPPED = ["timeout", "memory"]  # The statuses of a search that hit a limit.
 SPLITS = {"train_nwracc": "Training", "test_nwracc": "Test"}
 # The two views of a scenario: the end of a file's name, its words, and "without timeouts?".
 SUBSETS = [
@@ -86,6 +87,11 @@ class Study:
         return _with_stand_ins(self.main[self.main["tau"].isna()])
 
     @cached_property
+    def heuristics(self) -> pd.DataFrame:
+        """The originals of the methods that are neither exact nor another package's."""
+        return self.originals[~self.originals["method"].isin([*PROVERS, *PEERS])]
+
+    @cached_property
     def alternatives(self) -> pd.DataFrame:
         return self.main[self.main["tau"].notna()].assign(stand_in_k=math.nan)
 
@@ -136,7 +142,7 @@ def _with_stand_ins(rows: pd.DataFrame) -> pd.DataFrame:
     copied = [*SPLITS, "runtime", "search_time", "rule"]
     peers = rows[rows["method"].isin(PEERS)].sort_values("k")
     finished = peers[peers["train_nwracc"].notna()]
-    stopped = peers[peers["train_nwracc"].isna() & peers["status"].isin(["timeout", "memory"])]
+    stopped = peers[peers["train_nwracc"].isna() & peers["status"].isin(STOPPED)]
     pairs = stopped[[*TASK, "method", "k"]].reset_index(names="row")
     pairs = pairs.merge(finished, on=[*TASK, "method"], suffixes=("_asked", ""))
     pairs = pairs[pairs["k"] < pairs["k_asked"]].sort_values("k")

@@ -7,20 +7,23 @@ import pandas as pd
 
 from csd.study.evaluation import optimum_tables, overview_tables, runtime_tables
 from csd.study.evaluation.content import Content, means_by_k
+from csd.study.evaluation.core_hours import core_hours
 from csd.study.evaluation.paired_tests import paired_tests
 from csd.study.evaluation.replication import replication
 from csd.study.evaluation.study import SPLITS, SUBSETS, NothingToShow, Study
+from csd.study.evaluation.summary import headline_table
 from csd.study.evaluation.tabular import ResultTable, decimals, seconds
 
 
 def build_tables(study: Study) -> list[ResultTable]:
     """A table that the study has no data for says so, so every study has the same files."""
-    tables = []
+    tables = [headline_table(study)]
     for name, title, build in catalogue():
         try:
             content = build(study)
         except NothingToShow as reason:
             content = Content(pd.DataFrame(), f"Nothing to list. {reason}")
+        content = content._replace(note=f"{content.note} {study.progress}".strip())
         tables.append(ResultTable(name, title, *content, partial=study.partial))
     return tables
 
@@ -52,6 +55,11 @@ def catalogue() -> Iterator[tuple[str, str, Callable[[Study], Content]]]:
             partial(means_by_k, measure=split, show=decimals),
         )
     yield (
+        "cardinality-nwracc-heuristics",
+        "Mean nWRAcc by k, heuristics only",
+        overview_tables.heuristics_quality,
+    )
+    yield (
         "cardinality-runtime",
         "Mean runtime in CPU seconds by k",
         partial(means_by_k, measure="runtime", show=seconds),
@@ -65,6 +73,7 @@ def catalogue() -> Iterator[tuple[str, str, Callable[[Study], Content]]]:
     yield "optimum-distance", "Distance from the optimum", optimum_tables.distances
     yield "optimum-open-cases", "Open cases", optimum_tables.open_cases
     yield "replication", "The paper's figures beside this run's", replication
+    yield "replication-core-hours", "Core-hours of the paper's study, estimated", core_hours
     for split, name in SPLITS.items():
         yield (
             f"paired-tests-{split.replace('_', '-')}",
