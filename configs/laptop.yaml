@@ -1,4 +1,4 @@
-# All 27 data sets in about two hours on two cores: the heuristics as in the paper, and the other
+# All 27 data sets in about an hour on two cores: the heuristics as in the paper, and the other
 # methods on one fold with short limits.
 study: laptop
 methods: [smt, bsd, sdmap, prim, beam, bi, mors, random, exact, maxsat, milp]
@@ -8,8 +8,8 @@ options:
   smt: {timeout: 60}
   maxsat: {timeout: 60}
   milp: {timeout: 60}
-  bsd: {timeout: 30, heap_mb: 2048}
-  sdmap: {timeout: 30, heap_mb: 2048}
+  bsd: {timeout: 20, heap_mb: 2048}
+  sdmap: {timeout: 20, heap_mb: 2048}
 
 timeouts:
   methods: [smt, exact, maxsat, milp]

@@ -3,11 +3,12 @@ import math
 from snakemake.settings.enums import Quietness
 
 from csd.registry import METHODS
-from csd.study import preloader
+from csd.study import handover, preloader
 from csd.study.plan import settings_text
 from csd.study.progress import BriefProgress
 from csd.study.resources import is_quick, memory_mb, runtime_minutes, task_seconds
 
+HANDOVER = handover.__file__
 QUICK_METHODS = "|".join(filter(is_quick, METHODS))
 TASK_FILE = STUDY + "/tasks/{dataset}/{method}/{task}.csv"
 
@@ -63,7 +64,7 @@ rule search:
         mem_mb=declared(memory_mb),
         runtime=declared(runtime_minutes),
     shell:
-        "exec {PYTHON:q} -m csd.study {rule} {log} {input} {output} {params.settings:q}"
+        "exec {PYTHON:q} -IS {HANDOVER:q} {rule} {log} {input} {output} {params.settings:q}"
 
 
 # These take milliseconds, so a cluster gets them in batches, and a local run forks them.

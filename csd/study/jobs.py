@@ -5,6 +5,7 @@ import gc
 import json
 from pathlib import Path
 
+from csd.study.launching import confine
 from csd.study.logs import logged
 
 
@@ -58,7 +59,6 @@ _JOBS = {
     "download": _download,
     "prepare": _prepare,
     "search": _search,
-    "quick_search": _search,
     "merge": _merge,
     "collect": _collect,
     "partial": _partial,
@@ -74,5 +74,6 @@ def run(arguments: list[str]) -> None:
     parser.add_argument("log", type=Path)
     parser.add_argument("arguments", nargs="+")
     command = parser.parse_args(arguments)
+    confine()
     with logged(command.log):
         _JOBS[command.job](*command.arguments)  # type: ignore[operator]

@@ -22,9 +22,10 @@ from typing import NoReturn
 
 from csd.registry import get_method
 from csd.study import jobs
-from csd.study.launching import ONE_THREAD, SOCKET_VARIABLE, confine
+from csd.study.handover import SOCKET_VARIABLE
+from csd.study.launching import ONE_THREAD
 
-_MODULES = ("csd.study.task", "csd.alternatives", "ctypes")
+_MODULES = ("csd.study.task", "csd.alternatives", "locale", "numpy.random")
 
 
 def start(methods: list[str]) -> None:
@@ -70,7 +71,6 @@ def _serve(listener: socket.socket, methods: list[str]) -> None:
 
 def _run_job(connection: socket.socket) -> NoReturn:
     try:
-        confine()
         signal.signal(signal.SIGINT, signal.default_int_handler)
         code = 0
         try:

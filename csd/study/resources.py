@@ -15,6 +15,8 @@ _MEMORY = {
 _HEURISTIC_MEMORY = (400, 80)
 _USER_MEMORY = (1000, 200)
 _JVM_OVERHEAD_MB = 800
+# A cluster job holds two Snakemake processes beside the task.
+_SNAKEMAKE_MB = 400
 
 # Outside the timeout: starting the processes, reading the data and formulating the problem.
 _START_SECONDS = 30
@@ -35,7 +37,9 @@ def memory_mb(task: Task, cells: int, attempt: int = 1) -> int:
     base, per_cell = _MEMORY.get(task.method, usual)
     if "heap_mb" in task.options:
         base += task.options["heap_mb"] + _JVM_OVERHEAD_MB
-    return 100 * math.ceil((base + per_cell * cells / 1e6) / 100) * 2 ** (attempt - 1)
+    return (
+        100 * math.ceil((_SNAKEMAKE_MB + base + per_cell * cells / 1e6) / 100) * 2 ** (attempt - 1)
+    )
 
 
 def runtime_minutes(task: Task, cells: int, attempt: int = 1) -> int:
