@@ -66,7 +66,8 @@ def column_from_series(name: str, series: Any) -> Column:
     if dtype.kind == "M":
         if getattr(getattr(dtype, "pyarrow_dtype", dtype), "tz", None) is None:
             return Column(name, "date", series.astype("datetime64[us]").to_numpy())
-        return Column(name, "date", series.astype("datetime64[us, UTC]").values, utc=True)
+        moments = series.astype("datetime64[us, UTC]").dt.tz_localize(None)
+        return Column(name, "date", moments.to_numpy(), utc=True)
     if dtype.kind in "iufm" and not series.hasnans:
         return column_from_array(name, np.asarray(series))
     if dtype.kind == "f":

@@ -2,6 +2,7 @@
 
 import json
 import re
+import sys
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -36,6 +37,11 @@ class Range:
     def holds(self, column: Column) -> np.ndarray:
         if column.kind != self.kind:
             return _only_gaps(column, self.missing, f"{self.kind}s")
+        if column.utc != self.utc and not column.missing().all():
+            raise ValueError(
+                f"the rule needs dates {'with' if self.utc else 'without'} a time zone "
+                f"in column {column.name!r}"
+            )
         values = column.values
         if values.dtype == np.float32:
             values = values.astype(np.float64)  # Else numpy would round the bound instead.
@@ -138,30 +144,35 @@ def condition_to_dict(condition: Condition) -> dict[str, Any]:
     return stored
 
 
-def condition_from_dict(stored: dict[str, Any]) -> Condition:
-    feature, kind = _typed(stored["feature"], str), stored["kind"]
+def condition_from_dict(stored: Any) -> Condition:
+    feature, kind = _typed(_typed(stored, dict)["feature"], str), stored["kind"]
     position, missing = _typed(stored["position"], int), _typed(stored["missing"], bool)
+    if position < 0:
+        raise ValueError(f"the condition on {feature!r} has a negative position")
     if kind == "presence":
         return Presence(feature, position, missing)
     if kind in ("nominal", "ordinal"):
-        categories = tuple(_typed(c, Category) for c in _typed(stored["categories"], list))
-        if not categories:
+        listed = _typed(stored["categories"], list)
+        if not (categories := tuple(_typed(c, str, bool, int, float) for c in listed)):
             raise ValueError(f"the condition on {feature!r} has no category")
         if kind == "nominal":
             return Categories(feature, position, categories, missing)
-        has_lower, has_upper = stored["bounded"]
+        has_lower, has_upper = (_typed(side, bool) for side in _pair(stored["bounded"]))
         return Categories(feature, position, categories, missing, (has_lower, has_upper))
     if kind not in ("number", "date"):
         raise ValueError(f"unknown kind of condition {kind!r}")
 
-    def bounds(lower: Any, upper: Any) -> tuple[Bound, Bound]:
-        if lower is None and upper is None:
-            raise ValueError(f"the condition on {feature!r} has no bound")
-        return _loaded(lower, kind), _loaded(upper, kind)
-
-    lower, upper = bounds(stored["lower"], stored["upper"])
-    printed = bounds(*stored["printed"]) if "printed" in stored else None
-    return Range(feature, position, lower, upper, missing, bool(stored.get("utc")), printed)
+    lower, upper = _loaded(stored["lower"], kind), _loaded(stored["upper"], kind)
+    if lower is None and upper is None:
+        raise ValueError(f"the condition on {feature!r} has no bound")
+    printed = None
+    if "printed" in stored:
+        first, second = (_loaded(bound, kind) for bound in _pair(stored["printed"]))
+        if (first is None, second is None) != (lower is None, upper is None):
+            raise ValueError(f"the condition on {feature!r} prints other bounds than it has")
+        printed = first, second
+    utc = _typed(stored.get("utc", False), bool)
+    return Range(feature, position, lower, upper, missing, utc, printed)
 
 
 def quoted(text: str) -> str:
@@ -174,9 +185,18 @@ def quoted(text: str) -> str:
     )
 
 
-def _typed(value: Any, expected: Any) -> Any:
-    if not isinstance(value, expected):
+def _typed(value: Any, *expected: type) -> Any:
+    """`True` is no number here, and neither are NaN and infinity, which Python's JSON reads."""
+    if not isinstance(value, expected) or (isinstance(value, bool) and bool not in expected):
         raise ValueError(f"{value!r} has the wrong type")
+    if isinstance(value, int | float) and not abs(value) <= sys.float_info.max:
+        raise ValueError(f"{value!r} is not a finite number")
+    return value
+
+
+def _pair(value: Any) -> list[Any]:
+    if len(_typed(value, list)) != 2:
+        raise ValueError(f"{value!r} is not a pair")
     return value
 
 
@@ -189,7 +209,11 @@ def _stored(bound: Bound) -> int | float | str | None:
 def _loaded(value: Any, kind: str) -> Bound:
     if value is None:
         return None
-    return np.datetime64(_typed(value, str)) if kind == "date" else _typed(value, int | float)
+    if kind == "number":
+        return _typed(value, int, float)
+    if not _typed(value, str)[-1:].isdigit():  # numpy also reads "NaT", "now" and "".
+        raise ValueError(f"{value!r} is not a date")
+    return np.datetime64(value)
 
 
 def _only_gaps(column: Column, missing_inside: bool, expected: str) -> np.ndarray:

@@ -1,7 +1,8 @@
 """The constraints that a user declares, and their translation into rules on rank codes."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, fields
 from fractions import Fraction
 from numbers import Integral, Real
@@ -75,12 +76,12 @@ def compile_rules(
         return Rules(k)
     table, n_rows = problem.table, problem.n_rows
     quotas = []
-    if forbidden := _positions(constraints.forbidden, table):
+    if forbidden := _positions("forbidden", constraints.forbidden, table):
         quotas.append(Quota("forbidden", forbidden, 0))
-    for group in constraints.exclusive:
+    for group in _listed("exclusive", constraints.exclusive):
         if isinstance(group, str | Integral):
             raise ValueError("exclusive takes groups of features, such as [['a', 'b']]")
-        quotas.append(Quota("exclusive", _positions(group, table), 1))
+        quotas.append(Quota("exclusive", _positions("exclusive", group, table), 1))
     sides = _by_ordered_feature("one_sided", constraints.one_sided, table)
     for side in sides.values():
         if side not in ("lower", "upper"):
@@ -95,7 +96,7 @@ def compile_rules(
         min_size=min_size,
         no_lower=frozenset(f for f, side in sides.items() if side == "upper"),
         no_upper=frozenset(f for f, side in sides.items() if side == "lower"),
-        required=_positions(constraints.required, table),
+        required=_positions("required", constraints.required, table),
         row_limits=tuple(_row_limits(constraints, n_rows, target)),
         min_excluded=math.ceil(_fraction("min_excluded", constraints.min_excluded or 0) * n_rows),
         low_ranges={f: _code_range(problem, f, pair, "left") for f, pair in lower.items()},
@@ -168,8 +169,8 @@ def _row_limits(constraints: Constraints, n_rows: int, target: Target | None) ->
 def _fraction(name: str, value: Any) -> Fraction:
     """A share as the fraction that the user meant: 0.1 is one tenth, not the float beside it."""
     exact = Fraction(share(name, value))
-    return (
-        exact.limit_denominator(_LARGEST_DENOMINATOR) or (exact and Fraction(1, _LARGEST_DENOMINATOR))
+    return exact.limit_denominator(_LARGEST_DENOMINATOR) or (
+        exact and Fraction(1, _LARGEST_DENOMINATOR)
     )
 
 
@@ -179,21 +180,37 @@ def _rows(name: str, value: Any, n_rows: int) -> Fraction:
     return _fraction(f"{name}, unless it is a whole number of rows,", value) * n_rows
 
 
-def _position(feature: Feature, table: Table) -> int:
+def _position(name: str, feature: Feature, table: Table) -> int:
     if isinstance(feature, str):
-        return position_of(feature, table.names)
-    return whole_number("a feature's position", feature, 0, len(table.columns) - 1)
+        try:
+            return position_of(feature, table.names)
+        except ValueError as error:
+            raise ValueError(f"{name}: {error}") from None
+    return whole_number(f"{name}: a feature's position", feature, 0, len(table.columns) - 1)
 
 
-def _positions(features: Iterable[Feature], table: Table) -> frozenset[int]:
-    listed = [features] if isinstance(features, str | int) else features
-    return frozenset(_position(feature, table) for feature in listed)
+def _listed(name: str, given: Any) -> Collection[Any]:
+    if given is None:
+        return ()
+    if isinstance(given, str | Integral):
+        return [given]
+    if not isinstance(given, Collection):  # A generator would be empty at the second fit.
+        raise ValueError(f"{name} takes a list, not {given!r}")
+    return given
 
 
-def _by_ordered_feature(name: str, given: Mapping[Feature, Any], table: Table) -> dict[int, Any]:
+def _positions(name: str, features: Any, table: Table) -> frozenset[int]:
+    return frozenset(_position(name, feature, table) for feature in _listed(name, features))
+
+
+def _by_ordered_feature(name: str, given: Any, table: Table) -> dict[int, Any]:
+    if given is None:
+        return {}
     if not isinstance(given, Mapping):
         raise ValueError(f"{name} takes a mapping whose keys are features, not {given!r}")
-    by_position = {_position(feature, table): value for feature, value in given.items()}
+    by_position = {_position(name, feature, table): value for feature, value in given.items()}
+    if len(by_position) < len(given):
+        raise ValueError(f"{name} has one feature twice, by name and by position")
     for column in (table.columns[position] for position in by_position):
         if column.kind == "nominal":
             raise ValueError(f"{name} needs an ordered feature, but {column.name!r} is nominal")
@@ -207,14 +224,13 @@ def _column_value(name: str, value: Any, table: Table, feature: int) -> Any:
     if column.kind == "ordinal" and value in column.categories:
         return column.categories.index(value)
     if column.kind == "number" and isinstance(value, Real) and math.isfinite(value):
-        return value if isinstance(value, int) else float(value)
+        return int(value) if isinstance(value, Integral) else float(value)
     if column.kind == "date" and not isinstance(value, Real):
         from pandas import Timestamp
 
-        try:
-            return Timestamp(value).to_datetime64()
-        except (TypeError, ValueError):
-            pass
+        with suppress(TypeError, ValueError):
+            if not np.isnat(moment := Timestamp(value).to_datetime64()):
+                return moment
     raise ValueError(f"{name}: {value!r} is no value of the {column.kind} column {column.name!r}")
 
 

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 
@@ -10,6 +10,9 @@ from pathlib import Path
 def atomic_write(path: str | os.PathLike[str]) -> Iterator[Path]:
     """Yield a temporary path, which replaces `path` once the block ends without an error."""
     final = Path(os.path.realpath(path))
+    if Path(path).exists() and not final.is_file():
+        # Replacing would destroy a pipe or a device.
+        raise ValueError(f"cannot write to {os.fspath(path)!r}: it is not a regular file")
     final.parent.mkdir(parents=True, exist_ok=True)
     # The suffix is kept because writers choose their format by it.
     temporary = final.with_name(f".partial-{os.urandom(6).hex()}{final.suffix}")
@@ -17,6 +20,8 @@ def atomic_write(path: str | os.PathLike[str]) -> Iterator[Path]:
         yield temporary
         with temporary.open("rb") as written:
             os.fsync(written.fileno())
-        os.replace(temporary, final)
+        with suppress(FileNotFoundError):
+            temporary.chmod(final.stat().st_mode)  # A private file stays private.
+        temporary.replace(final)
     finally:
         temporary.unlink(missing_ok=True)

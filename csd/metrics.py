@@ -42,10 +42,14 @@ def deselection(new: Iterable[str], old: Iterable[str]) -> int:
 def _excess(y: ArrayLike, sample_weight: ArrayLike | None) -> tuple[np.ndarray, float]:
     """Each row's distance from the mean, scaled so that it is exact for a 0/1 target."""
     values = np.asarray(y, dtype=np.float64)
+    if values.ndim != 1 or len(values) == 0:
+        raise ValueError(f"y must have one value per row, but its shape is {values.shape}")
     values = values - values.min()
     if sample_weight is None:
         return len(values) * values - values.sum(), len(values)
     weights = np.asarray(sample_weight, dtype=np.float64)
+    if weights.shape != values.shape:
+        raise ValueError(f"expected {len(values)} sample weights, got shape {weights.shape}")
     total = float(weights.sum())
     return weights * (total * values - (weights * values).sum()), total
 

@@ -79,15 +79,19 @@ class Subgroup:
                 f"reads version {FORMAT_VERSION}; upgrade constrained-subgroups"
             )
         try:
-            return cls(
-                tuple(map(condition_from_dict, stored["conditions"])),
-                bool(stored["empty"]),
-            )
+            conditions, empty = stored["conditions"], stored["empty"]
+            if not isinstance(conditions, list) or not isinstance(empty, bool):
+                raise ValueError("'conditions' must be a list, and 'empty' true or false")
+            return cls(tuple(map(condition_from_dict, conditions)), empty)
         except KeyError as error:
             raise ValueError(f"the saved subgroup is damaged: it lacks {error}") from None
-        except (TypeError, ValueError) as error:
+        except ValueError as error:
             raise ValueError(f"the saved subgroup is damaged: {error}") from None
 
     @classmethod
     def from_json(cls, text: str) -> Self:
-        return cls.from_dict(json.loads(text))
+        try:
+            stored = json.loads(text)
+        except (ValueError, RecursionError) as error:
+            raise ValueError(f"this is not a saved subgroup: it is not JSON ({error})") from None
+        return cls.from_dict(stored)

@@ -32,8 +32,8 @@ def overlap_height(n_subgroups: int) -> float:
 def _draw_bars(axes: Any, subgroups: Sequence[Subgroup], members: np.ndarray) -> None:
     first, places = members[0], np.arange(len(members))
     parts = [
-        ("in both this and 0", members & first, {"color": style.INSIDE}),
-        ("only in 0", ~members & first, {"color": "white", "hatch": "////"}),
+        ("in both this and rule 1", members & first, {"color": style.INSIDE}),
+        ("only in rule 1", ~members & first, {"color": "white", "hatch": "////"}),
         ("only in this", members & ~first, {"color": style.POSITIVE}),
     ]
     left = np.zeros(len(members))
@@ -45,9 +45,9 @@ def _draw_bars(axes: Any, subgroups: Sequence[Subgroup], members: np.ndarray) ->
         text = style.plain(subgroup, 100, 2)
         rule = axes.text(0, place - 0.22, f" {text}", va="bottom", fontsize=8, parse_math=False)
         rule.set_in_layout(False)
-    axes.set_yticks(places)
+    axes.set_yticks(places, places + 1)
     axes.set(xlabel="rows", xlim=(0, max(left.max(), 1) * 1.02), ylim=(len(members) - 0.6, -0.8))
-    axes.set_title("Rows in common with subgroup 0", fontsize=11)
+    axes.set_title("Rows in common with rule 1", fontsize=11)
     style.tidy(axes)
 
 
@@ -58,6 +58,7 @@ def _draw_similarities(axes: Any, members: np.ndarray) -> None:
         if len(members) <= _MOST_ANNOTATED and not np.isnan(value):
             colour = "white" if value > 0.6 else "black"
             axes.text(column, row, f"{value:.2f}", ha="center", va="center", size=8, color=colour)
-    axes.set(xticks=range(len(members)), yticks=range(len(members)))
+    places = np.arange(len(members))
+    axes.set(xticks=places, yticks=places, xticklabels=places + 1, yticklabels=places + 1)
     axes.set_title("Jaccard similarity", fontsize=11)
     axes.tick_params(labelsize=9)

@@ -123,7 +123,11 @@ def _quantities(column: Column, condition: Condition | None, holds: np.ndarray) 
             high = high if kept.max() == greatest else kept.max() + step / 2
         inside = [(low, high)]
     few = levels if is_discrete and len(levels) <= 7 else None
-    ticks = (_date_ticks if column.kind == "date" else _number_ticks)(least, greatest, few)
+    if column.kind == "date":
+        ticks = _date_ticks(least, greatest, few)
+    else:
+        # Values that start just above zero get a tick there.
+        ticks = _number_ticks(0 if 0 < least < step else least, greatest, few)
     name = f"{column.name} (UTC)" if column.utc else column.name
     return Scale(name, places, slots, float(step), present & is_discrete, ticks, inside, limits)
 

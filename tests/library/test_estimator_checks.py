@@ -49,5 +49,6 @@ def beam_in_place_of_java(monkeypatch):
 
 @pytest.mark.filterwarnings("ignore")
 @parametrize_with_checks(ESTIMATORS, expected_failed_checks=exemptions)
-def test_scikit_learn_check(estimator, check):
+def test_scikit_learn_check(estimator, check, monkeypatch):
+    monkeypatch.setenv("SCIPY_ARRAY_API", "1")  # Or the check of array API input skips itself.
     check(estimator)

@@ -100,6 +100,7 @@ def test_overlap_counts_rows():
     rules = [Subgroup((Range("x0", 0, *bounds),)) for bounds in [(0, 4), (2, 5)]]
     bars, matrix = plots.plot_overlap(rules, np.arange(10)[:, None]).axes
     assert [part.datavalues[1] for part in bars.containers] == [3, 2, 1]
+    assert [label.get_text() for label in bars.get_yticklabels()] == ["1", "2"]
     assert [text.get_text() for text in matrix.texts] == ["1.00", "0.50", "0.50", "1.00"]
 
 
