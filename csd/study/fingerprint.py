@@ -11,8 +11,9 @@ import re
 from collections.abc import Iterable, Iterator
 from functools import cache
 from importlib.machinery import EXTENSION_SUFFIXES
-from importlib.util import find_spec
+from importlib.util import decode_source, find_spec
 from pathlib import Path
+from symtable import symtable
 from typing import Any
 
 from csd.registry import METHODS
@@ -59,6 +60,13 @@ def sources(modules: Iterable[str], without: Iterable[str] = ()) -> dict[Path, s
             found[path] = module
             pending += [module.rpartition(".")[0] or module, *_read(path, module)[1]]
     return found
+
+
+def defined_names(path: Path) -> set[str] | None:
+    """A module's top-level names, or None if only running it would tell."""
+    if path.suffix != ".py" or re.search(rb"import\s+\*|__getattr__|globals\(", path.read_bytes()):
+        return None
+    return set(symtable(decode_source(path.read_bytes()), str(path), "exec").get_identifiers())
 
 
 def _files(module: str, may_be_installed: bool) -> list[Path]:

@@ -10,11 +10,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
+from csd.checks import suggestion
 from csd.files import atomic_write
 from csd.registry import get_method, require
 from csd.study.config import Config, options_of
 from csd.study.datasets import Dataset, described, listed_datasets
-from csd.study.fingerprint import digest, fingerprint, sources
+from csd.study.fingerprint import defined_names, digest, fingerprint, sources
 from csd.study.formats import FORMAT_VERSION, check_version, is_whole
 
 # Reached by imports, but without a say in any result.
@@ -167,9 +168,12 @@ def _located(name: str) -> tuple[str, str]:
     for needed in method.needs:
         require(needed, str(method.extra), method.label)
     module, _, function = method.search.partition(":")
-    if module not in sources([module]).values():
+    files = [path for path, owner in sources([module]).items() if owner == module]
+    if not files:
         raise ValueError(
             f"methods: there is no module {module!r} for {name}, "
             f"neither installed nor in {Path.cwd()}"
         )
+    if not method.is_builtin and (names := defined_names(files[0])) and function not in names:
+        raise ValueError(f"methods: {module} has no {function!r}{suggestion(function, names)}")
     return module, function
