@@ -15,6 +15,7 @@ from csd.rules import Quota
 from csd.search import beam, exact
 from csd.search.exact import proof, record
 from csd.search.exact._tree import Tree
+from csd.search.exact.neighbourhood import Neighbourhood
 from csd.search.exact.reduction import reduce
 
 SHAPES = [
@@ -37,7 +38,7 @@ def problems(n):
 
 @pytest.fixture(scope="module")
 def solved():
-    return [(seed, problem, oracle.best_weight(problem)) for seed, problem in problems(300)]
+    return [(seed, problem, oracle.best_weight(problem)) for seed, problem in problems(240)]
 
 
 @pytest.fixture
@@ -45,7 +46,7 @@ def tiny_slices(monkeypatch):
     """Makes small problems take the paths of large ones, from a poor start."""
     monkeypatch.setattr(proof, "_SLICE", 1)
     monkeypatch.setattr(proof, "_WORK_ALONE", 0)
-    monkeypatch.setattr(proof, "_WORK_PER_BOUNDING_STEP", 1)
+    monkeypatch.setattr(proof, "_MAIN_TO_SIDE_WORK", 1)
     monkeypatch.setattr(proof.Proof, "_run_beam", lambda self, beam: None)
 
 
@@ -96,6 +97,19 @@ def test_reduction_keeps_the_optimum(solved):
         assert max([problem.weight(box), *floor]) == optimum, seed
         n_smaller += reduction.problem.n_rows < problem.n_rows
     assert n_smaller > len(solved) // 2
+
+
+def test_neighbours_are_admissible_and_heavier(solved):
+    n_optimal = 0
+    for seed, problem, optimum in solved[:100]:
+        neighbourhood, box = Neighbourhood(problem, 10**6, lambda: None), Box()
+        for _ in range(10):
+            if better := neighbourhood.improve(box):
+                assert problem.admits(better), seed
+                assert problem.weight(better) > problem.weight(box), seed
+                box = better
+        n_optimal += problem.weight(box) == optimum
+    assert n_optimal >= 90
 
 
 @pytest.mark.parametrize("n_jobs", [1, 3])

@@ -9,6 +9,7 @@ from csd.search._beam import Beam
 from csd.search.exact._tree import Tree
 from csd.search.exact.ceiling import Ceiling
 from csd.search.exact.crew import Crew
+from csd.search.exact.neighbourhood import Neighbourhood
 from csd.search.exact.record import Record
 from csd.search.exact.reduction import Reduction, reduce
 
@@ -16,7 +17,7 @@ _BEAM_WIDTH = 10
 # Work is counted in steps of about a nanosecond, not timed, so one thread's path is reproducible.
 _SLICE = 2_000_000
 _WORK_ALONE = 20_000_000  # Most proofs end before more trees would be worth building.
-_WORK_PER_BOUNDING_STEP = 7
+_MAIN_TO_SIDE_WORK = 8  # For each of the ceiling and the neighbourhood.
 
 
 class _OutOfTime(Exception):
@@ -30,7 +31,8 @@ class Proof:
     def __init__(self, problem: Problem, record: Record, deadline: float, n_jobs: int) -> None:
         self._problem, self._record = problem, record
         self._deadline, self._n_jobs = deadline, n_jobs
-        self._floor = int(problem.weights.sum())  # The heaviest box known for `problem`.
+        # The heaviest box known for `problem`, and its weight.
+        self._box, self._floor = Box(), int(problem.weights.sum())
         self._lock = threading.Lock()
 
     def run(self) -> None:
@@ -54,7 +56,8 @@ class Proof:
     def _offer(self, box: Box) -> None:
         weight = self._record.offer(box)
         with self._lock:
-            self._floor = max(self._floor, weight)
+            if weight > self._floor:
+                self._box, self._floor = box, weight
 
     def _run_beam(self, beam: Beam) -> None:
         try:
@@ -67,24 +70,38 @@ class Proof:
         def new_tree() -> Tree:
             return Tree(reduction.problem, reduction.sizes, self._checkpoint)
 
-        def run_slice(tree: Tree, floor: int | None = None) -> None:
-            if box := tree.run(self._floor if floor is None else max(floor, self._floor), _SLICE):
+        def run_slice(tree: Tree, level: int | None = None) -> None:
+            floor = self._floor if level is None else max(level, self._floor)
+            if box := tree.run(floor, _SLICE):
                 self._offer(reduction.expand(box))
 
-        ceiling: Ceiling | None = None
+        def lower_ceiling(ceiling: Ceiling) -> None:
+            run_slice(ceiling.tree, ceiling.aim(self._floor, self._record.bound or 0))
+            if ceiling.tree.is_done:
+                self._record.prove(max(ceiling.level, self._floor))
+
         with Crew(new_tree(), run_slice) as crew:
+            while self._is_open() and crew.total_work <= _WORK_ALONE:
+                self._advance(crew)
+            if not self._is_open():
+                return
+            ceiling = Ceiling(new_tree(), 4 * _SLICE)
+            neighbourhood = Neighbourhood(self._problem, 2 * _SLICE, self._checkpoint)
+            if self._n_jobs > 1:
+                crew.recruit([new_tree() for _ in range(self._n_jobs - 1)])
             while self._is_open():
-                self._checkpoint()
-                if ceiling is None and crew.total_work > _WORK_ALONE:
-                    ceiling = Ceiling(new_tree(), 4 * _SLICE)
-                    if self._n_jobs > 1:
-                        crew.recruit([new_tree() for _ in range(self._n_jobs - 1)])
-                if ceiling and ceiling.tree.total_work * _WORK_PER_BOUNDING_STEP < crew.total_work:
-                    run_slice(ceiling.tree, ceiling.aim(self._floor, self._record.bound or 0))
-                    if ceiling.tree.is_done:
-                        self._record.prove(max(ceiling.level, self._floor))
-                else:
-                    crew.advance()
-                    if crew.is_done():
-                        self._record.prove(self._floor)
-                self._record.report()
+                allowance = crew.total_work // _MAIN_TO_SIDE_WORK
+                if ceiling.tree.total_work < allowance:
+                    lower_ceiling(ceiling)
+                if neighbourhood.deserves_more(allowance) and (
+                    box := neighbourhood.improve(self._box)
+                ):
+                    self._offer(box)
+                self._advance(crew)
+
+    def _advance(self, crew: Crew) -> None:
+        self._checkpoint()
+        crew.advance()
+        if crew.is_done():
+            self._record.prove(self._floor)
+        self._record.report()
