@@ -74,6 +74,11 @@ def test_proofs_over_time_rise_at_each_proof_and_end_at_the_limit(tmp_path):
     assert axes.lines[0].get_xydata()[1:].tolist() == [[2, 1 / 3], [9, 2 / 3], [60, 2 / 3]]
 
 
+def test_exact_methods_are_compared_at_the_k_that_most_of_them_ran(tmp_path):
+    (axes,) = drawn(study_of(tmp_path, laptop_study("ab")), "optimum-exact-methods").axes
+    assert (axes.get_title(), len(axes.lines)) == ("k = 3, 2 tasks", 4)
+
+
 def test_the_distance_is_the_optimum_minus_the_heuristic(tmp_path):
     optimum = {"method": "exact", "status": "optimal", "test_nwracc": 0.3}
     rows = [row(k=k, method=method) for k in (None, 1) for method in ("beam", "random")]

@@ -84,6 +84,14 @@ def test_proofs_are_also_counted_within_the_shortest_limit(tmp_path):
     assert records(content, "Proven", "In the same time") == [[2, 2], [2, 1]]
 
 
+@pytest.mark.parametrize("status", ["optimal", "timeout"])
+@pytest.mark.parametrize("found", [0.5, 0.501])
+def test_a_beaten_bound_is_reported(tmp_path, status, found):
+    rows = [row(method="milp", status=status, upper_bound=0.5), row(train_nwracc=found)]
+    note = optimum_tables.proven_counts(study_of(tmp_path, rows)).note
+    assert ("bound in 1 case, first on a, fold 0, unconstrained" in note) == (found > 0.5)
+
+
 def test_the_gap_is_between_the_best_box_and_the_lowest_bound(one_open_case):
     content = optimum_tables.open_cases(one_open_case)
     assert records(content, "Data set", "Found by", "Gap") == [["b", "Beam", 0.2]]

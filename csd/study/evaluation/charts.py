@@ -78,7 +78,7 @@ def look(study: Study, method: str) -> dict[str, Any]:
     return {"color": colour, "marker": marker, "linestyle": line, "markersize": size}
 
 
-def dodge(place: int, count: int, spread: float = 0.3) -> float:
+def dodge(place: int, count: int, spread: float = 0.4) -> float:
     """A small shift along x, so that methods with equal values do not hide each other."""
     return (place - (count - 1) / 2) * min(spread / count, 0.07)
 

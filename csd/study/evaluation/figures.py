@@ -48,4 +48,9 @@ def catalogue() -> Iterator[tuple[str, str, Draw]]:
             partial(method_figures.alternatives, measure=measure),
         )
     yield "optimum-proven-over-time", "Optima proven over time", solver_figures.proven_over_time
+    yield (
+        "optimum-exact-methods",
+        "Which exact method proves most in the same time",
+        solver_figures.exact_methods_compared,
+    )
     yield "optimum-distance", "Distance from the optimum", solver_figures.distance_from_optimum

@@ -47,7 +47,8 @@ def quality_at_k(study: Study, figure: Figure, k: float, timeout_free: bool = Fa
                 medianprops={"color": "black", "linewidth": 1.5},
                 flierprops={"marker": ".", "markeredgecolor": style["color"], "markersize": 3},
             )
-            axes.plot(place + shift, rows[split].mean(), **style, mec="black", mew=0.6, zorder=3)
+            face = {"mfc": style["color"] if fill else "white", "mec": "black", "mew": 0.6}
+            axes.plot(place + shift, rows[split].mean(), **style, **face, zorder=3)
     names = [comparison.marked_label(method) for method in comparison.methods]
     is_crowded = len(names) * max(map(len, names)) > 56
     slanted = {"rotation": 30, "ha": "right", "rotation_mode": "anchor"} if is_crowded else {}
@@ -89,11 +90,10 @@ def alternatives(study: Study, figure: Figure, measure: str) -> str:
             handles[study.label(method)] = mean_with_bars(
                 axes, x, rows[measure], look(study, method)
             )
-        axes.set_title(f"τ = {tau:g}")
+        axes.set(title=f"τ = {tau:g}", xlabel="Alternative")
     numbers = sorted(set(comparison.rows["alternative"].astype(int)))
     panels[0].set_xticks(numbers[:: 1 + len(numbers) // 9])
     panels[0].set_ylabel(f"Mean {MEASURES[measure]}")
-    panels[len(panels) // 2].set_xlabel("Number of the alternative")
     add_legend(figure, handles)
     return f"{comparison.note} {INTERVAL_NOTE}"
 

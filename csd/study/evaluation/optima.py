@@ -3,6 +3,7 @@
 import pandas as pd
 
 from csd.study.evaluation.comparison import Comparison, compare
+from csd.study.evaluation.statistics import TIE
 from csd.study.evaluation.study import PROVERS, SPLITS, TASK, NothingToShow, Study
 
 CASE = [*TASK, "k"]
@@ -28,6 +29,15 @@ def proven_optima(study: Study) -> pd.DataFrame:
     rows = rows[rows["status"] == "optimal"]
     rows = rows.sort_values("method", key=lambda names: names != "exact", kind="stable")
     return rows.drop_duplicates(CASE)
+
+
+def beaten_bounds(study: Study) -> pd.DataFrame:
+    """The cases in which a method's subgroup is better than a proof allows. None should exist."""
+    runs = exact_runs(study)
+    bounds = runs["train_nwracc"].where(runs["status"] == "optimal", runs["upper_bound"])
+    cases = runs.assign(bound=bounds).groupby(CASE)[["bound"]].min()
+    cases = cases.join(study.originals.groupby(CASE)["train_nwracc"].max())
+    return cases[cases["train_nwracc"] > cases["bound"] + TIE].reset_index()
 
 
 def distances_by_k(study: Study) -> dict[float, Comparison]:

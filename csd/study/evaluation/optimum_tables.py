@@ -4,17 +4,18 @@ from functools import partial
 
 import pandas as pd
 
-from csd.study.evaluation.comparison import limits
+from csd.study.evaluation.comparison import counted, limits
 from csd.study.evaluation.content import Content, per_method, stacked_by_k
 from csd.study.evaluation.optima import (
     CASE,
+    beaten_bounds,
     distances_by_k,
     exact_runs,
     exact_runs_by_k,
     proven_optima,
 )
 from csd.study.evaluation.statistics import TIE, holm, p_text, signed_rank_p
-from csd.study.evaluation.study import NothingToShow, Study, k_label
+from csd.study.evaluation.study import NothingToShow, Study, k_label, k_phrase
 from csd.study.evaluation.tabular import seconds
 
 
@@ -41,6 +42,13 @@ def proven_counts(study: Study) -> Content:
         note += " In the same time: proven within the shortest limit of that k."
     else:
         frame = frame.drop(columns="In the same time")
+    if not (beaten := beaten_bounds(study)).empty:
+        dataset, fold, k = beaten[CASE].iloc[0]
+        note += (
+            f" WARNING: a subgroup beats a proven bound in {counted(len(beaten), 'case')}, "
+            f"first on {dataset}, fold {fold:g}, {k_phrase(k)}. "
+            "That proof is wrong, or is for other constraints."
+        )
     formats = {"Limit (s)": "{:g}".format, "Median proof (s)": seconds}
     return Content(frame, note, formats)
 

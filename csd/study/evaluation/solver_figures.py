@@ -10,9 +10,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from csd.study.evaluation.charts import add_legend, dodge, log_seconds_axis, look
-from csd.study.evaluation.comparison import compare, counted, limits
+from csd.study.evaluation.comparison import Comparison, compare, counted, limits
 from csd.study.evaluation.method_figures import INTERVAL_NOTE, K_AXIS, mean_with_bars
-from csd.study.evaluation.optima import distances_by_k, exact_runs, exact_runs_by_k
+from csd.study.evaluation.optima import distances_by_k, exact_runs_by_k
 from csd.study.evaluation.study import SPLITS, NothingToShow, Study, k_label, k_phrase
 
 _BASELINES = ("mors", "random")
@@ -63,7 +63,45 @@ def quality_by_timeout(study: Study, figure: Figure) -> str:
 
 
 def proven_over_time(study: Study, figure: Figure) -> str:
-    comparisons, runs = exact_runs_by_k(study), exact_runs(study)
+    note = _proofs_over_time(study, figure, exact_runs_by_k(study))
+    return f"Each panel has the methods that ran its k, on the tasks that they share. {note}"
+
+
+def exact_methods_compared(study: Study, figure: Figure) -> str:
+    comparisons = exact_runs_by_k(study)
+    k = max(comparisons, key=lambda k: (len(comparisons[k].methods), k == study.headline_k))
+    if len(comparisons[k].methods) < 2:
+        raise NothingToShow("No two exact methods share a task.")
+    return _proofs_over_time(study, figure, {k: comparisons[k]})
+
+
+def distance_from_optimum(study: Study, figure: Figure) -> str:
+    comparisons = distances_by_k(study)
+    rows = pd.concat(comparison.rows for comparison in comparisons.values())
+    # The baselines are so far off that they would flatten the other lines.
+    methods = [m for m in study.ordered(rows) if m not in _BASELINES] or study.ordered(rows)
+    panels = figure.subplots(1, 2, sharey=True)
+    ticks = [f"{k_label(k)}\n({comparison.n_tasks})" for k, comparison in comparisons.items()]
+    handles = {}
+    for axes, (split, name) in zip(panels, SPLITS.items(), strict=True):
+        axes.axhline(0, color="#666666", linewidth=0.8)
+        for place, method in enumerate(methods):
+            own = rows[rows["method"] == method]
+            x = own["k"].map(list(comparisons).index) + 2 * dodge(place, len(methods))
+            handles[study.label(method)] = mean_with_bars(axes, x, own[split], look(study, method))
+        axes.set_xticks(range(len(ticks)), ticks)
+        axes.set(title=f"{name} rows", xlabel=K_AXIS, xlim=(-0.4, len(ticks) - 0.6))
+    panels[0].set_ylabel("Mean nWRAcc: optimum − heuristic")
+    add_legend(figure, handles)
+    return (
+        "In brackets: the shared tasks with a proven optimum, which can differ between values of "
+        "k. The optimum is that of the training rows; below zero, the heuristic does better. "
+        f"{INTERVAL_NOTE}"
+    )
+
+
+def _proofs_over_time(study: Study, figure: Figure, comparisons: dict[float, Comparison]) -> str:
+    runs = pd.concat(comparison.rows for comparison in comparisons.values())
     n_columns = min(len(comparisons), 3)
     n_rows = math.ceil(len(comparisons) / n_columns)
     figure.set_figheight(max(figure.get_figheight(), 1.9 * n_rows))
@@ -95,35 +133,7 @@ def proven_over_time(study: Study, figure: Figure) -> str:
     for axes in panels.flat[len(comparisons) - n_columns : len(comparisons)]:
         axes.set_xlabel("Search time (s)")
     add_legend(figure, {study.label(m): handles[m] for m in study.methods if m in handles})
-    return (
-        "Each panel has the methods that ran its k, on the tasks that they share. "
-        f"A line ends at its method's limit. {limits(study, runs)}"
-    )
-
-
-def distance_from_optimum(study: Study, figure: Figure) -> str:
-    comparisons = distances_by_k(study)
-    rows = pd.concat(comparison.rows for comparison in comparisons.values())
-    # The baselines are so far off that they would flatten the other lines.
-    methods = [m for m in study.ordered(rows) if m not in _BASELINES] or study.ordered(rows)
-    panels = figure.subplots(1, 2, sharey=True)
-    ticks = [f"{k_label(k)}\n({comparison.n_tasks})" for k, comparison in comparisons.items()]
-    handles = {}
-    for axes, (split, name) in zip(panels, SPLITS.items(), strict=True):
-        axes.axhline(0, color="#666666", linewidth=0.8)
-        for place, method in enumerate(methods):
-            own = rows[rows["method"] == method]
-            x = own["k"].map(list(comparisons).index) + 2 * dodge(place, len(methods))
-            handles[study.label(method)] = mean_with_bars(axes, x, own[split], look(study, method))
-        axes.set_xticks(range(len(ticks)), ticks)
-        axes.set(title=f"{name} rows", xlabel=K_AXIS, xlim=(-0.4, len(ticks) - 0.6))
-    panels[0].set_ylabel("Mean nWRAcc: optimum − heuristic")
-    add_legend(figure, handles)
-    return (
-        "In brackets: the shared tasks with a proven optimum, which can differ between values of "
-        "k. The optimum is that of the training rows; below zero, the heuristic does better. "
-        f"{INTERVAL_NOTE}"
-    )
+    return f"A line ends at its method's limit. {limits(study, runs)}"
 
 
 def _timeout_scenario(study: Study) -> tuple[str, pd.DataFrame]:
