@@ -1,44 +1,36 @@
-"""Run the benchmark's parts, keep each one's rows, and write them as one table."""
+"""Measure the benchmark's cases in one or more lanes, and write each result as it arrives."""
 
 import argparse
-import json
+import multiprocessing
 import os
-import platform
+import signal
 import sys
-from collections.abc import Callable, Iterator
-from pathlib import Path
+import time
+from collections.abc import Callable, Sequence
 from typing import Any
 
-from csd.checks import seconds
-from csd.files import atomic_write
+from csd.checks import seconds, whole_number
 from csd.peers.environments import InstallError
-from csd.peers.workers.protocol import LONGEST_WARM_UP
 from csd.registry import METHODS
-from csd.study.evaluation.tabular import write_table
 from csd.study.fingerprint import digest, fingerprint
 from scripts.benchmark import growth, opponents, overhead
-from scripts.benchmark.measuring import FOLDER, REPEAT_SECONDS, Bench
-from scripts.benchmark.rows import Row, table
+from scripts.benchmark.measuring import FOLDER, Bench
+from scripts.benchmark.report import Report, machine, one_line
+from scripts.benchmark.rows import Case, Cases
 
-PARTS: dict[str, Callable[[Bench], Iterator[Row]]] = {
+PARTS: dict[str, Callable[[Bench], Cases]] = {
     "heuristics": opponents.heuristics,
     "formulation": opponents.formulation,
     "beams": opponents.beams,
     "exact": opponents.exact,
     "large": growth.large,
     "scaling": growth.scaling,
-    "parallel": growth.parallel,
     "overhead": overhead.overhead,
+    "parallel": growth.parallel,
 }
-_METHOD = (
-    "Times are CPU seconds of the whole fit on a DataFrame of fold 0's training rows, encoding "
-    "included, each in a fresh process with one thread. Imports and a JVM's start are left out. "
-    f"A first fit of up to {LONGEST_WARM_UP:g} s is a warm-up, and the time is the median of the "
-    f"fits in the next {REPEAT_SECONDS:g} s; a longer one counts as it is. An opponent that was "
-    "stopped gives a lower bound, and 'open' where that does not reach the target. MB is the "
-    "process's peak; in the rows on memory and growth it is the table plus the fit, without the "
-    "idle interpreter. Peers use their default bins. Every nWRAcc is ours, from the rule."
-)
+_RUNS_ALONE = "parallel"  # It needs two idle cores.
+
+Job = tuple[str, str, Case]  # A part, and one of its cases with its name.
 
 
 def main() -> None:
@@ -46,95 +38,91 @@ def main() -> None:
     bench = Bench(arguments.pmlb_dir or None, arguments.datasets, arguments.limit, arguments.scale)
     try:
         seconds("--limit", bench.limit)
+        whole_number("--lanes", arguments.lanes, most=os.cpu_count())
         if not 0 < bench.scale <= 1:
             raise ValueError(f"--scale must be above 0 and at most 1, not {bench.scale:g}")
         for name in bench.datasets or ():
             bench.described(name)
+        report = Report(FOLDER, list(PARTS), _key(bench))
     except ValueError as error:
         raise SystemExit(f"error: {error}") from None
 
-    key, failed = _key(bench), False
+    jobs: list[Job] = []
+    for part in dict.fromkeys(arguments.only or PARTS):
+        cases = PARTS[part](bench)
+        jobs += [(part, name, cases[name]) for name in report.begin(part, cases, arguments.resume)]
     try:
-        for part in arguments.only or [part for part in PARTS if _stored(part).get("key") != key]:
-            try:
-                _run(part, bench, key)
-            except (InstallError, OSError, RuntimeError, ValueError) as error:
-                print(f"error: {part}: {error}", file=sys.stderr)
-                failed = True
+        failures = _run([job for job in jobs if job[0] != _RUNS_ALONE], arguments.lanes, report)
+        failures += _run([job for job in jobs if job[0] == _RUNS_ALONE], 1, report)
     except KeyboardInterrupt:
-        print("Interrupted. The same command continues with this part.", file=sys.stderr)
+        print("Interrupted. Add --resume to continue.", file=sys.stderr)
         raise SystemExit(130) from None
-    finally:
-        _write_table(key)
-    raise SystemExit(failed)
+    print(f"\n{report.write()}\n\nAll rows: {FOLDER / 'benchmark.md'} and .csv")
+    if failures:
+        raise SystemExit(f"error: {failures} case(s) failed; --resume measures only those")
 
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         "python -m scripts.benchmark",
-        description=f"Time us and the peers, and write one table to {FOLDER}/. Parts that were "
-        "measured with the same code and settings are kept.",
+        description=f"Time us and the peers, and write one table to {FOLDER}/.",
     )
     add = parser.add_argument
-    add("--pmlb-dir", metavar="DIR", help="a local copy of PMLB (default: download)")
-    add("--only", nargs="+", choices=PARTS, metavar="PART", help=f"redo: {', '.join(PARTS)}")
+    add(
+        "--pmlb-dir",
+        metavar="DIR",
+        default=os.environ.get("PMLB_DIR"),
+        help="a local copy of PMLB (default: $PMLB_DIR, or download)",
+    )
+    add("--only", nargs="+", choices=PARTS, metavar="PART", help=f"of {', '.join(PARTS)}")
+    add("--lanes", type=int, default=1, metavar="N", help="cases at once, one core each (1)")
+    add(
+        "--limit",
+        type=float,
+        default=45,
+        metavar="S",
+        help="stop an opponent's fit after S seconds (45), or up to 4 times as late if the "
+        "target needs that",
+    )
+    add("--resume", action="store_true", help="keep cases measured with this code and settings")
     add("--datasets", nargs="+", metavar="NAME", help="instead of each part's own data sets")
-    add("--limit", type=float, default=15, metavar="S", help="when to stop an opponent (15)")
-    add("--scale", type=float, default=1, help="shrink the generated work, for a trial (1)")
+    add("--scale", type=float, default=1, help="shrink generated work and repeats, for a trial (1)")
     return parser
 
 
 def _key(bench: Bench) -> str:
     searches = [method.search.partition(":")[0] for method in METHODS.values()]
     code = fingerprint("scripts.benchmark.__main__", "csd.estimators", *searches)
-    return digest([code, bench.datasets, float(bench.limit), float(bench.scale), _machine()])
+    return digest([code, bench.datasets, float(bench.limit), float(bench.scale), machine()])
 
 
-def _run(part: str, bench: Bench, key: str) -> None:
-    rows = []
-    for row in PARTS[part](bench):
-        cells = row.cells()
-        rows.append(cells)
-        value = "?" if row.value is None else f"{row.value:.4g}"
-        target = f"; target {cells['Target']}: {row.verdict}" if row.target else ""
-        print(
-            f"{row.work}, {row.data}, {row.against}: {value} {cells['Measure']}{target}", flush=True
-        )
-    with atomic_write(_part_file(part)) as temporary:
-        temporary.write_text(json.dumps({"key": key, "rows": rows}))
+def _run(jobs: Sequence[Job], lanes: int, report: Report) -> int:
+    """The number of cases that failed."""
+    failures, started = 0, time.monotonic()
+    # Processes, since a stopped opponent's CPU time is read from that of all of one's children.
+    context = multiprocessing.get_context("fork")
+    with context.Pool(lanes, signal.signal, (signal.SIGINT, signal.SIG_IGN)) as pool:
+        for done, (part, name, outcome) in enumerate(pool.imap_unordered(_measure, jobs), 1):
+            print(f"[{done}/{len(jobs)}, {time.monotonic() - started:.0f} s] {part}: {name}")
+            if isinstance(outcome, str):
+                print(f"error: {part}: {name}: {outcome}", file=sys.stderr)
+                failures += 1
+            else:
+                print(*(f"    {one_line(row)}" for row in outcome), sep="\n")
+                report.add(part, name, outcome)
+            sys.stdout.flush()
+    return failures
 
 
-def _part_file(part: str) -> Path:
-    return FOLDER / "parts" / f"{part}.json"
-
-
-def _stored(part: str) -> dict[str, Any]:
+def _measure(job: Job) -> tuple[str, str, list[dict[str, Any]] | str]:
+    """A case's rows, or why it failed: that must not cost the other cases."""
+    part, name, case = job
     try:
-        return json.loads(_part_file(part).read_bytes())
-    except (FileNotFoundError, json.JSONDecodeError):
-        return {}
-
-
-def _write_table(key: str) -> None:
-    stored = {part: found for part in PARTS if (found := _stored(part))}
-    if not stored:
-        return
-    remarks = {
-        "Not measured": [part for part in PARTS if part not in stored],
-        "Measured with other code or settings": [p for p in stored if stored[p]["key"] != key],
-    }
-    note = f"{_METHOD} Machine: {_machine()}."
-    note += "".join(f" {text}: {', '.join(parts)}." for text, parts in remarks.items() if parts)
-    write_table(table((row for part in stored.values() for row in part["rows"]), note), FOLDER)
-    print(f"The table is in {FOLDER / 'benchmark.md'} and .csv")
-
-
-def _machine() -> str:
-    cpuinfo = Path("/proc/cpuinfo")
-    lines = cpuinfo.read_text().splitlines() if cpuinfo.exists() else []
-    models = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
-    processor = models[0] if models else platform.machine()
-    return f"{processor}, {os.cpu_count()} cores, Python {platform.python_version()}"
+        return part, name, [row.cells() for row in case()]
+    except InstallError as error:
+        return part, name, f"the peer could not be installed: {error}"
+    except Exception as error:
+        return part, name, f"{type(error).__name__}: {error}"
 
 
 if __name__ == "__main__":

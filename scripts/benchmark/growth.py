@@ -1,14 +1,14 @@
 """The parts on how we scale: with the table, and with cores."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 from scripts.benchmark.measuring import Bench, Measurement
-from scripts.benchmark.rows import Row
+from scripts.benchmark.rows import Cases, Row, speedup
 
 # Data sets on which Exact takes seconds, so that starting a second core does not count.
-HARD_DATASETS = ["ring", "spambase"]
+HARD_DATASETS = ["ring", "twonorm"]
 
 _WORK = "Beam, k=3"
 # Sorting alone grows with an exponent of about 1.1 here, and large tables leave the caches.
@@ -18,53 +18,60 @@ _FEWEST_ROWS = 50
 Shape = tuple[int, int]
 
 
-def large(bench: Bench) -> Iterator[Row]:
+def large(bench: Bench) -> Cases:
+    return {_WORK: partial(_large, bench)}
+
+
+def scaling(bench: Bench) -> Cases:
+    return {_WORK: partial(_scaling, bench)}
+
+
+def parallel(bench: Bench) -> Cases:
+    return {name: partial(_parallel, bench, name) for name in bench.datasets or HARD_DATASETS}
+
+
+def _large(bench: Bench) -> list[Row]:
     shape = _scaled(bench, (1_000_000, 50))
     ours, sorting = bench.ours("Beam", shape, k=3), bench.ours("argsort", shape)
-    ratio = ours.seconds / sorting.seconds
-    yield Row(_WORK, _text(shape), "argsort", ours, sorting, "times as long", ratio, ("at most", 3))
-    table = Measurement(math.nan, peak_mb=_table_mb(shape))
-    ours = _net(ours, shape)
-    ratio = (ours.peak_mb or 0) / _table_mb(shape)
-    yield Row(
-        _WORK, _text(shape), "the table", ours, table, "times the memory", ratio, ("at most", 2)
+    net, table = _net(ours, shape), Measurement(math.nan, peak_mb=_table_mb(shape))
+    time, memory = ours.seconds / sorting.seconds, (net.peak_mb or 0) / _table_mb(shape)
+    work, data = f"{_WORK}, {_text(shape)}", _text(shape)
+    return [
+        Row(work, data, "argsort", ours, sorting, "times as long", time, ("at most", 3)),
+        Row(work, data, "the table", net, table, "times the memory", memory, ("at most", 2)),
+    ]
+
+
+def _scaling(bench: Bench) -> list[Row]:
+    """An exponent of 1 is linear growth."""
+    smallest = n_rows, n_columns = _scaled(bench, (10_000, 20))
+    base, rows = _net(bench.ours("Beam", smallest, k=3), smallest), []
+    growths = {
+        "rows": [(10 * n_rows, n_columns), (100 * n_rows, n_columns)],
+        "columns": [(n_rows, 10 * n_columns), (n_rows, 100 * n_columns)],
+    }
+    for growing, shapes in growths.items():
+        for shape in shapes:
+            ours = _net(bench.ours("Beam", shape, k=3), shape)
+            factor = math.prod(shape) / math.prod(smallest)
+            for what, field in ("time", "seconds"), ("memory", "peak_mb"):
+                exponent = math.log(getattr(ours, field) / getattr(base, field), factor)
+                sides = f"{_WORK}, more {growing}", _text(shape), _text(smallest), ours, base
+                rows.append(
+                    Row(*sides, f"exponent of {what}", exponent, ("at most", _ABOUT_LINEAR))
+                )
+    return rows
+
+
+def _parallel(bench: Bench, dataset: str) -> list[Row]:
+    two, one = (
+        _on_the_wall(bench.ours("Exact", dataset, k=3, n_jobs=n, timeout=2 * bench.limit / n))
+        for n in (2, 1)
     )
-
-
-def scaling(bench: Bench) -> Iterator[Row]:
-    smallest = _scaled(bench, (10_000, 20))
-    base = _net(bench.ours("Beam", smallest, k=3), smallest)
-    rows, columns = smallest
-    for shape in (10 * rows, columns), (100 * rows, columns), (rows, 200), (rows, 2000):
-        ours = _net(bench.ours("Beam", shape, k=3), shape)
-        growth = math.prod(shape) / math.prod(smallest)
-        for what, field in ("time", "seconds"), ("memory", "peak_mb"):
-            exponent = math.log(getattr(ours, field) / getattr(base, field), growth)
-            measure, data, against = f"exponent of {what}", _text(shape), _text(smallest)
-            yield Row(
-                _WORK, data, against, ours, base, measure, exponent, ("at most", _ABOUT_LINEAR)
-            )
-
-
-def parallel(bench: Bench) -> Iterator[Row]:
-    for dataset in bench.datasets or HARD_DATASETS:
-        two, one = (
-            _on_the_wall(bench.ours("Exact", dataset, k=3, n_jobs=n, timeout=3 * bench.limit))
-            for n in (2, 1)
-        )
-        if two.finished and one.finished and two.nwracc != one.nwracc:
-            raise RuntimeError(f"Exact's optimum on {dataset} depends on n_jobs: {one}, {two}")
-        yield Row(
-            "Exact, k=3, n_jobs=2",
-            dataset,
-            "n_jobs=1",
-            two,
-            one,
-            "times faster in wall time",
-            one.seconds / two.seconds if two.finished else None,
-            ("at least", 1.7),
-            is_lower_bound=two.finished and not one.finished,
-        )
+    if two.finished and one.finished and two.nwracc != one.nwracc:
+        raise RuntimeError(f"Exact's optimum on {dataset} depends on n_jobs: {one}, {two}")
+    row = speedup("Exact, k=3, n_jobs=2", dataset, "n_jobs=1", two, one, 1.7)
+    return [replace(row, measure="times faster in wall time")]
 
 
 def _on_the_wall(measured: Measurement) -> Measurement:

@@ -1,5 +1,6 @@
 """One measurement of ours or of a peer's, each in a process of its own."""
 
+import os
 import sys
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,7 +12,6 @@ from csd.children import launched
 from csd.metrics import nwracc
 from csd.peers.environments import ensure_environment
 from csd.peers.running import ONE_THREAD, run_peer, worker_command
-from csd.peers.workers.protocol import cpu_seconds
 from csd.study.catalogue import look_up
 from csd.study.competitors.methods import worker_of
 from csd.study.datasets import Dataset, described
@@ -21,7 +21,9 @@ from scripts.benchmark.ours import training_rows
 
 ROOT = Path(__file__).parents[2]
 FOLDER = Path("results", "bench")
-REPEAT_SECONDS = 0.5
+REPEAT_SECONDS = 1.0
+JVM_REPEAT_SECONDS = 5.0
+_ON_A_JVM = ("pysubdisc", "sd4py")
 _PEER_MEMORY_MB = 8192
 _MOST_LIMITS = 4
 
@@ -45,7 +47,7 @@ class Bench:
 
     def limit_to_show(self, ratio: float, ours: Measurement) -> float:
         """Within reason, long enough that an opponent who is stopped has lost by `ratio`."""
-        return min(max(self.limit, 1.25 * ratio * ours.seconds), _MOST_LIMITS * self.limit)
+        return min(max(self.limit, 1.5 * ratio * ours.seconds), _MOST_LIMITS * self.limit)
 
     def ours(self, work: str, table: str | tuple[int, int], **options: Any) -> Measurement:
         """An estimator's fit, `argsort` or `formulate`, on a data set or a generated shape."""
@@ -53,13 +55,11 @@ class Bench:
             "work": work,
             "table": self._prepared(table) if isinstance(table, str) else table,
             "options": options,
-            "repeat_for": REPEAT_SECONDS,
+            "repeat_for": self.scale * REPEAT_SECONDS,
         }
         command = [sys.executable, "-m", "scripts.benchmark.ours"]
         with launched(command, request, ONE_THREAD) as child:
             messages = list(child.messages())
-        if child.ending == "interrupted":
-            raise KeyboardInterrupt
         if child.ending != "finished":
             raise RuntimeError(f"{work} failed with {child.failure}")
         return Measurement(**messages[-1])
@@ -67,7 +67,7 @@ class Bench:
     def peer(self, package: str, dataset: str, limit: float, **settings: Any) -> Measurement:
         python = ensure_environment(ROOT / "envs" / "peers" / f"{package}.txt")
         X, y = training_rows(self._prepared(dataset))
-        before = cpu_seconds()
+        before = _children_seconds()
         run = run_peer(
             worker_command(worker_of(package), python),
             X.to_numpy(),
@@ -76,12 +76,11 @@ class Bench:
             [settings],
             timeout=limit,
             memory_mb=_PEER_MEMORY_MB,
-            repeat_for=REPEAT_SECONDS,
+            repeat_for=self.scale
+            * (JVM_REPEAT_SECONDS if package in _ON_A_JVM else REPEAT_SECONDS),
         )
-        if run.ending == "interrupted":
-            raise KeyboardInterrupt
         if not run.fits:
-            spent = cpu_seconds() - before - run.startup_time
+            spent = _children_seconds() - before - run.startup_time
             return Measurement(min(spent, run.search_time), finished=False)
         (fit,) = run.fits
         quality = nwracc(y.to_numpy() == 1, fit.subgroup.contains(X))
@@ -104,3 +103,8 @@ class Bench:
                 download(url, Path(dataset.path), look_up(name).sha256)
             prepare(dataset, path)
         return str(path)
+
+
+def _children_seconds() -> float:
+    times = os.times()
+    return times.children_user + times.children_system

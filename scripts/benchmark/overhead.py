@@ -5,7 +5,7 @@ import os
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from statistics import median
 
@@ -14,19 +14,23 @@ import pandas as pd
 from csd.peers.running import ONE_THREAD
 from csd.peers.workers.protocol import cpu_seconds
 from scripts.benchmark.measuring import ROOT, Bench, Measurement
-from scripts.benchmark.rows import Row
+from scripts.benchmark.rows import Cases, Row
 
 _DATASET = "sklearn:breast_cancer"
 _FLOOR = "import numpy, pyarrow.parquet"
 
 
-def overhead(bench: Bench) -> Iterator[Row]:
+def overhead(bench: Bench) -> Cases:
+    return {"Beam tasks": partial(_overhead, bench)}
+
+
+def _overhead(bench: Bench) -> list[Row]:
     """The difference of two studies, which cancels the costs that a run has only once."""
-    few, many = _study(n_ks=1), _study(n_ks=1 + max(round(12 * bench.scale), 1))
+    few, many = _study(bench, n_ks=1), _study(bench, n_ks=1 + max(round(12 * bench.scale), 1))
     n_tasks = many[0] - few[0]
     per_task = Measurement((many[1] - few[1]) / n_tasks, peak_mb=many[2])
     floor = Measurement(median(_cpu_of(sys.executable, "-c", _FLOOR) for _ in range(5)))
-    yield Row(
+    row = Row(
         "Workflow's overhead per task",
         f"{n_tasks} Beam tasks",
         f"python -c '{_FLOOR}'",
@@ -35,13 +39,15 @@ def overhead(bench: Bench) -> Iterator[Row]:
         "times as long",
         per_task.seconds / floor.seconds,
     )
+    return [row]
 
 
-def _study(n_ks: int) -> tuple[int, float, float]:
+def _study(bench: Bench, n_ks: int) -> tuple[int, float, float]:
     """The number of tasks, all CPU seconds outside their searches, and a task's peak memory."""
     config = {
         "study": "overhead",
         "datasets": [_DATASET],
+        "pmlb_dir": bench.pmlb_dir and str(Path(bench.pmlb_dir).expanduser().resolve()),
         "methods": ["beam"],
         "k": list(range(1, n_ks + 1)),
         "alternatives": {"methods": []},

@@ -1,13 +1,10 @@
-"""The benchmark's table: each figure beside its target."""
+"""A row of the benchmark: two measurements, the figure that compares them, and its target."""
 
 import operator
-from collections.abc import Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal
 
-import pandas as pd
-
-from csd.study.evaluation.tabular import ResultTable, seconds
 from scripts.benchmark.measuring import Measurement
 
 Target = tuple[Literal["at least", "at most"], float]
@@ -21,12 +18,16 @@ class Row:
     work: str
     data: str
     against: str
-    ours: Measurement | None
-    theirs: Measurement | None
+    ours: Measurement
+    theirs: Measurement
     measure: str
     value: float | None
     target: Target | None = None
-    is_lower_bound: bool = False
+    group: str | None = None  # What the summary lists in place of `against`.
+
+    @property
+    def is_lower_bound(self) -> bool:
+        return self.value is not None and not self.theirs.finished
 
     @property
     def verdict(self) -> str:
@@ -43,13 +44,21 @@ class Row:
         cells: dict[str, Any] = {"Work": self.work, "Data": self.data, "Against": self.against}
         for field, unit in _MEASURED.items():
             for whose, measurement in ("Our", self.ours), ("Their", self.theirs):
-                cells[f"{whose} {unit}"] = measurement and getattr(measurement, field)
+                cells[f"{whose} {unit}"] = getattr(measurement, field)
         return cells | {
-            "Measure": self.measure + (" (lower bound)" if self.is_lower_bound else ""),
             "Value": self.value,
+            "Measure": self.measure,
             "Target": "{} {:g}".format(*self.target) if self.target else "",
             "Met": self.verdict,
+            "We were stopped": not self.ours.finished,
+            "They were stopped": not self.theirs.finished,
+            "Group": self.group or self.against,
         }
+
+
+# A case measures both sides of its rows in one lane, one right after the other.
+Case = Callable[[], list[Row]]
+Cases = dict[str, Case]
 
 
 def speedup(
@@ -58,18 +67,4 @@ def speedup(
     """A stopped opponent gives a lower bound; if we were stopped, there is no ratio."""
     ratio = theirs.seconds / ours.seconds if ours.finished else None
     target: Target | None = None if least is None else ("at least", least)
-    is_bound = ours.finished and not theirs.finished
-    return Row(work, data, against, ours, theirs, "times faster", ratio, target, is_bound)
-
-
-def table(cells: Iterable[dict[str, Any]], note: str) -> ResultTable:
-    frame = pd.DataFrame(cells)
-    times, sizes = ["Our s", "Their s"], ["Our MB", "Their MB"]
-    numbers = [*times, *sizes, "Our nWRAcc", "Their nWRAcc", "Value"]
-    formats = {
-        **dict.fromkeys(times, seconds),
-        **dict.fromkeys(sizes, "{:.0f}".format),
-        "Value": lambda value: ("-" if value < 0 else "") + seconds(abs(value)),
-    }
-    frame = frame.astype(dict.fromkeys(numbers, float))
-    return ResultTable("benchmark", "Speed beside the peers", frame, note, formats)
+    return Row(work, data, against, ours, theirs, "times faster", ratio, target)

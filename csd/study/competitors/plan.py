@@ -13,8 +13,8 @@ from csd.study.competitors.records import installed_python, is_result
 from csd.study.fingerprint import digest, file_sha256, fingerprint
 from csd.study.plan import Plan
 
-# The interpreters, pandas, and a JVM's memory outside its heap.
-_OVERHEAD_MB = 1000
+# The interpreters, pandas, a JVM's memory outside its heap, and on a cluster Snakemake itself.
+_OVERHEAD_MB = 1400
 
 
 class CompetitorPlan:
