@@ -44,9 +44,9 @@ def run(args: Namespace) -> int:
     writing.write_marked(raw, marks, keep, args.output)
     target = _target_values(raw, saved, options)
     for (name, members), subgroup in zip(marks.items(), subgroups, strict=True):
-        remark(f"{name}: {members.sum():,} of {len(members):,} rows meet {subgroup}")
-        if target is not None:
-            remark(f"{name}: {_score(target, members, saved)}")
+        score = "" if target is None else f"; {_score(target, members, saved)}"
+        remark(f"{name}: {subgroup}")
+        remark(f"  selects {members.sum():,} of {len(members):,} rows{score}")
     return 0
 
 
@@ -71,7 +71,9 @@ def _features(
             frame[feature] = frame[feature].cat.rename_categories(spelling)
         _warn_of_other_spellings(frame[feature], list(dict.fromkeys(wanted)))
     for condition in conditions:
-        if isinstance(condition, Range):
+        if isinstance(condition, Range) and condition.kind == "date":
+            frame[condition.feature] = _in_zone_of(condition, frame[condition.feature])
+        elif isinstance(condition, Range):
             _warn_of_other_units(frame[condition.feature].dropna(), condition)
     return frame
 
@@ -88,12 +90,17 @@ def _warn_of_other_spellings(series: pd.Series, wanted: list[str]) -> None:
         warn(f"column {series.name!r} has none of {listing(wanted)}; it has {listing(list(found))}")
 
 
+def _in_zone_of(condition: Range, series: pd.Series) -> pd.Series:
+    if condition.utc == (series.dt.tz is not None):
+        return series
+    if series.notna().any():
+        warn(f"only one of rule and column {series.name!r} has a time zone; assumed UTC")
+    return series.dt.tz_localize("UTC") if condition.utc else series.dt.tz_convert(None)
+
+
 def _warn_of_other_units(values: pd.Series, condition: Range) -> None:
     """A condition that decides nothing in many rows may mean 0.12 where the rule has 12%."""
-    if condition.kind == "date":
-        if len(values) and condition.utc != (values.dt.tz is not None):
-            warn(f"only one of rule and column {values.name!r} has a time zone; assumed UTC")
-    elif len(values) >= _MANY_ROWS:
+    if len(values) >= _MANY_ROWS:
         inside = Subgroup((condition,)).contains(values.to_frame())
         if inside.all() or not inside.any():
             warn(
@@ -187,6 +194,7 @@ def _score(target: np.ndarray, members: np.ndarray, saved: SavedRules) -> str:
     inside = format(values[members].mean(), spec) if members.any() else "unknown"
     quality = nwracc(values, members)
     return (
-        f"{word} {inside} against {values.mean():{spec}} in all {len(values):,} rows with a target"
+        f"{word} {inside} against {values.mean():{spec}}"
         + (f", nWRAcc {quality:.3f}" if quality == quality else "")
+        + ("" if known.all() else f" (in the {len(values):,} rows with a target)")
     )

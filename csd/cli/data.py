@@ -27,6 +27,7 @@ class Data:
     target_name: str
     weights_name: str | None
     dropped_rows: int
+    file_names: list[str]  # Of all columns, also those that are no features.
 
 
 def read_options(args: Namespace) -> ReadOptions:
@@ -62,8 +63,6 @@ def load(args: Namespace) -> Data:
     roles = [target_name, *([weights_name] if weights_name else [])]
     if target_name == weights_name or set(roles) & set(ignored):
         raise ValueError("--target, --weights and --ignore must name different columns")
-    if clash := {*roles, *ignored} & set(columns_named(args.require, raw.names)):
-        raise ValueError(f"--require names {min(clash)!r}, which is the target, weights or ignored")
     declared = {find_column(name, raw.names): kind for name, kind in args.type}
     numeric_roles = roles if args.numeric else roles[1:]
     options = replace(
@@ -95,7 +94,7 @@ def load(args: Namespace) -> Data:
                 f"column {column.name!r} alone gives the target away; if it is only known "
                 f"afterwards, leave it out with --ignore {shlex.quote(column.name)}"
             )
-    return Data(table, target, target_name, weights_name or None, dropped)
+    return Data(table, target, target_name, weights_name or None, dropped, raw.names)
 
 
 def _refuse_infinities(frame: pd.DataFrame) -> None:

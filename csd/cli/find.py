@@ -37,11 +37,11 @@ def run(args: Namespace) -> int:
     search = plan_search(args)
     _check_requests(args)
     with ProgressLine() as line:
-        line.begin("Reading")
+        line.begin("Reading standard input" if args.file == "-" else "Reading")
         loaded = data.load(args)
         if args.hold_out and not can_hold_out(loaded.target, args.hold_out):
             raise ValueError(f"too few rows of each class to hold out {args.hold_out:.0%}")
-        constraints = constraints_of(args, loaded.table)
+        constraints = constraints_of(args, loaded)
         search = replace(search, constraints=constraints, progress=line.searched)
         answer = Answer(loaded, search, is_cover=bool(args.cover))
         try:
@@ -61,8 +61,8 @@ def run(args: Namespace) -> int:
         show(rulefile.dumps(answer, args))
     elif first.found:
         show(report.describe(answer, args))
-    if not first.found:
-        fail(first.message)
+    if not first.found and not answer.interrupted:
+        fail(first.message + ("; try a longer --timeout" if first.status == "timeout" else ""))
     if answer.interrupted:
         remark("interrupted" + ("; no plot was drawn" if args.plot else ""))
         return EXIT_INTERRUPTED
@@ -90,7 +90,8 @@ def _find(answer: Answer, args: Namespace, line: ProgressLine) -> None:
     line.begin("Searching")
     for finding in _findings(answer, args):
         if finding.found or not answer.findings:
-            answer.findings.append(finding)
+            # A cover shortens its bounds once more, on the whole table.
+            answer.findings.append(replace(finding, subgroup=finding.subgroup.rounded()))
         elif not finding.interrupted:
             warn(f"no further alternative: {with_flags(finding.message)}")
         if finding.interrupted:

@@ -53,6 +53,8 @@ def _target_line(answer: Answer) -> str:
 def _verdict(answer: Answer, result: Result) -> str:
     """Comes before the rule: even in noise some rule is the best, and it looks convincing."""
     checks = answer.checks()
+    if result.nwracc <= 0 and result.status == "timeout":
+        return "The search stopped before it found a rule that beats the table as a whole."
     if result.nwracc <= 0:
         return "No subgroup stands out: no rule that was found beats the table as a whole."
     if not checks:
@@ -66,8 +68,11 @@ def _verdict(answer: Answer, result: Result) -> str:
         return f"Found a subgroup, and the pattern {how}."
     if any(checks):
         return "Unconfirmed. The two checks disagree, so the rule below may be chance."
-    how = "did not hold on held-out rows" if answer.estimates else "did not beat shuffled targets"
-    return f"No reliable subgroup. The search's result {how}, so the rule below may be chance."
+    how = "than a guess on held-out rows" if answer.estimates else "than on shuffled targets"
+    return (
+        f"No reliable subgroup. The search does not do clearly better {how}, so the rule below "
+        "may be chance."
+    )
 
 
 def _first_rule(answer: Answer, result: Result) -> list[str]:
@@ -83,7 +88,10 @@ def _first_rule(answer: Answer, result: Result) -> list[str]:
         _line("nWRAcc", f"{result.nwracc:.3f} on the rows searched (0 is chance, 1 is perfect)"),
     ]
     if estimate := answer.estimates.get(0):
-        lines.append(_line("Held out", _estimate_text(estimate)))
+        inside = f", mean {estimate.rate:.4g}"
+        if result.positives is not None:
+            inside = f", {estimate.rate:.1%} positive"
+        lines.append(_line("Held out", _estimate_text(estimate) + inside * (estimate.size > 0)))
         lines.append(
             _line("", f"by searching again without {estimate.rows:,} rows, then testing on them")
         )
@@ -94,7 +102,7 @@ def _first_rule(answer: Answer, result: Result) -> list[str]:
 
 def _estimate_text(estimate: HeldOut) -> str:
     return (
-        f"{estimate.nwracc:.3f} ({estimate.confidence:.0%} interval {estimate.low:.3f} to "
+        f"nWRAcc {estimate.nwracc:.3f} ({estimate.confidence:.0%} interval {estimate.low:.3f} to "
         f"{estimate.high:.3f})"
     )
 
@@ -102,9 +110,11 @@ def _estimate_text(estimate: HeldOut) -> str:
 def _status_text(answer: Answer, result: Result) -> str:
     search = answer.search
     if result.status == "optimal":
-        limit = "" if search.k is None else f" of at most {search.k} feature{'s' * (search.k > 1)}"
+        limit = "any length"
+        if search.k is not None:
+            limit = f"at most {search.k} feature{'s' * (search.k > 1)}"
         allowed = " that meet the constraints" if search.constraints else ""
-        return f"proven best on these rows among rules{limit}{allowed}"
+        return f"proven best on these rows among rules of {limit}{allowed}"
     if answer.findings[0].interrupted:
         reason, advice = "interrupted", ""
     elif result.status == "heuristic":

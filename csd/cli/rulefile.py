@@ -74,21 +74,11 @@ def dumps(answer: Answer, args: Namespace) -> str:
 
 def load(path: str) -> SavedRules:
     """Also takes a single rule from `Subgroup.to_json`."""
-    try:
-        with Path(path).open("rb") as file:
-            content = file.read(_MOST_BYTES + 1)
-        if len(content) > _MOST_BYTES:
-            raise ValueError(f"it has more than {_MOST_BYTES:,} bytes")
-        document = json.loads(content)
-    except OSError as error:
-        raise ValueError(f"cannot read {path!r}: {error.strerror}") from None
-    except (ValueError, RecursionError) as error:
-        raise ValueError(
-            f"{path!r} is not JSON from 'csd find --save' ({error}); the rules come first, "
-            "then the table"
-        ) from None
-    if not isinstance(document, dict) or "format_version" not in document:
-        raise ValueError(f"{path!r} holds no rules: it has no format_version")
+    document = _read_json(path)
+    if not isinstance(document, dict) or not isinstance(
+        document.get("format_version"), int | float
+    ):
+        raise ValueError(f"{path!r} holds no rules: it has no number as format_version")
     if "conditions" in document:
         return SavedRules([Subgroup.from_dict(document)])
     if document["format_version"] != FORMAT_VERSION:
@@ -100,7 +90,23 @@ def load(path: str) -> SavedRules:
         return _saved_rules(document)
     except (KeyError, TypeError, AttributeError, ValueError) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else error
-        raise ValueError(f"{path!r} is damaged: {cause}") from None
+        raise ValueError(f"cannot use {path!r}: {cause}") from None
+
+
+def _read_json(path: str) -> Any:
+    try:
+        with Path(path).open("rb") as file:
+            content = file.read(_MOST_BYTES + 1)
+    except OSError as error:
+        raise ValueError(f"cannot read {path!r}: {error.strerror}") from None
+    try:
+        if len(content) > _MOST_BYTES:
+            raise ValueError(f"it has more than {_MOST_BYTES:,} bytes")
+        return json.loads(content)
+    except (ValueError, RecursionError) as error:
+        hint = "" if b"format_version" in content else "; the rules come first, then the table"
+        cause = f"({error}){hint}" if content.strip() else "(it is empty)"
+        raise ValueError(f"{path!r} is not JSON from 'csd find --save' {cause}") from None
 
 
 def _saved_rules(document: dict[str, Any]) -> SavedRules:

@@ -5,7 +5,7 @@ from argparse import Namespace
 from dataclasses import replace
 from typing import Any
 
-from csd.cli.data import columns_named
+from csd.cli.data import Data, columns_named
 from csd.cli.parser import EXACT_SECONDS, OTHER_SECONDS
 from csd.constraints import Constraints, declared
 from csd.discovery import Finding, Search
@@ -14,6 +14,11 @@ from csd.registry import get_method
 from csd.table import Table
 
 _CLASHES = [("alternatives", "cover"), ("positive", "numeric")]
+# With these, Exact may have to call a solver, which takes seconds to start.
+_FOR_SOLVERS = (
+    *("max_size", "min_precision", "min_recall", "min_excluded"),
+    *("require", "lower_bound", "upper_bound", "symmetric"),
+)
 
 
 class RoundedSearch(Search):
@@ -45,17 +50,26 @@ def plan_search(args: Namespace) -> Search:
             raise ValueError(f"{method.label} runs to its end and takes no --timeout")
         options["timeout"] = None if math.isinf(args.timeout) else args.timeout
     elif "timeout" in method.options:
-        options.setdefault("timeout", EXACT_SECONDS if method.name == "exact" else OTHER_SECONDS)
+        is_quick = method.name == "exact" and not any(getattr(args, f) for f in _FOR_SOLVERS)
+        options.setdefault("timeout", EXACT_SECONDS if is_quick else OTHER_SECONDS)
     search = RoundedSearch(args.method, args.k, options=options)
     search.check(need for need in ("alternatives", "symmetric", "numeric") if getattr(args, need))
     return search
 
 
-def constraints_of(args: Namespace, table: Table) -> Constraints | None:
-    names = table.names
+def constraints_of(args: Namespace, data: Data) -> Constraints | None:
+    table = data.table
+
+    def feature(typed: str) -> str:
+        if (name := find_column(typed, data.file_names)) not in table.names:
+            raise ValueError(f"a constraint names column {name!r}, which is left out of the search")
+        return name
+
+    def features(lists: list[str]) -> list[str]:
+        return [feature(name) for name in columns_named(lists, data.file_names)]
 
     def bounds(pairs: list[tuple[str, str]]) -> dict[str | int, Any]:
-        named = ((find_column(name, names), text) for name, text in pairs)
+        named = ((feature(name), text) for name, text in pairs)
         return {name: _limits(text, table, name) for name, text in named}
 
     constraints = Constraints(
@@ -64,10 +78,10 @@ def constraints_of(args: Namespace, table: Table) -> Constraints | None:
         min_precision=args.min_precision,
         min_recall=args.min_recall,
         min_excluded=args.min_excluded,
-        required=columns_named(args.require, names),
-        forbidden=columns_named(args.forbid, names),
-        exclusive=[columns_named([group], names) for group in args.exclusive],
-        one_sided={find_column(name, names): side for name, side in args.one_sided},
+        required=features(args.require),
+        forbidden=[n for n in columns_named(args.forbid, data.file_names) if n in table.names],
+        exclusive=[features([group]) for group in args.exclusive],
+        one_sided={feature(name): side for name, side in args.one_sided},
         lower_bounds=bounds(args.lower_bound),
         upper_bounds=bounds(args.upper_bound),
     )

@@ -1,0 +1,53 @@
+"""The tutorial's commands print what it shows, and the reference is complete."""
+
+import re
+from pathlib import Path
+
+from command_line import csd
+
+from csd.cli import rulefile
+from csd.reading.limits import LIMITS
+
+DOCS = Path(__file__).parents[2] / "docs"
+REFERENCE = (DOCS / "cli.md").read_text(encoding="utf-8")
+
+
+def test_tutorial():
+    page = (DOCS / "tutorial.md").read_text(encoding="utf-8")
+    n_commands = 0
+    for language, block in re.findall(r"```(python|console)\n(.*?)```", page, re.DOTALL):
+        if language == "python":
+            exec(block, {})
+            continue
+        for command, shown in re.findall(r"^\$ csd (.*)\n((?:(?!\$ ).*\n)*)", block, re.MULTILINE):
+            run, n_commands = csd(command), n_commands + 1
+            # A line of three dots stands for lines that the page leaves out.
+            pattern = re.escape(shown).replace(re.escape("...\n"), r"(?:.*\n)*")
+            assert run.status == 0, run.err
+            assert re.fullmatch(pattern, run.err + run.out), f"{command}\n{run.err}{run.out}"
+    assert n_commands == page.count("\n$ ")
+    assert Path("rules.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_reference_has_exactly_the_flags_of_the_help():
+    flag = r"(?<![\w-])--[a-z][a-z-]*"
+    helped = "".join(csd(f"{command} --help").out for command in ("", "find", "apply"))
+    assert set(re.findall(flag, REFERENCE)) == set(re.findall(flag, helped))
+
+
+def test_reference_states_the_limits():
+    for unit, limit in LIMITS.items():
+        assert re.search(rf"\| {unit.capitalize()}[^|]*\| {limit:,} \|", REFERENCE)
+
+
+def test_reference_names_every_saved_field():
+    def fields(value):
+        if isinstance(value, dict):
+            yield from value
+            value = [inner for name, inner in value.items() if name != "types"]
+        for inner in value if isinstance(value, list) else ():
+            yield from fields(inner)
+
+    saved = csd("find customers.csv --target churned -k 2 --permutations 19 --json").json
+    assert [name for name in fields(saved) if f"`{name}`" not in REFERENCE] == []
+    assert f"format version {rulefile.FORMAT_VERSION}" in REFERENCE
