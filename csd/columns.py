@@ -108,9 +108,9 @@ def _column_from_objects(name: str, values: np.ndarray) -> Column:
             f"column {name!r}: each argument must be a string, a date or a number ({error})"
         ) from None
     if all(isinstance(v, Real | Decimal) and not isinstance(v, bool) for v in distinct):
-        if all(isinstance(v, Integral) for v in distinct) and codes.min(initial=0) >= 0:
-            if all(abs(v) < 2**63 for v in distinct):
-                return Column(name, "number", distinct.astype(np.int64)[codes])
+        is_complete = codes.min(initial=0) >= 0
+        if is_complete and all(isinstance(v, Integral) and abs(int(v)) < 2**63 for v in distinct):
+            return Column(name, "number", distinct.astype(np.int64)[codes])
         if any(isinstance(v, Integral) and abs(int(v)) > LARGEST_EXACT_FLOAT for v in distinct):
             raise ValueError(f"column {name!r} has integers too large to compare exactly")
         return Column(name, "number", np.append(distinct.astype(np.float64), np.nan)[codes])

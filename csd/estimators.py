@@ -42,6 +42,8 @@ class Beam(SubgroupEstimator, method="beam"):
     ----------
     width : int
         How many subgroups the beam keeps.
+    n_jobs : int
+        How many cores to use. It pays on large tables, and does not change the result.
     """
 
     def __init__(
@@ -49,12 +51,14 @@ class Beam(SubgroupEstimator, method="beam"):
         k: int | None = None,
         *,
         width: int = 10,
+        n_jobs: int = 1,
         constraints: Constraints | None = None,
         positive: Any = None,
         target: TargetKind = "binary",
     ) -> None:
         super().__init__(k, constraints, positive, target)
         self.width = width
+        self.n_jobs = n_jobs
 
 
 class BestInterval(SubgroupEstimator, method="bi"):
