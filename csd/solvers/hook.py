@@ -88,6 +88,11 @@ class Variables:
                 f"the hook asks for a bound of the {column.kind} column {column.name!r}; "
                 "only numeric columns have bounds there, so use includes(feature, value)"
             )
+        if j in self._problem.rules.low_ranges or j in self._problem.rules.high_ranges:
+            raise ValueError(
+                f"the hook asks for a bound of {column.name!r}, which also has lower_bounds or "
+                "upper_bounds; state them in the hook"
+            )
         if (j, side) not in self._bounds:
             lower, upper = z3.Real(f"lower.{j}"), z3.Real(f"upper.{j}")
             rank = z3.Real(f"lb.{j}" if side == _LOWER else f"ub.{j}")

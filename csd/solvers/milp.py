@@ -1,7 +1,6 @@
 """The appendix's integer program on ranks, solved by CP-SAT, which has no tolerances."""
 
 import math
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -23,11 +22,11 @@ def search(
 ) -> Outcome:
     """The timeout includes the encoding.
 
-    An admissible `start` is the box to beat: the search ends once the bound meets its weight.
+    An admissible `start` is the solver's first solution.
     """
     outcome = supervise(
         problem,
-        lambda reporter: _solve(problem, reporter),
+        lambda reporter: _solve(problem, start, reporter),
         timeout,
         progress,
         known=[Box(), EMPTY, *([start] if start else [])],
@@ -35,12 +34,19 @@ def search(
     return with_simplest_box(problem, outcome)
 
 
-def _solve(problem: Problem, reporter: Reporter) -> None:
+def _solve(problem: Problem, start: Box | None, reporter: Reporter) -> None:
     program = _Program(problem)
     ceiling = program.boxes.ceiling
     reporter.prove(ceiling)
+    if start and not start.empty and problem.admits(start):
+        program.hint(program.boxes.literals_of(problem.normalised(start)))
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = 1
+    solver.parameters.catch_sigint_signal = False
+    # A full presolve of a table with many distinct values takes longer than most timeouts.
+    solver.parameters.max_presolve_iterations = 1
+    solver.parameters.cp_model_probing_level = 0
+    solver.parameters.symmetry_level = 0
     # The objective is a whole number below 2**53, which a double holds exactly.
     solver.best_bound_callback = lambda lost: reporter.prove(ceiling - max(math.floor(lost), 0))
     status = solver.solve(program.model, _Listener(program.boxes, reporter))
@@ -66,36 +72,52 @@ class _Program:
         self.boxes = BoxFormula(problem, Style(ladder, lean_rows=True, lean_cuts=False))
         formula = self.boxes.formula
         self.model = model = cp_model.CpModel()
-        variables = [model.new_bool_var("") for _ in range(formula.n_variables + 1)]
-        # Negative numbers index the negations from the end.
-        self._literals = [*variables, *(~variable for variable in reversed(variables[1:]))]
+        self._variables = [model.new_bool_var("") for _ in range(formula.n_variables + 1)]
+        # The many constraints skip Python's expressions, and go straight into the model's message.
+        self._new_constraint = model.proto.constraints.add
         for rungs in ladders:
-            self._add_bound(self._terms(rungs))
+            self._add_bound(rungs)
         for clause in formula.clauses:
-            model.add_bool_or(self._terms(clause))
+            self._new_constraint().bool_or.literals.extend(_references(clause))
         for whole, parts in formula.implies_all:
-            model.add_bool_and(self._terms(parts.tolist())).only_enforce_if(self._literals[whole])
+            constraint = self._new_constraint()
+            constraint.enforcement_literal.append(whole)
+            constraint.bool_and.literals.extend(_references(parts))
         for whole, parts in formula.implied_by_all:
-            model.add_bool_or(self._terms([whole, *(-parts).tolist()]))
+            self._new_constraint().bool_or.literals.extend([whole, *_references(-parts)])
         for coefficients, literals, least in formula.sums:
             model.add(self._sum(literals, coefficients) >= least)
         goals = self.boxes.goals
         self.lost = self._sum([-goal for goal in goals], list(goals.values()))
         model.minimize(self.lost)
 
-    def _add_bound(self, rungs: list[Any]) -> None:
+    def hint(self, literals: list[int]) -> None:
+        for literal in literals:
+            self.model.add_hint(self._variables[abs(literal)], int(literal > 0))
+
+    def _add_bound(self, rungs: list[int]) -> None:
         """An integer bound, counted from the outside, and big-M rows with an epsilon of 1."""
         most = len(rungs)
-        bound = self.model.new_int_var(0, most, "")
+        bound = self.model.new_int_var(0, most, "").index
         for position, is_reached in enumerate(rungs):
-            self.model.add(bound + (most - position) * is_reached <= most)
-            self.model.add(bound + (position + 1) * is_reached >= position + 1)
-
-    def _terms(self, literals: Iterable[int]) -> list[Any]:
-        return [self._literals[literal] for literal in literals]
+            for factor, domain in (
+                (most - position, [cp_model.INT_MIN, most]),
+                (position + 1, [position + 1, cp_model.INT_MAX]),
+            ):
+                row = self._new_constraint().linear
+                row.vars.extend([bound, is_reached])
+                row.coeffs.extend([1, factor])
+                row.domain.extend(domain)
 
     def _sum(self, literals: list[int], coefficients: list[int]) -> Any:
-        return cp_model.LinearExpr.weighted_sum(self._terms(literals), coefficients)
+        terms = [self._variables[x] if x > 0 else ~self._variables[-x] for x in literals]
+        return cp_model.LinearExpr.weighted_sum(terms, coefficients)
+
+
+def _references(literals: list[int] | np.ndarray) -> list[int]:
+    """CP-SAT writes the negation of variable n as -n - 1."""
+    array = np.asarray(literals, dtype=np.int64)
+    return (array - (array < 0)).tolist()
 
 
 class _Listener(cp_model.CpSolverSolutionCallback):

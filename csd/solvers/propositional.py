@@ -47,7 +47,8 @@ class BoxFormula:
         # Per feature, two literals for each code, which is inside if both are true.
         self._needs = [self._cuts(j, column) for j, column in enumerate(codes)]
         self._selection()
-        members = self._membership(codes)
+        self._codes = codes
+        self._members = members = self._membership(codes)
         for coefficients, limit in zip(figures[1:], limits, strict=True):
             self.formula.at_least(coefficients, members, limit.least)
         weighted = [(m, w) for m, w in zip(members, figures[0].tolist(), strict=True) if w]
@@ -70,6 +71,20 @@ class BoxFormula:
             else:
                 cuts[j] = Span(0, -1, missing)
         return Box(cuts)
+
+    def literals_of(self, box: Box) -> list[int]:
+        """The literals of bounds and rows that describe a box. Needs a style with all cuts."""
+        literals, is_member = set(), np.ones(len(self._members), dtype=bool)
+        for j, needs in enumerate(self._needs):
+            cut, n_levels = box.cuts.get(j, self._problem.full_cut(j)), self._problem.n_levels[j]
+            codes, holds = np.arange(needs.shape[1]), np.ones(needs.shape, dtype=bool)
+            holds[0] = cut.holds(codes, n_levels)
+            if isinstance(cut, Span):
+                holds[:, :n_levels] = codes[:n_levels] >= cut.low, codes[:n_levels] <= cut.high
+            literals.update(np.where(holds, needs, -needs).ravel().tolist())
+            is_member &= holds.all(axis=0)[self._codes[j]]
+        literals.update((np.where(is_member, 1, -1) * self._members).tolist())
+        return sorted(literals - {TRUE, FALSE})
 
     def _cuts(self, j: int, column: np.ndarray) -> np.ndarray:
         problem, size = self._problem, n_codes(self._problem, j)

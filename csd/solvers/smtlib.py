@@ -94,12 +94,21 @@ class Encoding:
         yield from (f"(declare-const {member} Bool)" for member in members)
         if self.explicit_empty:
             yield f"(declare-const box.empty Bool)(assert (or box.empty {' '.join(members)}))"
-        first = "(not box.empty)" if self.explicit_empty else "true"
-        cells = [
-            np.array(self._checks(j), dtype=object)[codes] for j, codes in enumerate(problem.codes)
-        ]
+        names = [f"(box {'(not box.empty)' if self.explicit_empty else 'true'})"]
+        cells = []
+        for j, codes in enumerate(problem.codes):
+            checks = self._checks(j)
+            # Z3 reads a name faster than the comparisons it stands for, and expands it itself.
+            is_repeated = rows_per_code(problem, j)[: self.flagged_codes(j).start] > 1
+            for code in np.flatnonzero(is_repeated).tolist():
+                name = f"c{j}.{code}"
+                names.append(f"({name} (and {checks[code]}))")
+                checks[code] = name
+            cells.append(np.array(checks, dtype=object)[codes])
+        yield f"(assert (let ({''.join(names)}) (and"
         for member, *row in zip(members, *cells, strict=True):
-            yield f"(assert (= {member} (and {first} {' '.join(row)})))"
+            yield f"(= {member} (and box {' '.join(row)}))"
+        yield ")))"
         for limit in membership_limits(problem):
             yield f"(assert {_at_least(limit, members)})"
 

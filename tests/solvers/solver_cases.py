@@ -1,24 +1,35 @@
 """Seeded small problems for every constraint, and the check of a solver against brute force."""
 
+from contextlib import contextmanager
 from dataclasses import replace
+from itertools import product
+from types import SimpleNamespace
+from unittest import mock
 
 import numpy as np
 import oracle
 
-from csd.box import Box
+from csd.box import EMPTY, Box
 from csd.constraints import Constraints
 from csd.decoding import box_of
+from csd.registry import get_method
 from csd.rules import Distance, Quota
-from csd.solvers import maxsat, milp, smt
+from csd.solvers import anytime
 from csd.target import binary_target, numeric_target
 
+
+def _solver(method, **defaults):
+    return lambda problem, **options: get_method(method).load()(
+        problem, **{"timeout": 600, **defaults, **options}
+    )
+
+
 SOLVERS = {
-    "smt": lambda problem, **options: smt.search(problem, **{"timeout": 600, **options}),
-    "maxsat": lambda problem, **options: maxsat.search(problem, **{"timeout": 600, **options}),
-    "appendix": lambda problem, **options: SOLVERS["maxsat"](
-        problem, encoding="appendix", **options
-    ),
-    "milp": lambda problem, **options: milp.search(problem, **{"timeout": 600, **options}),
+    "smt": _solver("smt"),
+    "maxsat": _solver("maxsat"),
+    "appendix": _solver("maxsat", encoding="appendix"),
+    "milp": _solver("milp"),
+    "exact": _solver("exact"),
 }
 KINDS = (
     "k", "min_size", "max_size", "min_precision", "min_recall", "required", "forbidden",
@@ -83,14 +94,40 @@ def mixed_case(seed, **shape):
     return make_case(seed, rng.permutation(KINDS)[: rng.integers(2, 6)].tolist(), **shape)
 
 
+def all_boxes(problem):
+    """Every box once, in normal form, with the empty one."""
+    yield EMPTY
+    for cuts in product(*(list(oracle.all_cuts(problem, j)) for j in range(problem.n_features))):
+        if not (box := problem.normalised(Box(dict(enumerate(cuts))))).empty:
+            yield box
+
+
+def all_descriptions(problem, k):
+    """The feature names and the members of every box with at most k features."""
+    return [
+        ({problem.table.names[j] for j in box.cuts}, problem.members(box))
+        for box in all_boxes(problem)
+        if k is None or len(box.cuts) <= k
+    ]
+
+
 def as_box(problem, answer):
     return answer if isinstance(answer, Box) else box_of(problem, answer)
 
 
-def check(problem, solve, optimum):
+@contextmanager
+def not_forked(work):
+    """Stands in for `forked`: on a tiny problem, a fork costs ten times as much as the search."""
+    messages = []
+    work(messages.append)
+    yield SimpleNamespace(ending="finished", stop_in=lambda _: None, messages=lambda: messages)
+
+
+def check(problem, solve, optimum, fork=not_forked):
     """The answer is the optimum, and a stop at any earlier point would have been truthful."""
     reports = []
-    outcome = solve(problem, progress=lambda *report: reports.append(report))
+    with mock.patch.object(anytime, "forked", fork):
+        outcome = solve(problem, progress=lambda *report: reports.append(report))
     if optimum is None:
         assert (outcome.status, outcome.box, outcome.incumbents) == ("infeasible", None, ())
         return outcome
