@@ -64,5 +64,6 @@ def _files(source: Path) -> Iterator[Path]:
         for path in paths:
             file = path.relative_to(source)
             generated = any(name.startswith(".") or name == "__pycache__" for name in file.parts)
-            if not generated and not path.is_dir():
+            # A checkout may lack a part: people delete results/ to start afresh.
+            if not generated and path.is_file():
                 yield file
