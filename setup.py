@@ -16,6 +16,8 @@ DIRECTIVES = {
     "initializedcheck": False,
     "cdivision": True,
 }
+# CFLAGS=-O0 gives a quick build, or one for a debugger.
+UNOPTIMISED = "-O0" in os.environ.get("CFLAGS", "").split()
 
 
 def kernel(source: Path) -> Extension:
@@ -26,7 +28,7 @@ def kernel(source: Path) -> Extension:
         include_dirs=[str(source.parent)],
         depends=sorted(map(str, headers)),
         # No -march: cluster nodes differ from the login node that builds.
-        extra_compile_args=["-O3", "-g0"],
+        extra_compile_args=[] if UNOPTIMISED else ["-O3", "-g0"],
     )
 
 
