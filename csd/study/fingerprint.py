@@ -56,7 +56,7 @@ def sources(modules: Iterable[str], without: Iterable[str] = ()) -> dict[Path, s
             continue
         seen.add(module)
         is_followed = module.partition(".")[0] in packages
-        for path in _files(module, is_followed):
+        for path in module_files(module, is_followed):
             found[path] = module
             pending += [module.rpartition(".")[0] or module, *_read(path, module)[1]]
     return found
@@ -69,7 +69,7 @@ def defined_names(path: Path) -> set[str] | None:
     return set(symtable(decode_source(path.read_bytes()), str(path), "exec").get_identifiers())
 
 
-def _files(module: str, may_be_installed: bool) -> list[Path]:
+def module_files(module: str, may_be_installed: bool = True) -> list[Path]:
     top = module.partition(".")[0]
     roots = [Path(__file__).parents[2]] if top == "csd" else [Path.cwd()]
     if top != "csd" and may_be_installed and (spec := find_spec(top)):
@@ -77,6 +77,8 @@ def _files(module: str, may_be_installed: bool) -> list[Path]:
         roots += [Path(place).parent for place in places]
     for root in roots:
         stem = root.joinpath(*module.split("."))
+        if not stem.parent.is_dir():
+            continue
         files = [file for end in _SUFFIXES if (file := Path(f"{stem}{end}")).is_file()]
         # A kernel's binary differs from build to build, so it counts only without its source.
         if files:
@@ -129,6 +131,10 @@ def _imported(node: ast.AST, package: str) -> Iterator[str]:
             yield named[1]
         case ast.Constant(value=str(text)) if re.fullmatch(r"\w+\.py", text) and package:
             yield f"{package}.{text.removesuffix('.py')}"
+        case ast.JoinedStr(values=[ast.Constant(value=str(start)), *_]) if start.startswith("csd."):
+            # Such as f"csd.solvers.{'milp' if ... else 'maxsat'}".
+            parts = (part.value for part in ast.walk(node) if isinstance(part, ast.Constant))
+            yield from (start + part for part in parts if isinstance(part, str) and part != start)
         case ast.Call(func=ast.Name(id="get_method" | "Search"), args=[ast.Constant(name), *_]):
             if name in METHODS:
                 yield METHODS[name].search.partition(":")[0]

@@ -35,8 +35,8 @@ RESULT_COLUMNS = {
     "subgroup": "string",
     "format_version": "int64",
 }
-# Only a task's last row has an `end`, so the last bytes show whether its file is whole.
-_TASK_COLUMNS = (*RESULT_COLUMNS, "incumbents", "end")
+# Only a task's last row has the mark `end`, so the last bytes show whether its file is whole.
+_TASK_COLUMNS = (*RESULT_COLUMNS, "incumbents", "mark")
 _ENDING = b",end\n"
 _LONGEST_FIELD = 2**31 - 1
 
@@ -60,7 +60,7 @@ def write_rows(path: Path, columns: Sequence[str], rows: Iterable[Row]) -> None:
 
 
 def write_task(path: Path, rows: list[Row]) -> None:
-    write_rows(path, _TASK_COLUMNS, [*rows[:-1], {**rows[-1], "end": "end"}])
+    write_rows(path, _TASK_COLUMNS, [*rows[:-1], {**rows[-1], "mark": "end"}])
 
 
 def read_task(path: str | Path) -> list[Row]:
@@ -73,8 +73,8 @@ def read_task(path: str | Path) -> list[Row]:
         rows = []
     if rows and rows[0].get("format_version"):
         check_version(rows[0]["format_version"], path)
-    is_sound = all(tuple(row) == _TASK_COLUMNS and row["end"] is not None for row in rows)
-    if not (rows and is_sound and rows[-1].pop("end") == "end"):
+    is_sound = all(tuple(row) == _TASK_COLUMNS and row["mark"] is not None for row in rows)
+    if not (rows and is_sound and rows[-1].pop("mark") == "end"):
         raise ValueError(f"{path} is damaged; delete it and run again")
     return rows
 

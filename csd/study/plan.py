@@ -15,7 +15,7 @@ from csd.files import atomic_write
 from csd.registry import get_method, require
 from csd.study.config import Config, options_of
 from csd.study.datasets import Dataset, described, listed_datasets
-from csd.study.fingerprint import defined_names, digest, fingerprint, sources
+from csd.study.fingerprint import defined_names, digest, fingerprint, module_files
 from csd.study.formats import FORMAT_VERSION, check_version, is_whole
 
 # Reached by imports, but without a say in any result.
@@ -168,7 +168,7 @@ def _located(name: str) -> tuple[str, str]:
     for needed in method.needs:
         require(needed, str(method.extra), method.label)
     module, _, function = method.search.partition(":")
-    files = [path for path, owner in sources([module]).items() if owner == module]
+    files = module_files(module)
     if not files:
         raise ValueError(
             f"methods: there is no module {module!r} for {name}, "

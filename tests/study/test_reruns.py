@@ -1,0 +1,150 @@
+"""Which jobs Snakemake runs again after each kind of change to a finished study."""
+
+import shutil
+
+import pandas as pd
+import pytest
+import yaml
+from studies import ROOT, snakemake
+
+from csd.study.scaffold import write_workflow
+
+CONFIG = {
+    "study": "small",
+    "datasets": ["sklearn:iris", {"path": "own.csv", "target": "y"}],
+    "folds": 2,
+    "methods": ["smt", "beam", "prim"],
+    "options": {"smt": {"timeout": 10}},
+    "k": [1],
+    "timeouts": {"seconds": [5]},
+    "alternatives": {"methods": ["beam"], "k": 1, "n": 1, "tau": [1]},
+    "scope": {method: {"folds": [0]} for method in ("smt", "beam", "prim", "mors")},
+}
+SMT, PRIM, BEAM = ["smt/fold0_k1"], ["prim/fold0_k1"], ["beam/fold0_k1", "beam/fold0_k1_tau1"]
+EVERY = SMT + PRIM + BEAM
+BOTH = ("iris", "own")
+
+
+def redone(tasks, datasets=BOTH, prepared=()):
+    """These tasks, and all that follows from them."""
+    return {
+        *(f"prepare/{name}" for name in prepared),
+        *(f"tasks/{name}/{task}" for name in datasets for task in tasks),
+        *(f"merge/{name}" for name in datasets),
+        "collect",
+        "evaluate",
+    }
+
+
+def run(folder, *arguments, **changes):
+    return snakemake(folder, *arguments, "--configfile", "small.yaml", **changes)
+
+
+def due(folder, **changes):
+    return run(folder, "--dry-run", **changes).jobs
+
+
+def append(path, text="\nEDITED = True\n"):
+    path.write_text(path.read_text() + text)
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("finished")
+    write_workflow(folder)
+    # Snakemake and its jobs import this copy, which the tests edit.
+    shutil.copytree(ROOT / "csd", folder / "csd", ignore=shutil.ignore_patterns("*.c"))
+    (folder / "small.yaml").write_text(yaml.safe_dump(CONFIG))
+    rows = (f"{row},{row * 7 % 5},{int(row > 12)}\n" for row in range(20))
+    (folder / "own.csv").write_text("a,b,y\n" + "".join(rows))
+    assert run(folder).jobs == redone(EVERY, prepared=BOTH)
+    return folder
+
+
+@pytest.fixture
+def study(finished, tmp_path):
+    return shutil.copytree(finished, tmp_path / "study")
+
+
+def test_comments_dates_and_a_move_of_the_folder_redo_nothing(study):
+    append(study / "csd/search/beam.py", '\n# A remark.\n"""And another."""\n')
+    for file in ("own.csv", "csd/problem.py", "small.yaml"):
+        (study / file).touch()
+    assert due(study) == set()
+
+
+def test_an_option_redoes_its_method(study):
+    assert due(study, options={"prim": {"alpha": 0.1}}) == redone(PRIM)
+
+
+def test_changed_data_redo_that_data_set(study):
+    append(study / "own.csv", "20,1,1\n")
+    assert due(study) == redone(EVERY, ["own"], prepared=["own"])
+
+
+def test_the_fold_seed_redoes_everything(study):
+    assert due(study, seed=1) == redone(EVERY, prepared=BOTH)
+
+
+def test_a_new_data_set_runs_only_its_tasks(study):
+    jobs = due(study, datasets=[*CONFIG["datasets"], "sklearn:wine"])
+    assert jobs == redone(EVERY, ["wine"], prepared=["wine"])
+
+
+def test_a_new_method_and_a_new_k_run_only_their_tasks(study):
+    methods = [*CONFIG["methods"], "mors"]
+    new = ["mors/fold0_k1", *(f"{method}/fold0_k2" for method in methods)]
+    assert due(study, methods=methods, k=[1, 2]) == redone(new)
+
+
+def test_editing_a_kernel_redoes_only_its_method(study):
+    append(study / "csd/search/_beam.pyx")
+    assert due(study) == redone(BEAM)
+
+
+def test_editing_the_loop_for_alternatives_redoes_only_alternatives(study):
+    append(study / "csd/alternatives.py")
+    assert due(study) == redone(["beam/fold0_k1_tau1"])
+
+
+def test_editing_the_core_redoes_every_task(study):
+    append(study / "csd/problem.py")
+    assert due(study) == redone(EVERY)
+
+
+def test_editing_a_plot_redoes_only_the_plots(study):
+    append(study / "csd/study/evaluation/charts.py")
+    assert due(study) == {"evaluate"}
+
+
+def test_kept_results_outlive_an_edit_that_prepares_the_data_again(study):
+    results = study / "results/small/results.csv"
+    before = pd.read_csv(results).query("method == 'smt'")
+    append(study / "csd/table.py")
+    jobs = run(study, "results", keep_results=["smt"]).jobs
+    assert jobs == redone(BEAM + PRIM, prepared=BOTH) - {"evaluate"}
+    pd.testing.assert_frame_equal(pd.read_csv(results).query("method == 'smt'"), before)
+
+
+def test_deleted_data_cost_no_result(study):
+    shutil.rmtree(study / "results/small/data")
+    shutil.rmtree(study / "results/small/merged")
+    assert due(study) == redone([], prepared=BOTH)
+
+
+def test_a_dropped_method_leaves_the_results_and_returns_for_free(study):
+    assert run(study, "results", methods=["beam"]).jobs == redone([]) - {"evaluate"}
+    assert set(pd.read_csv(study / "results/small/results.csv")["method"]) == {"beam"}
+    assert due(study) == redone([])
+
+
+def test_partial_draws_what_has_finished_and_runs_no_task(study):
+    for file in study.glob("results/small/tasks/own/smt/*.csv"):
+        file.unlink()
+    done = run(study, "partial")
+    assert done.jobs == {"partial"}
+    assert "partial" in done.output.partition("Figures:")[0].rpartition("done")[2].lower()
+    partial = study / "results/small/partial"
+    assert set(pd.read_csv(partial / "results.csv").query("method == 'smt'").dataset) == {"iris"}
+    assert (partial / "report.html").exists() and list(partial.glob("figures/*.png"))
+    assert run(study, "partial", "--dry-run").jobs == {"partial"}

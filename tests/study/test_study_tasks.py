@@ -1,0 +1,188 @@
+"""Single tasks, their files, and what merging and the status report make of them."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from studies import all_tasks, planned
+
+from csd.discovery import Search
+from csd.study import handover
+from csd.study.collect import collect_finished
+from csd.study.formats import is_whole, progress_file, read_task, write_task
+from csd.study.merge import rows_at
+from csd.study.plan import settings_text
+from csd.study.prepare import prepare
+from csd.study.scoring import scores
+from csd.study.status import report
+from csd.study.storage import load
+from csd.study.task import run_task
+
+
+@pytest.fixture
+def plan(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    plan = planned(
+        datasets=["sklearn:wine"],
+        methods=["exact", "beam"],
+        folds=2,
+        k=[2],
+        options={"exact": {"timeout": 1800}},
+        alternatives={"methods": ["exact"], "k": 2, "n": 3, "tau": [1]},
+    )
+    plan.save()
+    prepare(plan.datasets["wine"], Path(plan.prepared("wine")))
+    return plan
+
+
+def file_of(plan, method, setting):
+    return next(path for path in all_tasks(plan) if f"/{method}/{setting}." in path)
+
+
+def run(plan, method, setting):
+    path = file_of(plan, method, setting)
+    settings = json.loads(settings_text(all_tasks(plan)[path]))
+    run_task(Path(plan.prepared("wine")), Path(path), settings)
+    return read_task(path)
+
+
+def count_searches(monkeypatch, most=None):
+    solve, calls = Search.solve, []
+
+    def counted(*arguments):
+        if len(calls) == most:
+            raise KeyboardInterrupt
+        calls.append(None)
+        return solve(*arguments)
+
+    monkeypatch.setattr(Search, "solve", counted)
+    return calls
+
+
+def test_alternatives_continue_from_the_subgroups_found(plan, monkeypatch):
+    task = ("exact", "fold0_k2_tau1")
+    path = file_of(plan, *task)
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        count_searches(patch, most=3)
+        run(plan, *task)
+    assert not Path(path).exists()
+    # Two plain tasks, four subgroups of the other fold and one of this, at half an hour each.
+    assert "At most 3.5" in report(plan.folder)
+
+    searches = count_searches(monkeypatch)
+    resumed = run(plan, *task)
+    assert len(searches) == 1 and not progress_file(path).exists()
+    for ours, undisturbed in zip(resumed, run(plan, *task), strict=True):
+        for column in ("alternative", "subgroup", "hamming", "test_nwracc", "status"):
+            assert ours[column] == undisturbed[column]
+
+
+def test_a_task_file_cut_anywhere_is_not_whole(plan):
+    run(plan, "exact", "fold0_k2_tau1")
+    content = Path(file_of(plan, "exact", "fold0_k2_tau1")).read_bytes()
+    cut = Path("cut.csv")
+    for length in range(len(content)):
+        cut.write_bytes(content[:length])
+        assert not is_whole(cut), content[:length]
+
+
+def test_a_later_format_is_refused(plan):
+    rows = run(plan, "beam", "fold0_k2")
+    write_task(Path("later.csv"), [rows[0] | {"format_version": 2}])
+    with pytest.raises(ValueError, match="format version 2"):
+        read_task("later.csv")
+
+
+def test_shorter_timeouts_are_read_off_the_incumbents(plan):
+    train, test = load(plan.prepared("wine")).split(0)
+    first, best = (Search("beam", k).find(train.table, train.target).subgroup for k in (1, 2))
+    row = scores(best, train, test) | {
+        "status": "optimal",
+        "incumbents": json.dumps([(1.5, first.to_dict()), (3, best.to_dict())]),
+        "search_time": 6,
+        "wall_time": 7,
+        "runtime": 7,
+    }
+    rows = list(rows_at([1, 2, 4, 8], row, train, test))
+    qualities = [scores(subgroup, train, test)["train_nwracc"] for subgroup in (first, best, best)]
+    assert [row["train_nwracc"] for row in rows] == [0, *qualities] and qualities[0] < qualities[1]
+    assert [row["status"] for row in rows] == ["timeout"] * 3 + ["optimal"]
+    assert [row["runtime"] for row in rows] == [2, 3, 5, 7]
+
+
+def test_a_rule_is_no_formula_in_the_csv(plan):
+    row = run(plan, "beam", "fold0_k2")[0] | {"rule": "=cmd() >= 1"}
+    write_task(Path(file_of(plan, "beam", "fold0_k2")), [row])
+    collect_finished(plan, Path("partial"))
+    assert list(pd.read_csv("partial/results.csv")["rule"]) == ["'=cmd() >= 1"]
+    assert list(pd.read_parquet("partial/results.parquet")["rule"]) == ["=cmd() >= 1"]
+
+
+def test_partial_results_need_a_finished_task(plan):
+    with pytest.raises(ValueError, match="no task of results/paper has finished"):
+        collect_finished(plan, Path("partial"))
+
+
+def test_the_status_report_tells_every_state(plan):
+    run(plan, "beam", "fold0_k2")
+    row = run(plan, "exact", "fold0_k2")[0] | {"status": "timeout"}
+    write_task(Path(file_of(plan, "exact", "fold0_k2")), [row])
+    here = f"on {os.uname().nodename}\n"
+    logs = {
+        ("beam", "fold1_k2"): f"started as process 1 {here}Traceback\nerror: it broke\n",
+        ("exact", "fold1_k2"): f"started as process {os.getpid()} {here}",
+        ("exact", "fold1_k2_tau1"): f"started as process {2**22 + 1} {here}",
+    }
+    for task, text in logs.items():
+        plan.log(file_of(plan, *task)).parent.mkdir(parents=True, exist_ok=True)
+        plan.log(file_of(plan, *task)).write_text(text)
+    text = report(".")
+    lines = [" ".join(line.split()) for line in text.splitlines()]
+    assert lines[0] == "results/paper: 2 of 6 tasks have a result"
+    assert lines[2:6] == [
+        "method done timed out failed running pending",
+        "exact 0 1 1 1 1",
+        "beam 1 0 1 0 0",
+        "all 1 1 2 1 1",
+    ]
+    failure = lines.index("wine beam fold1_k2: it broke")
+    assert lines[failure + 1] == f"log: {plan.log(file_of(plan, 'beam', 'fold1_k2'))}"
+    assert "wine exact fold1_k2_tau1: ended without a message" in text
+
+
+def test_the_status_of_a_folder_without_a_study(tmp_path):
+    with pytest.raises(ValueError, match="no study has been started"):
+        report(tmp_path)
+
+
+def quick_job(plan, name, **changes):
+    task = all_tasks(plan)[file_of(plan, "beam", "fold0_k2")]._replace(**changes)
+    files = [f"{name}.log", plan.prepared("wine"), f"{name}.csv"]
+    return [sys.executable, "-IS", handover.__file__, "quick_search", *files, settings_text(task)]
+
+
+def test_a_preloaded_task_gives_the_result_and_the_exit_code(plan):
+    jobs = [quick_job(plan, "good"), quick_job(plan, "bad", options={"width": 0})]
+    script = (
+        "import subprocess; from csd.study import preloader; preloader.start(['beam'])\n"
+        f"for job in map(subprocess.Popen, {jobs}): print(job.pid, job.wait())"
+    )
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    (pid, code), (_, bad_code) = map(str.split, done.stdout.splitlines())
+    assert (code, bad_code) == ("0", "1")
+    assert f"process {pid} " not in Path("good.log").read_text()
+    assert read_task("good.csv")[0]["subgroup"] == run(plan, "beam", "fold0_k2")[0]["subgroup"]
+    assert "error: width must be" in done.stderr and not Path("bad.csv").exists()
+
+
+def test_without_a_preloader_a_task_runs_itself_and_loads_nothing_heavy(plan):
+    settings = {handover.SOCKET_VARIABLE: "gone", "PYTHONPROFILEIMPORTTIME": "1"}
+    subprocess.run(quick_job(plan, "alone"), env=os.environ | settings, check=True)
+    assert is_whole("alone.csv")
+    imported = {line.split("|")[-1].strip() for line in Path("alone.log").read_text().splitlines()}
+    assert "numpy" in imported
+    assert not imported & {"pandas", "sklearn", "scipy", "z3", "matplotlib", "snakemake"}
