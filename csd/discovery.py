@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from csd.box import Box
-from csd.checks import suggestion, whole_number
+from csd.checks import n_threads, suggestion, whole_number
 from csd.constraints import (
     Constraints,
     bound_limits,
@@ -85,7 +85,8 @@ class Search:
         if target.is_constant():
             raise ValueError("the target has only one class among the rows that count")
         table, target = counted_rows(table, target)
-        problem = self.pose(encode(table, target.weights()), target)
+        n_jobs = self.options.get("n_jobs") if self.method in METHODS else None
+        problem = self.pose(encode(table, target.weights(), n_threads(n_jobs)), target)
         scale = problem.trivial_bound
         finding = self.solve(problem, lambda weight: weight / scale, stopwatch)
         if finding.found and finding.upper_bound is not None:

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from csd._ranks import rank_floats, rank_integers
+from csd import threads
+from csd._ranks import Ranker
 from csd.columns import Column
 from csd.problem import Problem
 from csd.table import Table
@@ -10,17 +11,22 @@ from csd.table import Table
 MAX_ROWS = 500_000_000  # Keeps codes and counting offsets within 32 bits.
 
 
-def encode(table: Table, weights: np.ndarray) -> Problem:
+def encode(table: Table, weights: np.ndarray, n_threads: int = 1) -> Problem:
     """The problem without rules; `dataclasses.replace` gives it rules or other weights."""
     if len(weights) != table.n_rows:
         raise ValueError(f"the table has {table.n_rows} rows, but the target has {len(weights)}")
     if not 0 < table.n_rows <= MAX_ROWS:
         raise ValueError(f"the table has {table.n_rows:,} rows; 1 to {MAX_ROWS:,} are supported")
     codes = np.empty((len(table.columns), table.n_rows), dtype=np.int32)
-    n_levels, has_missing = zip(
-        *[_rank(column, codes, feature) for feature, column in enumerate(table.columns)],
-        strict=True,
-    )
+    ranked = [(0, False)] * len(codes)
+
+    def rank(features: range) -> None:
+        ranker = Ranker(codes)
+        for feature in features:
+            ranked[feature] = _rank(table.columns[feature], ranker, feature)
+
+    threads.share_features(rank, len(codes), n_threads if codes.size >= threads.FEWEST_CELLS else 1)
+    n_levels, has_missing = zip(*ranked, strict=True)
     return Problem(
         codes=codes,
         n_levels=np.array(n_levels, dtype=np.int32),
@@ -31,17 +37,17 @@ def encode(table: Table, weights: np.ndarray) -> Problem:
     )
 
 
-def _rank(column: Column, codes: np.ndarray, feature: int) -> tuple[int, bool]:
+def _rank(column: Column, ranker: Ranker, feature: int) -> tuple[int, bool]:
     values = column.values
     if column.kind != "number":
         missing = column.missing()
         values = values.astype(np.int64)
         values[missing] = values.max() + 1
-        return rank_integers(values, codes, feature) - int(missing.any()), bool(missing.any())
+        return ranker.rank_integers(values, feature) - int(missing.any()), bool(missing.any())
     if values.dtype.kind != "f":
-        return rank_integers(values.astype(np.int64, copy=False), codes, feature), False
+        return ranker.rank_integers(values.astype(np.int64, copy=False), feature), False
     try:
-        return rank_floats(values.astype(np.float64, copy=False), codes, feature)
+        return ranker.rank_floats(values.astype(np.float64, copy=False), feature)
     except OverflowError:
         raise ValueError(
             f"column {column.name!r} has infinite values; replace them, or mark them as missing"

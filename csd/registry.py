@@ -79,7 +79,7 @@ METHODS = {
         ),
         Method(
             "beam", "Beam", "csd.search.beam:search", "beam search that moves one bound",
-            {"width": 10},
+            {"width": 10, "n_jobs": 1},
         ),
         Method(
             "bi", "BI", "csd.search.best_interval:search", "beam search over best intervals",

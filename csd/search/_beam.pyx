@@ -6,6 +6,7 @@ from libc.string cimport memcpy, memset
 
 import numpy as np
 
+from csd import threads
 from csd.box import Box, Span, Subset
 from csd.search.subsets import heaviest_subset
 
@@ -31,7 +32,7 @@ cdef int32_t ALL_CATEGORIES = -1
 
 
 cdef class Beam(Histograms):
-    cdef Py_ssize_t width, worst, parent, feature
+    cdef Py_ssize_t width, worst, parent, feature, n_threads
     cdef bint whole_intervals
     cdef Slot* slots
     cdef Cut* parents
@@ -41,9 +42,9 @@ cdef class Beam(Histograms):
     cdef list subsets, storage
     cdef dict subset_indices
 
-    def __init__(self, problem, Py_ssize_t width, bint whole_intervals):
+    def __init__(self, problem, Py_ssize_t width, bint whole_intervals, Py_ssize_t n_threads=1):
         Histograms.__init__(self, problem)
-        self.width, self.whole_intervals = width, whole_intervals
+        self.width, self.whole_intervals, self.n_threads = width, whole_intervals, n_threads
         self.subsets, self.subset_indices, self.storage = [], {}, []
         self.slots = <Slot*>self.allocate(width * sizeof(Slot))
         self.full = <Cut*>self.allocate(self.n_features * sizeof(Cut))
@@ -109,6 +110,10 @@ cdef class Beam(Histograms):
         cdef const Bin* bins
         self.enter(box)
         self.permit(&self.selected[0], &self.permitted[0])
+        if self.n_threads > 1:
+            n_cells = min(self.n_changed, self.total.count) * np.count_nonzero(self.permitted)
+            if n_cells >= threads.FEWEST_CELLS:
+                threads.share_features(self.update_histograms, self.n_features, self.n_threads)
         for feature in range(self.n_features):
             if not self.permitted[feature]:
                 continue
@@ -121,6 +126,13 @@ cdef class Beam(Histograms):
             else:
                 self.offer_spans(bins, box[feature])
         return 0
+
+    def update_histograms(self, features):
+        cdef Py_ssize_t feature
+        for feature in features:
+            if self.permitted[feature]:
+                with nogil:
+                    self.coarse(feature)
 
     cdef int enter(self, const Cut* box) except -1:
         """Make the box's members the rows of the histograms."""

@@ -13,6 +13,6 @@ cdef class Histograms(Space):
     cdef int64_t version, lightest, heaviest
 
     cdef void move_to(self, const uint8_t* members) noexcept
-    cdef const Bin* coarse(self, Py_ssize_t feature) noexcept
+    cdef const Bin* coarse(self, Py_ssize_t feature) noexcept nogil
     cdef const Bin* fine(self, Py_ssize_t feature, int32_t low, int32_t high) noexcept
     cdef bint may_exceed(self, Py_ssize_t feature, int64_t weight) noexcept

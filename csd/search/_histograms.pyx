@@ -55,7 +55,7 @@ cdef class Histograms(Space):
         self.total, self.n_changed = Bin(weight, n_members), n_changed
         self.version += 1
 
-    cdef const Bin* coarse(self, Py_ssize_t feature) noexcept:
+    cdef const Bin* coarse(self, Py_ssize_t feature) noexcept nogil:
         cdef Bin* bins = <Bin*>&self.coarse_bins[self.offsets[feature], 0]
         cdef const int32_t* codes = &self.codes[feature, 0]
         cdef const int64_t* weights = &self.weights[0]
@@ -111,7 +111,7 @@ cdef inline void _fill(
     const int64_t* weights,
     const int32_t* rows,
     Py_ssize_t n_rows,
-) noexcept:
+) noexcept nogil:
     cdef Py_ssize_t i
     cdef Bin* target
     cdef int64_t weight

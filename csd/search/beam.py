@@ -1,12 +1,12 @@
 """Beam search whose candidates move one bound of a box."""
 
-from csd.checks import whole_number
+from csd.checks import n_threads, whole_number
 from csd.problem import Outcome, Problem
 from csd.search._beam import Beam
 
 MAX_WIDTH = 10_000
 
 
-def search(problem: Problem, *, width: int = 10) -> Outcome:
+def search(problem: Problem, *, width: int = 10, n_jobs: int = 1) -> Outcome:
     width = whole_number("width", width, most=MAX_WIDTH)
-    return Outcome(Beam(problem, width, whole_intervals=False).run())
+    return Outcome(Beam(problem, width, whole_intervals=False, n_threads=n_threads(n_jobs)).run())

@@ -42,7 +42,7 @@ class Proof:
                     self._offer(box)
             for whole_intervals in (False, True):
                 if self._is_open():
-                    self._run_beam(Beam(self._problem, _BEAM_WIDTH, whole_intervals))
+                    self._run_beam(Beam(self._problem, _BEAM_WIDTH, whole_intervals, self._n_jobs))
             if self._is_open():
                 self._branch_and_bound(reduce(self._problem, self._checkpoint))
 
