@@ -169,15 +169,19 @@ class Search:
         return answer
 
     def _decode(self, problem: Problem, answer: Box | Subgroup) -> Subgroup:
-        if isinstance(answer, Subgroup):
-            box = box_of(problem, answer)
-            positions = {problem.table.columns[feature].name: feature for feature in box.cuts}
-            selected = [c for c in answer.conditions if c.feature in positions]
-            conditions = (replace(c, position=positions[c.feature]) for c in selected)
-            return Subgroup(tuple(conditions), box.empty)
-        if self.constraints is None:
-            return decode(problem, answer)
-        return decode(problem, answer, bound_limits(self.constraints, problem.table))
+        limits = bound_limits(self.constraints, problem.table) if self.constraints else ({}, {})
+        if isinstance(answer, Box):
+            return decode(problem, answer, limits)
+        # A method's own bounds are kept, except where the user has limited them.
+        decoded = decode(problem, box_of(problem, answer), limits)
+        own = {condition.feature: condition for condition in answer.conditions}
+        conditions = (
+            c
+            if c.position in limits[0] or c.position in limits[1]
+            else replace(own[c.feature], position=c.position)
+            for c in decoded.conditions
+        )
+        return Subgroup(tuple(conditions), decoded.empty)
 
     def _verify(self, problem: Problem, subgroup: Subgroup, outcome: Outcome) -> None:
         """Trust no search: check its answer against the rules and against its own bound."""

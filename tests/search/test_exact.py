@@ -16,7 +16,9 @@ from csd.search import beam, exact
 from csd.search.exact import proof, record
 from csd.search.exact._tree import Tree
 from csd.search.exact.neighbourhood import Neighbourhood
+from csd.search.exact.pricing import price_row_limits
 from csd.search.exact.reduction import reduce
+from csd.search.exact.repair import repairs
 
 SHAPES = [
     {},
@@ -195,6 +197,38 @@ def test_a_constraint_that_does_not_bind_needs_no_solver_run(monkeypatch):
     table, target = oracle.small_table(3, n_rows=40)
     problem = oracle.make_problem(table, target, 2, Constraints(max_size=39))
     assert exact.search(problem).bound == oracle.best_weight(problem)
+
+
+def test_prices_give_admissible_boxes_and_true_bounds():
+    limits = [{"min_precision": 0.8}, {"min_recall": 0.9}, {"max_size": 5}]
+    limits += [{"min_precision": 0.6, "min_recall": 0.4, "min_size": 4}]
+    n_found = n_tighter = 0
+    for seed, given in itertools.product(range(15), limits):
+        problem = oracle.make_problem(*oracle.small_table(seed, 30), 2, Constraints(**given))
+        relaxed = replace(problem, rules=replace(problem.rules, row_limits=()))
+        known, optimum = record.Record(problem, None), oracle.best_weight(problem)
+        price_row_limits(relaxed, known, float("inf"), 1)
+        if optimum is None:
+            assert known.box is None, seed
+            continue
+        assert optimum <= known.bound, seed
+        n_found += known.weight == optimum
+        n_tighter += known.bound < oracle.best_weight(relaxed)
+    assert min(n_found, n_tighter) >= 25
+
+
+def test_repairs_hold_the_best_single_bound():
+    for seed in range(30):
+        table, target = oracle.small_table(seed, 40, n_values=9)
+        problem = oracle.make_problem(table, target, 1, Constraints(max_size=12, min_size=3))
+        moves = [
+            Box({feature: cut})
+            for feature in range(problem.n_features)
+            for cut in oracle.all_cuts(problem, feature)
+            if cut.low == 0 or cut.high == problem.n_levels[feature] - 1
+        ]
+        expected = max(map(problem.weight, filter(problem.admits, moves)), default=None)
+        assert max(map(problem.weight, repairs(problem, Box())), default=None) == expected, seed
 
 
 @pytest.mark.parametrize("dataset", sorted(set(oracle.reference("optima").dataset)))

@@ -8,6 +8,7 @@ from csd.checks import n_threads, seconds
 from csd.problem import Outcome, Problem, Report
 from csd.registry import require
 from csd.rules import Rules
+from csd.search.exact.pricing import price_row_limits
 from csd.search.exact.proof import Proof
 from csd.search.exact.record import Record
 
@@ -30,14 +31,18 @@ def search(
     loosest = Rules(rules.k, rules.quotas, 0, rules.no_lower, rules.no_upper)
     stages = [loosest, replace(loosest, min_size=rules.min_size)][: 2 if rules.min_size else 1]
     record, interrupted, message = Record(problem, progress), False, ""
+
+    def share_of_time() -> float:
+        now = record.elapsed()
+        return now + min(_RELAXED_SHARE * (deadline - now), _RELAXED_SECONDS)
+
     try:
         for stage in stages:
-            until = deadline
-            if rules.need_solver or stage is not stages[-1]:
-                now = record.elapsed()
-                until = now + min(_RELAXED_SHARE * (deadline - now), _RELAXED_SECONDS)
+            is_last = stage is stages[-1] and not rules.need_solver
+            relaxed = replace(problem, rules=stage)
             if not record.is_settled():
-                Proof(replace(problem, rules=stage), record, until, n_jobs).run()
+                Proof(relaxed, record, deadline if is_last else share_of_time(), n_jobs).run()
+        price_row_limits(relaxed, record, share_of_time(), n_jobs)
         if rules.need_solver and not record.is_settled():
             solved = _run_solver(record, deadline)
             interrupted, message = solved.interrupted, solved.message

@@ -29,6 +29,10 @@ class Record:
         assert isinstance(box, Box | None)
         return box
 
+    @property
+    def incumbents(self) -> tuple[Incumbent, ...]:
+        return tuple(incumbent for _, incumbent in self._history)
+
     def elapsed(self) -> float:
         return time.monotonic() - self._started
 
@@ -66,5 +70,4 @@ class Record:
         status: Status = "timeout"
         if self.is_settled():
             status = "infeasible" if self.box is None else "optimal"
-        incumbents = tuple(incumbent for _, incumbent in self._history)
-        return Outcome(self.box, status, self.bound, incumbents, self.elapsed())
+        return Outcome(self.box, status, self.bound, self.incumbents, self.elapsed())
