@@ -119,6 +119,10 @@ def test_a_data_sets_name_stays_text(tmp_path, name):
     assert study_of(tmp_path, [row(dataset=name)]).results["dataset"].tolist() == [name]
 
 
+def test_a_version_saved_as_a_decimal_is_the_same_version(tmp_path):
+    assert len(study_of(tmp_path, [row(format_version=1.0)]).results) == 1
+
+
 def test_parquet_with_nullable_types_reads_like_csv(tmp_path):
     rows = [row(), at_limit(method="bsd", k=3, rule=None)]
     from_csv = study_of(tmp_path, rows).results

@@ -49,6 +49,13 @@ def test_only_a_long_latex_table_breaks_across_pages():
     assert r"\begin{longtable}{lr}" in to_latex(table_of(*"ab" * 50))
 
 
+@pytest.mark.parametrize(("n_rows", "command"), [(2, "resizebox"), (50, "landscape")])
+def test_only_a_wide_latex_table_shrinks(n_rows, command):
+    wide = pd.DataFrame("twenty_letter_column", range(n_rows), list("abcd"))
+    assert command in to_latex(ResultTable("t", "Title", wide))
+    assert command not in to_latex(ResultTable("t", "Title", wide[["a"]]))
+
+
 @pytest.mark.parametrize("partial", [False, True])
 @pytest.mark.parametrize("frame", [pd.DataFrame({"Value": [1.0]}), pd.DataFrame()])
 def test_every_format_says_whether_it_is_partial(tmp_path, frame, partial):

@@ -82,7 +82,9 @@ def write_report(study: Study, charts: list[Chart], tables: list[ResultTable], p
             for key, title in _SECTIONS.items()
         ],
         provenance={
-            part.capitalize(): yaml.safe_dump(content, sort_keys=False, allow_unicode=True)
+            part.capitalize(): yaml.safe_dump(
+                content, sort_keys=False, allow_unicode=True, default_flow_style=None
+            )
             for part, content in study.provenance.items()
             if part != "format_version"
         },

@@ -173,8 +173,9 @@ def _read_frame(path: Path, text: list[str], numbers: list[str]) -> pd.DataFrame
             frame = pd.read_csv(path, dtype=types, keep_default_na=False, na_values=[""])
     except (OSError, ValueError) as error:
         raise _unreadable(path, error) from None
-    for version in frame["format_version"].unique().tolist() if "format_version" in frame else ():
-        check_version(version, path)
+    if "format_version" in frame:
+        for version in frame["format_version"].dropna().convert_dtypes().unique():
+            check_version(version, path)
     if missing := [column for column in [*text, *numbers] if column not in frame]:
         raise ValueError(f"{path} lacks the column {missing[0]!r}")
     try:

@@ -14,6 +14,7 @@ from csd.files import atomic_write
 
 PARTIAL = "Partial results"
 _ROWS_PER_PAGE = 40
+_CELL_WIDTH, _PAGE_WIDTH = 36, 62  # In characters. A wider cell wraps, and a wider table shrinks.
 _LATEX = str.maketrans(
     {character: "\\" + character for character in "#$%&_{}"}
     | {character: "{" + character + "}" for character in "[]*`"}
@@ -118,22 +119,27 @@ def to_latex(table: ResultTable) -> str:
     caption = rf"\caption{{{caption}}}\label{{tab:{table.name}}}"
     if table.frame.empty:
         return "\n".join([r"\begin{table}", caption, r"\end{table}", ""])
-    cells = table.cells()
+    cells = [table.header, *table.cells()]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     columns = "".join(
-        "r" if right else "l" if max(map(len, column)) <= 60 else r"p{0.3\linewidth}"
-        for right, column in zip(table.right_aligned, zip(*cells, strict=True), strict=True)
+        "r" if right else "l" if width <= _CELL_WIDTH else r">{\raggedright\arraybackslash}p{17em}"
+        for right, width in zip(table.right_aligned, widths, strict=True)
     )
-    header, *rows = (" & ".join(map(_latex, row)) + r" \\" for row in [table.header, *cells])
-    head = [r"\toprule", header, r"\midrule"]
+    is_wide = sum(min(width, _CELL_WIDTH) + 2 for width in widths) > _PAGE_WIDTH
+    header, *rows = (" & ".join(map(_latex_cell, row)) + r" \\" for row in cells)
+    head, body = [r"\toprule", header, r"\midrule"], [*rows, r"\bottomrule"]
     if len(rows) > _ROWS_PER_PAGE:
-        opening = [r"% Needs \usepackage{booktabs,longtable}", rf"\begin{{longtable}}{{{columns}}}"]
-        opening += [caption + r" \\", *head, r"\endfirsthead", *head, r"\endhead"]
-        closing = [r"\end{longtable}"]
+        head = [caption + r" \\", *head, r"\endfirsthead", *head, r"\endhead"]
+        lines = [rf"\begin{{longtable}}{{{columns}}}", *head, *body, r"\end{longtable}"]
+        if is_wide:
+            opening = r"\begin{landscape}\scriptsize\setlength{\tabcolsep}{2pt}"
+            lines = [opening, *lines, r"\end{landscape}"]
     else:
-        opening = [r"% Needs \usepackage{booktabs}", r"\begin{table}", r"\centering", caption]
-        opening += [rf"\begin{{tabular}}{{{columns}}}", *head]
-        closing = [r"\end{tabular}", r"\end{table}"]
-    return "\n".join([*opening, *rows, r"\bottomrule", *closing, ""])
+        lines = [rf"\begin{{tabular}}{{{columns}}}", *head, *body, r"\end{tabular}%"]
+        if is_wide:
+            lines = [r"\resizebox{\linewidth}{!}{%", *lines, "}"]
+        lines = [r"\begin{table}", r"\centering", caption, *lines, r"\end{table}"]
+    return "\n".join([r"% Needs \usepackage{array,booktabs,graphicx,longtable,lscape}", *lines, ""])
 
 
 def _padded(table: ResultTable, escape: Callable[[str], str]) -> list[list[str]]:
@@ -167,3 +173,8 @@ def _markdown(text: str) -> str:
 
 def _latex(text: str) -> str:
     return "-{}".join(part.translate(_LATEX) for part in re.split("-(?=-)", text))
+
+
+def _latex_cell(text: str) -> str:
+    """A long name may break after an underscore."""
+    return _latex(text).replace(r"\_", r"\_\allowbreak{}" if len(text) > _CELL_WIDTH else r"\_")
