@@ -131,7 +131,8 @@ def _typed_as_saved(
 
 
 def _match_columns(features: list[str], names: list[str]) -> dict[str, str]:
-    columns, lacking = {}, {}
+    columns: dict[str, str] = {}
+    lacking = {}
     for feature in features:
         free = [name for name in names if name == feature or name not in features]
         try:

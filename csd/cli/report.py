@@ -4,14 +4,18 @@ import textwrap
 from argparse import Namespace
 from typing import Any
 
+import numpy as np
+
 from csd.cli.answer import Answer
 from csd.conditions import quoted
 from csd.registry import get_method
 from csd.results import Result, mean_of
+from csd.subgroup import Subgroup
 from csd.validation import HeldOut
 
 _MARGIN = 10
 _WIDTH = 80
+_NEGLIGIBLE_SHARE = 0.01
 
 
 def describe(answer: Answer, args: Namespace) -> str:
@@ -97,7 +101,31 @@ def _first_rule(answer: Answer, result: Result) -> list[str]:
         )
     if answer.test:
         lines.append(_line("Shuffled", str(answer.test)))
-    return [*lines, _line("Search", _status_text(answer, result))]
+    lines.append(_line("Search", _status_text(answer, result)))
+    if not answer.search.constraints and (hint := _shorter_hint(answer, result)):
+        lines.append(_line("Shorter", hint))
+    return lines
+
+
+def _shorter_hint(answer: Answer, result: Result) -> str:
+    """The best rule takes any condition that gains a single row, which a reader would overrate."""
+    table, target = answer.data.table, answer.data.target
+    members = {c.feature: Subgroup((c,)).contains(table) for c in result.subgroup.conditions}
+
+    def quality_without(feature: str) -> float:
+        return target.quality(np.all([m for f, m in members.items() if f != feature], axis=0))
+
+    dropped, quality = [], result.nwracc
+    while len(members) > 1:
+        weakest = max(members, key=quality_without)
+        if quality_without(weakest) < result.nwracc * (1 - _NEGLIGIBLE_SHARE):
+            break
+        quality = quality_without(weakest)
+        dropped.append(quoted(weakest))
+        del members[weakest]
+    if not dropped:
+        return ""
+    return f"without {' and '.join(dropped)}, nWRAcc is {quality:.3f}; try -k {len(members)}"
 
 
 def _estimate_text(estimate: HeldOut) -> str:

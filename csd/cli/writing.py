@@ -1,17 +1,16 @@
 """Writing a table that was read, with its values unchanged and columns of marks added."""
 
 import codecs
-import csv
 import datetime
 import gzip
-import io
 import math
 import re
 import sys
 from collections.abc import Iterator
 from decimal import Decimal
+from itertools import chain
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, TypeAlias
 
 import numpy as np
 import pyarrow as pa
@@ -25,12 +24,13 @@ from csd.reading.workbook import cell_text
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".csv.gz", ".tsv.gz", ".parquet", ".xlsx")
 _FORMULA = re.compile(r"\s*(=|[-+@].)", re.DOTALL)
+_MAYBE_FORMULA = r"^[\s\pZ]*([=+@]|-.*[^\d.,])"
 _PLAIN_NUMBER = r"^(-?(0|[1-9]\d{0,14})(\.\d+)?)?$"
 _NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _SHEET_ROWS, _SHEET_COLUMNS, _CELL_CHARACTERS, _SHEET_INTEGER = 1_048_576, 16_384, 32_767, 10**15
 _BATCH = 10_000
 
-Values = pa.Array | pa.ChunkedArray | list[Any]
+Values: TypeAlias = pa.Array | pa.ChunkedArray | list[Any]
 
 
 def check_suffix(path: str) -> str:
@@ -75,10 +75,13 @@ def write_marked(
                 _write_lines(_lines(raw, headings, columns, separator), file)
 
 
-def _rows(columns: list[Values]) -> Iterator[tuple[Any, ...]]:
+def _batches(columns: list[Values]) -> Iterator[list[Values]]:
     for start in range(0, len(columns[0]), _BATCH):
-        parts = (column[start : start + _BATCH] for column in columns)
-        yield from zip(*(p if isinstance(p, list) else p.to_pylist() for p in parts), strict=True)
+        yield [column[start : start + _BATCH] for column in columns]
+
+
+def _as_list(values: Values) -> list[Any]:
+    return values if isinstance(values, list) else values.to_pylist()
 
 
 def _write_lines(lines: Iterator[str], file: IO[bytes]) -> None:
@@ -89,13 +92,14 @@ def _write_lines(lines: Iterator[str], file: IO[bytes]) -> None:
 def _lines(
     raw: RawTable, headings: list[str], columns: list[Values], separator: str
 ) -> Iterator[str]:
-    """CSV cannot mark a cell as text, so a spreadsheet would run one such as =A1.
+    """Many lines at a time. CSV cannot mark a cell as text, so a spreadsheet would run =A1.
 
     Text from a typed file gets an apostrophe before it. What came from CSV stays as it was.
     """
     formulas: list[str] = []
+    special = f'["\\r\\n\\x{{{ord(separator):x}}}]'
 
-    def text(value: Any) -> str:
+    def guarded(value: Any) -> str:
         if not isinstance(value, str):
             return cell_text(value)
         if not _FORMULA.match(value) or looks_like_number(value.strip()) or not value.strip("- "):
@@ -103,20 +107,35 @@ def _lines(
         formulas[:] = formulas or [value[:40]]
         return value if raw.format == "text" else "'" + value
 
-    buffer = io.StringIO()
-    writer = csv.writer(buffer, delimiter=separator)  # With \r\n, so that it quotes both.
-    for rows in ([headings], _rows(columns)):
-        for row in rows:
-            writer.writerow(map(text, row))
-            yield buffer.getvalue()[:-2] + "\n"
-            buffer.seek(0)
-            buffer.truncate()
+    def fields(values: Values) -> pa.Array:
+        if isinstance(values, pa.Array) and _is_safe_as_it_is(values, raw, bool(formulas)):
+            texts = values.cast(pa.string())
+        else:
+            texts = pa.array(map(guarded, _as_list(values)), pa.string())
+        needs_quotes = pc.match_substring_regex(texts, special)
+        if not pc.any(needs_quotes).as_py():
+            return texts
+        quoted = pc.binary_join_element_wise('"', pc.replace_substring(texts, '"', '""'), '"', "")
+        return pc.if_else(needs_quotes, quoted, texts)
+
+    for batch in chain([[[heading] for heading in headings]], _batches(columns)):
+        lines = pc.binary_join_element_wise(*map(fields, batch), separator)
+        yield "\n".join(lines.to_pylist()) + "\n"
     if formulas:
         done = "is unchanged" if raw.format == "text" else "got an apostrophe before it"
         warn(
             f"text that a spreadsheet would run as a formula, such as {formulas[0]!r}, {done}; "
             "--output FILE.xlsx keeps it as plain text"
         )
+
+
+def _is_safe_as_it_is(cells: pa.Array, raw: RawTable, has_warned: bool) -> bool:
+    """Marks, and cells from CSV with no new formula among them, need no look at each value."""
+    if pa.types.is_integer(cells.type):
+        return cells.null_count == 0
+    return raw.format == "text" and (
+        has_warned or not pc.any(pc.match_substring_regex(cells, _MAYBE_FORMULA)).as_py()
+    )
 
 
 def _as_numbers_if_plain(cells: pa.Array, separator: str | None) -> pa.Array:
@@ -160,8 +179,9 @@ def _write_workbook(headings: list[str], columns: list[Values], path: Path) -> N
         return stored
 
     try:
-        for rows in ([headings], _rows(columns)):
-            for row in rows:
+        sheet.append([cell(heading) for heading in headings])
+        for batch in _batches(columns):
+            for row in zip(*map(_as_list, batch), strict=True):
                 sheet.append([cell(value) for value in row])
     finally:
         book.save(path)  # Also after an error, since only this closes the sheet's spool file.
@@ -169,7 +189,7 @@ def _write_workbook(headings: list[str], columns: list[Values], path: Path) -> N
 
 def _sheet_can_store(value: Any) -> bool:
     if isinstance(value, int | Decimal):
-        return abs(value) < _SHEET_INTEGER
+        return -_SHEET_INTEGER < value < _SHEET_INTEGER
     if isinstance(value, float):
         return math.isfinite(value)
     if isinstance(value, datetime.date):

@@ -1,4 +1,6 @@
 import codecs
+import csv
+import io
 import json
 import sqlite3
 from contextlib import closing
@@ -11,6 +13,7 @@ from command_line import csd, customers, noise
 from openpyxl import load_workbook
 
 from csd import Subgroup
+from csd.cli import writing
 from csd.conditions import Categories, Range
 from csd.reading import read_table
 
@@ -78,6 +81,21 @@ def test_rows_and_values_stay_as_typed():
     assert run.out.splitlines() == [f"{a};{b}" for a, b in zip(lines, marks, strict=True)]
     assert "selects 2 of 4 rows" in run.err
     assert "as a formula" in run.err
+
+
+@pytest.mark.parametrize("separator", [",", "\t", "|"])
+def test_quoting_survives_across_batches(monkeypatch, separator):
+    monkeypatch.setattr(writing, "_BATCH", 2)
+    texts = ["plain", "-1", 'a "b"', "a,b|c\td", "one\rtwo", "one\ntwo", ""]
+    rows = [["x", 'the, "text"'], *([str(n), text] for n, text in enumerate(texts))]
+    csv.writer(content := io.StringIO(), delimiter=separator).writerows(rows)
+    out = applied(Range("x", 0, lower=0), content.getvalue()).out
+    written = csv.reader(io.StringIO(out, newline=""), delimiter=separator)
+    assert [row[:-1] for row in written] == rows
+
+
+def test_no_member_leaves_the_header():
+    assert applied(Range("x", 0, lower=5), "x,y\n1,2\n", "--members").out == "x,y,subgroup\n"
 
 
 def test_columns_are_matched_by_name_and_scored(saved):

@@ -35,6 +35,13 @@ def test_text_shows_the_planted_rule_with_its_figures():
         assert expected in run.out
 
 
+def test_a_condition_that_adds_next_to_nothing_is_named():
+    frame = pd.DataFrame({"x": np.arange(400) % 2, "z": np.arange(400) == 1})
+    frame.assign(y=frame.x * ~frame.z).to_csv("odd.csv", index=False)
+    assert 'without "z", nWRAcc is 0.995; try -k 1' in csd("find odd.csv --target y").out
+    assert "Shorter" not in csd(FIND).out
+
+
 def test_json_has_the_promised_fields_and_equals_the_saved_file():
     frame, run = customers(), csd(f"{FIND} --json --save rules.json")
     first, y = run.first, frame.churned == "yes"
