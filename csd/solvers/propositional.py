@@ -146,11 +146,30 @@ class BoxFormula:
             outermost = needs[0] if problem.nominal[j] else needs[[0, 1, 0], [0, last, -1]]
             selected.append(-formula.conjunction(outermost.tolist()))
             if min_excluded > 1:
-                outside = [-formula.conjunction(pair) for pair in needs.T.tolist()]
-                counts = [*rows_per_code(problem, j), min_excluded]
-                formula.at_least(counts, [*outside, -selected[-1]], min_excluded)
+                self._exclude_enough(j, selected[-1])
         for limit in limits:
             formula.at_least(limit.coefficients, selected, limit.least)
+
+    def _exclude_enough(self, j: int, is_selected: int) -> None:
+        problem, needs, counts = self._problem, self._needs[j], rows_per_code(self._problem, j)
+        least, n_levels = problem.rules.min_excluded, problem.n_levels[j]
+        if problem.nominal[j]:
+            self.formula.at_least([*counts, least], [*-needs[0], -is_selected], least)
+            return
+        # A sum would propagate poorly. Instead, from each code forbid the shortest run of codes
+        # that holds too many rows: once on its own, and once beside the missing values.
+        below = np.append(0, np.cumsum(counts[:n_levels]))
+        cases = [([-is_selected], problem.n_rows - least)]
+        if problem.has_missing[j]:
+            cases.append(([-is_selected, -int(needs[0, -1])], problem.n_rows - least - counts[-1]))
+        for unless, room in cases:
+            if room < 0:
+                self.formula.clauses.append(unless)
+                continue
+            highs = np.searchsorted(below, below[:-1] + room, side="right") - 1
+            lows = np.flatnonzero(highs < n_levels)
+            runs = np.column_stack([-needs[0, lows], -needs[1, highs[lows]]])
+            self.formula.clauses += [[*unless, *run] for run in runs.tolist()]
 
     def _membership(self, codes: np.ndarray) -> list[int]:
         formula, is_full = self.formula, not self._style.lean_rows
