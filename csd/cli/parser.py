@@ -130,8 +130,8 @@ def _search(parser: ArgumentParser) -> None:
         type=values.feature_limit, default=3)  # fmt: skip
     add("--method", "NAME", "see 'csd methods' (default: exact)", default=DEFAULT_METHOD)
     add("--timeout", "S",
-        f"seconds for each search, or 'none' (default: {EXACT_SECONDS}; {OTHER_SECONDS} for "
-        "other methods and for constraints that need a solver)", type=values.seconds)  # fmt: skip
+        f"seconds for each search, or 'none' (default: {EXACT_SECONDS} for exact, "
+        f"{OTHER_SECONDS} for other methods that have one)", type=values.seconds)  # fmt: skip
     add("--option", "NAME=VALUE", "an option of the method", many=True, type=values.option)
     count = partial(values.whole, most=1000)
     add("--alternatives", "N", "also describe the same rows in N other ways", type=count(0))

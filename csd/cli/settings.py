@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from csd.cli.data import Data, columns_named
-from csd.cli.parser import EXACT_SECONDS, OTHER_SECONDS
+from csd.cli.parser import DEFAULT_METHOD, EXACT_SECONDS, OTHER_SECONDS
 from csd.constraints import Constraints, declared
 from csd.discovery import Finding, Search
 from csd.reading.options import find_column
@@ -14,11 +14,6 @@ from csd.registry import get_method
 from csd.table import Table
 
 _CLASHES = [("alternatives", "cover"), ("positive", "numeric")]
-# With these, Exact may have to call a solver, which takes seconds to start.
-_FOR_SOLVERS = (
-    *("max_size", "min_precision", "min_recall", "min_excluded"),
-    *("require", "lower_bound", "upper_bound", "symmetric"),
-)
 
 
 class RoundedSearch(Search):
@@ -50,7 +45,7 @@ def plan_search(args: Namespace) -> Search:
             raise ValueError(f"{method.label} runs to its end and takes no --timeout")
         options["timeout"] = None if math.isinf(args.timeout) else args.timeout
     elif "timeout" in method.options:
-        is_quick = method.name == "exact" and not any(getattr(args, f) for f in _FOR_SOLVERS)
+        is_quick = method.name == DEFAULT_METHOD
         options.setdefault("timeout", EXACT_SECONDS if is_quick else OTHER_SECONDS)
     search = RoundedSearch(args.method, args.k, options=options)
     search.check(need for need in ("alternatives", "symmetric", "numeric") if getattr(args, need))

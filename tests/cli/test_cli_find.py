@@ -57,7 +57,7 @@ def test_json_has_the_promised_fields_and_equals_the_saved_file():
 
 @pytest.mark.parametrize(
     ("flags", "seconds"),
-    [("", 3), ("--min-size 9", 3), ("--min-recall 50%", 60), ("--timeout 7", 7)],
+    [("", 3), ("--timeout 7", 7), ("--timeout none", None)],
 )
 def test_default_search(monkeypatch, flags, seconds):
     monkeypatch.setattr(settings, "EXACT_SECONDS", 3)
