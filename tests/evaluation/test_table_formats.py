@@ -45,7 +45,7 @@ def test_latex_escapes_every_special_character():
 
 
 def test_only_a_long_latex_table_breaks_across_pages():
-    assert "longtable" not in to_latex(table_of(*"ab"))
+    assert r"\begin{longtable}" not in to_latex(table_of(*"ab"))
     assert r"\begin{longtable}{lr}" in to_latex(table_of(*"ab" * 50))
 
 

@@ -3,7 +3,7 @@
 A task is one fold of one data set. A cell is what gets its own mean, such as Beam at k = 3.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -195,7 +195,7 @@ def _tasks(rows: pd.DataFrame) -> list[tuple[str, float]]:
 
 
 def _cell_name(study: Study, cell: list[str], key: tuple[Any, ...]) -> str:
-    words = {"method": study.label, "k": k_phrase}
+    words: dict[str, Callable[[Any], str]] = {"method": study.label, "k": k_phrase}
     return " ".join(
         words[column](value) if column in words else f"{column} {value:g}"
         for column, value in zip(cell, key, strict=True)

@@ -48,11 +48,12 @@ def quality_at_k(study: Study, figure: Figure, k: float, timeout_free: bool = Fa
                 flierprops={"marker": ".", "markeredgecolor": style["color"], "markersize": 3},
             )
             face = {"mfc": style["color"] if fill else "white", "mec": "black", "mew": 0.6}
-            axes.plot(place + shift, rows[split].mean(), **style, **face, zorder=3)
+            axes.plot(place + shift, rows[split].mean(), **(style | face), zorder=3)
     names = [comparison.marked_label(method) for method in comparison.methods]
-    is_crowded = len(names) * max(map(len, names)) > 56
-    slanted = {"rotation": 30, "ha": "right", "rotation_mode": "anchor"} if is_crowded else {}
-    axes.set_xticks(range(len(names)), names, **slanted)
+    axes.set_xticks(range(len(names)), names)
+    if len(names) * max(map(len, names)) > 56:  # Level names would touch.
+        for label in axes.get_xticklabels():
+            label.set(rotation=30, ha="right", rotation_mode="anchor")
     axes.set(xlim=(-0.6, len(names) - 0.4), ylabel=f"nWRAcc, {k_phrase(k)}")
     key = {"Training": Patch(fc="#999999", ec="black"), "Test": Patch(fc="white", ec="black")}
     add_legend(figure, key)
