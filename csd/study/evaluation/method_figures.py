@@ -47,8 +47,10 @@ def quality_at_k(study: Study, figure: Figure, k: float, timeout_free: bool = Fa
                 medianprops={"color": "black", "linewidth": 1.5},
                 flierprops={"marker": ".", "markeredgecolor": style["color"], "markersize": 3},
             )
-            face = style | {"mfc": style["color"] if fill else "white", "mec": "black", "mew": 0.6}
-            axes.plot(place + shift, rows[split].mean(), **face, zorder=3)
+            face = style["color"] if fill else "white"
+            axes.plot(
+                place + shift, rows[split].mean(), **style, mfc=face, mec="black", mew=0.6, zorder=3
+            )
     names = [comparison.marked_label(method) for method in comparison.methods]
     axes.set_xticks(range(len(names)), names)
     if len(names) * max(map(len, names)) > 56:  # Level names would touch.
