@@ -28,7 +28,7 @@ PARTS: dict[str, Callable[[Bench], Cases]] = {
     "overhead": overhead.overhead,
     "parallel": growth.parallel,
 }
-_RUNS_ALONE = "parallel"  # It needs two idle cores.
+_ALONE = ("overhead", "parallel")  # These measure wall time, so they need an idle machine.
 
 Job = tuple[str, str, Case]  # A part, and one of its cases with its name.
 
@@ -52,8 +52,8 @@ def main() -> None:
         cases = PARTS[part](bench)
         jobs += [(part, name, cases[name]) for name in report.begin(part, cases, arguments.resume)]
     try:
-        failures = _run([job for job in jobs if job[0] != _RUNS_ALONE], arguments.lanes, report)
-        failures += _run([job for job in jobs if job[0] == _RUNS_ALONE], 1, report)
+        failures = _run([job for job in jobs if job[0] not in _ALONE], arguments.lanes, report)
+        failures += _run([job for job in jobs if job[0] in _ALONE], 1, report)
     except KeyboardInterrupt:
         print("Interrupted. Add --resume to continue.", file=sys.stderr)
         raise SystemExit(130) from None

@@ -58,7 +58,7 @@ class Bench:
             "repeat_for": self.scale * REPEAT_SECONDS,
         }
         command = [sys.executable, "-m", "scripts.benchmark.ours"]
-        with launched(command, request, ONE_THREAD) as child:
+        with launched(command, request, {**ONE_THREAD, "PYTHONPATH": str(ROOT)}) as child:
             messages = list(child.messages())
         if child.ending != "finished":
             raise RuntimeError(f"{work} failed with {child.failure}")

@@ -5,19 +5,27 @@ import os
 import subprocess
 import sys
 import tempfile
+import time
 from functools import partial
 from pathlib import Path
 from statistics import median
+from typing import NamedTuple
 
 import pandas as pd
 
 from csd.peers.running import ONE_THREAD
-from csd.peers.workers.protocol import cpu_seconds
 from scripts.benchmark.measuring import ROOT, Bench, Measurement
 from scripts.benchmark.rows import Cases, Row
 
 _DATASET = "sklearn:breast_cancer"
-_FLOOR = "import numpy, pyarrow.parquet"
+_IMPORTS = "import numpy, pyarrow.parquet"
+_ADDED_KS = 100  # On five folds each: enough tasks to outweigh the noise in a run's start.
+
+
+class Study(NamedTuple):
+    n_tasks: int
+    seconds: float  # All but the searches.
+    task_mb: float
 
 
 def overhead(bench: Bench) -> Cases:
@@ -26,24 +34,24 @@ def overhead(bench: Bench) -> Cases:
 
 def _overhead(bench: Bench) -> list[Row]:
     """The difference of two studies, which cancels the costs that a run has only once."""
-    few, many = _study(bench, n_ks=1), _study(bench, n_ks=1 + max(round(12 * bench.scale), 1))
-    n_tasks = many[0] - few[0]
-    per_task = Measurement((many[1] - few[1]) / n_tasks, peak_mb=many[2])
-    floor = Measurement(median(_cpu_of(sys.executable, "-c", _FLOOR) for _ in range(5)))
+    many = _study(bench, n_ks=1 + max(round(_ADDED_KS * bench.scale), 1))
+    few = _study(bench, n_ks=1)
+    n_tasks = many.n_tasks - few.n_tasks
+    ours = Measurement((many.seconds - few.seconds) / n_tasks, peak_mb=many.task_mb)
+    fresh = Measurement(median(_seconds_of(sys.executable, "-c", _IMPORTS) for _ in range(5)))
     row = Row(
-        "Workflow's overhead per task",
+        "The workflow's overhead per task",
         f"{n_tasks} Beam tasks",
-        f"python -c '{_FLOOR}'",
-        per_task,
-        floor,
-        "times as long",
-        per_task.seconds / floor.seconds,
+        "starting Python with numpy and pyarrow",
+        ours,
+        fresh,
+        "times as long in wall time",
+        ours.seconds / fresh.seconds,
     )
     return [row]
 
 
-def _study(bench: Bench, n_ks: int) -> tuple[int, float, float]:
-    """The number of tasks, all CPU seconds outside their searches, and a task's peak memory."""
+def _study(bench: Bench, n_ks: int) -> Study:
     config = {
         "study": "overhead",
         "datasets": [_DATASET],
@@ -54,18 +62,31 @@ def _study(bench: Bench, n_ks: int) -> tuple[int, float, float]:
     }
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "config.json").write_text(json.dumps(config))
-        spent = _cpu_of(
+        spent = _seconds_of(
             *(sys.executable, "-m", "snakemake", "results", "--cores", "1"),
             *("--snakefile", ROOT / "Snakefile", "--workflow-profile", ROOT / "profiles/default"),
             *("--directory", folder, "--configfile", Path(folder, "config.json")),
         )
         results = pd.read_csv(Path(folder, "results", "overhead", "results.csv"))
-    return len(results), spent - results["runtime"].sum(), results["peak_memory_mb"].max()
+    return Study(len(results), spent - results["wall_time"].sum(), results["peak_memory_mb"].max())
 
 
-def _cpu_of(*command: str | Path) -> float:
-    before = cpu_seconds()
-    done = subprocess.run(command, capture_output=True, text=True, env=os.environ | ONE_THREAD)
+def _seconds_of(*command: str | Path) -> float:
+    """Wall time on one core. CPU time would miss processes that Snakemake does not wait for."""
+    started = time.perf_counter()
+    done = subprocess.run(
+        command,
+        capture_output=True,
+        text=True,
+        # Where SLURM is installed but not configured, Snakemake's start would wait for DNS.
+        env={"SLURM_CONF": os.devnull, **os.environ, **ONE_THREAD},
+        preexec_fn=_keep_to_one_core,
+    )
     if done.returncode:
         raise RuntimeError(f"{' '.join(map(str, command))} failed:\n{done.stderr}")
-    return cpu_seconds() - before
+    return time.perf_counter() - started
+
+
+def _keep_to_one_core() -> None:
+    if sys.platform == "linux":
+        os.sched_setaffinity(0, [max(os.sched_getaffinity(0))])

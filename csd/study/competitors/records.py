@@ -5,8 +5,12 @@ import json
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from csd.files import atomic_write
 from csd.peers.environments import InstallError, ensure_environment
+from csd.peers.running import PeerError, run_peer, worker_command
+from csd.study.competitors.methods import worker_of
 from csd.study.formats import FORMAT_VERSION, Row, check_version, is_whole, write_rows
 
 UNAVAILABLE = "unavailable"
@@ -46,12 +50,25 @@ def install(requirements: Path, record: Path) -> None:
     """Build a peer's environment. A failure is recorded, not raised, so the others still run."""
     outcome: dict[str, Any] = {"format_version": FORMAT_VERSION}
     try:
-        outcome["python"] = str(ensure_environment(requirements))
+        python = ensure_environment(requirements)
+        _try_to_start(requirements.stem, python)
+        outcome["python"] = str(python)
     except InstallError as error:
         outcome["error"] = str(error)
     print(outcome)
     with atomic_write(record) as temporary:
         temporary.write_text(json.dumps(outcome))
+
+
+def _try_to_start(package: str, python: Path) -> None:
+    """Wheels can install on a machine where they, or their Java, do not run."""
+    command = worker_command(worker_of(package), python)
+    try:
+        run = run_peer(command, np.eye(2), np.arange(2), "ab", [], timeout=60, memory_mb=1000)
+    except PeerError as error:
+        raise InstallError(f"it does not start: {str(error).splitlines()[-1]}") from None
+    if run.ending == "interrupted":
+        raise KeyboardInterrupt
 
 
 def installed_python(record: str | Path) -> Path:
