@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 from sklearn.base import BaseEstimator
-from sklearn.exceptions import DataConversionWarning, NotFittedError
+from sklearn.exceptions import DataConversionWarning, NotFittedError, UndefinedMetricWarning
 from sklearn.utils import ClassifierTags, RegressorTags, Tags
 
 from csd import validation
@@ -20,7 +20,7 @@ from csd.registry import METHODS
 from csd.results import Results, mean_of, summarise
 from csd.subgroup import Subgroup
 from csd.table import Table, as_table, pick_columns
-from csd.target import Target, binary_target, check_sample_weight, numeric_target
+from csd.target import Target, binary_target, check_sample_weight, numeric_target, target_like
 
 TargetKind = Literal["binary", "numeric"]
 
@@ -81,6 +81,7 @@ class SubgroupEstimator(BaseEstimator):
             self._remember_labels(y, target)
         else:
             self._remember_means(finding.subgroup.contains(table), target)
+        self._target = Target(target.kind, np.empty(0), None, target.positive, target.classes)
         self._finding = finding
         self._gap = None
         if finding.upper_bound is not None:
@@ -164,7 +165,7 @@ class SubgroupEstimator(BaseEstimator):
         *,
         share: float = validation.DEFAULT_SHARE,
         confidence: float = 0.95,
-        random_state: int | None = 0,
+        random_state: validation.Seed = 0,
         sample_weight: Any = None,
     ) -> validation.HeldOut:
         """Search without a `share` of the rows, and score on those. Needs no fit."""
@@ -182,7 +183,7 @@ class SubgroupEstimator(BaseEstimator):
         y: Any,
         n: int = 99,
         *,
-        random_state: int | None = 0,
+        random_state: validation.Seed = 0,
         sample_weight: Any = None,
     ) -> validation.PermutationTest:
         """Compare the search on y with the same search on `n` shuffles of y. Needs no fit."""
@@ -282,13 +283,15 @@ class SubgroupEstimator(BaseEstimator):
         return Table(tuple(c._replace(name=name) for c, name in named), table.n_rows)
 
     def _fitted_target(self, y: Any, sample_weight: Any, n_rows: int) -> Target:
-        """The label that fit captured stays positive, however rare the others are here."""
-        if hasattr(self, "positive_"):
-            target = binary_target(y, self.positive_, sample_weight)
-        else:
-            target = numeric_target(y, sample_weight)
+        target = target_like(self._target, y, sample_weight)
         if len(target.values) != n_rows:
             raise ValueError(f"X has {n_rows} rows, but y has {len(target.values)}")
+        if target.is_constant():
+            warnings.warn(
+                "y is constant on these rows, so nWRAcc is not defined",
+                UndefinedMetricWarning,
+                stacklevel=3,
+            )
         return target
 
     def _alternatives(

@@ -6,6 +6,7 @@ import re
 import unicodedata
 import warnings
 from fractions import Fraction
+from importlib.metadata import version
 
 import numpy as np
 
@@ -54,9 +55,8 @@ def _query_term(condition: Condition) -> str:
 
 
 def _query_column(name: str) -> str:
-    # Python rewrites identifiers such as "µg", after which pandas finds no such column.
-    is_rewritten = name.isidentifier() and unicodedata.normalize("NFKC", name) != name
-    if is_rewritten or _UNQUOTABLE_NAME.search(name):
+    is_misread = name.isidentifier() and not _is_one_token(name)
+    if is_misread or _UNQUOTABLE_NAME.search(name) or _is_beyond_pandas_2(name):
         warnings.warn(
             f"a pandas query cannot name the column {name!r}, so this one reads it from a "
             "variable: the DataFrame must be called df",
@@ -66,6 +66,18 @@ def _query_column(name: str) -> str:
     if name.isidentifier() and not keyword.iskeyword(name):
         return name
     return "`" + name.replace("`", "``") + "`"
+
+
+def _is_one_token(name: str) -> bool:
+    """Python rewrites identifiers such as "µg", and its tokenizer splits them at vowel marks."""
+    is_whole = name.isidentifier() and re.fullmatch(r"\w+", name) is not None
+    return is_whole and unicodedata.normalize("NFKC", name) == name
+
+
+def _is_beyond_pandas_2(name: str) -> bool:
+    """Before version 3, pandas reads what stands between backticks as Python's tokens."""
+    letters = re.sub(r"[ $%,./:?°€-]|\((\w*)\)", r"\1", name)
+    return not (name and _is_one_token(f"_{letters}")) and version("pandas").startswith("2.")
 
 
 def _query_categories(column: str, condition: Categories) -> list[str]:

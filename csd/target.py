@@ -1,5 +1,6 @@
 """What a subgroup should capture, and the integer row weights that express it."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -68,7 +69,7 @@ def binary_target(y: Any, positive: Any = None, sample_weight: Any = None) -> Ta
         raise ValueError("the target mixes text and other values; use one type") from None
     if positive is None:
         positive = _default_positive(labels, classes, weights)
-    elif positive not in classes.tolist():
+    elif not isinstance(positive, Hashable) or positive not in classes.tolist():
         raise ValueError(f"the target has no label {positive!r}; it has {_listing(classes)}")
     target = Target("binary", np.asarray(labels == positive), weights, positive, classes)
     if target.is_constant():
@@ -78,15 +79,26 @@ def binary_target(y: Any, positive: Any = None, sample_weight: Any = None) -> Ta
 
 def numeric_target(y: Any, sample_weight: Any = None) -> Target:
     """A number whose mean should be high in the subgroup."""
-    column = _one_column(y)
-    try:
-        values = column.astype(np.float64)
-    except (TypeError, ValueError) as error:
-        raise ValueError(f"a numeric target must hold numbers ({error})") from None
-    target = Target("numeric", _one_column(values), check_sample_weight(sample_weight, len(values)))
+    values = _numbers(y)
+    target = Target("numeric", values, check_sample_weight(sample_weight, len(values)))
     if target.is_constant():
         raise ValueError("the target has only one value (one class, or 1 sample)")
     return target
+
+
+def target_like(fitted: Target, y: Any, sample_weight: Any = None) -> Target:
+    """The target on other rows, where it may be constant. The positive label stays the same."""
+    if fitted.classes is None:
+        values = _numbers(y)
+    else:
+        labels = _one_column(y)
+        values = np.asarray(labels == fitted.positive)
+        if not values.any() and not set(labels.tolist()) <= set(fitted.classes.tolist()):
+            raise ValueError(
+                f"the target has no label {fitted.positive!r}, but others unseen in fit"
+            )
+    weights = check_sample_weight(sample_weight, len(values))
+    return replace(fitted, values=values, sample_weight=weights)
 
 
 def check_sample_weight(sample_weight: Any, n_rows: int) -> np.ndarray | None:
@@ -103,6 +115,17 @@ def check_sample_weight(sample_weight: Any, n_rows: int) -> np.ndarray | None:
     if not weights.any():
         raise ValueError("all sample weights are zero")
     return weights
+
+
+def _numbers(y: Any) -> np.ndarray:
+    column = _one_column(y)
+    if column.dtype.kind in "Mm":
+        raise ValueError("a numeric target must hold numbers, not dates or durations")
+    try:
+        values = column.astype(np.float64)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"a numeric target must hold numbers ({error})") from None
+    return _one_column(values)
 
 
 def _one_column(y: Any) -> np.ndarray:

@@ -16,6 +16,8 @@ from csd.subgroup import Subgroup
 from csd.table import Table
 from csd.target import Target
 
+Seed = int | np.random.RandomState | None
+
 DEFAULT_SHARE = 1 / 3
 # Of each class, on each side of the split. With fewer, the interval says next to nothing.
 _FEWEST_ROWS = 5
@@ -83,7 +85,7 @@ def held_out(
     *,
     share: float = DEFAULT_SHARE,
     confidence: float = 0.95,
-    seed: int | None = 0,
+    seed: Seed = 0,
 ) -> HeldOut:
     """Search without a stratified `share` of the rows, and score the rule on that share.
 
@@ -126,7 +128,7 @@ def permutation_test(
     target: Target,
     *,
     n: int = 99,
-    seed: int | None = 0,
+    seed: Seed = 0,
     observed: Subgroup | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> PermutationTest:
@@ -219,7 +221,9 @@ def _inner(name: str, value: float) -> float:
     return float(value)
 
 
-def _generator(seed: int | None) -> np.random.Generator:
+def _generator(seed: Seed) -> np.random.Generator:
+    if isinstance(seed, np.random.RandomState):
+        return np.random.default_rng(seed.randint(2**31))
     if seed is not None:
         checks.whole_number("the seed", seed, least=0)
     return np.random.default_rng(seed)

@@ -39,6 +39,7 @@ def test_bad_target(y, message):
     [
         ([2.5] * 4, "only one value"),
         (list("abcd"), "must hold numbers"),
+        (pd.date_range("2024", periods=4), "not dates"),
         ([1, 2, 3, np.nan], "missing"),
         ([1e308, -1e308, 0, 1], "too large to add up"),
     ],

@@ -115,7 +115,8 @@ def test_mors_alternatives_skip_the_features_that_tau_rules_out():
     assert finding.subgroup.features == ("a", "d")
 
 
-@pytest.mark.parametrize("method", METHODS)
+# BSD differs from SD-Map by one argument to Java, whose start takes seconds.
+@pytest.mark.parametrize("method", [method for method in METHODS if method != "bsd"])
 def test_every_method_covers_two_clusters(method):
     X = pd.DataFrame({"a": [1] * 6 + [0] * 14, "b": [0] * 6 + [1] * 3 + [0] * 11})
     y = (X["a"] | X["b"]).to_numpy()

@@ -17,7 +17,8 @@ AWKWARD = [
     "", " ", "a b", "it's", 'say "x"', "`", "a`b", "$x$", "@a", "a\\", "a\\'`", "#", "a & b", "%s",
     "--", ";", "?", ":a", "{}", "µg", "m²", "größe", "名前", "a\nb", "\t", "\u2028", "1", "1.5",
     "index", "inf", "nan", "None", "True", "list", "class", "and", "missing", "all rows", "select",
-    "x <= 1", "(0, 5]", "2020-01-01",
+    "x <= 1", "(0, 5]", "2020-01-01", "वेतन", "col·lecció",
+    "fee (USD), 5.5% $/€ - °C?:",
 ]  # fmt: skip
 texts = st.sampled_from(AWKWARD) | st.text(st.characters(codec="utf-8"), max_size=4)
 names = texts.filter(lambda name: "\0" not in name)

@@ -6,7 +6,7 @@ import pandas as pd
 import pyarrow as pa
 import pytest
 from sklearn.base import clone, is_classifier, is_regressor
-from sklearn.exceptions import NotFittedError
+from sklearn.exceptions import NotFittedError, UndefinedMetricWarning
 from sklearn.impute import SimpleImputer
 from sklearn.model_selection import GridSearchCV, cross_val_score
 from sklearn.pipeline import make_pipeline
@@ -66,7 +66,8 @@ def test_parameters_and_defaults_are_the_registrys(method):
     assert search.options == {name: given[name] for name in METHODS[method].options}
 
 
-@pytest.mark.parametrize("method", METHODS)
+# SD-Map differs from BSD by one argument to Java, whose start takes seconds.
+@pytest.mark.parametrize("method", [method for method in METHODS if method != "sdmap"])
 def test_every_method_finds_an_obvious_rule(method):
     X = pd.DataFrame({"noise": np.arange(20) % 2, "x": np.arange(20.0)})
     y = X["x"] >= 10
@@ -139,6 +140,19 @@ def test_numeric_target_predicts_the_two_means():
     assert model.fit(np.ones((6, 1)), y).predict(X).tolist() == [np.mean(y)] * 6
 
 
+@pytest.mark.parametrize(("target", "label"), [("binary", 0), ("binary", 1), ("numeric", 1)])
+def test_a_fold_of_one_class_scores_nan(target, label):
+    model = Beam(target=target).fit([[1], [2]], [0, 1])
+    with pytest.warns(UndefinedMetricWarning):
+        assert np.isnan(model.score([[1], [2]], [label, label]))
+
+
+def test_labels_unlike_those_in_fit_are_refused(customers):
+    X, y = customers
+    with pytest.raises(ValueError, match="no label 'left'"):
+        Beam().fit(X, y).score(X, y == "left")
+
+
 def test_model_selection(customers):
     X, y = customers
     grid = GridSearchCV(Beam(constraints=Constraints(min_size=5)), {"k": [1, 2]}, cv=3).fit(X, y)
@@ -209,6 +223,7 @@ def test_infeasible_is_a_status_and_a_warning(customers):
         (Beam(target="regression"), "'binary' or 'numeric'"),
         (Beam(target="numeric", positive=1), "numeric target has none"),
         (Beam(positive="gone"), "no label 'gone'"),
+        (Beam(positive=np.array(["left", "gone"])), "no label array"),
         (Beam(constraints={"min_size": 3}), "must be a csd.Constraints"),
         (Beam(constraints=Constraints(min_recall=0.5)), "Beam does not support min_recall"),
     ],

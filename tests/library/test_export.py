@@ -151,6 +151,13 @@ def test_nanosecond_bounds():
     assert by_query(rule, frame) == by_sql(rule, frame) == [False, True, True, False]
 
 
+def test_pandas_2_gets_no_name_that_it_cannot_quote(monkeypatch):
+    monkeypatch.setattr("csd.export.version", lambda package: "2.3.0")
+    assert Subgroup((Range("fee (USD)", 0, 1),)).to_query() == "`fee (USD)` >= 1"
+    with pytest.warns(UserWarning, match="must be called df"):
+        assert Subgroup((Range("# rooms", 0, 1),)).to_query() == "@df['# rooms'] >= 1"
+
+
 def test_names_beyond_a_language_are_reported():
     with pytest.warns(UserWarning, match="must be called df"):
         assert Subgroup((Range("a\nb", 0, 1),)).to_query() == r"@df['a\nb'] >= 1"

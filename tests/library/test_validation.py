@@ -90,6 +90,8 @@ def test_planted_rule_is_recovered_and_confirmed():
 def test_seed_decides_the_split_and_the_shuffles():
     data = noise(0)
     assert held_out(SEARCH, *data) == held_out(SEARCH, *data) != held_out(SEARCH, *data, seed=1)
+    first, second = (held_out(SEARCH, *data, seed=np.random.RandomState(1)) for _ in range(2))
+    assert first == second
     calls, observed = [], SEARCH.find(*data).subgroup
     test = permutation_test(
         SEARCH, *data, n=3, observed=observed, progress=lambda *counts: calls.append(counts)
