@@ -35,9 +35,7 @@ rule all:
 
 
 onstart:
-    # `partial` only reads, and so may run beside the study.
-    if jobs_to_run() != {"partial"}:
-        startup.claim(PLAN)
+    claim_the_folder()
     suit_many_short_jobs()
 
 

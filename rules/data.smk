@@ -23,17 +23,17 @@ def source_of(wildcards):
 
 rule data:
     """Fetch and prepare every data set. No later job needs the network."""
-    localrule: True
     input:
         lambda _: [prepared_data(name) for name in PLAN.datasets],
+    localrule: True
 
 
 rule download:
-    localrule: True
     output:
         STUDY + "/downloads/{dataset}/{dataset}.tsv.gz",
     log:
         STUDY + "/logs/download/{dataset}.log",
+    localrule: True
     priority: URGENT
     threads: 1
     resources:
@@ -44,13 +44,13 @@ rule download:
 
 
 rule prepare:
-    localrule: True
     input:
         source_of,
     output:
         STUDY + "/data/{dataset}/{key,[0-9a-f]+}.parquet",
     log:
         STUDY + "/logs/prepare/{dataset}.{key}.log",
+    localrule: True
     params:
         dataset=lambda wildcards: json.dumps(PLAN.dataset(wildcards.dataset)._asdict()),
         code=lambda wildcards: PLAN.preparing_code(wildcards.dataset),

@@ -23,6 +23,12 @@ def jobs_to_run():
     return {job.rule.name for job in workflow.dag.needrun_jobs(exclude_finished=False)}
 
 
+def claim_the_folder():
+    # `partial` only reads, and so may run beside the study.
+    if jobs_to_run() != {"partial"}:
+        startup.claim(PLAN)
+
+
 def print_summary():
     for rule_name, folder in ("evaluate", STUDY), ("partial", f"{STUDY}/partial"):
         if rule_name in jobs_to_run():
@@ -31,7 +37,6 @@ def print_summary():
 
 rule merge:
     """By data set first, because one rule with thousands of inputs is slow to plan."""
-    localrule: True
     input:
         lambda wildcards: prepared_data(wildcards.dataset),
         lambda wildcards: startup.tasks_to_merge(PLAN, wildcards.dataset),
@@ -39,6 +44,7 @@ rule merge:
         STUDY + "/merged/{dataset}.json",
     log:
         STUDY + "/logs/merge/{dataset}.log",
+    localrule: True
     params:
         key=merging_key,
     priority: URGENT
@@ -51,7 +57,6 @@ rule merge:
 
 
 rule collect:
-    localrule: True
     input:
         merged_files,
     output:
@@ -64,6 +69,7 @@ rule collect:
         ),
     log:
         f"{STUDY}/logs/collect.log",
+    localrule: True
     params:
         config=digest({**PLAN.config, "competitors": None}),
     threads: 1
@@ -75,7 +81,6 @@ rule collect:
 
 
 rule evaluate:
-    localrule: True
     input:
         rules.collect.output,
     output:
@@ -85,6 +90,7 @@ rule evaluate:
         summary=f"{STUDY}/summary.txt",
     log:
         f"{STUDY}/logs/evaluate.log",
+    localrule: True
     params:
         code=lambda _: startup.evaluation_code(),
     threads: 1
@@ -101,25 +107,25 @@ rule evaluate:
 
 rule results:
     """Run every task and merge them, without drawing anything."""
-    localrule: True
     input:
         rules.collect.output,
         merged_files,
+    localrule: True
 
 
 rule report:
     """The same as `all`: the report holds every figure and table."""
-    localrule: True
     input:
         rules.results.input,
         rules.evaluate.output,
+    localrule: True
 
 
 rule partial:
     """Figures, tables and a report from the tasks that have finished so far."""
-    localrule: True
     log:
         f"{STUDY}/logs/partial.log",
+    localrule: True
     params:
         folder=f"{STUDY}/partial",
     threads: 1

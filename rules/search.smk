@@ -26,6 +26,11 @@ def declared(resource):
 def suit_many_short_jobs():
     # The limiter starts an endless timer for each job, until they take up a whole core.
     workflow.scheduler.job_rate_limiter = None
+    # A round starts no job outside its sample, which must not leave cores or a queue idle.
+    if not workflow.local_exec:
+        workflow.scheduler.subsample = None
+    elif workflow.scheduler.subsample:
+        workflow.scheduler.subsample = max(workflow.scheduler.subsample, 2 * workflow.cores)
     if workflow.local_exec and "quick_search" in jobs_to_run():
         preloader.start(list(filter(is_quick, config["methods"])))
     if Quietness.RULES in (workflow.output_settings.quiet or ()):

@@ -11,7 +11,7 @@ import re
 from collections.abc import Iterable, Iterator
 from functools import cache
 from importlib.machinery import EXTENSION_SUFFIXES
-from importlib.util import decode_source, find_spec
+from importlib.util import find_spec
 from pathlib import Path
 from symtable import symtable
 from typing import Any
@@ -66,7 +66,14 @@ def defined_names(path: Path) -> set[str] | None:
     """A module's top-level names, or None if only running it would tell."""
     if path.suffix != ".py" or re.search(rb"import\s+\*|__getattr__|globals\(", path.read_bytes()):
         return None
-    return set(symtable(decode_source(path.read_bytes()), str(path), "exec").get_identifiers())
+    return set(symtable(ast.unparse(_parsed(path)), str(path), "exec").get_identifiers())
+
+
+def _parsed(path: Path) -> ast.Module:
+    try:
+        return ast.parse(path.read_bytes(), str(path))
+    except SyntaxError as error:
+        raise ValueError(f"{path}, line {error.lineno}: {error.msg}") from None
 
 
 def module_files(module: str, may_be_installed: bool = True) -> list[Path]:
@@ -99,11 +106,7 @@ def _read_version(path: Path, module: str, *_version: int) -> tuple[str, tuple[s
     package = module if path.stem == "__init__" else module.rpartition(".")[0]
     if path.suffix != ".py":
         return _read_cython(path, package)
-    try:
-        tree = ast.parse(path.read_bytes(), str(path))
-    except SyntaxError as error:
-        raise ValueError(f"{path}, line {error.lineno}: {error.msg}") from None
-    tree = _Behaviour(module).visit(tree)
+    tree = _Behaviour(module).visit(_parsed(path))
     names = (name for node in ast.walk(tree) for name in _imported(node, package))
     return digest(ast.unparse(tree)), tuple(names)
 

@@ -20,6 +20,9 @@ from csd.study.scoring import scores
 from csd.study.storage import load
 from csd.subgroup import Subgroup
 
+# The system ends the largest process with signal 9, which is the solver's and not the task's.
+_LACK_OF_MEMORY = ("the solver died (signal 9,", "the solver ran out of memory")
+
 
 def run_task(data: Path, output: Path, settings: dict[str, Any]) -> None:
     """`settings` has dataset, fold, method, k, tau, n_alternatives and options."""
@@ -35,6 +38,8 @@ def run_task(data: Path, output: Path, settings: dict[str, Any]) -> None:
     def record(finding: Finding) -> None:
         if finding.interrupted:
             raise KeyboardInterrupt  # Its status says timeout, but it is not a result.
+        if finding.status == "timeout" and finding.message.startswith(_LACK_OF_MEMORY):
+            raise MemoryError(finding.message)  # Nor is this: a retry gets more memory.
         row = _row(finding, settings, None if tau is None else len(rows))
         rows.append(row)
         print(f"{finding.status}: {finding.message or finding.subgroup}")

@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -10,7 +11,9 @@ import pandas as pd
 import pytest
 from studies import all_tasks, planned
 
+from csd.box import Box
 from csd.discovery import Search
+from csd.solvers.anytime import supervise
 from csd.study import handover
 from csd.study.collect import collect_finished
 from csd.study.formats import is_whole, progress_file, read_task, write_task
@@ -79,6 +82,21 @@ def test_alternatives_continue_from_the_subgroups_found(plan, monkeypatch):
     for ours, undisturbed in zip(resumed, run(plan, *task), strict=True):
         for column in ("alternative", "subgroup", "hamming", "test_nwracc", "status"):
             assert ours[column] == undisturbed[column]
+
+
+@pytest.mark.parametrize(
+    "solve",
+    [lambda _: os.kill(os.getpid(), signal.SIGKILL), lambda _: bytes(2**62)],
+    ids=["killed", "refused"],
+)
+def test_a_solver_without_memory_is_a_failure_and_no_timeout(plan, monkeypatch, solve):
+    def search(problem, **_):
+        return supervise(problem, solve, 60, None, [Box()])
+
+    monkeypatch.setattr("csd.search.exact.search", search)
+    with pytest.raises(MemoryError, match="the solver"):
+        run(plan, "exact", "fold0_k2")
+    assert not Path(file_of(plan, "exact", "fold0_k2")).exists()
 
 
 def test_a_task_file_cut_anywhere_is_not_whole(plan):
