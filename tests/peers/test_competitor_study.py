@@ -127,8 +127,10 @@ time.sleep(600)
     assert rows["status"].tolist() == ["finished", "timeout", "timeout"]
     assert rows.loc[0, ["train_nwracc", "test_nwracc", "runtime"]].tolist() == [1, 1, 0.5]
     assert is_result(output)
-    output.write_bytes(output.read_bytes()[:-10])
-    assert not is_result(output)
+    whole = output.read_bytes()
+    for cut in whole[:-10], whole.splitlines(keepends=True)[0]:
+        output.write_bytes(cut)
+        assert not is_result(output)
 
 
 def test_tables_count_a_k_only_if_every_fold_finished_it():

@@ -33,7 +33,7 @@ COLUMNS = (
 
 def write_result(path: Path, rows: list[Row]) -> None:
     stamped = [{**row, "format_version": FORMAT_VERSION} for row in rows]
-    write_rows(path, (*COLUMNS, "end"), [*stamped[:-1], {**stamped[-1], "end": "end"}])
+    write_rows(path, (*COLUMNS, "mark"), [*stamped[:-1], {**stamped[-1], "mark": "end"}])
 
 
 def is_result(path: str | Path) -> bool:
