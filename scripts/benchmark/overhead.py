@@ -52,7 +52,7 @@ def _overhead(bench: Bench) -> list[Row]:
 
 
 def _study(bench: Bench, n_ks: int) -> Study:
-    config = {
+    config: dict[str, object] = {
         "study": "overhead",
         "datasets": [_DATASET],
         "pmlb_dir": bench.pmlb_dir and str(Path(bench.pmlb_dir).expanduser().resolve()),
