@@ -1,6 +1,8 @@
 """The user's own Z3 constraints."""
 
+import re
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -151,3 +153,22 @@ def test_the_hooks_own_error_comes_with_its_traceback():
     with pytest.raises(KeyError, match="mine") as caught:
         SMT(hook=broken).fit(X, Y)
     assert "in broken" in caught.value.__notes__[0]
+
+
+def test_the_example_in_the_docs(capsys):
+    page = (Path(__file__).parents[2] / "docs" / "solvers.md").read_text(encoding="utf-8")
+    ((code, printed),) = re.findall(r"```python\n(.*?)```\s+```text\n(.*?)```", page, re.DOTALL)
+    exec(code, {})
+    assert capsys.readouterr().out == printed
+
+
+def test_dates_and_ordered_categories():
+    grades = pd.Categorical(list("aabbccdd"), categories=list("abcd"), ordered=True)
+    table = pd.DataFrame({"day": pd.date_range("2024-03-01", periods=8, tz="UTC"), "grade": grades})
+
+    def hook(v):
+        return [v.includes("day", v.values("day")[1]), v.includes("grade", "a"), v.selected("day")]
+
+    model = SMT(hook=hook).fit(table, Y)
+    assert model.subgroup_.contains(table).nonzero()[0].tolist() == [1, 2, 3, 4, 5]
+    assert "2024-03-02" in str(model.subgroup_)
