@@ -1,4 +1,4 @@
-"""The subgroup-discovery study. docs/study.md explains its targets and its config."""
+# The subgroup-discovery study. docs/study.md explains its targets and its config.
 
 import sys
 from pathlib import Path
@@ -28,10 +28,10 @@ include: "rules/competitors.smk"
 
 rule all:
     default_target: True
-    localrule: True
     input:
         rules.results.input,
         rules.evaluate.output,
+    localrule: True
 
 
 onstart:
@@ -41,3 +41,7 @@ onstart:
 
 onsuccess:
     print_summary()
+
+
+onerror:
+    print(f"`csd status {STUDY}` lists the failures. Repeat the command to retry only those.")

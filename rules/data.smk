@@ -33,8 +33,8 @@ rule download:
         STUDY + "/downloads/{dataset}/{dataset}.tsv.gz",
     log:
         STUDY + "/logs/download/{dataset}.log",
-    localrule: True
     priority: URGENT
+    localrule: True
     threads: 1
     resources:
         mem_mb=500,
@@ -50,16 +50,16 @@ rule prepare:
         STUDY + "/data/{dataset}/{key,[0-9a-f]+}.parquet",
     log:
         STUDY + "/logs/prepare/{dataset}.{key}.log",
-    localrule: True
-    params:
-        dataset=lambda wildcards: json.dumps(PLAN.dataset(wildcards.dataset)._asdict()),
-        code=lambda wildcards: PLAN.preparing_code(wildcards.dataset),
     priority: URGENT
+    localrule: True
     threads: 1
     resources:
         mem_mb=lambda wildcards, attempt: table_memory_mb(
             PLAN.dataset(wildcards.dataset).cells, attempt
         ),
         runtime=30,
+    params:
+        dataset=lambda wildcards: json.dumps(PLAN.dataset(wildcards.dataset)._asdict()),
+        code=lambda wildcards: PLAN.preparing_code(wildcards.dataset),
     shell:
         "exec {PYTHON:q} -m csd.study prepare {log} {params.dataset:q} {output}"

@@ -2,8 +2,6 @@ from functools import cache
 
 from csd.study.fingerprint import digest, fingerprint
 
-EVALUATION = [PYTHON, "-m", "csd.study.evaluation"]
-
 
 def merged_files(_):
     return [f"{STUDY}/merged/{name}.json" for name in PLAN.datasets]
@@ -32,7 +30,7 @@ def claim_the_folder():
 def print_summary():
     for rule_name, folder in ("evaluate", STUDY), ("partial", f"{STUDY}/partial"):
         if rule_name in jobs_to_run():
-            print("\n" + Path(folder, "summary.txt").read_text(), flush=True)
+            print("\n" + Path(folder, "summary.txt").read_text("utf-8"), flush=True)
 
 
 rule merge:
@@ -44,14 +42,14 @@ rule merge:
         STUDY + "/merged/{dataset}.json",
     log:
         STUDY + "/logs/merge/{dataset}.log",
-    localrule: True
-    params:
-        key=merging_key,
     priority: URGENT
+    localrule: True
     threads: 1
     resources:
         mem_mb=2000,
         runtime=30,
+    params:
+        key=merging_key,
     shell:
         "exec {PYTHON:q} -m csd.study merge {log} {STUDY} {wildcards.dataset} {output}"
 
@@ -70,12 +68,12 @@ rule collect:
     log:
         f"{STUDY}/logs/collect.log",
     localrule: True
-    params:
-        config=digest({**PLAN.config, "competitors": None}),
     threads: 1
     resources:
         mem_mb=2000,
         runtime=30,
+    params:
+        config=digest({**PLAN.config, "competitors": None}),
     shell:
         "exec {PYTHON:q} -m csd.study collect {log} {STUDY}"
 
@@ -91,18 +89,14 @@ rule evaluate:
     log:
         f"{STUDY}/logs/evaluate.log",
     localrule: True
-    params:
-        code=lambda _: startup.evaluation_code(),
     threads: 1
     resources:
         mem_mb=2000,
         runtime=30,
+    params:
+        code=lambda _: startup.evaluation_code(),
     shell:
-        """
-        {EVALUATION:q} {STUDY} >{log} 2>&1
-        summary=$({EVALUATION:q} {STUDY} --only summary 2>>{log})
-        printf '%s\\n' "$summary" >{output.summary}
-        """
+        "exec {PYTHON:q} -m csd.study evaluate {log} {STUDY}"
 
 
 rule results:
@@ -126,15 +120,9 @@ rule partial:
     log:
         f"{STUDY}/logs/partial.log",
     localrule: True
-    params:
-        folder=f"{STUDY}/partial",
     threads: 1
     resources:
         mem_mb=2000,
         runtime=30,
     shell:
-        """
-        {PYTHON:q} -m csd.study partial {log} {STUDY} {params.folder}
-        {EVALUATION:q} {params.folder} --partial >>{log} 2>&1
-        {EVALUATION:q} {params.folder} --partial --only summary >{params.folder}/summary.txt 2>>{log}
-        """
+        "exec {PYTHON:q} -m csd.study partial {log} {STUDY} {STUDY}/partial"

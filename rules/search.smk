@@ -61,13 +61,13 @@ rule search:
     wildcard_constraints:
         method=rf"(?!(?:{QUICK_METHODS})/)[\w.-]+",
         task=r"[\w.-]+",
-    params:
-        settings=lambda wildcards: settings_text(task_of(wildcards)),
     priority: longest_first
     threads: 1
     resources:
         mem_mb=declared(memory_mb),
         runtime=declared(runtime_minutes),
+    params:
+        settings=lambda wildcards: settings_text(task_of(wildcards)),
     shell:
         "exec {PYTHON:q} -IS {HANDOVER:q} {rule} {log} {input} {output} {params.settings:q}"
 

@@ -3,6 +3,7 @@
 import argparse
 import gc
 import json
+from contextlib import redirect_stdout
 from pathlib import Path
 
 from csd.study.launching import confine
@@ -48,11 +49,25 @@ def _collect(folder: str) -> None:
     collect(Plan.load(folder))
 
 
+def _evaluate(folder: str, is_partial: bool = False) -> None:
+    from csd.files import atomic_write
+    from csd.study.evaluation.__main__ import evaluate
+
+    evaluate(Path(folder), is_partial)
+    with (
+        atomic_write(Path(folder, "summary.txt")) as temporary,
+        temporary.open("w", encoding="utf-8") as file,
+        redirect_stdout(file),
+    ):
+        evaluate(Path(folder), is_partial, only="summary")
+
+
 def _partial(folder: str, output: str) -> None:
     from csd.study.collect import collect_finished
     from csd.study.plan import Plan
 
     collect_finished(Plan.load(folder), Path(output))
+    _evaluate(output, is_partial=True)
 
 
 _JOBS = {
@@ -61,6 +76,7 @@ _JOBS = {
     "search": _search,
     "merge": _merge,
     "collect": _collect,
+    "evaluate": _evaluate,
     "partial": _partial,
 }
 

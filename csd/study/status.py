@@ -102,7 +102,7 @@ def _is_alive(pid: int) -> bool:
 
 def _failed_steps(plan: Plan) -> list[str]:
     """The jobs before and after the tasks."""
-    steps = {"collect": plan.folder / "logs" / "collect.log"}
+    steps = {step: plan.folder / "logs" / f"{step}.log" for step in ("collect", "evaluate")}
     for name in plan.datasets:
         is_prepared = Path(plan.prepared(name)).exists()
         for step in ("merge",) if is_prepared else ("download", "prepare"):

@@ -38,12 +38,12 @@ class Run(NamedTuple):
         return set(re.findall(r"^ +log: results/\w+/logs/([^.\s]+)", self.output, re.MULTILINE))
 
 
-def snakemake(folder, *arguments, succeeds=True, **changes):
-    """`changes` come last, after any config files among the arguments."""
-    changes = {"pmlb_url": NO_MIRROR, **changes}
-    settings = [f"{key}={value}" for key, value in changes.items()]
+def snakemake(folder, *arguments, files=(), succeeds=True, **changes):
+    """`changes` apply on top of the config `files`."""
+    (folder / "changes.yaml").write_text(yaml.safe_dump({"pmlb_url": NO_MIRROR, **changes}))
+    settings = ["--cores", "1", "--configfile", *files, "changes.yaml"]
     done = subprocess.run(
-        [sys.executable, "-m", "snakemake", *arguments, "--cores", "1", "--config", *settings],
+        [sys.executable, "-m", "snakemake", *arguments, *settings],
         cwd=folder,
         # Where SLURM is installed, Snakemake calls scontrol, which would ask DNS for a cluster.
         env={**os.environ, "SLURM_CONF": os.devnull},

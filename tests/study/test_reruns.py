@@ -37,7 +37,7 @@ def redone(tasks, datasets=BOTH, prepared=()):
 
 
 def run(folder, *arguments, **changes):
-    return snakemake(folder, *arguments, "--configfile", "small.yaml", **changes)
+    return snakemake(folder, *arguments, files=["small.yaml"], **changes)
 
 
 def due(folder, **changes):

@@ -13,6 +13,22 @@ from csd.study.status import report
 
 METHODS = ["smt", "bsd", "sdmap", "prim", "beam", "bi", "mors", "random"]
 DATASETS = ["backache", "horse_colic", "spect"]
+# The paper's, but for those on the data sets without a timeout: there may be none.
+FIGURES = {
+    "example-subgroup",
+    "unconstrained-nwracc-all-datasets",
+    "timeouts-finished-tasks",
+    "timeouts-nwracc",
+    *(f"cardinality-{rows}-nwracc-all-datasets" for rows in ("train", "test")),
+    *(f"alternatives-{y}" for y in ("hamming", "jaccard", "train-nwracc", "test-nwracc")),
+}
+TABLES = {
+    "datasets",
+    "unconstrained-runtime-all-datasets",
+    "unconstrained-runtime-correlation",
+    "cardinality-runtime",
+    "alternatives-runtime",
+}
 
 
 @pytest.fixture
@@ -24,7 +40,7 @@ def folder(tmp_path):
 def test_eight_methods_on_three_pmlb_data_sets(folder, pmlb_dir):
     peer = {"timeout": 60, "heap_mb": 512, "bins": [2]}
     config = {
-        "pmlb_dir": pmlb_dir,
+        "pmlb_dir": str(pmlb_dir),
         "datasets": DATASETS,
         "k": ["unconstrained", 3],
         "options": {"smt": {"timeout": 0.3}, "bsd": peer, "sdmap": peer},
@@ -47,7 +63,7 @@ def test_eight_methods_on_three_pmlb_data_sets(folder, pmlb_dir):
 
     figures = {path.stem for path in study.glob("figures/*.pdf")}
     tables = {path.stem for path in study.glob("tables/*.tex")}
-    assert len(figures) >= 8 and len(tables) >= 5
+    assert figures >= FIGURES and tables >= TABLES
     assert figures == {path.stem for path in study.glob("figures/*.png")}
     assert tables == {path.stem for path in study.glob("tables/*.md")}
     assert (study / "report.html").exists()
@@ -68,7 +84,7 @@ def _assert_as_in_the_papers_package(results):
 
 
 def test_the_example_of_own_data(folder):
-    snakemake(folder, "results", "--configfile", "examples/own_data.yaml")
+    snakemake(folder, "results", files=["examples/own_data.yaml"])
     results = pd.read_csv(folder / "results/own_data/results.csv")
     best = results.query("method == 'exact' and k == 2")
     assert list(best["status"]) == ["optimal"] * 5
@@ -77,7 +93,7 @@ def test_the_example_of_own_data(folder):
 
 
 def test_the_example_of_an_own_method(folder):
-    snakemake(folder, "results", "--configfile", "examples/own_method.yaml")
+    snakemake(folder, "results", files=["examples/own_method.yaml"])
     results = pd.read_csv(folder / "results/own_method/results.csv")
     own = results.query("method == 'examples.greedy:search'")
     assert len(own) == 15 and own.query("alternative != 1")["train_nwracc"].min() > 0.6
@@ -85,7 +101,7 @@ def test_the_example_of_an_own_method(folder):
 
 
 def test_a_typo_stops_the_run_before_any_job(folder):
-    output = snakemake(folder, succeeds=False, method=["beam"]).output
+    output = snakemake(folder, "--config", "method=[beam]", succeeds=False).output
     assert "unknown key 'method'; did you mean 'methods'?" in output
     assert "Traceback" not in output
     assert list(Path(folder, "results").iterdir()) == [folder / "results" / "README.md"]
