@@ -54,7 +54,7 @@ def search(
 def _run_solver(record: Record, deadline: float) -> Outcome:
     # Sums over rows are one line of an integer program, but a great many clauses.
     rules = record.problem.rules
-    solver = import_module(f"csd.solvers.{'milp' if rules.row_limits else 'maxsat'}")
+    solver = import_module("csd.solvers.milp" if rules.row_limits else "csd.solvers.maxsat")
     started = record.elapsed()
     outcome: Outcome = solver.search(
         record.problem,
