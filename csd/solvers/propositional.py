@@ -39,7 +39,7 @@ class BoxFormula:
         codes, figures = problem.codes, np.array([problem.weights, *(c for c, _ in limits)])
         if style.lean_rows:
             codes, figures = _merged(codes, figures)
-        self._helps, self._harms = (figures > 0).any(axis=0), (figures < 0).any(axis=0)
+        self._helps, self._harms = figures.max(axis=0) > 0, figures.min(axis=0) < 0
         # Under these rules a cut can be needed although it excludes nothing harmful.
         self._may_loosen = not (rules.required or rules.distances or rules.min_excluded > 1)
         self._forbidden = {j for quota in rules.quotas if quota.most == 0 for j in quota.features}
@@ -82,7 +82,7 @@ class BoxFormula:
             if isinstance(cut, Span):
                 holds[:, :n_levels] = codes[:n_levels] >= cut.low, codes[:n_levels] <= cut.high
             literals.update(np.where(holds, needs, -needs).ravel().tolist())
-            is_member &= holds.all(axis=0)[self._codes[j]]
+            is_member &= (holds[0] & holds[1])[self._codes[j]]
         literals.update((np.where(is_member, 1, -1) * self._members).tolist())
         return sorted(literals - {TRUE, FALSE})
 

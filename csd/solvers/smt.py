@@ -71,7 +71,7 @@ def _solve(encoding: Encoding, hook: Hook | None, reporter: Reporter) -> None:
         if not demands or demands.hold_in(model):
             reporter.offer(read_box(model), polish)
 
-    # The default engine reports each model that it finds; wmax would report only the first.
+    # Keep the default engine: on hard problems, wmax reports little beyond its first model.
     optimizer.set_on_model(offer)
     reporter.start_clock()
     try:
