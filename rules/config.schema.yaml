@@ -39,7 +39,7 @@ properties:
       max_features: {$ref: "#/$defs/count"}
       duplicates: {$ref: "#/$defs/names"}
   pmlb_dir: {type: [string, "null"]}
-  pmlb_url: {type: string, pattern: "^https?://", description: an http or https address}
+  pmlb_url: {type: string, pattern: "^(https?|file)://", description: "an http, https or file address"}
   folds: {type: integer, minimum: 2, maximum: 1000}
   seed: {type: integer, minimum: 0, maximum: 4294967295}
   methods: {$ref: "#/$defs/names", minItems: 1}

@@ -15,7 +15,7 @@ from csd.study.plan import Plan
 
 ROOT = Path(__file__).parents[2]
 # Nothing listens there, so a test that downloads by mistake fails without leaving the machine.
-NO_MIRROR = "http://127.0.0.1:9"
+NO_MIRROR = "file:///no/mirror"  # A download by mistake fails without a connection.
 
 
 def planned(*files, **changes):
