@@ -134,10 +134,6 @@ def _imported(node: ast.AST, package: str) -> Iterator[str]:
             yield named[1]
         case ast.Constant(value=str(text)) if re.fullmatch(r"\w+\.py", text) and package:
             yield f"{package}.{text.removesuffix('.py')}"
-        case ast.JoinedStr(values=[ast.Constant(value=str(start)), *_]) if start.startswith("csd."):
-            # Such as f"csd.solvers.{'milp' if ... else 'maxsat'}".
-            parts = (part.value for part in ast.walk(node) if isinstance(part, ast.Constant))
-            yield from (start + part for part in parts if isinstance(part, str) and part != start)
         case ast.Call(func=ast.Name(id="get_method" | "Search"), args=[ast.Constant(name), *_]):
             if name in METHODS:
                 yield METHODS[name].search.partition(":")[0]

@@ -9,7 +9,7 @@ from csd.study.plan import Task
 _MEMORY = {
     "smt": (1000, 6000),
     "maxsat": (1000, 2000),
-    "milp": (1000, 6000),
+    "milp": (2200, 6000),
     "exact": (1000, 2000),
 }
 _HEURISTIC_MEMORY = (400, 80)

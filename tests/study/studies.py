@@ -14,7 +14,6 @@ from csd.study.config import checked
 from csd.study.plan import Plan
 
 ROOT = Path(__file__).parents[2]
-# Nothing listens there, so a test that downloads by mistake fails without leaving the machine.
 NO_MIRROR = "file:///no/mirror"  # A download by mistake fails without a connection.
 
 

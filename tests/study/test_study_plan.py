@@ -125,7 +125,7 @@ def test_resources_cover_each_timeout_and_grow_with_data_and_attempts():
         ({"datasets": []}, "datasets: "),
         ({"catalogue": {"min_rows": 10**9}}, "no data set of PMLB meets"),
         ({"pmlb_dir": "nowhere"}, "pmlb_dir lacks"),
-        ({"pmlb_url": "mirror"}, "pmlb_url must be an http or https address"),
+        ({"pmlb_url": "mirror"}, "pmlb_url must be an http, https or file address"),
         ({"study": "../up"}, "study must be a name"),
         ({"k": [0]}, "k.0 must be a whole number of at least 1, or `unconstrained`"),
         ({"k": [2.0]}, "k.0 must be a whole number"),
