@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import pytest
 import yaml
-from study_folder import StudyFolder
+from study_folder import StudyFolder, wait_for
 
 from csd.study.plan import Plan
 from csd.study.resources import memory_mb, runtime_minutes
@@ -99,7 +99,7 @@ def local(tmp_path_factory):
 @pytest.fixture(scope="module")
 def submitted(cluster, tmp_path_factory):
     """The same study on SLURM, where one job is cancelled and one runs out of time."""
-    study = on_cluster(cluster, tmp_path_factory.mktemp("submitted"), CONFIG)
+    study = on_cluster(cluster, StudyFolder.create(tmp_path_factory.mktemp("submitted"), CONFIG))
     (study.path / "fault-k1").write_text("hang")
     (study.path / "fault-k2").write_text("hang after 2")
     with study.started(*SUBMIT) as snakemake:
@@ -112,10 +112,10 @@ def submitted(cluster, tmp_path_factory):
     return study
 
 
-def on_cluster(cluster, path, config):
-    study = StudyFolder.create(path, config)
+def on_cluster(cluster, study):
+    """Edit the profile as its user would."""
     study.environment |= cluster.environment
-    profile = path / "profiles" / "slurm" / "config.yaml"
+    profile = study.path / "profiles" / "slurm" / "config.yaml"
     profile.write_text(
         profile.read_text()
         .replace("# slurm_account: ACCOUNT", "slurm_account: our-lab")
@@ -199,10 +199,18 @@ def test_the_results_equal_a_local_runs(submitted, local):
 
 
 @pytest.mark.slurm
-def test_a_second_run_submits_nothing(cluster, submitted):
-    before = cluster.jobs(submitted)
-    assert submitted.run(*SUBMIT) == set()
-    assert cluster.jobs(submitted) == before
+def test_a_job_that_outlives_snakemake_is_not_repeated(cluster, local, tmp_path):
+    study = on_cluster(cluster, local.copy(tmp_path / "study"))
+    study.files("tasks/iris/smt/fold0_k1")[0].unlink()
+
+    with study.started(*SUBMIT) as snakemake:
+        wait_for(lambda: cluster.jobs(study) or snakemake.poll() is not None, "a submission")
+        snakemake.kill()
+        wait_for(lambda: all(job.state == "COMPLETED" for job in cluster.jobs(study)), "the job")
+
+    assert study.run(*SUBMIT) == {"merge/iris", "collect"}
+    assert len(cluster.jobs(study)) == 1
+    assert study.rows() == local.rows()
 
 
 @pytest.mark.slurm
@@ -210,7 +218,7 @@ def test_failures_in_a_batch_cost_no_other_result(cluster, tmp_path):
     # Only the search refuses this width. With two failures, a task follows one in any order.
     config = CONFIG | {"methods": ["beam", "mors"], "options": {"beam": {"width": 10**9}}}
     config["scope"] = CONFIG["scope"] | {"beam": {"folds": [0, 1]}}
-    study = on_cluster(cluster, tmp_path, config)
+    study = on_cluster(cluster, StudyFolder.create(tmp_path, config))
 
     started = study.run(*SUBMIT, "--retries", "0", succeeds=False)
 
