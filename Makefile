@@ -11,7 +11,7 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 
 DEPENDENCIES := .venv/.dependencies
 PROJECT := build/.project
-KERNEL_SOURCES := $(shell find csd -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
+KERNEL_SOURCES := $(shell find csd -name '*.pyx' -o -name '*.pxd')
 
 .PHONY: setup demo test test-slurm test-install lint bench
 

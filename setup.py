@@ -21,11 +21,10 @@ UNOPTIMISED = "-O0" in os.environ.get("CFLAGS", "").split()
 
 
 def kernel(source: Path) -> Extension:
-    headers = [path for path in source.parent.iterdir() if path.suffix in {".h", ".pxd"}]
+    headers = source.parent.glob("*.pxd")
     return Extension(
         name=".".join(source.with_suffix("").parts),
         sources=[str(source)],
-        include_dirs=[str(source.parent)],
         depends=sorted(map(str, headers)),
         # No -march: cluster nodes differ from the login node that builds.
         extra_compile_args=[] if UNOPTIMISED else ["-O3", "-g0"],

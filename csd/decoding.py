@@ -1,17 +1,15 @@
 """Between boxes over rank codes and subgroups in the user's units."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from csd.box import EMPTY, Box, Cut, Span, Subset
 from csd.conditions import Bound, Categories, Condition, Presence, Range
+from csd.constraints import Limits
 from csd.problem import Problem
 from csd.subgroup import Subgroup
 from csd.table import position_of
-
-Limits = Mapping[int, tuple[Any, Any]]
 
 
 def decode(problem: Problem, box: Box, limits: tuple[Limits, Limits] = ({}, {})) -> Subgroup:

@@ -5,8 +5,9 @@ from typing import Any
 
 from csd.constraints import Constraints
 from csd.estimator_base import SubgroupEstimator, TargetKind
+from csd.registry import METHODS
 
-_BINS = (2, 3, 4, 5, 10, 15, 20, 30, 40, 50)
+_BINS = METHODS["bsd"].options["bins"]
 
 
 class Exact(SubgroupEstimator, method="exact"):

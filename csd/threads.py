@@ -1,7 +1,8 @@
-"""Work on a table's features, shared among threads where there is enough of it."""
+"""Threads: ours, where there is enough work to share, and those of numeric libraries."""
 
 from collections.abc import Callable
 
+ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
 # Below this many cells, starting threads costs more than they save.
 FEWEST_CELLS = 1_000_000
 

@@ -15,10 +15,10 @@ from csd.children import launched
 from csd.conditions import Range
 from csd.peers.workers.protocol import OUT_OF_MEMORY
 from csd.subgroup import Subgroup
+from csd.threads import ONE_THREAD
 
 Ending = Literal["finished", "timeout", "memory", "interrupted"]
 
-ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 # Starting is outside the time limit, but must not hang for ever either.
 STARTUP_LIMIT = 300.0
 

@@ -24,7 +24,6 @@ _MODULE_IN_TEXT = re.compile(r"(csd(?:\.\w+)+)(?::\w+)?")
 _CYTHON_IMPORT = re.compile(
     r"^\s*(?:from\s+([\w.]+)\s+c?import\s+(\w*)|c?import\s+([\w.]+))", re.MULTILINE
 )
-_INCLUDED_FILE = re.compile(r'(?:include|extern from)\s+"([\w./-]+)"')
 
 
 def digest(value: Any) -> str:
@@ -113,9 +112,6 @@ def _read_version(path: Path, module: str, *_version: int) -> tuple[str, tuple[s
 
 def _read_cython(path: Path, package: str) -> tuple[str, tuple[str, ...]]:
     text = path.read_text(encoding="utf-8")
-    for name in _INCLUDED_FILE.findall(text):
-        if (path.parent / name).is_file():
-            text += (path.parent / name).read_text(encoding="utf-8")
     names = []
     for source, member, plain in _CYTHON_IMPORT.findall(text):
         module = _absolute(source or plain, package)

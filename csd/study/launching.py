@@ -5,7 +5,7 @@ import os
 import signal
 import sys
 
-ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
+from csd.threads import ONE_THREAD
 
 _PR_SET_PDEATHSIG = 1
 

@@ -23,7 +23,7 @@ from typing import NoReturn
 from csd.registry import get_method
 from csd.study import jobs
 from csd.study.handover import SOCKET_VARIABLE
-from csd.study.launching import ONE_THREAD
+from csd.threads import ONE_THREAD
 
 _MODULES = ("csd.study.task", "csd.alternatives", "locale", "numpy.random")
 

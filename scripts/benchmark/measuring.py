@@ -11,12 +11,13 @@ import yaml
 from csd.children import launched
 from csd.metrics import nwracc
 from csd.peers.environments import ensure_environment
-from csd.peers.running import ONE_THREAD, run_peer, worker_command
+from csd.peers.running import run_peer, worker_command
 from csd.study.catalogue import look_up
 from csd.study.competitors.methods import worker_of
 from csd.study.datasets import Dataset, described
 from csd.study.download import download
 from csd.study.prepare import prepare
+from csd.threads import ONE_THREAD
 from scripts.benchmark.ours import training_rows
 
 ROOT = Path(__file__).parents[2]
