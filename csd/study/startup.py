@@ -29,8 +29,8 @@ def planned(config: Mapping[str, Any], schema: Path, is_main_process: bool) -> P
         plan = Plan.make(checked(config, schema))
     except (ValueError, ImportError) as error:
         raise SystemExit(f"error: cannot plan the study: {error}") from None
+    _refuse_stale_kernels()
     _remove_truncated(plan)
-    _warn_of_stale_kernels()
     return plan
 
 
@@ -89,11 +89,13 @@ def _is_kept(path: str | Path, *ending: bytes) -> bool:
     return False
 
 
-def _warn_of_stale_kernels() -> None:
+def _refuse_stale_kernels() -> None:
+    """Their results would be stored as those of the new source."""
     for source in _PACKAGE.rglob("*.pyx"):
         built = source.with_suffix(EXTENSION_SUFFIXES[0])
-        if built.exists() and source.stat().st_mtime > built.stat().st_mtime + _INSTALL_SECONDS:
-            _warn(f"{source} is newer than its kernel; run `make setup` first")
+        for path in (source, *source.parent.glob("*.pxd")) if built.exists() else ():
+            if path.stat().st_mtime > built.stat().st_mtime + _INSTALL_SECONDS:
+                raise SystemExit(f"error: {path} is newer than its kernel; run `make setup` first")
 
 
 def _warn(message: str) -> None:

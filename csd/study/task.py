@@ -20,8 +20,8 @@ from csd.study.scoring import scores
 from csd.study.storage import load
 from csd.subgroup import Subgroup
 
-# The system ends the largest process with signal 9, which is the solver's and not the task's.
-_LACK_OF_MEMORY = ("the solver died (signal 9,", "the solver ran out of memory")
+# A solver that gives up has a result, but a dead one may do better with more memory.
+_SOLVER_FAILURES = ("the solver died", "the solver ran out of memory", "the solver's proof")
 
 
 def run_task(data: Path, output: Path, settings: dict[str, Any]) -> None:
@@ -38,8 +38,8 @@ def run_task(data: Path, output: Path, settings: dict[str, Any]) -> None:
     def record(finding: Finding) -> None:
         if finding.interrupted:
             raise KeyboardInterrupt  # Its status says timeout, but it is not a result.
-        if finding.status == "timeout" and finding.message.startswith(_LACK_OF_MEMORY):
-            raise MemoryError(finding.message)  # Nor is this: a retry gets more memory.
+        if finding.status == "timeout" and finding.message.startswith(_SOLVER_FAILURES):
+            raise RuntimeError(finding.message)
         row = _row(finding, settings, None if tau is None else len(rows))
         rows.append(row)
         print(f"{finding.status}: {finding.message or finding.subgroup}")

@@ -1,5 +1,6 @@
 """Which jobs Snakemake runs again after each kind of change to a finished study."""
 
+import os
 import shutil
 
 import pandas as pd
@@ -99,6 +100,10 @@ def test_a_new_method_and_a_new_k_run_only_their_tasks(study):
 
 def test_editing_a_kernel_redoes_only_its_method(study):
     append(study / "csd/search/_beam.pyx")
+    [kernel] = study.glob("csd/search/_beam.*.so")
+    os.utime(kernel, (0, 0))
+    assert "run `make setup` first" in run(study, "--dry-run", succeeds=False).output
+    kernel.touch()
     assert due(study) == redone(BEAM)
 
 

@@ -86,15 +86,19 @@ def test_alternatives_continue_from_the_subgroups_found(plan, monkeypatch):
 
 @pytest.mark.parametrize(
     "solve",
-    [lambda _: os.kill(os.getpid(), signal.SIGKILL), lambda _: bytes(2**62)],
-    ids=["killed", "refused"],
+    [
+        lambda _: os.kill(os.getpid(), signal.SIGKILL),
+        lambda _: os._exit(3),
+        lambda _: bytes(2**62),
+    ],
+    ids=["killed", "crashed", "without memory"],
 )
-def test_a_solver_without_memory_is_a_failure_and_no_timeout(plan, monkeypatch, solve):
+def test_a_dead_solver_is_a_failure_and_no_timeout(plan, monkeypatch, solve):
     def search(problem, **_):
         return supervise(problem, solve, 60, None, [Box()])
 
     monkeypatch.setattr("csd.search.exact.search", search)
-    with pytest.raises(MemoryError, match="the solver"):
+    with pytest.raises(RuntimeError, match="the solver"):
         run(plan, "exact", "fold0_k2")
     assert not Path(file_of(plan, "exact", "fold0_k2")).exists()
 
