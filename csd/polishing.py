@@ -1,7 +1,5 @@
 """Post-processing of an exact method's box. Neither step loses weight or breaks a rule."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from csd.box import Box, Cut, Span, Subset
@@ -38,25 +36,35 @@ def tightened(problem: Problem, box: Box) -> Box:
 def simplified(problem: Problem, box: Box) -> Box:
     """Drop conditions, then single bounds, for as long as the box is no lighter without them."""
     box = problem.normalised(box)
-    while simpler := next(_removals(problem, box), None):
-        box = problem.normalised(simpler)
-    return box
+    cuts = dict(box.cuts)
+    failures = np.zeros(problem.n_rows, dtype=np.int32)
+    for feature, cut in cuts.items():
+        failures += ~problem.inside(feature, cut)
 
+    def loosen(feature: int, cut: Cut) -> bool:
+        if cut == cuts[feature]:
+            return False
+        spared = problem.inside(feature, cut) & ~problem.inside(feature, cuts[feature])
+        if problem.weights @ (spared & (failures == 1)) < 0:
+            return False
+        # A looser box cannot break the other rules.
+        if problem.rules.need_solver and not problem.admits(Box(cuts | {feature: cut})):
+            return False
+        np.subtract(failures, spared, out=failures)
+        cuts[feature] = cut
+        return True
 
-def _removals(problem: Problem, box: Box) -> Iterator[Box]:
-    outside = {feature: ~problem.inside(feature, cut) for feature, cut in box.cuts.items()}
-    failures = np.sum(list(outside.values()), axis=0, dtype=np.int32)
-    looser = [(feature, problem.full_cut(feature)) for feature in reversed(list(box.cuts))]
-    for feature, cut in box.cuts.items():
-        last = int(problem.n_levels[feature]) - 1
-        if isinstance(cut, Span) and cut.low <= cut.high:
-            looser += [
-                (feature, cut._replace(low=0)),
-                (feature, cut._replace(high=last)),
-            ]
-    for feature, cut in looser:
-        if cut != box.cuts[feature]:
-            gained = (failures == 1) & outside[feature] & problem.inside(feature, cut)
-            candidate = Box({**box.cuts, feature: cut})
-            if problem.weights @ gained >= 0 and problem.admits(candidate):
-                yield candidate
+    def drop_conditions() -> int:
+        return sum(loosen(feature, problem.full_cut(feature)) for feature in reversed(list(cuts)))
+
+    def drop_bounds() -> int:
+        n_dropped = 0
+        for feature in cuts:
+            for end in ({"low": 0}, {"high": int(problem.n_levels[feature]) - 1}):
+                if isinstance(cut := cuts[feature], Span) and cut.low <= cut.high:
+                    n_dropped += loosen(feature, cut._replace(**end))
+        return n_dropped
+
+    while drop_conditions() or drop_bounds():
+        pass
+    return box if cuts == box.cuts else problem.normalised(Box(cuts))

@@ -43,7 +43,7 @@ def search(
             if not record.is_settled():
                 Proof(relaxed, record, deadline if is_last else share_of_time(), n_jobs).run()
         price_row_limits(relaxed, record, share_of_time(), n_jobs)
-        if rules.need_solver and not record.is_settled():
+        if rules.need_solver and not record.is_settled() and record.elapsed() < deadline:
             solved = _run_solver(record, deadline)
             interrupted, message = solved.interrupted, solved.message
     except KeyboardInterrupt:

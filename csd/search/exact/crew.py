@@ -18,7 +18,9 @@ class Crew:
         self._waiting: list[Sequence[tuple[int, ...]]] = [()]
         self._n_busy = 0
         self._is_dismissed = False
-        self._change = threading.Condition()
+        # Taken directly: Ctrl-C could land inside a Condition's `__enter__` and leave it locked.
+        self._lock = threading.Lock()
+        self._change = threading.Condition(self._lock)
         self._pool: ThreadPoolExecutor | None = None
         self._others: list[Future[None]] = []
 
@@ -28,7 +30,7 @@ class Crew:
     def __exit__(
         self, kind: type | None, error: BaseException | None, trace: TracebackType | None
     ) -> None:
-        with self._change:
+        with self._lock:
             self._is_dismissed = True
             self._change.notify_all()
         if self._pool:
@@ -40,7 +42,7 @@ class Crew:
 
     def is_done(self) -> bool:
         """True once every subtree has been walked to its end."""
-        with self._change:
+        with self._lock:
             return not self._waiting and self._n_busy == 0
 
     def recruit(self, trees: list[Tree]) -> None:
@@ -60,7 +62,7 @@ class Crew:
 
     def _take_turn(self, tree: Tree) -> None:
         if tree.is_done:
-            with self._change:
+            with self._lock:
                 if not self._waiting:
                     self._change.wait(_PATIENCE)
                     return
@@ -68,7 +70,7 @@ class Crew:
                 self._n_busy += 1
             tree.start(decisions)
         self._run_slice(tree)
-        with self._change:
+        with self._lock:
             if tree.is_done:
                 self._n_busy -= 1
                 self._change.notify_all()

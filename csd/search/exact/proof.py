@@ -80,6 +80,7 @@ class Proof:
             if ceiling.tree.is_done:
                 self._record.prove(max(ceiling.level, self._floor))
 
+        self._record.prove(max(reduction.problem.trivial_bound, self._floor))
         with Crew(new_tree(), run_slice) as crew:
             while self._is_open() and crew.total_work <= _WORK_ALONE:
                 self._advance(crew)
@@ -98,6 +99,13 @@ class Proof:
                 ):
                     self._offer(box)
                 self._advance(crew)
+                self._polish()
+
+    def _polish(self) -> None:
+        """Keeps each incumbent what a shorter timeout would have returned."""
+        self._record.polish()
+        if (box := self._record.box) and (self._record.weight or 0) > self._floor:
+            self._offer(box)
 
     def _advance(self, crew: Crew) -> None:
         self._checkpoint()

@@ -14,6 +14,7 @@ class Record:
         self.bound: int | None = problem.trivial_bound  # None: no box is admissible.
         # One list, so that Ctrl-C cannot come between a box and its weight.
         self._history: list[tuple[int, Incumbent]] = []
+        self._polished: tuple[int, Incumbent] | None = None
         self._progress = progress
         self._reported: tuple[int | None, int | None] | None = None
         self._started = time.monotonic()
@@ -61,12 +62,22 @@ class Record:
             self._reported = (weight, bound)
             self._progress(*self._reported)
 
+    def polish(self) -> None:
+        """Free the best box of removable conditions, which may also make it heavier."""
+        if not self._history or (best := self._history[-1]) is self._polished:
+            return
+        assert isinstance(best[1].box, Box)
+        box = simplified(self.problem, tightened(self.problem, best[1].box))
+        weight = self.problem.weight(box)
+        with self._lock:
+            if weight > self._history[-1][0]:
+                self._polished = (weight, Incumbent(self.elapsed(), box))
+                self._history.append(self._polished)
+            elif best is self._history[-1]:
+                self._polished = self._history[-1] = (weight, Incumbent(best[1].seconds, box))
+
     def outcome(self) -> Outcome:
-        """With the best box freed of removable conditions, which may also make it heavier."""
-        if self.box is not None:
-            box = simplified(self.problem, tightened(self.problem, self.box))
-            seconds = self._history.pop()[1].seconds
-            self._history.append((self.problem.weight(box), Incumbent(seconds, box)))
+        self.polish()
         status: Status = "timeout"
         if self.is_settled():
             status = "infeasible" if self.box is None else "optimal"
