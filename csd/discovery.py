@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from csd.box import Box
 from csd.checks import n_threads, suggestion, whole_number
 from csd.constraints import (
@@ -87,7 +89,8 @@ class Search:
         table, target = counted_rows(table, target)
         n_jobs = self.options.get("n_jobs") if self.method in METHODS else None
         problem = self.pose(encode(table, target.weights(), n_threads(n_jobs)), target)
-        scale = problem.trivial_bound
+        if (scale := problem.trivial_bound) == 0:
+            raise ValueError("the sample weights are so uneven that only one class counts")
         finding = self.solve(problem, lambda weight: weight / scale, stopwatch)
         if finding.found and finding.upper_bound is not None:
             # Rounded weights must not put the bound a hair beside the recomputed quality.
@@ -189,6 +192,8 @@ class Search:
         label = get_method(self.method).label
         if broken := problem.violations(box):
             raise RuntimeError(f"{label} returned '{subgroup}', which breaks {', '.join(broken)}")
+        if not np.array_equal(subgroup.contains(problem.table), problem.members(box)):
+            raise RuntimeError(f"'{subgroup}' does not select the rows of {label}'s answer")
         if outcome.bound is not None:
             gap = outcome.bound - problem.weight(box)
             if gap < 0 or (gap > 0 and outcome.status == "optimal"):

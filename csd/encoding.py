@@ -23,7 +23,7 @@ def encode(table: Table, weights: np.ndarray, n_threads: int = 1) -> Problem:
     def rank(features: range) -> None:
         ranker = Ranker(codes)
         for feature in features:
-            ranked[feature] = _rank(table.columns[feature], ranker, feature)
+            ranked[feature] = _rank(table.columns[feature], ranker, codes, feature)
 
     threads.share_features(rank, len(codes), n_threads if codes.size >= threads.FEWEST_CELLS else 1)
     n_levels, has_missing = zip(*ranked, strict=True)
@@ -37,13 +37,16 @@ def encode(table: Table, weights: np.ndarray, n_threads: int = 1) -> Problem:
     )
 
 
-def _rank(column: Column, ranker: Ranker, feature: int) -> tuple[int, bool]:
+def _rank(column: Column, ranker: Ranker, codes: np.ndarray, feature: int) -> tuple[int, bool]:
     values = column.values
     if column.kind != "number":
         missing = column.missing()
+        # No value is free to stand for "missing", so one that is present does until the end.
         values = values.astype(np.int64)
-        values[missing] = values.max() + 1
-        return ranker.rank_integers(values, feature) - int(missing.any()), bool(missing.any())
+        values[missing] = values[missing.argmin()]
+        n_levels = 0 if missing.all() else ranker.rank_integers(values, feature)
+        codes[feature, missing] = n_levels
+        return n_levels, bool(missing.any())
     if values.dtype.kind != "f":
         return ranker.rank_integers(values.astype(np.int64, copy=False), feature), False
     try:

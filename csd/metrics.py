@@ -39,6 +39,12 @@ def deselection(new: Iterable[str], old: Iterable[str]) -> int:
     return len(set(old) - set(new))
 
 
+def in_safe_range(weights: np.ndarray) -> np.ndarray:
+    """The same proportions, at a size where products of weights neither vanish nor overflow."""
+    exponent = np.frexp(weights.max())[1]
+    return np.ldexp(weights, -exponent) if abs(exponent) > 100 else weights
+
+
 def _excess(y: ArrayLike, sample_weight: ArrayLike | None) -> tuple[np.ndarray, float]:
     """Each row's distance from the mean, scaled so that it is exact for a 0/1 target."""
     values = np.asarray(y, dtype=np.float64)
@@ -50,6 +56,7 @@ def _excess(y: ArrayLike, sample_weight: ArrayLike | None) -> tuple[np.ndarray, 
     weights = np.asarray(sample_weight, dtype=np.float64)
     if weights.shape != values.shape:
         raise ValueError(f"expected {len(values)} sample weights, got shape {weights.shape}")
+    weights = in_safe_range(weights)
     total = float(weights.sum())
     return weights * (total * values - (weights * values).sum()), total
 

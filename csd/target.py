@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from csd.columns import LARGEST_EXACT_FLOAT
-from csd.metrics import nwracc
+from csd.metrics import in_safe_range, nwracc
 
 # Weights sum to at most this in magnitude, so solvers that report doubles stay exact.
 WEIGHT_BUDGET = LARGEST_EXACT_FLOAT // 8
@@ -114,7 +114,7 @@ def check_sample_weight(sample_weight: Any, n_rows: int) -> np.ndarray | None:
         raise ValueError("sample weights must be finite, present and not negative")
     if not weights.any():
         raise ValueError("all sample weights are zero")
-    return weights
+    return in_safe_range(weights)
 
 
 def _numbers(y: Any) -> np.ndarray:

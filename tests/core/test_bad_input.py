@@ -120,3 +120,14 @@ def test_k_beyond_the_columns_is_no_limit():
 def test_bad_constraints(given, message):
     with pytest.raises(ValueError, match=message):
         Beam(constraints=Constraints(**given)).fit(X.assign(c=list("uvuv")), Y)
+
+
+@pytest.mark.parametrize("size", [1e-170, 1e170])
+def test_only_the_proportions_of_sample_weights_count(size):
+    weights = np.array([1, 2, 1, 3]) * size
+    assert Beam(k=1).fit(X, Y, weights).score(X, Y, weights) == 1
+
+
+def test_a_class_whose_weight_vanishes_is_refused():
+    with pytest.raises(ValueError, match="only one class counts"):
+        Beam().fit(X, Y, [1e-30, 1e-30, 1, 1])

@@ -44,3 +44,13 @@ def test_threads_change_nothing(seed, monkeypatch):
     problem = encode(table, target.weights())
     assert np.array_equal(encode(table, target.weights(), n_threads=3).codes, problem.codes)
     assert beam.search(problem, n_jobs=3) == beam.search(problem)
+
+
+@pytest.mark.parametrize("gaps", [[], [0], [1, 4], [0, 1, 2, 3, 4]])
+def test_the_last_date_is_not_taken_for_missing(gaps):
+    dates = np.array([5, 2**63 - 1, -(2**63) + 1, 2**63 - 1, 7]).view("datetime64[ns]")
+    dates[gaps] = np.datetime64("NaT")
+    problem = encode(Table((Column("until", "date", dates),), 5), np.ones(5))
+    levels, ranks = np.unique(dates, return_inverse=True)
+    assert problem.codes[0].tolist() == ranks.tolist()
+    assert problem.n_levels[0] == np.count_nonzero(~np.isnat(levels))
