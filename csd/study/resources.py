@@ -5,16 +5,17 @@ import math
 from csd.registry import get_method
 from csd.study.plan import Task
 
-# Megabytes at the start, and bytes for each cell of the table.
+# Megabytes at the start, and bytes for each cell of the table. The remarks are the largest
+# `peak_memory_mb` seen in the laptop study; solvers get a wide margin, as they grow with time.
 _MEMORY = {
-    "smt": (1000, 6000),
-    "maxsat": (1000, 2000),
-    "milp": (2200, 6000),
-    "exact": (1000, 2000),
+    "smt": (1200, 2000),  # 570 on 1.1 million cells, 490 on 148,000 distinct values.
+    "maxsat": (800, 500),  # 285 on 1.1 million cells.
+    "milp": (2200, 6000),  # 1,930 on 148,000 distinct values, which count more than cells.
+    "exact": (300, 100),  # 136 on 0.8 million cells.
 }
-_HEURISTIC_MEMORY = (400, 80)
+_HEURISTIC_MEMORY = (200, 100)  # Beam: 97 on 1.1 million cells.
 _USER_MEMORY = (1000, 200)
-_JVM_OVERHEAD_MB = 800
+_JVM_OVERHEAD_MB = 800  # 470 to 640 in all, while the heap stays small.
 # A cluster job holds two Snakemake processes beside the task.
 _SNAKEMAKE_MB = 400
 
