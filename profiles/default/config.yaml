@@ -10,3 +10,5 @@ show-failed-logs: true
 nolock: true
 # Files are written atomically, so one that a job finished after Snakemake died is sound.
 ignore-incomplete: true
+# A task's file is named after its code, so editing a rule must not repeat a day of searches.
+rerun-triggers: [mtime, params, input]

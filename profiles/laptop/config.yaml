@@ -9,3 +9,4 @@ keep-going: true
 show-failed-logs: true
 nolock: true
 ignore-incomplete: true
+rerun-triggers: [mtime, params, input]

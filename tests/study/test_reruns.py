@@ -67,7 +67,10 @@ def study(finished, tmp_path):
     return shutil.copytree(finished, tmp_path / "study")
 
 
-def test_comments_dates_and_a_move_of_the_folder_redo_nothing(study):
+def test_comments_rules_dates_and_a_move_of_the_folder_redo_nothing(study):
+    rule = study / "rules/search.smk"
+    rule.write_text(rule.read_text().replace('"exec {PYTHON:q}', '"true; exec {PYTHON:q}'))
+    assert "true; exec" in rule.read_text()
     append(study / "csd/search/beam.py", '\n# A remark.\n"""And another."""\n')
     for file in ("own.csv", "csd/problem.py", "small.yaml"):
         (study / file).touch()
