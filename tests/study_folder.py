@@ -3,6 +3,7 @@
 import csv
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import time
@@ -71,6 +72,8 @@ class StudyFolder:
                 stdout=file,
                 stderr=file,
                 start_new_session=True,
+                # A test run in a shell's background would pass on that it ignores Ctrl-C.
+                preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
             )
         try:
             yield snakemake
