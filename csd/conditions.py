@@ -29,6 +29,12 @@ class Range:
     # Shorter bounds that select the same training rows; None prints the bounds themselves.
     printed: tuple[Bound, Bound] | None = None
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "lower", _unsigned_zero(self.lower))
+        object.__setattr__(self, "upper", _unsigned_zero(self.upper))
+        if self.printed is not None:
+            object.__setattr__(self, "printed", tuple(map(_unsigned_zero, self.printed)))
+
     @property
     def kind(self) -> str:
         is_date = isinstance(self.lower, np.datetime64) or isinstance(self.upper, np.datetime64)
@@ -73,6 +79,9 @@ class Categories:
     missing: bool = False
     # For an ordered feature: does the run of categories end before the first, the last one?
     bounded: tuple[bool, bool] | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "categories", tuple(map(_unsigned_zero, self.categories)))
 
     @property
     def kind(self) -> str:
@@ -183,6 +192,11 @@ def quoted(text: str) -> str:
         else json.dumps(character)[1:-1].replace("\x7f", r"\u007f")
         for character in json.dumps(text, ensure_ascii=False)
     )
+
+
+def _unsigned_zero(value: Any) -> Any:
+    """Rounded data holds -0.0, which equals 0.0 but prints with its sign."""
+    return value + 0.0 if isinstance(value, float) else value
 
 
 def _typed(value: Any, *expected: type) -> Any:

@@ -1,8 +1,9 @@
 """What all estimators share: scikit-learn's interface over one `Search`."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sized
 from dataclasses import replace
+from html import escape
 from inspect import cleandoc
 from typing import Any, ClassVar, Literal, Self
 
@@ -13,6 +14,7 @@ from sklearn.utils import ClassifierTags, RegressorTags, Tags
 
 from csd import validation
 from csd.alternatives import Dissimilarity, find_alternatives
+from csd.cautions import answers
 from csd.constraints import Constraints
 from csd.covering import find_cover
 from csd.discovery import Finding, Search
@@ -90,7 +92,7 @@ class SubgroupEstimator(BaseEstimator):
         self.status_ = finding.status
         self.upper_bound_ = finding.upper_bound
         self.incumbents_ = list(finding.incumbents)
-        _warn_if_cut_short(finding)
+        answers([finding], table)  # For its warnings.
         return self
 
     def predict(self, X: Any) -> np.ndarray:
@@ -122,6 +124,7 @@ class SubgroupEstimator(BaseEstimator):
         if "symmetric", differs from each in `tau` features. Only constraints on precision and
         recall need `y`. If no further alternative exists, the list ends early with a warning.
         """
+        _refuse_data_as_count(n, "y")
         table = self._training_columns(X)
         if y is None:
             weights = check_sample_weight(sample_weight, table.n_rows)
@@ -129,12 +132,14 @@ class SubgroupEstimator(BaseEstimator):
         else:
             target = self._fitted_target(y, sample_weight, table.n_rows)
         findings = self._alternatives(table, target, n, tau, dissimilarity)
-        return [finding.subgroup for finding in _answers(findings)]
+        return [finding.subgroup for finding in answers(findings, table)]
 
     def cover(self, X: Any, y: Any, n: int = 3, *, sample_weight: Any = None) -> list[Subgroup]:
         """Up to `n` subgroups, each found on the rows that no earlier one holds. Needs no fit."""
-        findings = find_cover(self._search(), *self._data(X, y, sample_weight), n)
-        return [finding.subgroup for finding in _answers(findings)]
+        _refuse_data_as_count(n, "sample_weight")
+        table, target = self._data(X, y, sample_weight)
+        findings = find_cover(self._search(), table, target, n)
+        return [finding.subgroup for finding in answers(findings, table)]
 
     def results(
         self,
@@ -151,8 +156,8 @@ class SubgroupEstimator(BaseEstimator):
         target = self._fitted_target(y, sample_weight, table.n_rows)
         findings = [self._finding]
         if alternatives != 0:
-            findings += _answers(
-                self._alternatives(table, target, alternatives, tau, dissimilarity)
+            findings += answers(
+                self._alternatives(table, target, alternatives, tau, dissimilarity), table
             )
         first, *others = summarise(findings, table, target)
         # The gap belongs to the training rows, and these may be others.
@@ -187,6 +192,7 @@ class SubgroupEstimator(BaseEstimator):
         sample_weight: Any = None,
     ) -> validation.PermutationTest:
         """Compare the search on y with the same search on `n` shuffles of y. Needs no fit."""
+        _refuse_data_as_count(n, "sample_weight")
         return validation.permutation_test(
             self._search(), *self._data(X, y, sample_weight), n=n, seed=random_state
         )
@@ -208,6 +214,26 @@ class SubgroupEstimator(BaseEstimator):
             tags.estimator_type = "classifier"
             tags.classifier_tags = ClassifierTags(poor_score=True, multi_class=False)
         return tags
+
+    def _repr_html_inner(self) -> str:
+        """In a notebook, the rule stands above scikit-learn's diagram."""
+        diagram: str = super()._repr_html_inner()
+        if not self.__sklearn_is_fitted__():
+            return diagram
+        rule = escape(self._rule_line())
+        return f'<pre style="white-space: pre-wrap">{rule}</pre>{diagram}'
+
+    def _repr_mimebundle_(self, **kwargs: Any) -> dict[str, str]:
+        bundle: dict[str, str] = super()._repr_mimebundle_(**kwargs)
+        if self.__sklearn_is_fitted__():
+            bundle["text/plain"] += f"\n{self._rule_line()}"
+            if "text/html" in bundle:
+                bundle["text/html"] = self._repr_html_inner()
+        return bundle
+
+    def _rule_line(self) -> str:
+        aim = f"label {self.positive_!r}" if self._target.kind == "binary" else "a high mean"
+        return f"Subgroup for {aim} ({self.status_}): {self.subgroup_}"
 
     def _search(self) -> Search:
         options = {name: getattr(self, name) for name in METHODS[self._method].options}
@@ -315,20 +341,6 @@ def _has_names(X: Any) -> bool:
     return set(map(type, labels)) <= {str, np.str_}
 
 
-def _answers(findings: Iterable[Finding]) -> list[Finding]:
-    answers = []
-    for finding in findings:
-        _warn_if_cut_short(finding, stacklevel=4)
-        if finding.found:
-            answers.append(finding)
-    return answers
-
-
-def _warn_if_cut_short(finding: Finding, stacklevel: int = 3) -> None:
-    if not finding.found:
-        warnings.warn(finding.message, stacklevel=stacklevel)
-    elif finding.interrupted:
-        warnings.warn(
-            "the search was interrupted; this is its best subgroup so far",
-            stacklevel=stacklevel,
-        )
+def _refuse_data_as_count(n: Any, keyword: str) -> None:
+    if isinstance(n, Sized) and not isinstance(n, str):
+        raise ValueError(f"n is a count, not a {type(n).__name__}; pass that as {keyword}=")

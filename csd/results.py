@@ -118,14 +118,14 @@ class Results(Sequence[Result]):
 
     def _columns(self) -> dict[str, list[str]]:
         is_numeric = self._lacks("positives")
-        rate_format = ".4g" if is_numeric else ".1%"
+        rate_format = "z.4g" if is_numeric else ".1%"
         layout = [
             ("size", "size", ","),
             ("new rows", "new_rows", ","),
             ("positives", "positives", ","),
             ("mean" if is_numeric else "rate", "rate", rate_format),
             ("overall mean" if is_numeric else "base rate", "base_rate", rate_format),
-            ("nWRAcc", "nwracc", ".3f"),
+            ("nWRAcc", "nwracc", "z.3f"),
             ("Hamming", "hamming", ".3f"),
             ("Jaccard", "jaccard", ".3f"),
             ("status", "verdict", ""),

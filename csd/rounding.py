@@ -85,9 +85,9 @@ def _decimals_near(bound: float) -> Iterator[float]:
         return
     places = min(0, -math.floor(math.log10(abs(bound))))
     while abs(bound) < 1e307 and (nearest := round(bound, places)) != bound:
-        yield nearest + 0  # Turns -0.0 into 0.0.
+        yield nearest
         step = 10**-places
-        yield round(nearest + step if nearest < bound else nearest - step, places) + 0
+        yield round(nearest + step if nearest < bound else nearest - step, places)
         places += 1
 
 

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import dataclass, replace
+from os import PathLike
 from typing import Any, Self
 
 import numpy as np
@@ -79,6 +80,8 @@ class Subgroup:
                 f"reads version {FORMAT_VERSION}; upgrade constrained-subgroups"
             )
         try:
+            if "subgroups" in stored:
+                stored = _first_rule(stored["subgroups"])
             conditions, empty = stored["conditions"], stored["empty"]
             if not isinstance(conditions, list) or not isinstance(empty, bool):
                 raise ValueError("'conditions' must be a list, and 'empty' true or false")
@@ -90,8 +93,18 @@ class Subgroup:
 
     @classmethod
     def from_json(cls, text: str) -> Self:
+        """Load the text of `to_json`, or the first rule in that of a `csd find --save` file."""
+        if isinstance(text, PathLike) or (isinstance(text, str) and text.endswith(".json")):
+            raise ValueError("from_json takes a file's text: pass Path(name).read_text()")
         try:
             stored = json.loads(text)
         except (ValueError, RecursionError) as error:
             raise ValueError(f"this is not a saved subgroup: it is not JSON ({error})") from None
         return cls.from_dict(stored)
+
+
+def _first_rule(entries: Any) -> dict[str, Any]:
+    match entries:
+        case [{"subgroup": dict(rule)}, *_] if rule.get("format_version") == FORMAT_VERSION:
+            return rule
+    raise ValueError(f"'subgroups' does not start with a rule of version {FORMAT_VERSION}")

@@ -20,6 +20,7 @@ class Target:
     sample_weight: np.ndarray | None = None
     positive: Any = None
     classes: np.ndarray | None = None  # All labels, sorted.
+    name: str = "target"  # For plots.
 
     def quality(self, members: np.ndarray) -> float:
         return nwracc(self.values, members, self.sample_weight)
@@ -71,7 +72,8 @@ def binary_target(y: Any, positive: Any = None, sample_weight: Any = None) -> Ta
         positive = _default_positive(labels, classes, weights)
     elif not isinstance(positive, Hashable) or positive not in classes.tolist():
         raise ValueError(f"the target has no label {positive!r}; it has {_listing(classes)}")
-    target = Target("binary", np.asarray(labels == positive), weights, positive, classes)
+    values = np.asarray(labels == positive)
+    target = Target("binary", values, weights, positive, classes, _name_of(y))
     if target.is_constant():
         raise ValueError("the target has only one class among the rows that count")
     return target
@@ -80,7 +82,8 @@ def binary_target(y: Any, positive: Any = None, sample_weight: Any = None) -> Ta
 def numeric_target(y: Any, sample_weight: Any = None) -> Target:
     """A number whose mean should be high in the subgroup."""
     values = _numbers(y)
-    target = Target("numeric", values, check_sample_weight(sample_weight, len(values)))
+    weights = check_sample_weight(sample_weight, len(values))
+    target = Target("numeric", values, weights, name=_name_of(y))
     if target.is_constant():
         raise ValueError("the target has only one value (one class, or 1 sample)")
     return target
@@ -115,6 +118,11 @@ def check_sample_weight(sample_weight: Any, n_rows: int) -> np.ndarray | None:
     if not weights.any():
         raise ValueError("all sample weights are zero")
     return in_safe_range(weights)
+
+
+def _name_of(y: Any) -> str:
+    name = y.columns[0] if hasattr(type(y), "columns") else getattr(y, "name", None)
+    return name if isinstance(name, str) and name else Target.name
 
 
 def _numbers(y: Any) -> np.ndarray:
@@ -167,11 +175,12 @@ def _default_positive(labels: np.ndarray, classes: np.ndarray, weights: np.ndarr
         if classes.dtype.kind == "f" and (classes != np.rint(classes)).any():
             raise ValueError(
                 f"Unknown label type: the target is continuous ({len(classes)} values); "
-                "declare it numeric"
+                'pass target="numeric" to seek a high mean'
             )
         raise ValueError(
             f"Only binary classification is supported. The target has {len(classes)} classes "
-            f"({_listing(classes)}); name the positive one to set it against the rest"
+            f"({_listing(classes)}); pass positive=LABEL to set one against the rest"
+            + (', or target="numeric" to seek a high mean' if classes.dtype.kind in "iuf" else "")
         )
     first, second = classes.tolist()
     if second == 1 and first in (0, -1):

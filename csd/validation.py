@@ -50,8 +50,8 @@ class HeldOut:
 
     def __str__(self) -> str:
         return (
-            f"nWRAcc {self.nwracc:.3f} on {self.rows:,} held-out rows "
-            f"({100 * self.confidence:g}% interval {self.low:.3f} to {self.high:.3f})"
+            f"nWRAcc {self.nwracc:z.3f} on {self.rows:,} held-out rows "
+            f"({100 * self.confidence:g}% interval {self.low:z.3f} to {self.high:z.3f})"
             + ("" if self.confirmed else ": this may be chance")
         )
 
@@ -67,7 +67,7 @@ class PermutationTest:
     def __str__(self) -> str:
         n = len(self.shuffled)
         return (
-            f"p = {self.p_value:.3g}: the search reached nWRAcc {self.nwracc:.3f} "
+            f"p = {self.p_value:.3g}: the search reached nWRAcc {self.nwracc:z.3f} "
             f"on {round(self.p_value * (n + 1)) - 1} of {n} shuffled targets"
         )
 

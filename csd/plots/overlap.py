@@ -1,12 +1,13 @@
 """Which rows several subgroups have in common."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
 
 from csd.metrics import jaccard
 from csd.plots import style
+from csd.plots.fonts import legible
 from csd.subgroup import Subgroup
 
 _MOST_ANNOTATED = 10
@@ -14,6 +15,11 @@ _MOST_ANNOTATED = 10
 
 def plot_overlap(subgroups: Sequence[Subgroup], X: Any, *, figure: Any = None) -> Any:
     """Each subgroup's rows against those of the first, and the Jaccard similarity of all pairs."""
+    if not isinstance(subgroups, Collection) or not all(isinstance(s, Subgroup) for s in subgroups):
+        raise TypeError(
+            "plot_overlap takes a list of Subgroups, such as [model.subgroup_, "
+            "*model.alternatives(X)] or [result.subgroup for result in results]"
+        )
     if len(subgroups) < 2:
         raise ValueError("plot_overlap needs at least two subgroups, the original first")
     members = np.array([subgroup.contains(X) for subgroup in subgroups])
@@ -22,7 +28,7 @@ def plot_overlap(subgroups: Sequence[Subgroup], X: Any, *, figure: Any = None) -
     _draw_bars(bars, subgroups, members)
     _draw_similarities(matrix, members)
     style.legend_below(figure, [bars, matrix])
-    return figure
+    return legible(figure)
 
 
 def overlap_height(n_subgroups: int) -> float:

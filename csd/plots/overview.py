@@ -1,6 +1,7 @@
 """All plots that apply, one below the other in one file."""
 
 import os
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
@@ -49,7 +50,10 @@ def save_overview(
     heights = [height for height, _ in parts]
     figure = Figure((style.WIDTH, sum(heights)), layout="constrained")
     strips = figure.subfigures(len(parts), squeeze=False, height_ratios=heights, hspace=0.02)
-    for strip, (_, draw) in zip(strips[:, 0], parts, strict=True):
-        draw(figure=strip)
+    with warnings.catch_warnings(record=True) as caught:
+        for strip, (_, draw) in zip(strips[:, 0], parts, strict=True):
+            draw(figure=strip)
+    for message in {str(warning.message): warning.message for warning in caught}.values():
+        warnings.warn(message, stacklevel=2)  # Once, though each part may give it.
     with atomic_write(path) as temporary:
         figure.savefig(temporary, dpi=130)

@@ -10,7 +10,11 @@ HEIGHT = 3.8
 
 
 def plot_quality(estimates: Mapping[int | None, HeldOut], *, figure: Any = None) -> Any:
-    """nWRAcc on training and on held-out rows, from a held-out estimate for each k."""
+    """For each k, a held-out estimate's nWRAcc on its training part and on the other rows."""
+    if not isinstance(estimates, Mapping) or not all(
+        isinstance(estimate, HeldOut) for estimate in estimates.values()
+    ):
+        raise TypeError("plot_quality takes a dict such as {k: Beam(k).held_out(X, y), ...}")
     if not estimates:
         raise ValueError("plot_quality needs a held-out estimate for at least one k")
     ks = sorted(estimates, key=lambda k: (k is None, k))
@@ -19,7 +23,8 @@ def plot_quality(estimates: Mapping[int | None, HeldOut], *, figure: Any = None)
     axes = figure.subplots()
     axes.axhline(0, color=style.FAINT, lw=1)
     training = [estimate.train_nwracc for estimate in ordered]
-    axes.plot(places, training, "o--", color=style.NEGATIVE, label="training rows")
+    label = "training part of the held-out search"
+    axes.plot(places, training, "o--", color=style.NEGATIVE, label=label)
     axes.errorbar(
         places,
         [estimate.nwracc for estimate in ordered],

@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from csd.columns import Column
-from csd.conditions import Condition
+from csd.conditions import Condition, quoted
 from csd.discovery import counted_rows
 from csd.plots import style
+from csd.plots.fonts import legible
 from csd.plots.scales import Scale, scale_of
 from csd.results import mean_of
 from csd.subgroup import Subgroup
@@ -80,7 +81,7 @@ def plot_box(
         up.label(axes, "y")
         style.tidy(axes)
     style.legend_below(figure, panels)
-    return figure
+    return legible(figure)
 
 
 def plot_conditions(
@@ -123,7 +124,7 @@ def plot_conditions(
         axes.set_title(style.plain(cut.condition, 38, 2), fontsize=10, parse_math=False)
         style.tidy(axes)
     style.legend_below(figure, panels)
-    return figure
+    return legible(figure)
 
 
 def conditions_height(subgroup: Subgroup) -> float:
@@ -134,6 +135,11 @@ def conditions_height(subgroup: Subgroup) -> float:
 def _read(
     subgroup: Subgroup, X: Any, y: Any, positive: Any, kind: str
 ) -> tuple[list[_Cut], Target]:
+    if not isinstance(subgroup, Subgroup):
+        raise TypeError(
+            "the plot takes a Subgroup, such as model.subgroup_ or results[0].subgroup, "
+            f"not {type(subgroup).__name__}"
+        )
     if kind not in ("binary", "numeric"):
         raise ValueError(f"target is 'binary' or 'numeric', not {kind!r}")
     if not isinstance(y, Target):
@@ -161,19 +167,21 @@ def _named(cuts: list[_Cut], features: Sequence[str]) -> list[_Cut]:
 def _classes(target: Target) -> tuple[_Class, _Class]:
     mean = mean_of(target)
     is_high = target.values > mean
-    low, high = f"target up to its mean, {mean:.4g}", "target above its mean"
+    # A legend leaves out labels that start with an underscore.
+    name = style.plain(quoted(target.name) if target.name.startswith("_") else target.name, 24)
+    low, high = f"{name} up to its mean, {mean:z.4g}", f"{name} above its mean"
     if target.kind == "binary":
-        name = style.plain(target.positive, 24)
-        low, high = f"target is not {name}", f"target is {name}"
+        label = style.plain(target.positive, 24)
+        low, high = f"{name} is not {label}", f"{name} is {label}"
     return _Class(low, ~is_high, style.NEGATIVE, "o"), _Class(high, is_high, style.POSITIVE, "^")
 
 
 def _target_scale(target: Target) -> Scale:
     """The second axis for a rule of one feature."""
     if target.kind == "numeric":
-        return scale_of(Column("target", "number", target.values))
+        return scale_of(Column(target.name, "number", target.values))
     names = ("other", str(target.positive))
-    return scale_of(Column("target", "ordinal", target.values.astype(np.int64), names))
+    return scale_of(Column(target.name, "ordinal", target.values.astype(np.int64), names))
 
 
 def _shade(axes: Any, across: tuple[float, float], up: tuple[float, float]) -> None:

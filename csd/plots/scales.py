@@ -11,11 +11,12 @@ from csd.plots.style import plain
 
 _MOST_CATEGORIES = 12
 _BINS = 24
+_FAR = 5  # A gap this many times as wide as the bulk of the values breaks the axis.
 
 
 @dataclass(frozen=True)
 class Scale:
-    """Every row has a place. Missing values have a slot of their own, after all others."""
+    """Every row has a place. Far-out and missing values have slots of their own at the ends."""
 
     name: str
     places: np.ndarray
@@ -25,6 +26,7 @@ class Scale:
     ticks: dict[float, str]
     inside: list[tuple[float, float]]  # The stretches that the condition covers.
     limits: tuple[float, float]
+    breaks: tuple[float, ...] = ()  # Where the axis jumps to such a slot.
 
     def jittered(self, random: np.random.Generator) -> np.ndarray:
         noise = random.uniform(-0.35, 0.35, len(self.places))
@@ -42,6 +44,8 @@ class Scale:
         slant = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if is_crowded else {}
         axis.set_ticks(list(self.ticks), texts, parse_math=False, **slant)
         axis.set_label_text(plain(self.name, 36), parse_math=False)
+        for place in self.breaks:
+            (axes.axvline if side == "x" else axes.axhline)(place, color="grey", lw=0.8, ls=":")
         axes.set(**{f"{side}lim": self.limits})
 
 
@@ -54,8 +58,8 @@ def scale_of(column: Column, condition: Condition | None = None) -> Scale:
     elif column.kind in ("nominal", "ordinal"):
         scale = _categories(column, holds)
     else:
-        scale = _quantities(column, condition, holds)
-    return _with_missing(scale, missing, holds) if missing.any() else scale
+        scale = _broken_axis(column, condition, holds)
+    return _with_slot(scale, missing, holds, "missing") if missing.any() else scale
 
 
 def _categories(column: Column, holds: np.ndarray) -> Scale:
@@ -93,11 +97,42 @@ def _categories(column: Column, holds: np.ndarray) -> Scale:
     )
 
 
-def _quantities(column: Column, condition: Condition | None, holds: np.ndarray) -> Scale:
-    present = ~column.missing()
+def _broken_axis(column: Column, condition: Condition | None, holds: np.ndarray) -> Scale:
+    """Values such as 99999 or 9999-12-31 stand apart, or they would squeeze all others."""
     places = _as_floats(column.values)
     if np.isinf(places).any():
         raise ValueError(f"column {column.name!r} has infinite values, which cannot be drawn")
+    least, greatest = _near_range(np.unique(places[~column.missing()]))
+    scale = _quantities(column, condition, holds, (least <= places) & (places <= greatest))
+    for is_low, is_far in ((True, places < least), (False, places > greatest)):
+        far = np.flatnonzero(is_far)
+        outwards = far[np.argsort(-places[far] if is_low else places[far])]
+        # Rows inside and outside the condition never share a slot.
+        runs = np.split(outwards, np.flatnonzero(np.diff(holds[outwards])) + 1)
+        for run in filter(len, runs):
+            text = _value_text(column.values[run[0]])
+            if places[run[0]] != places[run[-1]]:
+                text = f"{'≤' if is_low else '≥'} {text}"
+            scale = _with_slot(scale, np.isin(np.arange(len(places)), run), holds, text, is_low)
+    return scale
+
+
+def _near_range(levels: np.ndarray) -> tuple[float, float]:
+    """From the closest three quarters of the distinct values out to the first wide gaps."""
+    count = len(levels) * 3 // 4
+    if count < 2:
+        return levels[0], levels[-1]
+    widths = levels[count - 1 :] - levels[: len(levels) - count + 1]
+    start = widths.argmin()
+    stretch = np.append(0, np.cumsum(np.diff(levels) > _FAR * widths[start]))
+    near = levels[stretch == stretch[start]]
+    return near[0], near[-1]
+
+
+def _quantities(
+    column: Column, condition: Condition | None, holds: np.ndarray, present: np.ndarray
+) -> Scale:
+    places = _as_floats(column.values)
     levels = np.unique(places[present])
     least, greatest = levels[0], levels[-1]
     step = np.diff(levels).min() if len(levels) > 1 else max(abs(least) / 100, 1.0)
@@ -132,20 +167,29 @@ def _quantities(column: Column, condition: Condition | None, holds: np.ndarray) 
     return Scale(name, places, slots, float(step), present & is_discrete, ticks, inside, limits)
 
 
-def _with_missing(scale: Scale, missing: np.ndarray, holds: np.ndarray) -> Scale:
+def _with_slot(
+    scale: Scale, rows: np.ndarray, holds: np.ndarray, text: str, is_first: bool = False
+) -> Scale:
     start, end = scale.limits
     room = max(scale.step, (end - start) / 7)
-    slot = end + room * 0.75
-    covered = [(slot - room / 2, slot + room / 2)] if holds[missing].all() else []
+    slot = start - room * 0.75 if is_first else end + room * 0.75
+    covered = [(slot - room / 2, slot + room / 2)] if holds[rows].all() else []
     return replace(
         scale,
-        places=np.where(missing, slot, scale.places),
-        slots=np.append(scale.slots, slot),
-        in_slot=scale.in_slot | missing,
-        ticks={**scale.ticks, slot: "missing"},
+        places=np.where(rows, slot, scale.places),
+        slots=np.sort(np.append(scale.slots, slot)),
+        in_slot=scale.in_slot | rows,
+        ticks=dict(sorted({**scale.ticks, slot: text}.items())),
         inside=scale.inside + covered,
-        limits=(start, slot + room * 0.6),
+        limits=(slot - room * 0.6, end) if is_first else (start, slot + room * 0.6),
+        breaks=(*scale.breaks, start - room / 8 if is_first else end + room / 8),
     )
+
+
+def _value_text(value: Any) -> str:
+    if isinstance(value, np.datetime64):
+        return str(np.datetime_as_string(value, unit="auto"))[:16].replace("T", " ")
+    return f"{value:z.7g}"
 
 
 def _as_floats(values: Any) -> np.ndarray:

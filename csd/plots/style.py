@@ -47,11 +47,13 @@ def legend_below(figure: Any, axes: Any) -> None:
     for panel in axes:
         handles, labels = panel.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
+    entry_inches = 0.6 + 0.07 * max(map(len, entries))
+    fitting = max(int(figure.bbox.width / figure.dpi / entry_inches), 1)
     legend = figure.legend(
         entries.values(),
         entries,
         loc="outside lower center",
-        ncols=len(entries) if len(axes) > 1 else 2,
+        ncols=min(len(entries) if len(axes) > 1 else 2, fitting),
         frameon=False,
         fontsize=9,
     )

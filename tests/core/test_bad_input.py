@@ -13,8 +13,9 @@ Y = [0, 0, 1, 1]
     ("y", "message"),
     [
         ([1, 1, 1, 1], "only one class, 1"),
-        (list("abca"), r"3 classes \('a', 'b', 'c'\); name the positive one"),
-        ([0.1, 0.2, 0.3, 0.4], "continuous.*declare it numeric"),
+        (list("abca"), r"3 classes \('a', 'b', 'c'\); pass positive=LABEL .* rest$"),
+        ([1, 2, 3, 1], 'pass positive=LABEL .*, or target="numeric"'),
+        ([0.1, 0.2, 0.3, 0.4], 'continuous.*pass target="numeric"'),
         ([0, 1, np.inf, 1], "target has infinite values"),
         ([0, 1, np.nan, np.nan], r"missing \(NaN\) in 2 row"),
         (["a", "b", None, "a"], r"missing \(NaN\) in 1 row"),

@@ -4,7 +4,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from csd import Subgroup
+from csd import Beam, Subgroup
+from csd.cli import main
 from csd.conditions import Categories, Presence, Range
 
 DAY = np.datetime64("2024-02-29")
@@ -58,6 +59,9 @@ def test_version_1_stays_readable():
         ("[" * 100_000, "not JSON"),
         ("[]", "no format_version"),
         ('{"format_version": 2}', "version 2.*upgrade"),
+        ("rules.json", "read_text"),
+        ('{"format_version": 1, "subgroups": []}', "does not start with a rule"),
+        ('{"format_version": 1, "subgroups": [{"subgroup": 1}]}', "does not start with a rule"),
         ('{"format_version": 1, "empty": false}', "lacks 'conditions'"),
         ('{"format_version": 1, "empty": "false", "conditions": []}', "'empty' true or false"),
         ('{"format_version": 1, "empty": false, "conditions": {}}', "must be a list"),
@@ -100,3 +104,23 @@ def test_a_damaged_condition_is_named(index, key, value, message):
     stored["conditions"][index][key] = value
     with pytest.raises(ValueError, match=f"damaged: .*{message}"):
         Subgroup.from_json(json.dumps(stored))
+
+
+def test_the_first_rule_of_the_commands_file_loads(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "a.csv").write_text("a,b,y\n1,2,0\n2,4,0\n4,8,0\n7,14,1\n9,18,1\n")
+    command = "find a.csv --target y -k 1 --alternatives 1 --tau 1 --save r.json"
+    assert main(command.split()) == 0
+    text = (tmp_path / "r.json").read_text()
+    first, second = (entry["rule"] for entry in json.loads(text)["subgroups"])
+    assert str(Subgroup.from_json(text)) == first != second
+    with pytest.raises(ValueError, match="read_text"):
+        Subgroup.from_json(tmp_path / "r.json")
+
+
+def test_zero_has_no_sign():
+    found = Beam(1).fit([[-0.1], [-0.0], [0.1]], [0, 1, 1]).subgroup_
+    assert str(found) == "x0 >= 0"
+    others = Range("a", 0, -0.0, -0.0, printed=(-0.0, -0.0)), Categories("b", 1, (-0.0, True))
+    for rule in (found, Subgroup(others), Subgroup(others).rounded()):
+        assert "-" not in f"{rule} {rule.to_json()} {rule.to_query()} {rule.to_sql()}"

@@ -1,16 +1,18 @@
 import io
+import warnings
 
 import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import HealthCheck, given, settings
-from matplotlib import pyplot
+from matplotlib import font_manager, pyplot
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 from rule_strategies import KINDS, frames_with_rules
 
 from csd import Beam, Subgroup, plots, registry
+from csd.cli import main
 from csd.conditions import Categories, Range
 from csd.plots.scales import scale_of
 from csd.table import as_table
@@ -91,6 +93,7 @@ def test_quality_shows_the_estimates_in_order_of_k():
     estimates = {k: Beam(k).held_out(X, X["day"].dt.day > 9) for k in (None, 2, 1)}
     (axes,) = plots.plot_quality(estimates).axes
     assert [label.get_text() for label in axes.get_xticklabels()] == ["1", "2", "no limit"]
+    assert axes.lines[1].get_label() == "training part of the held-out search"
     training, held_out = (line.get_ydata().tolist() for line in axes.lines[1:3])
     assert training == [estimates[k].train_nwracc for k in (1, 2, None)]
     assert held_out == [estimates[k].nwracc for k in (1, 2, None)]
@@ -133,3 +136,86 @@ def test_bad_requests_are_named(monkeypatch):
     monkeypatch.setattr(registry, "find_spec", lambda module: None)
     with pytest.raises(ImportError, match=r"pip install .*\[plot\]"):
         plots.plot_conditions(RULE, X, Y)
+
+
+def test_a_wrong_first_argument_is_told_the_right_one():
+    model = Beam(1).fit(X[["day"]], Y)
+    results, estimate = model.results(X, Y), model.held_out(X[["day"]], Y)
+    for wrong in (model, results, results[0], [RULE]):
+        for plot in (plots.plot_box, plots.plot_conditions):
+            with pytest.raises(TypeError, match=r"model\.subgroup_"):
+                plot(wrong, X, Y)
+    for wrong in (model, results, RULE, [model, model]):
+        with pytest.raises(TypeError, match=r"result\.subgroup for result in"):
+            plots.plot_overlap(wrong, X)
+    for wrong in (model, estimate, [estimate], {1: model}):
+        with pytest.raises(TypeError, match=r"\.held_out\(X, y\)"):
+            plots.plot_quality(wrong)
+
+
+@pytest.mark.parametrize(
+    ("y", "target", "name", "entry"),
+    [
+        (pd.Series(Y == "no", name="Churned"), "binary", "Churned", "Churned is True"),
+        (pd.DataFrame({"name": range(200)}), "numeric", "name", "name above its mean"),
+        (pd.Series(Y == "no", name="_y"), "binary", "_y", '"_y" is True'),
+        (pd.Series(Y == "no", name=0), "binary", "target", "target is True"),
+    ],
+)
+def test_the_target_goes_by_its_name(y, target, name, entry):
+    figure = plots.plot_box(RULE, X, y, features=["day"], target=target)
+    assert figure.axes[0].get_ylabel() == name
+    assert entry in [text.get_text() for text in figure.legends[0].get_texts()]
+
+
+def test_the_commands_plot_names_the_target(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    pd.DataFrame({"x": [1, 2, 3, 5, 8, 9], "Churned": [0, 1, 0, 0, 1, 1]}).to_csv(
+        "a.csv", index=False
+    )
+    with matplotlib.rc_context({"svg.fonttype": "none"}):
+        assert main(["find", "a.csv", "--target", "Churned", "--plot", "a.svg"]) == 0
+    assert ">Churned is 1<" in (tmp_path / "a.svg").read_text()
+
+
+DAYS = np.arange("2024-01-01", "2024-03-01", dtype="datetime64[D]")
+
+
+@pytest.mark.parametrize(
+    ("near", "far", "upper", "ticks"),
+    [
+        (np.linspace(20, 80, 90), [99999], 50, ["99999"]),
+        (np.linspace(20, 80, 90), [-9999, 9998, 9999, np.nan], 50, ["-9999", "≥ 9998", "missing"]),
+        (np.linspace(20, 80, 90), [9998, 9999], 9998, ["9998", "9999"]),
+        (np.arange(2), [999] * 9, 0, ["999"]),
+        (DAYS, np.array(["9999-12-31"] * 99, "datetime64[D]"), DAYS[9], ["9999-12-31"]),
+        (np.geomspace(1, 1000, 90), [], 50, []),
+    ],
+)
+def test_far_out_values_leave_room_for_the_others(near, far, upper, ticks):
+    (column,) = as_table(np.append(near, far)[:, None]).columns
+    condition = Range("x0", 0, upper=upper)
+    scale = scale_of(column, condition)
+    places = scale.places[: len(near)]
+    assert np.ptp(places) > 0.2 * np.ptp(scale.limits)
+    assert [scale.ticks[at] for at in np.unique(scale.places[len(near) :])] == ticks
+    assert len(scale.breaks) == len(ticks)
+    shaded = [any(low <= at <= high for low, high in scale.inside) for at in scale.places]
+    assert shaded == condition.holds(column).tolist()
+
+
+@pytest.mark.parametrize(("word", "shown"), [("東京", "??"), ("Ⓐ", "Ⓐ")])
+def test_another_font_steps_in_or_there_is_one_warning(word, shown, tmp_path, monkeypatch):
+    fonts = font_manager.fontManager
+    bundled = [font for font in fonts.ttflist if font.fname.startswith(matplotlib.get_data_path())]
+    monkeypatch.setattr(fonts, "ttflist", bundled)
+    frame, y = pd.DataFrame({word: [word, "b"] * 5}), pd.Series([1, 0] * 5, name=word)
+    rule = Subgroup((Categories(word, 0, (word,)),))
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        figure = plots.plot_box(rule, frame, y)
+        figure.savefig(io.BytesIO())
+        plots.save_overview(tmp_path / "a.pdf", [rule, rule], as_table(frame), binary_target(y))
+    expected = ["matplotlib knows no font"] * (0 if shown == word else 2)  # One for each call.
+    assert [str(warning.message)[:24] for warning in caught] == expected
+    assert figure.axes[0].get_xticklabels()[0].get_text() == shown
