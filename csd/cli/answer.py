@@ -1,13 +1,16 @@
 """What `csd find` has found, filled in stage by stage so that Ctrl-C loses nothing."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import TypeVar
 
 from csd.cli.data import Data
 from csd.discovery import Finding, Search
-from csd.results import Results, summarise
+from csd.results import Result, Results, summarise
 from csd.validation import HeldOut, PermutationTest
 
 SIGNIFICANCE = 0.05
+
+_Figures = TypeVar("_Figures", Result, HeldOut)
 
 
 @dataclass
@@ -23,7 +26,16 @@ class Answer:
 
     def results(self) -> Results:
         table, target = self.data.table, self.data.target
-        return summarise(self.findings, table, target, "cover" if self.is_cover else "alternatives")
+        found = summarise(
+            self.findings, table, target, "cover" if self.is_cover else "alternatives"
+        )
+        return Results(map(self.as_stated, found))
+
+    def as_stated(self, figures: _Figures) -> _Figures:
+        """With the means of the file's values, also where the search saw them negated."""
+        if not self.data.seeks_low:
+            return figures
+        return replace(figures, rate=0.0 - figures.rate, base_rate=0.0 - figures.base_rate)
 
     def checks(self) -> list[bool]:
         """For each check of the first rule against chance: did it pass?"""

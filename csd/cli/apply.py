@@ -6,17 +6,17 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from csd.cli import rulefile, writing
+from csd.cli import rulefile, scoring, writing
 from csd.cli.data import read_options
 from csd.cli.paths import check_output
+from csd.cli.rereading import type_for, typed_as_saved
 from csd.cli.rulefile import SavedRules
 from csd.cli.terminal import remark, warn
 from csd.conditions import Categories, Condition, Range
-from csd.metrics import nwracc
 from csd.reading import ReadOptions
 from csd.reading.grid import tidy
 from csd.reading.options import excerpt, find_column, listing, plain
-from csd.reading.tables import RawTable, read_raw, typed_frame
+from csd.reading.tables import RawTable, read_raw
 from csd.subgroup import Subgroup
 
 _MANY_ROWS = 20
@@ -42,9 +42,9 @@ def run(args: Namespace) -> int:
     )
     keep = np.any(list(marks.values()), axis=0) if args.members else None
     writing.write_marked(raw, marks, keep, args.output)
-    target = _target_values(raw, saved, options)
+    target = scoring.target_values(raw, saved, options)
     for (name, members), subgroup in zip(marks.items(), subgroups, strict=True):
-        score = "" if target is None else f"; {_score(target, members, saved)}"
+        score = "" if target is None else f"; {scoring.score(target, members, saved)}"
         remark(f"{name}: {subgroup}")
         remark(f"  selects {members.sum():,} of {len(members):,} rows{score}")
     return 0
@@ -62,14 +62,17 @@ def _features(
     columns = _match_columns(list(dict.fromkeys(c.feature for c in conditions)), raw.names)
     types = {c.feature: _needed_type(c) or saved.types.get(c.feature) for c in conditions}
     options = replace(options, types={columns[f]: kind for f, kind in types.items() if kind})
-    frame = _typed_as_saved(raw, options, saved, list(columns.values()))
+    frame = typed_as_saved(raw, options, saved, list(columns.values()))
     frame = frame.rename(columns={column: feature for feature, column in columns.items()})
+    for feature in frame.columns[frame.isna().all()]:
+        warn(f"column {columns[feature]!r} has no values, so the rules see only gaps in it")
     for feature in (name for name in types if types[name] == "text"):
         wanted = _texts([c for c in conditions if c.feature == feature])
         if raw.format != "parquet":  # Reading has trimmed the cells, but maybe not the rule.
             spelling = {tidy(text): text for text in wanted} | {text: text for text in wanted}
             frame[feature] = frame[feature].cat.rename_categories(spelling)
-        _warn_of_other_spellings(frame[feature], list(dict.fromkeys(wanted)))
+        seen = saved.categories.get(feature, [])
+        _warn_of_other_spellings(frame[feature], list(dict.fromkeys(wanted)), seen)
     for condition in conditions:
         if isinstance(condition, Range) and condition.kind == "date":
             frame[condition.feature] = _in_zone_of(condition, frame[condition.feature])
@@ -78,16 +81,21 @@ def _features(
     return frame
 
 
-def _warn_of_other_spellings(series: pd.Series, wanted: list[str]) -> None:
+def _warn_of_other_spellings(series: pd.Series, wanted: list[str], seen: list[str]) -> None:
     found, by_plain = series.cat.categories, {plain(text): text for text in wanted}
     others = found.difference(wanted, sort=False)
+    absent = [text for text in wanted if text not in found]
+    unseen = others.difference([*seen, *map(tidy, seen)], sort=False).tolist()
     if twin := next((text for text in others if plain(str(text)) in by_plain), None):
         warn(
             f"{excerpt(twin)} in column {series.name!r} is not the rule's "
             f"{excerpt(by_plain[plain(str(twin))])}, so it is outside"
         )
-    elif wanted and len(others) == len(found) > 0:
-        warn(f"column {series.name!r} has none of {listing(wanted)}; it has {listing(list(found))}")
+    elif absent and unseen:
+        warn(
+            f"column {series.name!r} lacks the rule's {listing(absent)} and has "
+            f"{listing(unseen)}; was a category renamed?"
+        )
 
 
 def _in_zone_of(condition: Range, series: pd.Series) -> pd.Series:
@@ -107,27 +115,6 @@ def _warn_of_other_units(values: pd.Series, condition: Range) -> None:
                 f"{'every' if inside.any() else 'no'} value meets {condition}: the column runs "
                 f"from {values.min():g} to {values.max():g}; is its unit the same?"
             )
-
-
-def _typed_as_saved(
-    raw: RawTable, options: ReadOptions, saved: SavedRules, columns: list[str]
-) -> pd.DataFrame:
-    """What the user had to settle for the searched file stands, if it fits this one."""
-    settled = {
-        name: getattr(saved, name)
-        for name in ("decimal", "date_order")
-        if getattr(saved, name) and not getattr(options, name) and raw.format != "parquet"
-    }
-    if settled:
-        try:
-            frame = typed_frame(raw, replace(options, **settled), columns)
-        except ValueError:
-            pass
-        else:
-            flags = (f"--{name.replace('_', '-')} {value}" for name, value in settled.items())
-            options.warn(f"read with {' '.join(flags)} like the file that the rules came from")
-            return frame
-    return typed_frame(raw, options, columns)
 
 
 def _match_columns(features: list[str], names: list[str]) -> dict[str, str]:
@@ -152,13 +139,7 @@ def _match_columns(features: list[str], names: list[str]) -> dict[str, str]:
 def _needed_type(condition: Condition) -> str | None:
     if isinstance(condition, Range):
         return condition.kind
-    return _type_for(condition.categories) if isinstance(condition, Categories) else None
-
-
-def _type_for(values: tuple[object, ...]) -> str:
-    if any(isinstance(value, str) for value in values):
-        return "text"
-    return "boolean" if all(isinstance(value, bool) for value in values) else "number"
+    return type_for(condition.categories) if isinstance(condition, Categories) else None
 
 
 def _mark_names(count: int, raw: RawTable) -> list[str]:
@@ -168,34 +149,3 @@ def _mark_names(count: int, raw: RawTable) -> list[str]:
         if set(names).isdisjoint(raw.names):
             return names
         stem = f"new_{stem}"
-
-
-def _target_values(raw: RawTable, saved: SavedRules, options: ReadOptions) -> np.ndarray | None:
-    """The target as floats, if this file has it too."""
-    if saved.target not in raw.names:
-        return None
-    name, positive = saved.target, saved.positive
-    options = replace(
-        options, types={name: "number" if positive is None else _type_for((positive,))}
-    )
-    try:
-        series = _typed_as_saved(raw, replace(options, warn=lambda _: None), saved, [name])[name]
-    except ValueError as error:
-        warn(f"the rules were not scored: {error}")
-        return None
-    values = series if positive is None else series == positive
-    values = np.where(series.isna(), np.nan, values.to_numpy(dtype=float, na_value=np.nan))
-    return values if np.isfinite(values).any() else None
-
-
-def _score(target: np.ndarray, members: np.ndarray, saved: SavedRules) -> str:
-    known = np.isfinite(target)
-    values, members = target[known], members[known]
-    word, spec = ("mean", ".4g") if saved.positive is None else ("positive rate", ".1%")
-    inside = format(values[members].mean(), spec) if members.any() else "unknown"
-    quality = nwracc(values, members)
-    return (
-        f"{word} {inside} against {values.mean():{spec}}"
-        + (f", nWRAcc {quality:.3f}" if quality == quality else "")
-        + ("" if known.all() else f" (in the {len(values):,} rows with a target)")
-    )

@@ -9,10 +9,11 @@ from dataclasses import replace
 import numpy as np
 
 from csd.alternatives import find_alternatives
+from csd.cautions import has_thin_categories
 from csd.cli import data, report, rulefile
 from csd.cli.answer import SIGNIFICANCE, Answer
 from csd.cli.parser import DEFAULT_TAU
-from csd.cli.paths import check_output
+from csd.cli.paths import check_output, check_rules_path
 from csd.cli.settings import constraints_of, plan_search
 from csd.cli.terminal import (
     EXIT_INTERRUPTED,
@@ -27,7 +28,6 @@ from csd.cli.terminal import (
 from csd.covering import find_cover
 from csd.discovery import Finding
 from csd.files import atomic_write
-from csd.reading.suspects import has_thin_categories
 from csd.validation import DEFAULT_SHARE, HeldOut, can_hold_out, held_out, permutation_test
 
 _MOST_PLOTTED_K = 5
@@ -40,7 +40,8 @@ def run(args: Namespace) -> int:
         line.begin("Reading standard input" if args.file == "-" else "Reading")
         loaded = data.load(args)
         if args.hold_out and not can_hold_out(loaded.target, args.hold_out):
-            raise ValueError(f"too few rows of each class to hold out {args.hold_out:.0%}")
+            cause = report.lopsided_mean(loaded) or "too few rows of each class"
+            raise ValueError(f"cannot hold out {args.hold_out:.0%}: {cause}")
         constraints = constraints_of(args, loaded)
         search = replace(search, constraints=constraints, progress=line.searched)
         answer = Answer(loaded, search, is_cover=bool(args.cover))
@@ -77,6 +78,8 @@ def _check_requests(args: Namespace) -> None:
     """Nobody should learn of these after a long search."""
     for path in filter(None, (args.save, args.plot)):
         check_output(path, args.file)
+    if args.save:
+        check_rules_path(args.save)
     if args.plot:
         from csd.plots import check_plot_path
 
@@ -131,9 +134,10 @@ def _check(answer: Answer, args: Namespace, line: ProgressLine) -> None:
     left = np.ones(table.n_rows, dtype=bool)
     for index, finding in enumerate(answer.findings if answer.is_cover else answer.findings[:1]):
         if share and can_hold_out(target.take(left), share):
-            answer.estimates[index] = held_out(
+            estimate = held_out(
                 search, table.take(left), target.take(left), share=share, seed=args.seed
             )
+            answer.estimates[index] = answer.as_stated(estimate)
         left &= ~finding.subgroup.contains(table)
     if args.permutations:
         line.begin("Shuffling the target")
@@ -172,4 +176,4 @@ def _plot(answer: Answer, args: Namespace) -> None:
                 estimates[k] = held_out(smaller, table, target, share=share, seed=args.seed)
             estimates[search.k] = answer.estimates[0]
         subgroups = [finding.subgroup for finding in answer.findings]
-        save_overview(args.plot, subgroups, table, target, estimates or None)
+        save_overview(args.plot, subgroups, table, answer.data.stated_target, estimates or None)

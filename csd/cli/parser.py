@@ -1,6 +1,6 @@
 """The commands and their flags."""
 
-from argparse import ArgumentParser, RawDescriptionHelpFormatter
+from argparse import Action, ArgumentError, ArgumentParser, RawDescriptionHelpFormatter
 from functools import partial
 from typing import Any, NoReturn
 
@@ -29,21 +29,49 @@ _APPLY_EXAMPLES = """examples:
   csd apply rules.json new.xlsx --members --output members.xlsx"""
 
 
+class _Once(Action):
+    """Stores a value. argparse would let a second one replace it without a word."""
+
+    def __call__(self, parser: Any, namespace: Any, value: Any, flag: str | None = None) -> None:
+        given = vars(namespace).setdefault("given", set())
+        if self.dest in given:
+            raise ArgumentError(self, "given twice, but it takes one value")
+        given.add(self.dest)
+        setattr(namespace, self.dest, value)
+
+
+class _OncePerName(Action):
+    """Collects pairs of a name and a value."""
+
+    def __call__(self, parser: Any, namespace: Any, value: Any, flag: str | None = None) -> None:
+        pairs = getattr(namespace, self.dest)
+        if value[0] in dict(pairs):
+            raise ArgumentError(self, f"given twice for {value[0]!r}")
+        setattr(namespace, self.dest, [*pairs, value])
+
+
 class _Parser(ArgumentParser):
     def __init__(self, **settings: Any) -> None:
         # An abbreviation would break as soon as a new flag began like it.
         super().__init__(
             allow_abbrev=False, formatter_class=RawDescriptionHelpFormatter, **settings
         )
+        self.register("action", None, _Once)
 
     def parse_known_args(self, *args: Any, **kwargs: Any) -> Any:
         """Refuses the rest here, where the command's own flags are known."""
         parsed, rest = super().parse_known_args(*args, **kwargs)
         if rest and rest[0].startswith("-"):
             flag = rest[0].partition("=")[0]
-            self.error(f"unknown option {flag}{suggestion(flag, self._option_string_actions)}")
+            hint = suggestion(flag, self._option_string_actions)
+            if flag in ("-o", "--out", "--output") and "--save" in self._option_string_actions:
+                hint = "; --save rules.json keeps the rules, and 'csd apply' then marks the rows"
+            self.error(f"unknown option {flag}{hint}")
         if rest:
-            self.error(f"unexpected {rest[0]!r}; put quotes around a name that has spaces")
+            self.error(
+                f"unexpected {rest[0]!r}; join a list of columns with commas, and put quotes "
+                "around a name that has spaces"
+            )
         return parsed, rest
 
     def error(self, message: str) -> NoReturn:
@@ -109,7 +137,8 @@ def _adder(parser: ArgumentParser, title: str, description: str | None = None) -
 
     def add(flag: str, metavar: str | None, text: str, many: bool = False, **more: Any) -> None:
         more |= {"action": "store_true"} if metavar is None else {"metavar": metavar}
-        more |= {"action": "append", "default": []} if many else {}
+        if many:
+            more |= {"action": _OncePerName if "=" in str(metavar) else "append", "default": []}
         group.add_argument(flag, help=text.replace("%", "%%"), **more)
 
     return add
@@ -120,6 +149,7 @@ def _data(parser: ArgumentParser) -> None:
     add("--target", "COLUMN", "the column to explain", required=True)
     add("--positive", "LABEL", "the label to set against the rest (default: 1, true or the rarer)")
     add("--numeric", None, "seek a high mean (default for numbers with over 10 values)")
+    add("--low-mean", None, "seek a low mean instead")
     add("--weights", "COLUMN", "the column with a weight for each row")
     add("--ignore", "COLUMNS", "leave out these columns, separated by commas", many=True)
 

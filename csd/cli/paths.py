@@ -3,6 +3,27 @@
 import os
 from pathlib import Path
 
+_TABLE_SUFFIXES = (
+    ".csv",
+    ".tsv",
+    ".tab",
+    ".txt",
+    ".gz",
+    ".parquet",
+    ".xlsx",
+    ".xlsm",
+    ".xls",
+    ".ods",
+)
+
+
+def check_rules_path(path: str) -> None:
+    if path.lower().endswith(_TABLE_SUFFIXES):
+        raise ValueError(
+            f"--save writes rules as JSON, but {path!r} is a table's name; save them as "
+            "rules.json, and 'csd apply' then marks the rows"
+        )
+
 
 def check_output(path: str, *inputs: str) -> None:
     output = Path(path)

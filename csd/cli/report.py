@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from csd.cli.answer import Answer
+from csd.cli.data import Data
 from csd.conditions import quoted
 from csd.registry import get_method
 from csd.results import Result, mean_of
@@ -16,6 +17,8 @@ from csd.validation import HeldOut
 _MARGIN = 10
 _WIDTH = 80
 _NEGLIGIBLE_SHARE = 0.01
+_POOR_JACCARD = 0.5
+_LOPSIDED_SHARE = 0.1
 
 
 def describe(answer: Answer, args: Namespace) -> str:
@@ -28,12 +31,30 @@ def describe(answer: Answer, args: Namespace) -> str:
             texts = [getattr(result.subgroup, export)() for result in results]
             labels = [f"{label} {n + 1}" if len(texts) > 1 else label for n in range(len(texts))]
             blocks.append([_line(*pair) for pair in zip(labels, texts, strict=True)])
-    blocks.insert(1, [textwrap.fill(_verdict(answer, results[0]), _WIDTH)])
+    blocks.insert(1, [_wrapped(_verdict(answer, results[0]))])
     return "\n\n".join("\n".join(block) for block in blocks)
+
+
+def lopsided_mean(data: Data) -> str:
+    """If a few extreme values, not the table's size, keep rows from being held out, says so."""
+    target = data.stated_target
+    n_rows, n_above = len(target.values), np.count_nonzero(target.values > mean_of(target))
+    count, side = min((n_above, "above"), (n_rows - n_above, "below"))
+    if target.kind != "numeric" or count >= _LOPSIDED_SHARE * n_rows:
+        return ""
+    extreme = target.values.max() if side == "above" else target.values.min()
+    return (
+        f"the target is {side} its mean in only {count} of {n_rows:,} rows; if {extreme:.15g} is "
+        f"an outlier, correct it or use --missing={extreme:.15g}"
+    )
 
 
 def _line(label: str, text: str) -> str:
     return f"{label:{_MARGIN - 1}} {text}"
+
+
+def _wrapped(text: str) -> str:
+    return textwrap.fill(text, _WIDTH, break_on_hyphens=False)
 
 
 def _label_text(label: Any) -> str:
@@ -41,10 +62,11 @@ def _label_text(label: Any) -> str:
 
 
 def _target_line(answer: Answer) -> str:
-    data, target = answer.data, answer.data.target
+    data, target = answer.data, answer.data.stated_target
     name, rows = quoted(data.target_name), f"{data.table.n_rows:,} rows"
     if target.kind == "numeric":
-        text = f"a high mean of {name}, which is {mean_of(target):.4g} over {rows}"
+        aim = "low" if data.seeks_low else "high"
+        text = f"a {aim} mean of {name}, which is {mean_of(target):.4g} over {rows}"
     else:
         text = f"{name} = {_label_text(target.positive)} in {target.values.sum():,} of {rows}"
     if data.weights_name:
@@ -63,6 +85,8 @@ def _verdict(answer: Answer, result: Result) -> str:
         return "No subgroup stands out: no rule that was found beats the table as a whole."
     if not checks:
         reason = "The rule below was not checked on held-out rows"
+        if answer.too_few_rows and (cause := lopsided_mean(answer.data)):
+            return f"Unconfirmed. No rows could be held out, as {cause}"
         if answer.too_few_rows:
             reason = "There are too few rows to check the rule below on held-out ones"
         advice = "" if answer.interrupted else " --permutations 99 tests it."
@@ -99,12 +123,20 @@ def _first_rule(answer: Answer, result: Result) -> list[str]:
         lines.append(
             _line("", f"by searching again without {estimate.rows:,} rows, then testing on them")
         )
+        lines += _tested_rule(estimate, result.subgroup)
     if answer.test:
         lines.append(_line("Shuffled", str(answer.test)))
     lines.append(_line("Search", _status_text(answer, result)))
     if not answer.search.constraints and (hint := _shorter_hint(answer, result)):
         lines.append(_line("Shorter", hint))
     return lines
+
+
+def _tested_rule(estimate: HeldOut, shown: Subgroup) -> list[str]:
+    """Other bounds are to be expected, but other features make it another pattern."""
+    if set(estimate.subgroup.features) == set(shown.features):
+        return []
+    return [_line("", f"that search chose other features: {estimate.subgroup}")]
 
 
 def _shorter_hint(answer: Answer, result: Result) -> str:
@@ -155,19 +187,34 @@ def _status_text(answer: Answer, result: Result) -> str:
     return f"{reason}; no rule exceeds {result.upper_bound:.3f} ({gap}{advice})"
 
 
+def _poor_matches(answer: Answer) -> list[str]:
+    """The best alternative may still be a bad one."""
+    others = answer.results()[1:]
+    poor = [str(n) for n, other in enumerate(others, start=2) if other.jaccard < _POOR_JACCARD]
+    if not poor:
+        return []
+    subject = f"Rule {poor[0]} matches" if len(poor) == 1 else f"Rules {', '.join(poor)} match"
+    which = "other" if len(poor) == len(others) else "further"
+    text = f"{subject} rule 1 poorly: no {which} description was found that comes close."
+    return ["", _wrapped(text)]
+
+
 def _side_by_side(answer: Answer) -> list[str]:
     header, *rows = str(answer.results()).split("\n")
     width = len(str(len(rows)))
     table = [f"{'':{width}}  {header}"]
     table += [f"{number:{width}}  {row}" for number, row in enumerate(rows, start=1)]
     if not answer.is_cover:
-        return ["Alternatives (Hamming and Jaccard say how well they match rule 1):", *table]
+        heading = "Alternatives (Hamming and Jaccard say how well they match rule 1):"
+        return [heading, *table, *_poor_matches(answer)]
     checks = []
     for index in range(1, len(rows)):
         estimate = answer.estimates.get(index)
         text = "not checked" if estimate is None else _estimate_text(estimate)
         doubt = "" if estimate and estimate.confirmed else ": may be chance"
         checks.append(_line(f"Rule {index + 1}", f"held out, among the rows left: {text}{doubt}"))
+        if estimate:
+            checks += _tested_rule(estimate, answer.findings[index].subgroup)
     return [
         "Cover (each rule was found on the rows that those above it left):",
         *table,

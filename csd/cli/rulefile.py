@@ -27,25 +27,32 @@ class SavedRules:
     subgroups: list[Subgroup]
     # How the searched file was read, as far as it decides what a rule selects.
     types: dict[str, str] = field(default_factory=dict)
+    categories: dict[str, list[str]] = field(default_factory=dict)
     missing: list[str] = field(default_factory=list)
     not_missing: list[str] = field(default_factory=list)
     decimal: str | None = None
     date_order: str | None = None
     target: str | None = None
     positive: Any = None  # None for a numeric target.
+    labels: list[Any] = field(default_factory=list)  # With None if gaps counted as negative.
+    seeks_low: bool = False
+    is_weighted: bool = False
 
 
 def dumps(answer: Answer, args: Namespace) -> str:
     data, checks = answer.data, answer.checks()
     features = {name for finding in answer.findings for name in finding.subgroup.features}
     columns = sorted((c for c in data.table.columns if c.name in features), key=lambda c: c.name)
-    positive = data.target.positive
+    positive, classes = data.target.positive, data.target.classes
+    labels = None if classes is None else classes.tolist()
     document = {
         "format_version": FORMAT_VERSION,
         "target": {
             "column": data.target_name,
             "kind": data.target.kind,
             "positive": None if positive is None else as_category(positive),
+            "labels": labels and [None if x is None else as_category(x) for x in labels],
+            "low_mean": data.seeks_low,
             "weights": data.weights_name,
         },
         "rows": data.table.n_rows,
@@ -63,6 +70,9 @@ def dumps(answer: Answer, args: Namespace) -> str:
         and {"p_value": answer.test.p_value, "permutations": len(answer.test.shuffled)},
         "reading": {
             "types": {column.name: _type_of(column) for column in columns},
+            "categories": {
+                c.name: list(map(str, c.categories)) for c in columns if _type_of(c) == "text"
+            },
             "missing": args.missing,
             "not_missing": sorted({*args.not_missing, *_lookalikes(columns)}),
             "decimal": args.decimal,
@@ -124,12 +134,16 @@ def _saved_rules(document: dict[str, Any]) -> SavedRules:
     return SavedRules(
         subgroups,
         types={name: str(kind) for name, kind in reading.get("types", {}).items()},
+        categories={n: list(map(str, c)) for n, c in reading.get("categories", {}).items()},
         missing=[str(value) for value in reading.get("missing", [])],
         not_missing=[str(value) for value in reading.get("not_missing", [])],
         decimal=reading.get("decimal"),
         date_order=reading.get("date_order"),
         target=target.get("column") and str(target["column"]),
         positive=target.get("positive"),
+        labels=list(target.get("labels") or []),
+        seeks_low=bool(target.get("low_mean")),
+        is_weighted=bool(target.get("weights")),
     )
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from csd.cli.data import Data, columns_named
+from csd.cli.labels import mean_flag
 from csd.cli.parser import DEFAULT_METHOD, EXACT_SECONDS, OTHER_SECONDS
 from csd.constraints import Constraints, declared
 from csd.discovery import Finding, Search
@@ -13,7 +14,7 @@ from csd.reading.options import find_column
 from csd.registry import get_method
 from csd.table import Table
 
-_CLASHES = [("alternatives", "cover"), ("positive", "numeric")]
+_CLASHES = [("alternatives", "cover"), ("positive", "numeric"), ("positive", "low_mean")]
 
 
 class RoundedSearch(Search):
@@ -28,7 +29,7 @@ def plan_search(args: Namespace) -> Search:
     """All that can be checked before the file is read."""
     for first, second in _CLASHES:
         if getattr(args, first) and getattr(args, second):
-            raise ValueError(f"use either --{first} or --{second}")
+            raise ValueError(f"use either --{first} or --{second.replace('_', '-')}")
     if (args.tau or args.symmetric) and args.alternatives is None:
         raise ValueError("--tau and --symmetric need --alternatives N")
     if args.hold_out == 1:
@@ -48,12 +49,18 @@ def plan_search(args: Namespace) -> Search:
         is_quick = method.name == DEFAULT_METHOD
         options.setdefault("timeout", EXACT_SECONDS if is_quick else OTHER_SECONDS)
     search = RoundedSearch(args.method, args.k, options=options)
-    search.check(need for need in ("alternatives", "symmetric", "numeric") if getattr(args, need))
+    needs = [need for need in ("alternatives", "symmetric") if getattr(args, need)]
+    search.check([*needs, "numeric"] if mean_flag(args) else needs)
     return search
 
 
 def constraints_of(args: Namespace, data: Data) -> Constraints | None:
     table = data.table
+    if data.target.kind == "numeric" and (args.min_precision or args.min_recall):
+        raise ValueError(
+            f"--min-{'precision' if args.min_precision else 'recall'} counts positive rows, but "
+            f"the target {data.target_name!r} is numeric; use --min-size or --positive"
+        )
 
     def feature(typed: str) -> str:
         if (name := find_column(typed, data.file_names)) not in table.names:

@@ -1,7 +1,9 @@
 """Columns of words: booleans, plain categories and ordered ones."""
 
 import re
+import shlex
 import unicodedata
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
@@ -13,7 +15,15 @@ from csd.reading.options import excerpt, listing
 
 _BOOLEANS = {"true": True, "false": False, "wahr": True, "falsch": False}
 _DECLARED_BOOLEANS = _BOOLEANS | {"1": True, "0": False, "yes": True, "no": False}
+_CODE = re.compile("[A-Z]{2,5}|(?![Nn]o)[A-Za-z]{2}")
 _MOST_COMPARED = 1000
+
+
+def boolean_remedy(name: str, labels: Iterable[object]) -> str:
+    """How to merge spellings such as Yes, yes and No; empty for other labels."""
+    if all(str(label).lower() in _DECLARED_BOOLEANS for label in labels):
+        return f"merge the spellings with --type {shlex.quote(f'{name}=boolean')}"
+    return ""
 
 
 def read_booleans(cells: Cells, insist: bool) -> pd.Series | None:
@@ -37,9 +47,11 @@ def read_categories(cells: Cells) -> pd.Series:
     gaps = cells.spelt_as(IN_TEXT) & np.array([text not in kept for text in texts])
     found = [text for text, is_gap in zip(texts, gaps, strict=True) if not is_gap]
     # Among codes such as EU and US, NA may be North America or Namibia.
-    lost_na = "NA" in texts and "NA" not in (*found, *options.missing)
-    if lost_na and found and all(re.fullmatch("[A-Z]{2,5}", text) for text in found):
-        options.warn(f"read 'NA' in column {cells.name!r} as missing; --not-missing NA keeps it")
+    lost = {"NA", "Na", "na"}.intersection(texts).difference(found, options.missing)
+    for text in sorted(lost) if lost and any(map(_CODE.fullmatch, found)) else ():
+        options.warn(
+            f"read {text!r} in column {cells.name!r} as missing; --not-missing {text} keeps it"
+        )
     if order is None:
         _warn_of_twins(cells, found)
     elif unknown := [text for text in found if text not in order]:
@@ -56,8 +68,10 @@ def _warn_of_twins(cells: Cells, texts: list[str]) -> None:
         key = " ".join(unicodedata.normalize("NFKC", text).casefold().rstrip(".").split())
         key = key.replace("’", "'").replace("–", "-")
         if len(key) > 1 and seen.setdefault(key, text) != text:
+            is_declared = cells.name in cells.options.types
+            remedy = "" if is_declared else boolean_remedy(cells.name, texts)
             cells.options.warn(
                 f"column {cells.name!r} has both {excerpt(seen[key])} and {excerpt(text)}, "
-                "which count as different categories"
+                "which count as different categories" + (remedy and f"; {remedy}")
             )
             return

@@ -39,6 +39,11 @@ def looks_like_number(text: str) -> bool:
     return _parts(text) is not None
 
 
+def unit_of(text: str) -> str | None:
+    """Empty for a bare number, and None for what is no number."""
+    return parts[2] if (parts := _parts(text)) else None
+
+
 def read_numbers(texts: list[str]) -> Readings:
     """A number with another unit than most have is no number: 5 kg is not 5 lb."""
     parts = [_parts(text) for text in texts]

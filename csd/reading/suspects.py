@@ -1,4 +1,4 @@
-"""Columns that make a rule look better than it is: identifiers, and copies of the target."""
+"""Signs that a table will mislead: identifiers, misread columns, copies of rows or the target."""
 
 import re
 
@@ -6,15 +6,20 @@ import numpy as np
 import pandas as pd
 
 from csd.columns import Column
+from csd.reading.dates import declared_date
+from csd.reading.numbers import unit_of
 from csd.target import Target
 
 _ID_NAME = re.compile(
     r"(?i:(^|[\W_])(id|uuid|guid|index|key|nr|no)\W*$|^id[\W_]|^unnamed: \d+$)|[a-z]I[dD]$"
 )
 _DATE_NAME = re.compile(r"(?i:(^|[\W_])(date|datum|day|since)($|[\W_]))|[a-z]Date$|_(at|on)$")
+_TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([AP]M)?", re.IGNORECASE)
+_SAMPLE = 200
+_MOST_UNITS = 5
+_MANY_COPIES = 0.1  # Of all rows.
 _LEAST_ROWS = 10
 _MANY_CATEGORIES = 20
-_FEW_ROWS_EACH = 20
 _GIVEAWAY = 0.98  # Of the quality that the target itself would reach.
 
 
@@ -40,11 +45,44 @@ def looks_like_day_count(name: str, series: pd.Series) -> bool:
     return bool(series.min() >= 36_526 and series.max() <= 50_000 and series.nunique() > 2)
 
 
-def has_thin_categories(column: Column) -> bool:
-    """Among many small categories, some always have a high rate by chance."""
-    count = len(column.categories)
-    is_thin = len(column.values) < count * _FEW_ROWS_EACH
-    return column.kind == "nominal" and count > _MANY_CATEGORIES and is_thin
+def looks_like_months(series: pd.Series) -> bool:
+    texts = _some_texts(series)
+    return len(texts) > 2 and all(not text.isdigit() and declared_date(text) for text in texts)
+
+
+def looks_like_times(series: pd.Series) -> bool:
+    texts = _some_texts(series)
+    return bool(texts) and all(map(_TIME_OF_DAY.fullmatch, texts))
+
+
+def has_mixed_units(series: pd.Series) -> bool:
+    units = set(map(unit_of, _some_texts(series)))
+    return None not in units and 1 < len(units) <= _MOST_UNITS
+
+
+def _some_texts(series: pd.Series) -> list[str]:
+    if not isinstance(series.dtype, pd.CategoricalDtype) or series.dtype.ordered:
+        return []
+    categories = series.cat.categories
+    return list(map(str, categories[:: max(len(categories) // _SAMPLE, 1)]))
+
+
+def count_copied_rows(features: pd.DataFrame, target: Target) -> int:
+    """The rows that repeat another, if they are many and chance does not explain them; else 0."""
+
+    def repeats(frame: pd.DataFrame, *more: np.ndarray) -> int:
+        hashes = pd.util.hash_pandas_object(frame, index=False).to_numpy()
+        return int(pd.DataFrame(dict(enumerate((hashes, *more)))).duplicated().sum())
+
+    copies = repeats(features, target.values)
+    if copies < max(_MANY_COPIES * len(features), _LEAST_ROWS):
+        return 0
+    # Rows that merely look alike have few-valued columns, or often differ in the target.
+    if features.nunique().max() <= _MANY_CATEGORIES or copies < 0.95 * repeats(features):
+        return 0
+    random = np.random.default_rng(0)
+    shuffled = {name: s.array[random.permutation(len(s))] for name, s in features.items()}
+    return copies if copies > 3 * repeats(pd.DataFrame(shuffled), target.values) else 0
 
 
 def gives_target_away(column: Column, target: Target) -> bool:

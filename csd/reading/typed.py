@@ -4,6 +4,7 @@ A column is read in two steps. `_propose` lists the ways to read it. Where sever
 1,234 or 01/02/2024, the other columns of the file decide, and failing that the user.
 """
 
+import datetime
 import re
 import shlex
 from collections.abc import Collection, Iterable, Mapping
@@ -143,10 +144,28 @@ def _propose_dates(cells: Cells, insist: bool = False) -> _Proposal | None:
             f"{cells.place(zoned.index(False))} has no time zone, but other dates there do; "
             "give all of them one, or none"
         )
-    if any(map(dates.has_short_year, cells.sample())):
-        cells.options.warn(f"read the two-digit years in column {cells.name!r} as 1969 to 2068")
+    _warn_of_short_years(cells, readings)
     stamp = pa.timestamp("us", "UTC" if zoned[0] else None)
     return _Proposal(cells, "date", {o: pa.array(m, stamp) for o, m in readings.items()})
+
+
+def _warn_of_short_years(cells: Cells, readings: dict[str, list[Any]]) -> None:
+    """Today's date decides only what the warning says, never how a value is read."""
+    today = datetime.date.today()
+    earliest = map(min, zip(*readings.values(), strict=True))
+    n_future = sum(
+        count
+        for text, count, moment in zip(cells.texts, cells.counts, earliest, strict=True)
+        if moment.date() > today and dates.has_short_year(text)
+    )
+    message = f"read the two-digit years in column {cells.name!r} as 1969 to 2068"
+    if n_future:
+        cells.options.warn(
+            f"{message}, which puts {n_future:,} date(s) in the future; if they are past, such as "
+            "births, save the file with four-digit years"
+        )
+    elif any(map(dates.has_short_year, cells.sample())):
+        cells.options.warn(message)
 
 
 def _all_match(cells: Cells, pattern: str) -> bool:
@@ -173,17 +192,23 @@ def _fitting(
     are_few = slips.sum() <= _MOST_SLIPS and n_read >= _LEAST_VALUES
     is_mixture = all(a is not None or b is not None for a, b in zip(first, second, strict=True))
     index = int(slips.argmax())
+    if insist and n_read == 0 and len(best) > 1:
+        raise ValueError(f"{cells.place(index)} is not a {kind}, and nor is any other value there")
+    odd, usual = (numbers.unit_of(cells.texts[i]) for i in (index, int(slips.argmin())))
+    has_other_unit = kind == "number" and odd not in (None, usual)
+    fault = "differs from the others in its unit" if has_other_unit else f"is not a {kind}"
     if insist or are_few or (is_mixture and n_read >= _LEAST_VALUES):
         as_text = (
             f", or read the column as categories with --type {shlex.quote(f'{cells.name}=text')}"
         )
+        fault += "" if insist or has_other_unit else " like the others"
         raise ValueError(
-            f"{cells.place(index)} is not a {kind}{'' if insist else ' like the others'}; correct "
-            f"it, or declare it with --missing={shlex.quote(cells.texts[index][:60])}"
+            f"{cells.place(index)} {fault}; correct it, or declare it with "
+            f"--missing={shlex.quote(cells.texts[index][:60])}"
             + ("" if cells.name in cells.options.types else as_text)
         )
     if share < 0.5:
-        cells.options.warn(f"{cells.place(index)} is not a {kind}, so the column is read as text")
+        cells.options.warn(f"{cells.place(index)} {fault}, so the column is read as text")
     return {}
 
 

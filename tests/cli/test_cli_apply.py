@@ -141,14 +141,14 @@ DAY = np.datetime64("2024-01-31")
         (Categories("x", 0, ("a",), missing=True), ["a", "unseen", ""], "101", None),
         (Categories("x", 0, ("7", "NA")), ["7", "7.0", "NA"], "101", None),
         (Categories("x", 0, (True,)), ["yes", "0", "TRUE"], "101", None),
-        (Categories("x", 0, ("a",)), ["", ""], "00", None),
-        (Range("x", 0, lower=5, missing=True), ["", "NA"], "11", None),
+        (Categories("x", 0, ("a",)), ["", ""], "00", "has no values"),
+        (Range("x", 0, lower=5, missing=True), ["", "NA"], "11", "has no values"),
         (Range("x", 0, lower=5), ["007", "004"], "10", None),
         (Range("x", 0, lower=DAY), ["45322", "30.01.2024"], "10", None),
         (Range("x", 0, lower=DAY, utc=True), ["2024-01-31"], "1", "assumed UTC"),
         (Range("x", 0, lower=DAY), ["2024-01-31T01:00+02:00"], "0", "assumed UTC"),
         (Categories("x", 0, ("Köln",)), ["Köln", "KÖLN"], "10", "is not the rule's 'Köln'"),
-        (Categories("x", 0, ("a",)), ["b", "c"], "00", "has none of 'a'"),
+        (Categories("x", 0, ("a",)), ["b", "c"], "00", "lacks the rule's 'a'"),
         (Range("x", 0, lower=12), ["0.15"] * 20, "0" * 20, "is its unit the same?"),
     ],
 )
@@ -156,6 +156,32 @@ def test_columns_are_read_as_the_rule_needs(condition, cells, marks, warning):
     run = applied(condition, "x,other\n" + "".join(f"{cell},z\n" for cell in cells))
     assert "".join(run.table.subgroup) == marks
     assert warning in run.err if warning else "warning" not in run.err
+
+
+def test_an_absent_category_matters_only_beside_a_new_one(saved):
+    customers().query("plan != 'trial'").to_csv("fewer.csv", index=False)
+    customers().replace("trial", "free").to_csv("renamed.csv", index=False)
+    assert "warning" not in csd("apply rules.json fewer.csv").err
+    assert "lacks the rule's 'trial' and has 'free';" in csd("apply rules.json renamed.csv").err
+
+
+@pytest.mark.parametrize(
+    "labels", [["Yes", "No"], [1, 0], ["yes", "Yes", "no"], ["yes", "no", "pending"]]
+)
+def test_unknown_labels_are_not_scored(saved, labels):
+    customers().assign(churned=np.resize(labels, 240)).to_csv("new.csv", index=False)
+    run = csd("apply rules.json new.csv")
+    assert (run.table.subgroup == "1").sum() == saved["subgroups"][0]["size"]
+    assert "not scored" in run.err
+    assert "positive rate" not in run.err
+
+
+def test_an_unknown_label_can_be_skipped(saved):
+    frame = customers()
+    pd.concat([frame, frame.assign(churned="pending")]).to_csv("new.csv", index=False)
+    assert "--missing=pending" in csd("apply rules.json new.csv").err
+    expected = f"nWRAcc {saved['subgroups'][0]['nwracc']:.3f} (in the 240 rows"
+    assert expected in csd("apply rules.json new.csv --missing=pending").err
 
 
 def test_what_was_settled_for_the_search_holds_for_new_files():

@@ -10,6 +10,7 @@ from csd.reading.limits import LIMITS
 
 DOCS = Path(__file__).parents[2] / "docs"
 REFERENCE = (DOCS / "cli.md").read_text(encoding="utf-8")
+BY_COLUMN = ("types", "categories")  # Saved fields whose keys are the user's names.
 
 
 def test_tutorial():
@@ -44,7 +45,7 @@ def test_reference_names_every_saved_field():
     def fields(value):
         if isinstance(value, dict):
             yield from value
-            value = [inner for name, inner in value.items() if name != "types"]
+            value = [inner for name, inner in value.items() if name not in BY_COLUMN]
         for inner in value if isinstance(value, list) else ():
             yield from fields(inner)
 

@@ -1,4 +1,5 @@
 import io
+import json
 import sys
 from pathlib import Path
 
@@ -96,7 +97,8 @@ def test_an_unchecked_rule_says_so(flags):
 def test_permutation_test():
     noise(1).to_csv("noise.csv", index=False)
     flags = "-k 1 --permutations 19 --hold-out 0 --json"
-    real, fake = csd(f"{FIND} {flags}").json, csd(f"find noise.csv --target y {flags}").json
+    real = csd(f"find customers.csv --target churned {flags}").json
+    fake = csd(f"find noise.csv --target y {flags}").json
     assert real["permutation_test"] == {"p_value": 0.05, "permutations": 19}
     assert (real["confirmed"], fake["confirmed"]) == (True, False)
 
@@ -119,6 +121,28 @@ def test_alternatives_stand_side_by_side():
     assert (other["hamming"], other["jaccard"], other["size"]) == (1, 1, original["size"])
     *_, heading, one, two = csd(command).out.splitlines()
     assert heading.index("rule") == one.index(original["rule"]) == two.index(other["rule"])
+
+
+def test_a_poor_alternative_is_called_so():
+    out = csd(f"{FIND} --alternatives 1").out
+    assert "Rule 2 matches rule 1 poorly: no other description" in out
+
+
+def test_the_tested_rule_is_shown_if_its_features_differ():
+    differs = []
+    for seed in range(6):
+        noise(seed).to_csv("noise.csv", index=False)
+        out = csd("find noise.csv --target y -k 1 --save rules.json").out
+        (entry,) = json.loads(Path("rules.json").read_text())["subgroups"]
+        tested = entry["held_out"]["rule"]
+        differs.append(entry["features"][0] not in tested)
+        assert (f"other features: {tested}\n" in out) == differs[-1]
+    assert set(differs) == {True, False}
+
+
+def test_copied_rows_draw_a_warning():
+    pd.concat([noise(0, 60, 2)] * 5).to_csv("copies.csv", index=False)
+    assert "240 of 300 rows repeat another row" in csd("find copies.csv --target y -k 1").err
 
 
 def test_cover_finds_separate_groups():
@@ -192,6 +216,9 @@ def test_weights_count_like_repeated_rows():
         (lambda f: f.churned == "yes", "'extra' alone gives the target away", True),
         (lambda f: f.plan + f.age.floordiv(2).astype(str), "categories of few rows each", True),
         (lambda f: f.age + 45000, "--type extra=date", False),
+        (lambda f: (f.index % 9 + 1).map("2022-0{}".format), "--type extra=date", False),
+        (lambda f: [f"{n // 60}:{n % 60:02}" for n in f.index], "holds times of day", False),
+        (lambda f: [f"{n} {'kg' if n % 3 else 'lb'}" for n in f.index], "mixes units", False),
     ],
 )
 def test_suspect_columns(values, warning, is_used):
@@ -241,12 +268,25 @@ def test_plot_shows_the_rules():
         ("--save customers.csv", 1, "would overwrite the input"),
         ("--timout 3", 2, "did you mean '--timeout'?"),
         ("--ignore mean radius", 2, "put quotes around"),
+        ("--ignore plan age", 2, "with commas"),
+        ("--output marked.csv", 2, "--save rules.json keeps the rules, and 'csd apply'"),
+        ("--target plan --target age", 2, "--target: given twice"),
+        ("--positive yes --positive no", 2, "--positive: given twice"),
+        ("-k 3 -k 2", 2, "-k: given twice"),
+        ("--type age=text --type age=number", 2, "given twice for 'age'"),
+        ("--save other.csv", 1, "is a table's name"),
+        ("--save other.XLSX", 1, "is a table's name"),
+        ("--numeric", 1, "--numeric needs numbers, but the target 'churned' has 'no', 'yes'"),
+        ("--low-mean", 1, "--low-mean needs numbers"),
+        ("--low-mean --positive yes", 1, "either --positive or --low-mean"),
+        ("--target age --min-recall 50%", 1, "--min-recall counts positive rows"),
         ("-k 0", 2, "a whole number"),
         ("--min-precision 90", 2, "0.25 or 25%"),
     ],
 )
 def test_mistakes_are_named(flags, status, message):
-    run = csd(f"{FIND} {flags}")
+    target = "" if "--target" in flags else "--target churned"
+    run = csd(f"find customers.csv {target} {flags}")
     assert (run.status, run.out) == (status, "")
     assert message in run.err
 

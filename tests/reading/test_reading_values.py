@@ -40,6 +40,7 @@ def column(tmp_path):
         (["10-20", "20-30"], ["10-20", "20-30"]),
         (["TRUE", "false", "n/a"], [True, False, None]),
         (["1", "NA", "NaN", "null", "?", "-", "#DIV/0!", r"\N", "None"], [1, *[None] * 8]),
+        (["Yes", "No", "NA"], ["Yes", "No", None]),
         (["some", "none", "-", "N/A"], ["some", "none", "-", None]),
     ],
 )
@@ -57,6 +58,12 @@ def test_values(column, cells, expected):
 )
 def test_dates(column, text):
     assert column(text, "0000-00-00") == ([pd.Timestamp("2024-01-31"), None], [])
+
+
+def test_two_digit_years_in_the_future_are_counted(column):
+    _, (warning,) = column("05/17/67", "05/17/67", "05/17/73", "05/17/2067")
+    assert "2 date(s) in the future" in warning
+    assert "four-digit years" in warning
 
 
 def test_time_zones_become_utc(column):
@@ -96,7 +103,11 @@ def test_other_columns_settle_a_doubt_even_if_ignored(column):
         (["1", "2", "4+"], ["1", "2", "4+"], "line 4: '4+'"),
         (["31/01/69"], [pd.Timestamp("1969-01-31")], "two-digit years"),
         (["EU", "NA", "US"], ["EU", None, "US"], "--not-missing NA"),
-        (["Yes", "yes"], ["Yes", "yes"], "different categories"),
+        (["US", "NA", "Other"], ["US", None, "Other"], "--not-missing NA"),
+        (["fr", "na"], ["fr", None], "--not-missing na"),
+        (["Gold", "gold"], ["Gold", "gold"], "different categories"),
+        (["Yes", "yes"], ["Yes", "yes"], "--type x=boolean"),
+        (["1", "2 kg", "3 kg"], ["1", "2 kg", "3 kg"], "differs from the others in its unit"),
     ],
 )
 def test_readings_that_need_a_warning(column, cells, expected, warning):
@@ -148,6 +159,17 @@ def test_day_numbers():
     assert suspects.looks_like_day_count("joined", pd.Series([44380, 44700, 45001]))
     assert suspects.looks_like_day_count("birth date", pd.Series([25000, 31000]))
     assert not suspects.looks_like_day_count("salary", pd.Series([25000, 44700, 58000]))
+
+
+def test_rows_that_coincide_naturally_are_no_copies():
+    random = np.random.default_rng(0)
+    age, answer = random.integers(20, 60, 600), random.integers(0, 5, 600)
+    for columns, y in [
+        ({"age": age, "sex": answer % 2}, age > 40),
+        ({"age": age, "born": 2024 - age}, answer > 2),
+        ({f"q{n}": (answer + n) % 5 for n in range(8)}, answer > 2),
+    ]:
+        assert suspects.count_copied_rows(pd.DataFrame(columns), binary_target(y)) == 0
 
 
 def test_columns_that_give_the_target_away():

@@ -1,0 +1,83 @@
+"""From the target's column and the flags of `csd find` to what the search should capture."""
+
+import shlex
+from argparse import Namespace
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from csd.reading.categories import boolean_remedy
+from csd.reading.grid import tidy
+from csd.reading.missing import is_missing_spelling
+from csd.reading.options import listing
+from csd.target import Target, binary_target, numeric_target
+
+_MOST_NUMERIC_LABELS = 10
+
+
+def mean_flag(args: Namespace) -> str | None:
+    """The flag, if any, that declares the target numeric."""
+    return "--low-mean" if args.low_mean else "--numeric" if args.numeric else None
+
+
+def is_tick_box(series: pd.Series) -> bool:
+    """One label and gaps, such as x or nothing."""
+    return series.hasnans and series.nunique() == 1
+
+
+def target_of(series: pd.Series, weights: np.ndarray | None, args: Namespace) -> Target:
+    """Only a tick box still has gaps here. For a low mean, the values are negated."""
+    name = str(series.name)
+    if series.dtype.kind == "M":
+        raise ValueError(f"the target {name!r} holds dates; it needs labels or numbers")
+    labels = series.dropna().drop_duplicates().tolist()
+    is_number = series.dtype.kind in "iuf"
+    has_many = is_number and len(labels) > _MOST_NUMERIC_LABELS
+    if args.positive is None and (mean_flag(args) or has_many) and len(labels) > 1:
+        target = numeric_target(series, weights)
+        return replace(target, values=-target.values) if args.low_mean else target
+    is_whole = is_number and all(float(x).is_integer() and abs(x) < 2**53 for x in labels)
+    if is_whole:
+        labels = [int(label) for label in labels]  # Gaps had made floats of 0 and 1.
+    positive = None if args.positive is None else _label(args.positive, labels, name)
+    if series.hasnans and positive is not None:
+        ticked = binary_target(series.notna(), True, weights)
+        return replace(ticked, positive=positive, classes=np.array([positive, None]))
+    if series.hasnans:
+        raise ValueError(
+            f"the target {name!r} is {labels[0]!r} or empty; if empty means no, use "
+            f"--positive {shlex.quote(str(labels[0]))}"
+        )
+    if len(labels) == 1:
+        raise ValueError(f"the target {name!r} is {labels[0]!r} in every row")
+    if positive is None and len(labels) > 2:
+        remedy = boolean_remedy(name, labels) or "set one against the rest with --positive LABEL"
+        raise ValueError(
+            f"the target {name!r} has {len(labels):,} labels ({listing(labels, 8)}); {remedy}"
+            + (", or seek a high mean with --numeric" if is_number else "")
+        )
+    return binary_target(series.astype(np.int64) if is_whole else series, positive, weights)
+
+
+def _label(typed: str, labels: list[Any], column: str) -> Any:
+    if typed in labels:
+        return typed
+    word = tidy(typed).casefold()
+    alike = [label for label in labels if tidy(str(label)).casefold() == word]
+    if not alike:
+        try:
+            alike = [label for label in labels if label == float(word.replace(",", "."))]
+        except ValueError:
+            alike = []
+    if len(alike) == 1:
+        return alike[0]
+    message = f"the target {column!r} has no label {typed!r}; it has {listing(labels, 8)}"
+    if word and is_missing_spelling(word):
+        message += (
+            f". {typed!r} is read as missing; keep it with --not-missing {shlex.quote(typed)}"
+        )
+        if not isinstance(labels[0], str):
+            message += f" --type {shlex.quote(f'{column}=text')}"
+    raise ValueError(message)

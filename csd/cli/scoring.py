@@ -1,0 +1,80 @@
+"""Scoring saved rules on a new file, if it has the target with the labels of the search."""
+
+import shlex
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from csd.cli.rereading import type_for, typed_as_saved
+from csd.cli.rulefile import SavedRules
+from csd.cli.terminal import warn
+from csd.metrics import nwracc
+from csd.reading import ReadOptions
+from csd.reading.grid import tidy
+from csd.reading.options import listing
+from csd.reading.tables import RawTable
+
+
+def target_values(raw: RawTable, saved: SavedRules, options: ReadOptions) -> np.ndarray | None:
+    """The target as floats, or None if the rules cannot be scored."""
+    if saved.target not in raw.names:
+        return None
+    name, positive = saved.target, saved.positive
+    options = replace(
+        options,
+        types={name: "number" if positive is None else type_for((positive,))},
+        not_missing=[*options.not_missing, *(x for x in saved.labels if isinstance(x, str))],
+        warn=lambda _: None,
+    )
+    try:
+        series = typed_as_saved(raw, options, saved, [name])[name]
+        if series.isna().all():
+            return None
+        if positive is None:
+            return series.to_numpy(dtype=float, na_value=np.nan)
+        return _is_positive(series, saved)
+    except ValueError as error:
+        warn(f"the rules were not scored: {error}")
+        return None
+
+
+def score(target: np.ndarray, members: np.ndarray, saved: SavedRules) -> str:
+    known = np.isfinite(target)
+    if not known.any():
+        return "no row has a finite target"
+    values, members = target[known], members[known]
+    word, spec = ("mean", ".4g") if saved.positive is None else ("positive rate", ".1%")
+    inside = format(values[members].mean(), spec) if members.any() else "unknown"
+    quality = nwracc(-values if saved.seeks_low else values, members)
+    return (
+        f"{'unweighted ' * saved.is_weighted}{word} {inside} against {values.mean():{spec}}"
+        + (f", nWRAcc {quality:.3f}" if quality == quality else "")
+        + ("" if known.all() else f" (in the {len(values):,} rows with a target)")
+    )
+
+
+def _is_positive(series: pd.Series, saved: SavedRules) -> np.ndarray:
+    """A label that the search never saw may be either class, so it is refused."""
+    if not saved.labels:
+        raise ValueError("their file does not list the target's labels; save them again")
+    known = [label for label in saved.labels if label is not None]
+    # Reading trims the cells of a text file, but not those of a Parquet file.
+    meanings = {_trimmed(x): x == saved.positive for x in known}
+    meanings |= {x: x == saved.positive for x in known}
+    found = series.dropna().drop_duplicates().tolist()
+    if unknown := [label for label in found if label not in meanings]:
+        remedy = "respell them"
+        if len(unknown) == 1 and None not in saved.labels:
+            remedy = f"respell it, or skip its rows with --missing={shlex.quote(str(unknown[0]))}"
+        raise ValueError(
+            f"the target {series.name!r} has {listing(unknown)}, but the search knew only "
+            f"{listing(known)}; {remedy}"
+        )
+    is_positive = series.isin([label for label in found if meanings[label]]).to_numpy(dtype=float)
+    return is_positive if None in saved.labels else np.where(series.isna(), np.nan, is_positive)
+
+
+def _trimmed(label: Any) -> Any:
+    return tidy(label) if isinstance(label, str) else label

@@ -1,0 +1,59 @@
+"""Warnings about columns and rows that would mislead a search, each with its remedy."""
+
+import shlex
+from collections.abc import Collection
+
+import pandas as pd
+
+from csd.cli.terminal import warn
+from csd.reading import suspects
+from csd.table import Table
+from csd.target import Target
+
+
+def without_identifiers(features: pd.DataFrame, wanted: Collection[str]) -> pd.DataFrame:
+    """A rule on a text identifier would just list the positive rows, so those are left out."""
+    left_out = []
+    for name, series in features.items():
+        if name in wanted:
+            continue
+        as_dates = f"read them as dates with --type {shlex.quote(f'{name}=date')}"
+        is_identifier = suspects.looks_like_identifier(name, series)
+        if suspects.looks_like_day_count(name, series):
+            warn(f"column {name!r} looks like a spreadsheet's day numbers; {as_dates}")
+        elif is_identifier and isinstance(series.dtype, pd.CategoricalDtype):
+            left_out.append(name)
+            warn(f"left out column {name!r}, which {_why_left_out(name, series, as_dates)}")
+        elif is_identifier:
+            fix = f"leave it out with --ignore {shlex.quote(name)}"
+            warn(f"column {name!r} looks like an identifier; {fix}")
+        elif suspects.looks_like_months(series):
+            warn(f"the months in column {name!r} count as unordered categories; {as_dates}")
+    return features.drop(columns=left_out)
+
+
+def warn_of_giveaways(table: Table, target: Target, forbidden: Collection[str]) -> None:
+    for column in table.columns:
+        if column.name not in forbidden and suspects.gives_target_away(column, target):
+            warn(
+                f"column {column.name!r} alone gives the target away; if it is only known "
+                f"afterwards, leave it out with --ignore {shlex.quote(column.name)}"
+            )
+
+
+def warn_of_copied_rows(features: pd.DataFrame, target: Target) -> None:
+    if copies := suspects.count_copied_rows(features, target):
+        warn(
+            f"{copies:,} of {len(features):,} rows repeat another row, so even chance can pass "
+            "the checks; remove the copies"
+        )
+
+
+def _why_left_out(name: str, series: pd.Series, as_dates: str) -> str:
+    if suspects.looks_like_months(series):
+        return f"holds months; {as_dates}"
+    if suspects.looks_like_times(series):
+        return "holds times of day; write them as numbers, such as 13.5 for 13:30"
+    if suspects.has_mixed_units(series):
+        return "mixes units; give all its numbers the same one"
+    return f"looks like an identifier or free text; --type {shlex.quote(f'{name}=text')} keeps it"
