@@ -1,6 +1,7 @@
 """Checks of single arguments, with messages that name them."""
 
 import os
+import reprlib
 from collections.abc import Iterable
 from numbers import Integral, Real
 from typing import Any
@@ -8,15 +9,17 @@ from typing import Any
 
 def whole_number(name: str, value: Any, least: int = 1, most: int | None = None) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}")
+        raise ValueError(
+            f"{name} must be a whole number of at least {least}, not {reprlib.repr(value)}"
+        )
     if most is not None and int(value) > most:
-        raise ValueError(f"{name} must be at most {most:,}, not {value!r}")
+        raise ValueError(f"{name} must be at most {most:,}, not {reprlib.repr(value)}")
     return int(value)
 
 
 def share(name: str, value: Any) -> float:
     if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) <= 1:
-        raise ValueError(f"{name} must be a number from 0 to 1, not {value!r}")
+        raise ValueError(f"{name} must be a number from 0 to 1, not {reprlib.repr(value)}")
     return float(value)
 
 
@@ -25,7 +28,9 @@ def seconds(name: str, value: Any) -> float:
     if value is None:
         return float("inf")
     if isinstance(value, bool) or not isinstance(value, Real) or not float(value) > 0:
-        raise ValueError(f"{name} must be a positive number of seconds or None, not {value!r}")
+        raise ValueError(
+            f"{name} must be a positive number of seconds or None, not {reprlib.repr(value)}"
+        )
     return float(value)
 
 

@@ -72,6 +72,11 @@ def _read(dataset: "Dataset") -> pd.DataFrame:
 def _positive(labels: pd.Series, dataset: "Dataset") -> Any:
     counts = labels.value_counts(sort=False)  # In the order of first appearance.
     if dataset.positive is None:
+        if len(counts) > 2 and dataset.origin != "pmlb":
+            raise ValueError(
+                f"the target has {len(counts):,} classes; set one against the rest with "
+                "`positive: LABEL` in the data set's entry"
+            )
         # The paper takes the minority, whatever it is called.
         return counts.idxmin() if dataset.origin == "pmlb" else None
     # YAML and the file need not agree on whether a label is text, a number or a truth value.

@@ -87,7 +87,7 @@ def test_rows_without_a_target_are_counted_and_ignored_columns_left_out(own, cap
     ("text", "entry", "message"),
     [
         ("x,y\n1,0\n2,0\n", {}, "one class"),
-        ("x,y\n1,a\n2,b\n3,c\n", {}, "3 (classes|labels)"),
+        ("x,y\n1,a\n2,b\n3,c\n", {}, "3 classes.*`positive: LABEL`"),
         ("x,y\n1,0\n2,0\n3,1\n", {}, "too few for 2 folds"),
         ("x,y\ninf,0\n2,0\n3,1\n4,1\n", {}, "'x' has infinite values"),
         ("x,y\n", {}, "no rows|empty|no data"),
