@@ -19,8 +19,8 @@ alternatives:
 
 scope:
   exact: {folds: [0]}
-  smt: {folds: [0], k: [3]}
+  smt: {folds: [0], k: [unconstrained, 3]}
   maxsat: {folds: [0], k: [3]}
   milp: {folds: [0], k: [3]}
-  bsd: {folds: [0], k: [3]}
-  sdmap: {folds: [0], k: [3]}
+  bsd: {folds: [0], k: [unconstrained, 3]}
+  sdmap: {folds: [0], k: [unconstrained, 3]}

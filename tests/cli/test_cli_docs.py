@@ -13,8 +13,8 @@ REFERENCE = (DOCS / "cli.md").read_text(encoding="utf-8")
 BY_COLUMN = ("types", "categories")  # Saved fields whose keys are the user's names.
 
 
-def test_tutorial():
-    page = (DOCS / "tutorial.md").read_text(encoding="utf-8")
+def test_tutorial_and_readme():
+    page = "".join((DOCS / name).read_text("utf-8") for name in ("tutorial.md", "../README.md"))
     n_commands = 0
     for language, block in re.findall(r"```(python|console)\n(.*?)```", page, re.DOTALL):
         if language == "python":
