@@ -60,9 +60,10 @@ def simplified(problem: Problem, box: Box) -> Box:
     def drop_bounds() -> int:
         n_dropped = 0
         for feature in cuts:
-            for end in ({"low": 0}, {"high": int(problem.n_levels[feature]) - 1}):
-                if isinstance(cut := cuts[feature], Span) and cut.low <= cut.high:
-                    n_dropped += loosen(feature, cut._replace(**end))
+            if isinstance(cut := cuts[feature], Span) and cut.low <= cut.high:
+                low = 0 if loosen(feature, cut._replace(low=0)) else cut.low
+                loosen(feature, Span(low, int(problem.n_levels[feature]) - 1, cut.missing))
+                n_dropped += cuts[feature] != cut
         return n_dropped
 
     while drop_conditions() or drop_bounds():
