@@ -23,10 +23,10 @@ def competitor_data():
 
 
 rule competitors:
+    """The runtimes of other packages' methods, beside ours."""
     input:
         lambda _: competitor_tasks()[1],
         summary=f"{COMPETITOR_STUDY}/summary.txt",
-    """The runtimes of other packages' methods, beside ours."""
     localrule: True
 
 
