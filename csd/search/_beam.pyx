@@ -210,6 +210,9 @@ cdef class Beam(Histograms):
         cdef Bin through = Bin(0, 0), before_start = Bin(0, 0), lightest = Bin(INT64_MAX, 0)
         cdef Bin best = self.total
         cdef Cut best_cut = cut
+        # Most features cannot enter the beam, which a scan without branches shows sooner.
+        if _heaviest_run(bins, cut) + extra.weight <= max(best.weight, self.slots[self.worst].weight):
+            return
         while last >= cut.low and bins[last].count == 0:
             last -= 1
         for code in range(cut.low, last + 1):
@@ -299,6 +302,15 @@ cdef class Beam(Histograms):
             else:
                 cuts[feature] = Span(cut.low, cut.high, cut.missing == 1)
         return Box(cuts)
+
+
+cdef inline int64_t _heaviest_run(const Bin* bins, Cut cut) noexcept:
+    cdef int64_t running = 0, heaviest = 0
+    cdef int32_t code
+    for code in range(cut.low, cut.high + 1):
+        running = max(running, 0) + bins[code].weight
+        heaviest = max(heaviest, running)
+    return heaviest
 
 
 cdef inline bint _same(Cut first, Cut second) noexcept:
