@@ -59,6 +59,12 @@ class Finding:
     interrupted: bool = False
     found: bool = True
 
+    def gap(self, reached: Callable[[], float]) -> float | None:
+        """From the objective's value, which only an open search needs, to the bound."""
+        if not self.found or self.upper_bound is None:
+            return None
+        return 0.0 if self.status == "optimal" else max(self.upper_bound - reached(), 0.0)
+
 
 class Stopwatch:
     def __init__(self) -> None:
@@ -136,17 +142,20 @@ class Search:
         search_time = stopwatch.wall() - started
         message = outcome.message
         if outcome.box is None:
-            subgroup = Subgroup(empty=True)
+            subgroup = answer = Subgroup(empty=True)
             message = message or self._why_no_answer(problem, outcome.status)
         else:
-            subgroup = self._decode(problem, outcome.box)
-            self._verify(problem, subgroup, outcome)
-            subgroup = with_short_bounds(subgroup, problem.table, problem.rules.min_excluded > 1)
+            answer = self._decode(problem, outcome.box)
+            self._verify(problem, answer, outcome)
+            subgroup = with_short_bounds(answer, problem.table, problem.rules.min_excluded > 1)
         return Finding(
             subgroup=subgroup,
             status=outcome.status,
             upper_bound=None if outcome.bound is None else objective(outcome.bound),
-            incumbents=tuple((at, self._decode(problem, box)) for at, box in outcome.incumbents),
+            incumbents=tuple(
+                (at, answer if box is outcome.box else self._decode(problem, box))
+                for at, box in outcome.incumbents
+            ),
             runtime=max(stopwatch.cpu() - outcome.startup_time, 0.0),
             wall_time=stopwatch.wall(),
             search_time=search_time if outcome.search_time is None else outcome.search_time,

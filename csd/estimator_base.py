@@ -85,9 +85,7 @@ class SubgroupEstimator(BaseEstimator):
             self._remember_means(finding.subgroup.contains(table), target)
         self._target = Target(target.kind, np.empty(0), None, target.positive, target.classes)
         self._finding = finding
-        self._gap = None
-        if finding.upper_bound is not None:
-            self._gap = summarise([finding], table, target)[0].gap
+        self._gap = finding.gap(lambda: target.quality(finding.subgroup.contains(table)))
         self.subgroup_ = finding.subgroup
         self.status_ = finding.status
         self.upper_bound_ = finding.upper_bound

@@ -184,10 +184,6 @@ def _cover(pairs: list[tuple[Finding, np.ndarray]], target: Target) -> Iterator[
 
 def _result(finding: Finding, members: np.ndarray, target: Target, reached: float) -> Result:
     inside = target.take(members)
-    gap = None
-    if finding.found and finding.upper_bound is not None:
-        is_open = finding.status != "optimal"
-        gap = max(finding.upper_bound - reached, 0.0) if is_open else 0.0
     return Result(
         subgroup=finding.subgroup,
         size=len(inside.values),
@@ -198,7 +194,7 @@ def _result(finding: Finding, members: np.ndarray, target: Target, reached: floa
         nwracc=target.quality(members),
         status=finding.status,
         upper_bound=finding.upper_bound,
-        gap=gap,
+        gap=finding.gap(lambda: reached),
     )
 
 

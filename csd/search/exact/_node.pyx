@@ -6,6 +6,7 @@ selected features' cuts, and of the negative rows that must be. A step changes f
 it updates the histograms by just those, and a trail of changes takes it back.
 """
 
+from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
 from libc.stdlib cimport free, realloc
 
 import numpy as np
@@ -60,9 +61,13 @@ cdef class Node(Space):
 
     cdef void* keep(self, array) except NULL:
         """The data of an array that lives as long as the node."""
+        cdef Py_buffer view
         array = np.ascontiguousarray(array if array.size else np.zeros(1))
         self.storage.append(array)
-        return <void*><size_t>array.ctypes.data
+        PyObject_GetBuffer(array, &view, PyBUF_SIMPLE)
+        cdef void* data = view.buf
+        PyBuffer_Release(&view)
+        return data
 
     cdef Rows sorted_rows(self, rows, checkpoint) except *:
         cdef const int32_t* listed = <int32_t*>self.keep(rows.astype(np.int32))

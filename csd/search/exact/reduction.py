@@ -63,12 +63,18 @@ def reduce(problem: Problem, checkpoint: Callable[[], None]) -> Reduction:
 def _forbid_twins(problem: Problem) -> Problem:
     rules, first_seen, twins = problem.rules, dict[object, int](), set()
     groups = (rules.no_lower, rules.no_upper, *(quota.features for quota in rules.quotas))
-    kinds = zip(problem.nominal.tolist(), problem.n_levels.tolist(), strict=True)
-    for feature, (column, kind) in enumerate(zip(problem.codes, kinds, strict=True)):
-        sample = column[:: 1 + len(column) // 1000].tobytes()
-        key = (sample, kind, *[feature in group for group in groups])
+    keys = zip(
+        map(np.ndarray.tobytes, problem.codes[:, :: 1 + problem.n_rows // 1000]),
+        problem.nominal.tolist(),
+        problem.n_levels.tolist(),
+        *(map(group.__contains__, range(problem.n_features)) for group in groups),
+        strict=True,
+    )
+    for feature, key in enumerate(keys):
         first = first_seen.setdefault(key, feature)
-        if first != feature and np.array_equal(column, problem.codes[first]):
+        if first != feature and np.array_equal(problem.codes[feature], problem.codes[first]):
             twins.add(feature)
-    quotas = (*rules.quotas, Quota("twins", frozenset(twins), 0)) if twins else rules.quotas
+    if not twins:
+        return problem
+    quotas = (*rules.quotas, Quota("twins", frozenset(twins), 0))
     return replace(problem, rules=replace(rules, quotas=quotas))
