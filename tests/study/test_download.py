@@ -11,7 +11,7 @@ from studies import snakemake
 from csd.study.download import download
 from csd.study.scaffold import write_workflow
 
-FILE = gzip.compress(b"a\ttarget\n" + b"1\t0\n" * 100)
+FILE = gzip.compress(b"a\ttarget\n" + b"1\t0\n" * 100, mtime=0)
 CHECKSUM = hashlib.sha256(FILE).hexdigest()
 
 # An answer is a status, a body and the length announced.
