@@ -14,6 +14,7 @@ _WORK = "Beam, k=3"
 # Sorting alone grows with an exponent of about 1.1 here, and large tables leave the caches.
 _ABOUT_LINEAR = 1.2
 _FEWEST_ROWS = 50
+_TURNS = 3
 
 Shape = tuple[int, int]
 
@@ -64,14 +65,20 @@ def _scaling(bench: Bench) -> list[Row]:
 
 
 def _parallel(bench: Bench, dataset: str) -> list[Row]:
-    two, one = (
+    """The two sides take turns, so that a drift in the machine's speed meets both."""
+    fits = [
         _on_the_wall(bench.ours("Exact", dataset, k=3, n_jobs=n, timeout=2 * bench.limit / n))
-        for n in (2, 1)
-    )
-    if two.finished and one.finished and two.nwracc != one.nwracc:
-        raise RuntimeError(f"Exact's optimum on {dataset} depends on n_jobs: {one}, {two}")
+        for n in (2, 1) * _TURNS
+    ]
+    if len(optima := {fit.nwracc for fit in fits if fit.finished}) > 1:
+        raise RuntimeError(f"Exact's optimum on {dataset} differs between fits: {optima}")
+    two, one = _median(fits[::2]), _median(fits[1::2])
     row = speedup("Exact, k=3, n_jobs=2", dataset, "n_jobs=1", two, one, 1.7)
     return [replace(row, measure="times faster in wall time")]
+
+
+def _median(fits: list[Measurement]) -> Measurement:
+    return sorted(fits, key=lambda fit: fit.seconds)[len(fits) // 2]
 
 
 def _on_the_wall(measured: Measurement) -> Measurement:

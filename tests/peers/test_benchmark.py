@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from scripts.benchmark import __main__ as command
-from scripts.benchmark import opponents
+from scripts.benchmark import growth, opponents
 from scripts.benchmark.measuring import Bench, Measurement
 from scripts.benchmark.report import Report
 from scripts.benchmark.rows import speedup
@@ -61,6 +61,26 @@ def test_beam_faces_the_fastest_peer_on_each_data_set():
         ("mean of 2", "sd4py", -0.25, "no"),
         ("mean of 2", "pysubdisc", 0.25, "yes"),
     ]
+
+
+def two_cores_against_one(fits):
+    class Scripted(Bench):
+        def ours(self, work, table, n_jobs, **options):
+            wall_seconds, quality = fits[n_jobs].pop()
+            return Measurement(100, wall_seconds, nwracc=quality)
+
+    (measured,) = growth.parallel(Scripted(None, ["a"], 10, 1))["a"]()
+    return measured.value
+
+
+def test_two_cores_are_judged_by_median_wall_times():
+    fits = {1: [(6, 0.5), (30, 0.5), (5, 0.5)], 2: [(9, 0.5), (1, 0.5), (4, 0.5)]}
+    assert two_cores_against_one(fits) == 6 / 4
+
+
+def test_an_optimum_that_differs_between_fits_fails_the_case():
+    with pytest.raises(RuntimeError, match="differs between fits"):
+        two_cores_against_one({1: [(2, 0.5)] * 3, 2: [(1, 0.5), (1, 0.4), (1, 0.5)]})
 
 
 def test_rows_are_written_as_they_arrive_and_resumed_only_with_the_same_code(tmp_path):
