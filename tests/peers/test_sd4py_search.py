@@ -1,5 +1,9 @@
 """BSD and SD-Map through the real sd4py. Each fit starts Java, so each test checks a lot."""
 
+import subprocess
+import sys
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import psutil
@@ -115,3 +119,10 @@ def test_bad_options_are_named(options, message):
 def test_data_that_sd4py_cannot_bin_is_refused(column, message):
     with pytest.raises(ValueError, match=f"BSD does not support {message} .column 'x'"):
         csd.BSD().fit(pd.DataFrame({"x": column}), [0, 1, 0, 1])
+
+
+def test_the_worker_starts_sd4py_without_its_plotting_libraries():
+    program = "import sys, with_sd4py; with_sd4py.start(64); print(*sys.modules)"
+    folder = Path(csd.__file__).parent / "peers" / "workers"
+    output = subprocess.check_output([sys.executable, "-c", program], cwd=folder, text=True)
+    assert {"sd4py", "matplotlib", "seaborn"} & set(output.split()) == {"sd4py"}

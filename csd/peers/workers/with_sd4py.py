@@ -1,7 +1,9 @@
 """sd4py: VIKAMINE's searches on equal-width bins."""
 
 import math
+import sys
 from importlib import import_module
+from types import ModuleType
 from typing import Any
 
 from protocol import TARGET, Interval, below, serve, use_bundled_java
@@ -9,6 +11,8 @@ from protocol import TARGET, Interval, below, serve, use_bundled_java
 
 def start(memory_mb: int) -> None:
     use_bundled_java(memory_mb)
+    # No search needs sd4py's plots, and their libraries would double the time to start.
+    sys.modules["sd4py.sd4py_extra"] = ModuleType("sd4py.sd4py_extra")
     import_module("sd4py")
 
 
