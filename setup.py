@@ -50,5 +50,6 @@ setup(
         [kernel(source) for source in sorted(Path("csd").rglob("*.pyx"))],
         build_dir="build/cython",
         compiler_directives=DIRECTIVES,
+        cache="CYTHON_CACHE_DIR" in os.environ,
     ),
 )
