@@ -7,7 +7,7 @@ from snakemake.utils import min_version
 
 min_version("9.27")
 
-from csd.study import startup
+from csd.study.planning import startup
 
 
 configfile: Path(workflow.basedir, "config.yaml")

@@ -4,9 +4,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from csd.box import Box, Span, Subset
-    from csd.constraints import Constraints
-    from csd.estimators import (
+    from csd.description.subgroup import Subgroup
+    from csd.estimators.methods import (
         BSD,
         MILP,
         MORS,
@@ -19,8 +18,9 @@ if TYPE_CHECKING:
         RandomSearch,
         SDMap,
     )
-    from csd.problem import Outcome, Problem
-    from csd.subgroup import Subgroup
+    from csd.model.box import Box, Span, Subset
+    from csd.model.constraints import Constraints
+    from csd.model.problem import Outcome, Problem
 
 __version__ = "0.1.0"
 
@@ -47,20 +47,20 @@ __all__ = [
 
 # Names load on first use, so that a workflow task never pays for scikit-learn.
 _MODULES = {
-    "Box": "box",
-    "Span": "box",
-    "Subset": "box",
-    "Constraints": "constraints",
-    "Outcome": "problem",
-    "Problem": "problem",
-    "Subgroup": "subgroup",
+    "Box": "model.box",
+    "Span": "model.box",
+    "Subset": "model.box",
+    "Constraints": "model.constraints",
+    "Outcome": "model.problem",
+    "Problem": "model.problem",
+    "Subgroup": "description.subgroup",
 }
 
 
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'csd' has no attribute {name!r}")
-    return getattr(import_module(f"csd.{_MODULES.get(name, 'estimators')}"), name)
+    return getattr(import_module(f"csd.{_MODULES.get(name, 'estimators.methods')}"), name)
 
 
 def __dir__() -> list[str]:

@@ -2,7 +2,7 @@ import json
 from functools import cache
 
 from csd.study.competitors.plan import CompetitorPlan, files_to_request
-from csd.study.fingerprint import fingerprint
+from csd.study.planning.fingerprint import fingerprint
 
 COMPETITORS = CompetitorPlan(PLAN, Path(workflow.basedir, "envs", "peers"))
 COMPETITOR_STUDY = str(COMPETITORS.folder)

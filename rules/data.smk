@@ -1,7 +1,7 @@
 import json
 
-from csd.study.datasets import NAME_PATTERN
-from csd.study.resources import table_memory_mb
+from csd.study.planning.datasets import NAME_PATTERN
+from csd.study.planning.resources import table_memory_mb
 
 # A priority above that of any search.
 URGENT = 10**12

@@ -1,6 +1,6 @@
 from functools import cache
 
-from csd.study.fingerprint import digest, fingerprint
+from csd.study.planning.fingerprint import digest, fingerprint
 
 
 def merged_files(_):
@@ -14,7 +14,7 @@ def merging_key(wildcards):
 
 @cache
 def merging_code():
-    return fingerprint("csd.study.collect")
+    return fingerprint("csd.study.running.collect")
 
 
 def jobs_to_run():

@@ -2,11 +2,12 @@ import math
 
 from snakemake.settings.enums import Quietness
 
-from csd.registry import METHODS
-from csd.study import handover, preloader
-from csd.study.plan import settings_text
-from csd.study.progress import BriefProgress
-from csd.study.resources import is_quick, memory_mb, runtime_minutes, task_seconds
+from csd.search.registry import METHODS
+from csd.study.running import handover
+from csd.study.running import preloader
+from csd.study.planning.plan import settings_text
+from csd.study.running.progress import BriefProgress
+from csd.study.planning.resources import is_quick, memory_mb, runtime_minutes, task_seconds
 
 HANDOVER = handover.__file__
 QUICK_METHODS = "|".join(filter(is_quick, METHODS))

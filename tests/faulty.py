@@ -7,13 +7,13 @@ import resource
 import signal
 from pathlib import Path
 
-from csd.search import beam
+from csd.search.heuristics import beam
 
 _SEARCHES = itertools.count()
 
 
 def search(problem):
-    name = f"k{problem.rules.k}"
+    name = f"k{problem.constraints.k}"
     fault = Path(f"fault-{name}")
     if fault.exists():
         function, _, after = fault.read_text().partition(" after ")

@@ -7,12 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from csd.box import EMPTY, Box, Span, Subset
-from csd.columns import Column
-from csd.constraints import Constraints, compile_rules
-from csd.encoding import encode
-from csd.table import Table, as_table
-from csd.target import binary_target
+from csd.data.columns import Column
+from csd.data.table import Table, as_table
+from csd.data.target import binary_target
+from csd.model.box import EMPTY, Box, Span, Subset
+from csd.model.constraints import Constraints, encode_constraints
+from csd.model.encoding import encode
 
 
 def small_table(seed, n_rows=14, n_features=3, n_values=4, mixed=False):
@@ -38,7 +38,7 @@ def small_table(seed, n_rows=14, n_features=3, n_values=4, mixed=False):
 
 def make_problem(table, target, k=None, constraints=None):
     problem = encode(table, target.weights())
-    return replace(problem, rules=compile_rules(constraints, k, problem, target))
+    return problem.under(encode_constraints(constraints, k, problem, target))
 
 
 def all_cuts(problem, feature):
@@ -66,7 +66,9 @@ def best_weight(problem):
         n_selected = (n_selected[:, None] + ~inside.all(axis=1)).ravel()
     weights = members @ problem.weights
     floor = 0 if problem.admits(EMPTY) else None
-    hopeful = np.flatnonzero(members.any(axis=1) & (n_selected <= (problem.rules.k or len(cuts))))
+    hopeful = np.flatnonzero(
+        members.any(axis=1) & (n_selected <= (problem.constraints.k or len(cuts)))
+    )
     for index in hopeful[np.argsort(-weights[hopeful], kind="stable")]:
         if floor is not None and weights[index] <= floor:
             break

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 from csd.cli.data import Data
-from csd.discovery import Finding, Search
-from csd.results import Result, Results, summarise
-from csd.validation import HeldOut, PermutationTest
+from csd.discovery.results import Result, Results, summarise
+from csd.discovery.search import Finding, Search
+from csd.discovery.significance import HeldOut, PermutationTest
 
 SIGNIFICANCE = 0.05
 

@@ -12,12 +12,12 @@ from csd.cli.paths import check_output
 from csd.cli.rereading import type_for, typed_as_saved
 from csd.cli.rulefile import SavedRules
 from csd.cli.terminal import remark, warn
-from csd.conditions import Categories, Condition, Range
+from csd.description.conditions import Categories, Condition, Range
+from csd.description.subgroup import Subgroup
 from csd.reading import ReadOptions
 from csd.reading.grid import tidy
 from csd.reading.options import excerpt, find_column, listing, plain
 from csd.reading.tables import RawTable, read_raw
-from csd.subgroup import Subgroup
 
 _MANY_ROWS = 20
 

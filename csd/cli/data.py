@@ -10,13 +10,13 @@ import pandas as pd
 from csd.cli import screening
 from csd.cli.labels import is_tick_box, mean_flag, target_of
 from csd.cli.terminal import warn
+from csd.data.table import Table, as_table
+from csd.data.target import Target
 from csd.reading import ReadOptions
 from csd.reading.grid import tidy
 from csd.reading.numbers import looks_like_number
 from csd.reading.options import find_column, listing
 from csd.reading.tables import RawTable, check_categories, read_raw, typed_frame
-from csd.table import Table, as_table
-from csd.target import Target
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from csd.alternatives import find_alternatives
-from csd.cautions import has_thin_categories
+from csd._utils.files import atomic_write
 from csd.cli import data, report, rulefile
 from csd.cli.answer import SIGNIFICANCE, Answer
 from csd.cli.parser import DEFAULT_TAU
@@ -25,10 +24,17 @@ from csd.cli.terminal import (
     warn,
     with_flags,
 )
-from csd.covering import find_cover
-from csd.discovery import Finding
-from csd.files import atomic_write
-from csd.validation import DEFAULT_SHARE, HeldOut, can_hold_out, held_out, permutation_test
+from csd.discovery.alternatives import find_alternatives
+from csd.discovery.covering import find_cover
+from csd.discovery.search import Finding
+from csd.discovery.significance import (
+    DEFAULT_SHARE,
+    HeldOut,
+    can_hold_out,
+    held_out,
+    permutation_test,
+)
+from csd.discovery.warnings import has_thin_categories
 
 _MOST_PLOTTED_K = 5
 

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from csd.data.target import Target, binary_target, numeric_target
 from csd.reading.categories import boolean_remedy
 from csd.reading.grid import tidy
 from csd.reading.missing import is_missing_spelling
 from csd.reading.options import listing
-from csd.target import Target, binary_target, numeric_target
 
 _MOST_NUMERIC_LABELS = 10
 

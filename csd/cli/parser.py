@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any, NoReturn
 
 from csd import __version__
-from csd.checks import suggestion
+from csd._utils.parameters import suggestion
 from csd.cli import values
 from csd.cli.terminal import harmless
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from csd.cli.answer import Answer
 from csd.cli.data import Data
-from csd.conditions import quoted
-from csd.registry import get_method
-from csd.results import Result, mean_of
-from csd.subgroup import Subgroup
-from csd.validation import HeldOut
+from csd.description.conditions import quoted
+from csd.description.subgroup import Subgroup
+from csd.discovery.results import Result, mean_of
+from csd.discovery.significance import HeldOut
+from csd.search.registry import get_method
 
 _MARGIN = 10
 _WIDTH = 80

@@ -12,11 +12,11 @@ from pathlib import Path
 from typing import Any
 
 from csd.cli.answer import Answer
-from csd.columns import Column, as_category
+from csd.data.columns import Column, as_category
+from csd.description.subgroup import Subgroup
+from csd.discovery.results import Result
+from csd.discovery.significance import HeldOut
 from csd.reading.missing import IN_TEXT
-from csd.results import Result
-from csd.subgroup import Subgroup
-from csd.validation import HeldOut
 
 FORMAT_VERSION = 1
 _MOST_BYTES = 100_000_000

@@ -6,9 +6,9 @@ from collections.abc import Collection
 import pandas as pd
 
 from csd.cli.terminal import warn
+from csd.data.table import Table
+from csd.data.target import Target
 from csd.reading import suspects
-from csd.table import Table
-from csd.target import Target
 
 
 def without_identifiers(features: pd.DataFrame, wanted: Collection[str]) -> pd.DataFrame:

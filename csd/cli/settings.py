@@ -8,11 +8,11 @@ from typing import Any
 from csd.cli.data import Data, columns_named
 from csd.cli.labels import mean_flag
 from csd.cli.parser import DEFAULT_METHOD, EXACT_SECONDS, OTHER_SECONDS
-from csd.constraints import Constraints, declared
-from csd.discovery import Finding, Search
+from csd.data.table import Table
+from csd.discovery.search import Finding, Search
+from csd.model.constraints import Constraints, declared
 from csd.reading.options import find_column
-from csd.registry import get_method
-from csd.table import Table
+from csd.search.registry import get_method
 
 _CLASHES = [("alternatives", "cover"), ("positive", "numeric"), ("positive", "low_mean")]
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from csd.cli.parser import DEFAULT_METHOD
 from csd.cli.terminal import FLAGS, show, warn
-from csd.registry import METHODS, Method, require
+from csd.search.registry import METHODS, Method, require
 
 _FLAGS = FLAGS | {
     "nominal": "text columns",
@@ -41,7 +41,7 @@ def methods(_: Namespace) -> int:
 
 
 def status(args: Namespace) -> int:
-    from csd.study.status import report
+    from csd.study.running.status import report
 
     show(report(Path(args.folder)))
     return 0

@@ -9,7 +9,7 @@ import time
 from typing import TYPE_CHECKING, Any, Self
 
 if TYPE_CHECKING:
-    from csd.discovery import Progress
+    from csd.discovery.search import Progress
 
 EXIT_ERROR = 1
 EXIT_NO_SUBGROUP = 3

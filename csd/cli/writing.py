@@ -16,8 +16,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from csd._utils.files import atomic_write
 from csd.cli.terminal import harmless, warn
-from csd.files import atomic_write
 from csd.reading.numbers import cast_numbers, looks_like_number
 from csd.reading.tables import RawTable
 from csd.reading.workbook import cell_text

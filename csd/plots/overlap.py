@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from csd.description.subgroup import Subgroup
 from csd.metrics import jaccard
 from csd.plots import style
 from csd.plots.fonts import legible
-from csd.subgroup import Subgroup
 
 _MOST_ANNOTATED = 10
 

@@ -7,14 +7,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from csd.files import atomic_write
+from csd._utils.files import atomic_write
+from csd.data.table import Table
+from csd.data.target import Target
+from csd.description.subgroup import Subgroup
+from csd.discovery.significance import HeldOut
 from csd.plots import quality, style
 from csd.plots.overlap import overlap_height, plot_overlap
 from csd.plots.rule import BOX_HEIGHT, conditions_height, plot_box, plot_conditions
-from csd.subgroup import Subgroup
-from csd.table import Table
-from csd.target import Target
-from csd.validation import HeldOut
 
 _SUFFIXES = (".png", ".pdf", ".svg")
 

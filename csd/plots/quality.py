@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+from csd.discovery.significance import HeldOut
 from csd.plots import style
-from csd.validation import HeldOut
 
 HEIGHT = 3.8
 

@@ -6,16 +6,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from csd.columns import Column
-from csd.conditions import Condition, quoted
-from csd.discovery import counted_rows
+from csd.data.columns import Column
+from csd.data.table import pick_columns
+from csd.data.target import Target, binary_target, numeric_target
+from csd.description.conditions import Condition, quoted
+from csd.description.subgroup import Subgroup
+from csd.discovery.results import mean_of
+from csd.discovery.search import counted_rows
 from csd.plots import style
 from csd.plots.fonts import legible
 from csd.plots.scales import Scale, scale_of
-from csd.results import mean_of
-from csd.subgroup import Subgroup
-from csd.table import pick_columns
-from csd.target import Target, binary_target, numeric_target
 
 BOX_HEIGHT = 4.4
 _PANEL_HEIGHT = 2.9

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from csd.columns import Column
-from csd.conditions import Condition, Range
+from csd.data.columns import Column
+from csd.description.conditions import Condition, Range
 from csd.plots.style import plain
 
 _MOST_CATEGORIES = 12

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from csd.checks import suggestion
+from csd._utils.parameters import suggestion
 
 
 def _warn(message: str) -> None:

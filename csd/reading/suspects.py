@@ -5,10 +5,10 @@ import re
 import numpy as np
 import pandas as pd
 
-from csd.columns import Column
+from csd.data.columns import Column
+from csd.data.target import Target
 from csd.reading.dates import declared_date
 from csd.reading.numbers import unit_of
-from csd.target import Target
 
 _ID_NAME = re.compile(
     r"(?i:(^|[\W_])(id|uuid|guid|index|key|nr|no)\W*$|^id[\W_]|^unnamed: \d+$)|[a-z]I[dD]$"

@@ -6,14 +6,14 @@ import json
 from contextlib import redirect_stdout
 from pathlib import Path
 
-from csd.study.launching import confine
-from csd.study.logs import logged
+from csd.study.running.launching import confine
+from csd.study.running.logs import logged
 
 
 def _search(data: str, output: str, settings: str) -> None:
     # Imports make many objects and no garbage.
     gc.disable()
-    from csd.study.task import run_task
+    from csd.study.running.task import run_task
 
     gc.freeze()
     gc.enable()
@@ -21,36 +21,36 @@ def _search(data: str, output: str, settings: str) -> None:
 
 
 def _download(mirror: str, name: str, output: str) -> None:
-    from csd.study.catalogue import look_up
-    from csd.study.download import download
+    from csd.study.planning.catalogue import look_up
+    from csd.study.running.download import download
 
     url = f"{mirror.rstrip('/')}/{name}/{name}.tsv.gz"
     download(url, Path(output), look_up(name).sha256)
 
 
 def _prepare(dataset: str, output: str) -> None:
-    from csd.study.datasets import Dataset
-    from csd.study.prepare import prepare
+    from csd.study.planning.datasets import Dataset
+    from csd.study.running.prepare import prepare
 
     prepare(Dataset(**json.loads(dataset)), Path(output))
 
 
 def _merge(folder: str, dataset: str, output: str) -> None:
-    from csd.study.merge import merge
-    from csd.study.plan import Plan
+    from csd.study.planning.plan import Plan
+    from csd.study.running.merge import merge
 
     merge(Plan.load(folder), dataset, Path(output))
 
 
 def _collect(folder: str) -> None:
-    from csd.study.collect import collect
-    from csd.study.plan import Plan
+    from csd.study.planning.plan import Plan
+    from csd.study.running.collect import collect
 
     collect(Plan.load(folder))
 
 
 def _evaluate(folder: str, is_partial: bool = False) -> None:
-    from csd.files import atomic_write
+    from csd._utils.files import atomic_write
     from csd.study.evaluation.__main__ import evaluate
 
     evaluate(Path(folder), is_partial)
@@ -63,8 +63,8 @@ def _evaluate(folder: str, is_partial: bool = False) -> None:
 
 
 def _partial(folder: str, output: str) -> None:
-    from csd.study.collect import collect_finished
-    from csd.study.plan import Plan
+    from csd.study.planning.plan import Plan
+    from csd.study.running.collect import collect_finished
 
     collect_finished(Plan.load(folder), Path(output))
     _evaluate(output, is_partial=True)

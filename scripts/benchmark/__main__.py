@@ -9,10 +9,10 @@ import time
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from csd.checks import seconds, whole_number
-from csd.peers.environments import InstallError
-from csd.registry import METHODS
-from csd.study.fingerprint import digest, fingerprint
+from csd._utils.parameters import seconds, whole_number
+from csd.search.peers.environments import InstallError
+from csd.search.registry import METHODS
+from csd.study.planning.fingerprint import digest, fingerprint
 from scripts.benchmark import growth, opponents, overhead
 from scripts.benchmark.measuring import FOLDER, Bench
 from scripts.benchmark.report import Report, machine, one_line
@@ -92,7 +92,7 @@ def _parser() -> argparse.ArgumentParser:
 
 def _key(bench: Bench) -> str:
     searches = [method.search.partition(":")[0] for method in METHODS.values()]
-    code = fingerprint("scripts.benchmark.__main__", "csd.estimators", *searches)
+    code = fingerprint("scripts.benchmark.__main__", "csd.estimators.methods", *searches)
     return digest([code, bench.datasets, float(bench.limit), float(bench.scale), machine()])
 
 

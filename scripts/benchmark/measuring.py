@@ -8,16 +8,16 @@ from typing import Any
 
 import yaml
 
-from csd.children import launched
+from csd._utils.processes import launched
+from csd._utils.threads import ONE_THREAD
 from csd.metrics import nwracc
-from csd.peers.environments import ensure_environment
-from csd.peers.running import run_peer, worker_command
-from csd.study.catalogue import look_up
+from csd.search.peers.environments import ensure_environment
+from csd.search.peers.running import run_peer, worker_command
 from csd.study.competitors.methods import worker_of
-from csd.study.datasets import Dataset, described
-from csd.study.download import download
-from csd.study.prepare import prepare
-from csd.threads import ONE_THREAD
+from csd.study.planning.catalogue import look_up
+from csd.study.planning.datasets import Dataset, described
+from csd.study.running.download import download
+from csd.study.running.prepare import prepare
 from scripts.benchmark.ours import training_rows
 
 ROOT = Path(__file__).parents[2]

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 import csd
-from csd.peers.workers.protocol import peak_mb, send, timed
-from csd.study.storage import load
+from csd.search.peers.workers.protocol import peak_mb, send, timed
+from csd.study.storage.prepared import load
 
 FOLD = 0
 
@@ -38,12 +38,12 @@ def _sort_columns(X: pd.DataFrame, y: pd.Series) -> None:
 
 
 def _formulate(X: pd.DataFrame, y: pd.Series, k: int) -> None:
-    from csd.discovery import Search
-    from csd.encoding import encode
-    from csd.solvers.smt import formulate
-    from csd.solvers.smtlib import Encoding
-    from csd.table import as_table
-    from csd.target import binary_target
+    from csd.data.table import as_table
+    from csd.data.target import binary_target
+    from csd.discovery.search import Search
+    from csd.model.encoding import encode
+    from csd.search.solvers.smt import formulate
+    from csd.search.solvers.smtlib import Encoding
 
     target = binary_target(y)
     formulate(Encoding(Search("smt", k).pose(encode(as_table(X), target.weights()), target)))

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from csd.threads import ONE_THREAD
+from csd._utils.threads import ONE_THREAD
 from scripts.benchmark.measuring import ROOT, Bench, Measurement
 from scripts.benchmark.rows import Cases, Row
 

@@ -9,10 +9,10 @@ from typing import Any
 
 import pandas as pd
 
-from csd.files import atomic_write
-from csd.peers.workers.protocol import LONGEST_WARM_UP
+from csd._utils.files import atomic_write
+from csd.search.peers.workers.protocol import LONGEST_WARM_UP
 from csd.study.evaluation.tabular import ResultTable, seconds, to_csv, to_markdown, to_text
-from csd.study.formats import FORMAT_VERSION, check_version
+from csd.study.storage.formats import FORMAT_VERSION, check_version
 from scripts.benchmark.measuring import JVM_REPEAT_SECONDS, REPEAT_SECONDS
 
 Cells = Mapping[str, Any]

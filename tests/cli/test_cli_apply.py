@@ -14,7 +14,7 @@ from openpyxl import load_workbook
 
 from csd import Subgroup
 from csd.cli import writing
-from csd.conditions import Categories, Range
+from csd.description.conditions import Categories, Range
 from csd.reading import read_table
 
 

@@ -13,7 +13,7 @@ import pytest
 from command_line import csd, customers, noise
 
 from csd import __version__
-from csd.registry import METHODS
+from csd.search.registry import METHODS
 
 COMMAND = [sys.executable, "-m", "csd"]
 PATIENCE = 120

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from csd.data.table import as_table
+from csd.data.target import binary_target
 from csd.reading import read_table, suspects
-from csd.table import as_table
-from csd.target import binary_target
 
 EIGHT = [str(n) for n in range(1, 9)]
 

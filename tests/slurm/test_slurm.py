@@ -12,8 +12,8 @@ import pytest
 import yaml
 from study_folder import StudyFolder, wait_for
 
-from csd.study.plan import Plan
-from csd.study.resources import memory_mb, runtime_minutes
+from csd.study.planning.plan import Plan
+from csd.study.planning.resources import memory_mb, runtime_minutes
 
 ROOT = Path(__file__).parents[2]
 SCRIPT = Path(__file__).with_name("local-slurm.sh")

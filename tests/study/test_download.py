@@ -8,7 +8,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import pytest
 from studies import snakemake
 
-from csd.study.download import download
+from csd.study.running.download import download
 from csd.study.scaffold import write_workflow
 
 FILE = gzip.compress(b"a\ttarget\n" + b"1\t0\n" * 100, mtime=0)

@@ -71,8 +71,8 @@ def test_comments_rules_dates_and_a_move_of_the_folder_redo_nothing(study):
     rule = study / "rules/search.smk"
     rule.write_text(rule.read_text().replace('"exec {PYTHON:q}', '"true; exec {PYTHON:q}'))
     assert "true; exec" in rule.read_text()
-    append(study / "csd/search/beam.py", '\n# A remark.\n"""And another."""\n')
-    for file in ("own.csv", "csd/problem.py", "small.yaml"):
+    append(study / "csd/search/heuristics/beam.py", '\n# A remark.\n"""And another."""\n')
+    for file in ("own.csv", "csd/model/problem.py", "small.yaml"):
         (study / file).touch()
     assert due(study) == set()
 
@@ -102,8 +102,8 @@ def test_a_new_method_and_a_new_k_run_only_their_tasks(study):
 
 
 def test_editing_a_kernel_redoes_only_its_method(study):
-    append(study / "csd/search/_beam.pyx")
-    [kernel] = study.glob("csd/search/_beam.*.so")
+    append(study / "csd/search/heuristics/_beam.pyx")
+    [kernel] = study.glob("csd/search/heuristics/_beam.*.so")
     os.utime(kernel, (0, 0))
     assert "run `make setup` first" in run(study, "--dry-run", succeeds=False).output
     kernel.touch()
@@ -111,12 +111,12 @@ def test_editing_a_kernel_redoes_only_its_method(study):
 
 
 def test_editing_the_loop_for_alternatives_redoes_only_alternatives(study):
-    append(study / "csd/alternatives.py")
+    append(study / "csd/discovery/alternatives.py")
     assert due(study) == redone(["beam/fold0_k1_tau1"])
 
 
 def test_editing_the_core_redoes_every_task(study):
-    append(study / "csd/problem.py")
+    append(study / "csd/model/problem.py")
     assert due(study) == redone(EVERY)
 
 
@@ -128,7 +128,7 @@ def test_editing_a_plot_redoes_only_the_plots(study):
 def test_kept_results_outlive_an_edit_that_prepares_the_data_again(study):
     results = study / "results/small/results.csv"
     before = pd.read_csv(results).query("method == 'smt'")
-    append(study / "csd/table.py")
+    append(study / "csd/data/table.py")
     jobs = run(study, "results", keep_results=["smt"]).jobs
     assert jobs == redone(BEAM + PRIM, prepared=BOTH) - {"evaluate"}
     pd.testing.assert_frame_equal(pd.read_csv(results).query("method == 'smt'"), before)

@@ -8,10 +8,10 @@ import pytest
 from sklearn.model_selection import StratifiedKFold
 from studies import planned
 
-from csd.study.prepare import prepare
-from csd.study.storage import Prepared, load, save
-from csd.table import as_table
-from csd.target import binary_target
+from csd.data.table import as_table
+from csd.data.target import binary_target
+from csd.study.running.prepare import prepare
+from csd.study.storage.prepared import Prepared, load, save
 
 
 @pytest.fixture

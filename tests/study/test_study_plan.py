@@ -6,10 +6,10 @@ import pytest
 import yaml
 from studies import ROOT, all_tasks, planned
 
-from csd.registry import METHODS
-from csd.study.fingerprint import sources
-from csd.study.plan import Plan
-from csd.study.resources import memory_mb, runtime_minutes
+from csd.search.registry import METHODS
+from csd.study.planning.fingerprint import sources
+from csd.study.planning.plan import Plan
+from csd.study.planning.resources import memory_mb, runtime_minutes
 
 
 @pytest.fixture(autouse=True)
@@ -77,13 +77,17 @@ def test_other_spellings_of_a_setting_name_the_same_task():
 
 @pytest.mark.parametrize("method", ["smt", "bsd", "prim", "mors", "random"])
 def test_a_methods_code_leaves_out_beam_and_the_plots(method):
-    modules = set(sources(["csd.study.task", METHODS[method].search.partition(":")[0]]).values())
-    assert "csd.problem" in modules
+    modules = set(
+        sources(["csd.study.running.task", METHODS[method].search.partition(":")[0]]).values()
+    )
+    assert "csd.model.problem" in modules
     assert not [module for module in modules if "beam" in module or "evaluation" in module]
 
 
 def test_exacts_code_includes_the_searches_that_it_calls():
-    assert {"csd.search._beam", "csd.solvers.maxsat"} <= set(sources(["csd.search.exact"]).values())
+    assert {"csd.search.heuristics._beam", "csd.search.solvers.maxsat"} <= set(
+        sources(["csd.search.exact"]).values()
+    )
 
 
 def test_editing_what_an_own_method_imports_renames_its_tasks(tmp_path):

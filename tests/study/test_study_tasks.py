@@ -11,19 +11,19 @@ import pandas as pd
 import pytest
 from studies import all_tasks, planned
 
-from csd.box import Box
-from csd.discovery import Search
-from csd.solvers.anytime import supervise
-from csd.study import handover
-from csd.study.collect import collect_finished
-from csd.study.formats import is_whole, progress_file, read_task, write_task
-from csd.study.merge import rows_at
-from csd.study.plan import settings_text
-from csd.study.prepare import prepare
-from csd.study.scoring import scores
-from csd.study.status import report
-from csd.study.storage import load
-from csd.study.task import run_task
+from csd.discovery.search import Search
+from csd.model.box import Box
+from csd.search.solvers.anytime import supervise
+from csd.study.planning.plan import settings_text
+from csd.study.running import handover
+from csd.study.running.collect import collect_finished
+from csd.study.running.merge import rows_at
+from csd.study.running.prepare import prepare
+from csd.study.running.scoring import scores
+from csd.study.running.status import report
+from csd.study.running.task import run_task
+from csd.study.storage.formats import is_whole, progress_file, read_task, write_task
+from csd.study.storage.prepared import load
 
 
 @pytest.fixture

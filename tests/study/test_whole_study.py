@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 from studies import ROOT, snakemake
 
-from csd.study.formats import RESULT_COLUMNS
+from csd.study.running.status import report
 from csd.study.scaffold import write_workflow
-from csd.study.status import report
+from csd.study.storage.formats import RESULT_COLUMNS
 
 METHODS = ["smt", "bsd", "sdmap", "prim", "beam", "bi", "mors", "random"]
 DATASETS = ["backache", "horse_colic", "spect"]

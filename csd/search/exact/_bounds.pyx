@@ -23,7 +23,7 @@ cdef class Bounds(Node):
         self.total = total * self.scale
         Node.__init__(self, problem, sizes, self.scale, checkpoint)
         n_bins = self.offsets[self.n_features]
-        self.k = min(problem.rules.k or self.n_features, self.n_features)
+        self.k = min(problem.constraints.k or self.n_features, self.n_features)
         self.gains = <Gains*>self.keep(np.empty(self.n_features * sizeof(Gains), dtype=np.uint8))
         self.top = <int64_t*>self.keep(np.empty(self.n_features + 1, dtype=np.int64))
         self.open_positive = <int64_t*>self.keep(np.empty(n_bins, dtype=np.int64))

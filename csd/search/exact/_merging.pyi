@@ -2,7 +2,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from csd.problem import Problem
+from csd.model.problem import Problem
 
 def merge_values(
     problem: Problem, is_permitted: np.ndarray, checkpoint: Callable[[], None]

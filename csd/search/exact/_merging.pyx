@@ -22,7 +22,7 @@ def merge_values(problem, const uint8_t[::1] is_permitted, checkpoint):
     cdef int32_t* merged
     cdef int32_t[NEGATIVE + 1] code_by_signs
     # With a minimum size, a value without positives may be needed for its rows.
-    cdef int32_t signs, previous, n, most_mergeable = POSITIVE if problem.rules.min_size else NEGATIVE
+    cdef int32_t signs, previous, n, most_mergeable = POSITIVE if problem.constraints.min_size else NEGATIVE
     cdef Py_ssize_t feature, row, level, offset = 0
     by_level = []
     for feature in range(codes.shape[0]):

@@ -1,6 +1,6 @@
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
-from csd.search._space cimport Space
+from csd.search.heuristics._space cimport Space
 from csd.search.exact._window cimport Window
 
 

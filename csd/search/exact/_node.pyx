@@ -11,7 +11,7 @@ from libc.stdlib cimport free, realloc
 
 import numpy as np
 
-from csd.search._space cimport sort_by_code
+from csd.search.heuristics._space cimport sort_by_code
 
 
 cdef class Node(Space):

@@ -2,8 +2,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from csd.box import Box
-from csd.problem import Problem
+from csd.model.box import Box
+from csd.model.problem import Problem
 
 class Tree:
     is_done: bool

@@ -4,7 +4,7 @@ from libc.stdint cimport int32_t, int64_t
 
 import numpy as np
 
-from csd.box import Box, Span, Subset
+from csd.model.box import Box, Span, Subset
 
 from csd.search.exact._bounds cimport Bounds
 from csd.search.exact._node cimport END, OPEN, OUT, START, SWITCH, Decision
@@ -39,7 +39,7 @@ cdef class Tree(Bounds):
         most_steps = 2 * self.offsets[self.n_features] + 1
         self.path = <Step*>self.keep(np.empty(most_steps * sizeof(Step), dtype=np.uint8))
         # Selecting a feature that no quota limits costs nothing, so the root has done it.
-        quotas = problem.rules.all_quotas(self.n_features)
+        quotas = problem.constraints.all_quotas(self.n_features)
         limited = {f for quota in quotas if len(quota.features) > quota.most for f in quota.features}
         free = [feature for feature in range(self.n_features) if feature not in limited]
         self.tracks_positives = len(free) > 0

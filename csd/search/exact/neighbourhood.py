@@ -8,9 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from csd.box import Box
-from csd.problem import Problem
-from csd.rules import Quota, Rules
+from csd.model.box import Box
+from csd.model.encoded_constraints import EncodedConstraints, Quota
+from csd.model.problem import Problem
 from csd.search.exact._tree import Tree
 
 _MOST_FREED = 4
@@ -61,9 +61,10 @@ def _part(problem: Problem, features: list[int], rows: np.ndarray, kept: set[int
     def among(group: frozenset[int]) -> frozenset[int]:
         return frozenset(index for index, feature in enumerate(features) if feature in group)
 
-    rules = problem.rules
+    constraints = problem.constraints
     quotas = [
-        Quota(name, among(group), most - len(group & kept)) for name, group, most in rules.quotas
+        Quota(name, among(group), most - len(group & kept))
+        for name, group, most in constraints.quotas
     ]
     return replace(
         problem,
@@ -72,11 +73,11 @@ def _part(problem: Problem, features: list[int], rows: np.ndarray, kept: set[int
         has_missing=problem.has_missing[features],
         nominal=problem.nominal[features],
         weights=problem.weights[rows],
-        rules=Rules(
-            rules.k and rules.k - len(kept),
+        rules=EncodedConstraints(
+            constraints.k and constraints.k - len(kept),
             tuple(quotas),
-            rules.min_size,
-            among(rules.no_lower),
-            among(rules.no_upper),
+            constraints.min_size,
+            among(constraints.no_lower),
+            among(constraints.no_upper),
         ),
     )

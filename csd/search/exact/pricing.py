@@ -9,8 +9,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from csd.box import Box
-from csd.problem import Problem
+from csd.model.box import Box
+from csd.model.problem import Problem
 from csd.search.exact.proof import Proof
 from csd.search.exact.record import Record
 from csd.search.exact.repair import repairs
@@ -23,8 +23,8 @@ _LARGEST_TOTAL = 2**60
 
 
 def price_row_limits(relaxed: Problem, record: Record, deadline: float, n_jobs: int) -> None:
-    """Tell the record what prices show. `relaxed` is its problem without the solvers' rules."""
-    limits = [limit for limit in record.problem.rules.row_limits if limit.coefficients.any()]
+    """Tell the record what prices show. `relaxed` is its problem without the row limits."""
+    limits = [limit for limit in record.problem.constraints.row_limits if limit.coefficients.any()]
     if not limits:
         return
     total = max(int(np.abs(relaxed.weights).sum()), 1)

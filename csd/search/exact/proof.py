@@ -1,17 +1,17 @@
-"""Heuristics, then branch and bound, on a problem whose rules need no solver."""
+"""Heuristics, then branch and bound, on a problem whose constraints need no solver."""
 
 import threading
 from contextlib import suppress
 
-from csd.box import EMPTY, Box
-from csd.problem import Problem
-from csd.search._beam import Beam
+from csd.model.box import EMPTY, Box
+from csd.model.problem import Problem
 from csd.search.exact._tree import Tree
 from csd.search.exact.ceiling import Ceiling
-from csd.search.exact.crew import Crew
 from csd.search.exact.neighbourhood import Neighbourhood
+from csd.search.exact.parallel import ParallelSearch
 from csd.search.exact.record import Record
 from csd.search.exact.reduction import Reduction, reduce
+from csd.search.heuristics._beam import Beam
 
 _BEAM_WIDTH = 10
 # Work is counted in steps of about a nanosecond, not timed, so one thread's path is reproducible.
@@ -81,24 +81,24 @@ class Proof:
                 self._record.prove(max(ceiling.level, self._floor))
 
         self._record.prove(max(reduction.problem.trivial_bound, self._floor))
-        with Crew(new_tree(), run_slice) as crew:
-            while self._is_open() and crew.total_work <= _WORK_ALONE:
-                self._advance(crew)
+        with ParallelSearch(new_tree(), run_slice) as workers:
+            while self._is_open() and workers.total_work <= _WORK_ALONE:
+                self._advance(workers)
             if not self._is_open():
                 return
             ceiling = Ceiling(new_tree(), 4 * _SLICE)
             neighbourhood = Neighbourhood(self._problem, 2 * _SLICE, self._checkpoint)
             if self._n_jobs > 1:
-                crew.recruit([new_tree() for _ in range(self._n_jobs - 1)])
+                workers.recruit([new_tree() for _ in range(self._n_jobs - 1)])
             while self._is_open():
-                allowance = crew.total_work // _MAIN_TO_SIDE_WORK
+                allowance = workers.total_work // _MAIN_TO_SIDE_WORK
                 if ceiling.tree.total_work < allowance:
                     lower_ceiling(ceiling)
                 if neighbourhood.deserves_more(allowance) and (
                     box := neighbourhood.improve(self._box)
                 ):
                     self._offer(box)
-                self._advance(crew)
+                self._advance(workers)
                 self._polish()
 
     def _polish(self) -> None:
@@ -107,9 +107,9 @@ class Proof:
         if (box := self._record.box) and (self._record.weight or 0) > self._floor:
             self._offer(box)
 
-    def _advance(self, crew: Crew) -> None:
+    def _advance(self, workers: ParallelSearch) -> None:
         self._checkpoint()
-        crew.advance()
-        if crew.is_done():
+        workers.advance()
+        if workers.is_done():
             self._record.prove(self._floor)
         self._record.report()

@@ -3,9 +3,9 @@
 import threading
 import time
 
-from csd.box import Box
-from csd.polishing import simplified, tightened
-from csd.problem import Incumbent, Outcome, Problem, Report, Status
+from csd.model.box import Box
+from csd.model.polishing import simplified, tightened
+from csd.model.problem import Incumbent, Outcome, Problem, Report, Status
 
 
 class Record:

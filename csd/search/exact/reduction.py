@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from csd.box import Box, Cut, Span, Subset
-from csd.problem import Problem
-from csd.rules import Quota
+from csd.model.box import Box, Cut, Span, Subset
+from csd.model.encoded_constraints import Quota
+from csd.model.problem import Problem
 from csd.search.exact._merging import equal_rows, merge_values
 
 _MOST_ROUNDS = 3
@@ -41,11 +41,11 @@ def reduce(problem: Problem, checkpoint: Callable[[], None]) -> Reduction:
     Two neighbouring values without a negative row may as well both be inside if one is, and two
     without a positive row both outside; of a nominal feature, all values are neighbours. With a
     minimum size, negative rows may be needed, so only the first kind merges. Of features that
-    have become equal and are under the same rules, all but the first are forbidden.
+    have become equal and are under the same constraints, all but the first are forbidden.
     """
     sizes, merges = np.ones(problem.n_rows, dtype=np.int64), []
     is_permitted = np.ones(problem.n_features, dtype=np.uint8)
-    for quota in problem.rules.quotas:
+    for quota in problem.constraints.quotas:
         is_permitted[list(quota.features)] &= quota.most > 0
     for _ in range(_MOST_ROUNDS):
         codes, n_levels, merged = merge_values(problem, is_permitted, checkpoint)
@@ -61,8 +61,12 @@ def reduce(problem: Problem, checkpoint: Callable[[], None]) -> Reduction:
 
 
 def _forbid_twins(problem: Problem) -> Problem:
-    rules, first_seen, twins = problem.rules, dict[object, int](), set()
-    groups = (rules.no_lower, rules.no_upper, *(quota.features for quota in rules.quotas))
+    constraints, first_seen, twins = problem.constraints, dict[object, int](), set()
+    groups = (
+        constraints.no_lower,
+        constraints.no_upper,
+        *(quota.features for quota in constraints.quotas),
+    )
     keys = zip(
         map(np.ndarray.tobytes, problem.codes[:, :: 1 + problem.n_rows // 1000]),
         problem.nominal.tolist(),
@@ -76,5 +80,5 @@ def _forbid_twins(problem: Problem) -> Problem:
             twins.add(feature)
     if not twins:
         return problem
-    quotas = (*rules.quotas, Quota("twins", frozenset(twins), 0))
-    return replace(problem, rules=replace(rules, quotas=quotas))
+    quotas = (*constraints.quotas, Quota("twins", frozenset(twins), 0))
+    return problem.under(replace(constraints, quotas=quotas))

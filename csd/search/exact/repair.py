@@ -4,20 +4,26 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from csd.box import Box, Span
-from csd.problem import Problem
+from csd.model.box import Box, Span
+from csd.model.problem import Problem
 
 
 def repairs(problem: Problem, box: Box) -> Iterator[Box]:
     """For each ordered feature and side, the heaviest move that meets the row limits and the size.
 
-    Other rules are not checked, and sums are floats: the caller must verify what it keeps.
+    Other constraints are not checked, and sums are floats: the caller must verify what it keeps.
     """
-    rules, box = problem.rules, problem.normalised(box)
-    terms = [problem.weights, np.ones(problem.n_rows), *(r.coefficients for r in rules.row_limits)]
-    least = np.array([-np.inf, rules.min_size, *(r.least for r in rules.row_limits)])[:, None]
+    constraints, box = problem.constraints, problem.normalised(box)
+    terms = [
+        problem.weights,
+        np.ones(problem.n_rows),
+        *(r.coefficients for r in constraints.row_limits),
+    ]
+    least = np.array([-np.inf, constraints.min_size, *(r.least for r in constraints.row_limits)])[
+        :, None
+    ]
     for feature in np.flatnonzero(~problem.nominal).tolist():
-        if not rules.permit({*box.cuts, feature}):
+        if not constraints.permit({*box.cuts, feature}):
             continue
         cut, n_levels = (
             box.cuts.get(feature) or problem.full_cut(feature),

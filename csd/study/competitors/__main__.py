@@ -4,8 +4,8 @@ import argparse
 import json
 from pathlib import Path
 
-from csd.study.launching import confine
-from csd.study.logs import logged
+from csd.study.running.launching import confine
+from csd.study.running.logs import logged
 
 
 def _install(requirements: str, record: str) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from csd.checks import suggestion
+from csd._utils.parameters import suggestion
 
 OURS = {"csd.Beam": "beam", "csd.SMT": "smt"}  # With their names in the registry.
 PEERS = {
@@ -19,7 +19,7 @@ def package_of(method: str) -> str:
 
 
 def worker_of(package: str) -> str:
-    return f"csd.peers.workers.with_{package}"
+    return f"csd.search.peers.workers.with_{package}"
 
 
 def chosen(names: Iterable[str]) -> list[str]:

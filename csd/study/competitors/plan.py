@@ -5,13 +5,13 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from csd.peers.environments import InstallError
-from csd.peers.running import STARTUP_LIMIT
-from csd.registry import get_method
+from csd.search.peers.environments import InstallError
+from csd.search.peers.running import STARTUP_LIMIT
+from csd.search.registry import get_method
 from csd.study.competitors.methods import OURS, chosen, package_of, worker_of
 from csd.study.competitors.records import installed_python, is_result
-from csd.study.fingerprint import digest, file_sha256, fingerprint
-from csd.study.plan import Plan
+from csd.study.planning.fingerprint import digest, file_sha256, fingerprint
+from csd.study.planning.plan import Plan
 
 # The interpreters, pandas, a JVM's memory outside its heap, and on a cluster Snakemake itself.
 _OVERHEAD_MB = 1400
@@ -108,4 +108,4 @@ def _code(method: str) -> str:
         module = get_method(OURS[method]).search.partition(":")[0]
     else:
         module = worker_of(package_of(method))
-    return fingerprint("csd.study.competitors.task", module, without=["csd.export"])
+    return fingerprint("csd.study.competitors.task", module, without=["csd.description.export"])

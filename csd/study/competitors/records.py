@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from csd.files import atomic_write
-from csd.peers.environments import InstallError, ensure_environment
-from csd.peers.running import PeerError, run_peer, worker_command
+from csd._utils.files import atomic_write
+from csd.search.peers.environments import InstallError, ensure_environment
+from csd.search.peers.running import PeerError, run_peer, worker_command
 from csd.study.competitors.methods import worker_of
-from csd.study.formats import FORMAT_VERSION, Row, check_version, is_whole, write_rows
+from csd.study.storage.formats import FORMAT_VERSION, Row, check_version, is_whole, write_rows
 
 UNAVAILABLE = "unavailable"
 COLUMNS = (

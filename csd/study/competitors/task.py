@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from csd.discovery import Finding, Search
-from csd.peers.environments import InstallError
-from csd.peers.running import Fit, run_peer, worker_command
-from csd.registry import get_method
+from csd.discovery.search import Finding, Search
+from csd.search.peers.environments import InstallError
+from csd.search.peers.running import Fit, run_peer, worker_command
+from csd.search.registry import get_method
 from csd.study.competitors.methods import OURS, worker_of
 from csd.study.competitors.records import UNAVAILABLE, installed_python, write_result
-from csd.study.formats import Row
-from csd.study.storage import Prepared, load
+from csd.study.storage.formats import Row
+from csd.study.storage.prepared import Prepared, load
 
 # The paper bins only for the packages that need it, and leaves the others at their defaults.
 _BINNING = {"sd4py": {"bins": 50}, "subgroups": {"bins": 50}}

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import FuncFormatter, NullLocator
 
-from csd.files import atomic_write
+from csd._utils.files import atomic_write
 from csd.study.evaluation.study import NothingToShow, Study
 from csd.study.evaluation.tabular import PARTIAL
 

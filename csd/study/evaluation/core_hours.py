@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from csd.registry import METHODS
+from csd.search.registry import METHODS
 from csd.study.evaluation import paper
 from csd.study.evaluation.content import Content
 from csd.study.evaluation.study import STOPPED, NothingToShow, Study

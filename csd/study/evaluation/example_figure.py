@@ -3,12 +3,12 @@
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from csd.conditions import Range
-from csd.discovery import Search
+from csd.data.table import as_table
+from csd.data.target import binary_target
+from csd.description.conditions import Range
+from csd.discovery.search import Search
 from csd.study.evaluation.charts import add_legend
 from csd.study.evaluation.study import Study
-from csd.table import as_table
-from csd.target import binary_target
 
 
 def example_subgroup(study: Study, figure: Figure) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from csd.registry import METHODS
+from csd.search.registry import METHODS
 from csd.study.evaluation import paper
 from csd.study.evaluation.comparison import counted
 from csd.study.evaluation.content import Content

@@ -10,7 +10,7 @@ from typing import Any
 import jinja2
 import yaml
 
-from csd.files import atomic_write
+from csd._utils.files import atomic_write
 from csd.study.evaluation.charts import Chart
 from csd.study.evaluation.comparison import counted
 from csd.study.evaluation.study import Study, k_label

@@ -9,8 +9,8 @@ from typing import Any
 
 import pandas as pd
 
-from csd.registry import METHODS
-from csd.study.formats import check_version
+from csd.search.registry import METHODS
+from csd.study.storage.formats import check_version
 
 UNCONSTRAINED = math.inf  # As a value of k it sorts last and survives grouping.
 TASK = ["dataset", "fold"]

@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from csd.files import atomic_write
+from csd._utils.files import atomic_write
 
 PARTIAL = "Partial results"
 _ROWS_PER_PAGE = 40

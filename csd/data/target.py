@@ -1,0 +1,194 @@
+"""What a subgroup should capture, and the integer row weights that express it."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+import numpy as np
+
+from csd.data.columns import LARGEST_EXACT_FLOAT
+from csd.metrics import in_safe_range, nwracc
+
+# Weights sum to at most this in magnitude, so solvers that report doubles stay exact.
+WEIGHT_BUDGET = LARGEST_EXACT_FLOAT // 8
+
+
+@dataclass(frozen=True)
+class Target:
+    kind: Literal["binary", "numeric"]
+    values: np.ndarray  # Booleans (is the row positive?) or floats.
+    sample_weight: np.ndarray | None = None
+    positive: Any = None
+    classes: np.ndarray | None = None  # All labels, sorted.
+    name: str = "target"  # For plots.
+
+    def quality(self, members: np.ndarray) -> float:
+        return nwracc(self.values, members, self.sample_weight)
+
+    def take(self, rows: np.ndarray) -> "Target":
+        weights = None if self.sample_weight is None else self.sample_weight[rows]
+        return replace(self, values=self.values[rows], sample_weight=weights)
+
+    def is_constant(self) -> bool:
+        values = self.values if self.sample_weight is None else self.values[self.sample_weight > 0]
+        return len(values) == 0 or bool(values.min() == values.max())
+
+    def weights(self) -> np.ndarray:
+        """Integers whose sum over a box is proportional to its WRAcc."""
+        n_rows = len(self.values)
+        if self.kind == "binary" and self.sample_weight is None:
+            positives = int(np.count_nonzero(self.values))
+            divisor = np.gcd(n_rows, positives)
+            return np.where(self.values, (n_rows - positives) // divisor, -positives // divisor)
+        counts = np.ones(n_rows) if self.sample_weight is None else self.sample_weight
+        values = self.values.astype(np.float64) - float(self.values.min())
+        return as_integers(counts * (counts.sum() * values - (counts * values).sum()))
+
+
+def as_integers(values: np.ndarray, budget: int = WEIGHT_BUDGET) -> np.ndarray:
+    """Integers in the same proportions: exactly for whole numbers within the budget."""
+    total = np.abs(values).sum()
+    if not np.isfinite(total):
+        raise ValueError("the target or the sample weights are too large to add up")
+    if total > budget or (values != np.rint(values)).any():
+        values = np.rint(values / total * budget)
+    whole = values.astype(np.int64)
+    return whole // max(int(np.gcd.reduce(whole)), 1)
+
+
+def binary_target(y: Any, positive: Any = None, sample_weight: Any = None) -> Target:
+    """One label against the rest.
+
+    Without `positive` there must be two labels. Of 0 and 1 (or -1 and 1, False and True) the
+    positive one is 1; otherwise it is the rarer one, and on a tie that of the first row.
+    """
+    labels = _one_column(y)
+    weights = check_sample_weight(sample_weight, len(labels))
+    try:
+        classes = np.unique(labels)
+    except TypeError:
+        raise ValueError("the target mixes text and other values; use one type") from None
+    if positive is None:
+        positive = _default_positive(labels, classes, weights)
+    elif not isinstance(positive, Hashable) or positive not in classes.tolist():
+        raise ValueError(f"the target has no label {positive!r}; it has {_listing(classes)}")
+    values = np.asarray(labels == positive)
+    target = Target("binary", values, weights, positive, classes, _name_of(y))
+    if target.is_constant():
+        raise ValueError("the target has only one class among the rows that count")
+    return target
+
+
+def numeric_target(y: Any, sample_weight: Any = None) -> Target:
+    """A number whose mean should be high in the subgroup."""
+    values = _numbers(y)
+    weights = check_sample_weight(sample_weight, len(values))
+    target = Target("numeric", values, weights, name=_name_of(y))
+    if target.is_constant():
+        raise ValueError("the target has only one value (one class, or 1 sample)")
+    return target
+
+
+def target_like(fitted: Target, y: Any, sample_weight: Any = None) -> Target:
+    """The target on other rows, where it may be constant. The positive label stays the same."""
+    if fitted.classes is None:
+        values = _numbers(y)
+    else:
+        labels = _one_column(y)
+        values = np.asarray(labels == fitted.positive)
+        if not values.any() and not set(labels.tolist()) <= set(fitted.classes.tolist()):
+            raise ValueError(
+                f"the target has no label {fitted.positive!r}, but others unseen in fit"
+            )
+    weights = check_sample_weight(sample_weight, len(values))
+    return replace(fitted, values=values, sample_weight=weights)
+
+
+def check_sample_weight(sample_weight: Any, n_rows: int) -> np.ndarray | None:
+    if sample_weight is None:
+        return None
+    try:
+        weights = np.asarray(sample_weight, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"sample weights must be numbers ({error})") from None
+    if weights.shape != (n_rows,):
+        raise ValueError(f"expected {n_rows} sample weights, got shape {weights.shape}")
+    if not np.isfinite(weights).all() or (weights < 0).any():
+        raise ValueError("sample weights must be finite, present and not negative")
+    if not weights.any():
+        raise ValueError("all sample weights are zero")
+    return in_safe_range(weights)
+
+
+def _name_of(y: Any) -> str:
+    name = y.columns[0] if hasattr(type(y), "columns") else getattr(y, "name", None)
+    return name if isinstance(name, str) and name else Target.name
+
+
+def _numbers(y: Any) -> np.ndarray:
+    column = _one_column(y)
+    if column.dtype.kind in "Mm":
+        raise ValueError("a numeric target must hold numbers, not dates or durations")
+    try:
+        values = column.astype(np.float64)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"a numeric target must hold numbers ({error})") from None
+    return _one_column(values)
+
+
+def _one_column(y: Any) -> np.ndarray:
+    if y is None:
+        raise ValueError("the search requires y to be passed, but the target y is None")
+    labels = y.to_numpy() if hasattr(y, "iloc") else np.asarray(y)
+    if labels.dtype.kind in "US" and not isinstance(y, np.ndarray):
+        # numpy writes a NaN among texts as the label "nan".
+        _one_column(np.asarray(y, dtype=object))
+    if isinstance(y, np.ndarray) and np.ma.is_masked(y):
+        labels = np.where(np.ma.getmaskarray(y), np.array(None), labels)
+    if labels.ndim == 2 and labels.shape[1] == 1:
+        labels = labels[:, 0]
+    if labels.ndim != 1:
+        raise ValueError(f"the target y should be a 1d array, got shape {labels.shape}")
+    if len(labels) == 0:
+        raise ValueError("the target is empty")
+    kind = labels.dtype.kind
+    if kind == "c":
+        raise ValueError("Complex data not supported: the target")
+    if kind in "fOMm":
+        if kind == "O":
+            from pandas import isna
+
+            n_missing = np.count_nonzero(isna(labels))
+        else:
+            n_missing = np.count_nonzero(labels != labels)
+        if n_missing:
+            raise ValueError(f"the target is missing (NaN) in {n_missing} row(s); drop them first")
+    if kind == "f" and np.isinf(labels).any():
+        raise ValueError("the target has infinite values")
+    return labels
+
+
+def _default_positive(labels: np.ndarray, classes: np.ndarray, weights: np.ndarray | None) -> Any:
+    if len(classes) == 1:
+        raise ValueError(f"the target has only one class, {_listing(classes)}")
+    if len(classes) > 2:
+        if classes.dtype.kind == "f" and (classes != np.rint(classes)).any():
+            raise ValueError(
+                f"Unknown label type: the target is continuous ({len(classes)} values); "
+                'pass target="numeric" to seek a high mean'
+            )
+        raise ValueError(
+            f"Only binary classification is supported. The target has {len(classes)} classes "
+            f"({_listing(classes)}); pass positive=LABEL to set one against the rest"
+            + (', or target="numeric" to seek a high mean' if classes.dtype.kind in "iuf" else "")
+        )
+    first, second = classes.tolist()
+    if second == 1 and first in (0, -1):
+        return second
+    like_first_row = labels == labels[0]
+    is_rare = np.average(like_first_row, weights=weights) <= 0.5
+    return first if (labels[0] == first) == is_rare else second
+
+
+def _listing(classes: np.ndarray) -> str:
+    return ", ".join(map(repr, classes[:6].tolist())) + (", ..." if len(classes) > 6 else "")

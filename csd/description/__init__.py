@@ -1,0 +1,1 @@
+"""Subgroups in the user's units: their conditions, their printed form and their exports."""

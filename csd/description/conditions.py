@@ -1,0 +1,263 @@
+"""Conditions on one named feature, in the user's units. Bounds are inclusive."""
+
+import json
+import re
+import sys
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from csd.data.columns import Category, Column
+
+Bound = int | float | np.datetime64 | None
+
+_PLAIN_NAME = re.compile(r"[^\W\d]\w*(?: \w+)*")
+_KEYWORDS = frozenset(["and", "or", "in", "is", "not", "missing", "rows"])
+
+
+@dataclass(frozen=True)
+class Range:
+    """Numbers or dates between two bounds; None is no bound."""
+
+    feature: str
+    position: int  # Finds the column in an array, which has no names.
+    lower: Bound = None
+    upper: Bound = None
+    missing: bool = False  # Are rows without a value inside?
+    utc: bool = False  # The dates had a time zone, and the bounds are in UTC.
+    # Shorter bounds that select the same training rows; None prints the bounds themselves.
+    printed: tuple[Bound, Bound] | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "lower", _unsigned_zero(self.lower))
+        object.__setattr__(self, "upper", _unsigned_zero(self.upper))
+        if self.printed is not None:
+            object.__setattr__(self, "printed", tuple(map(_unsigned_zero, self.printed)))
+
+    @property
+    def kind(self) -> str:
+        is_date = isinstance(self.lower, np.datetime64) or isinstance(self.upper, np.datetime64)
+        return "date" if is_date else "number"
+
+    def holds(self, column: Column) -> np.ndarray:
+        if column.kind != self.kind:
+            return _only_gaps(column, self.missing, f"{self.kind}s")
+        if column.utc != self.utc and not column.missing().all():
+            raise ValueError(
+                f"the rule needs dates {'with' if self.utc else 'without'} a time zone "
+                f"in column {column.name!r}"
+            )
+        values = column.values
+        if values.dtype == np.float32:
+            values = values.astype(np.float64)  # Else numpy would round the bound instead.
+        inside = values == values if self.lower is None else values >= self.lower
+        if self.upper is not None:
+            inside &= values <= self.upper
+        return inside | column.missing() if self.missing else inside
+
+    def rounded(self) -> Self:
+        if self.printed is None:
+            return self
+        return replace(self, lower=self.printed[0], upper=self.printed[1], printed=None)
+
+    def __str__(self) -> str:
+        lower, upper = (
+            None if bound is None else _bound_text(bound, self.utc)
+            for bound in self.printed or (self.lower, self.upper)
+        )
+        return _or_missing(_range_text(self.feature, lower, upper), self.missing)
+
+
+@dataclass(frozen=True)
+class Categories:
+    """A set of categories. Any other, seen in training or not, is outside."""
+
+    feature: str
+    position: int
+    categories: tuple[Category, ...]
+    missing: bool = False
+    # For an ordered feature: does the run of categories end before the first, the last one?
+    bounded: tuple[bool, bool] | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "categories", tuple(map(_unsigned_zero, self.categories)))
+
+    @property
+    def kind(self) -> str:
+        return "nominal" if self.bounded is None else "ordinal"
+
+    def holds(self, column: Column) -> np.ndarray:
+        if column.kind in ("nominal", "ordinal"):
+            wanted = set(self.categories)
+            inside = [category in wanted for category in column.categories]
+            return np.array([*inside, self.missing])[column.values]
+        numbers = [category for category in self.categories if not isinstance(category, str)]
+        if column.kind == "date" or not numbers:
+            return _only_gaps(column, self.missing, "categories")
+        return np.isin(column.values, numbers) | (column.missing() & self.missing)
+
+    def __str__(self) -> str:
+        texts = [quoted(c) if isinstance(c, str) else repr(c) for c in self.categories]
+        if len(texts) == 1:
+            text = f"{_name_text(self.feature)} = {texts[0]}"
+        elif self.bounded is not None and any(self.bounded):
+            lower, upper = self.bounded
+            text = _range_text(
+                self.feature, texts[0] if lower else None, texts[-1] if upper else None
+            )
+        else:
+            text = f"{_name_text(self.feature)} in {{{', '.join(texts)}}}"
+        return _or_missing(text, self.missing)
+
+
+@dataclass(frozen=True)
+class Presence:
+    """Just the rows without a value (`missing`), or just those with one."""
+
+    feature: str
+    position: int
+    missing: bool
+
+    @property
+    def kind(self) -> str:
+        return "presence"
+
+    def holds(self, column: Column) -> np.ndarray:
+        return column.missing() == self.missing
+
+    def __str__(self) -> str:
+        return f"{_name_text(self.feature)} is {'' if self.missing else 'not '}missing"
+
+
+Condition = Range | Categories | Presence
+
+
+def condition_to_dict(condition: Condition) -> dict[str, Any]:
+    stored: dict[str, Any] = {
+        "feature": condition.feature,
+        "position": condition.position,
+        "kind": condition.kind,
+        "missing": condition.missing,
+    }
+    if isinstance(condition, Range):
+        stored |= {"lower": _stored(condition.lower), "upper": _stored(condition.upper)}
+        if condition.utc:
+            stored["utc"] = True
+        if condition.printed is not None:
+            stored["printed"] = [_stored(bound) for bound in condition.printed]
+    elif isinstance(condition, Categories):
+        stored["categories"] = list(condition.categories)
+        if condition.bounded is not None:
+            stored["bounded"] = list(condition.bounded)
+    return stored
+
+
+def condition_from_dict(stored: Any) -> Condition:
+    feature, kind = _typed(_typed(stored, dict)["feature"], str), stored["kind"]
+    position, missing = _typed(stored["position"], int), _typed(stored["missing"], bool)
+    if position < 0:
+        raise ValueError(f"the condition on {feature!r} has a negative position")
+    if kind == "presence":
+        return Presence(feature, position, missing)
+    if kind in ("nominal", "ordinal"):
+        listed = _typed(stored["categories"], list)
+        if not (categories := tuple(_typed(c, str, bool, int, float) for c in listed)):
+            raise ValueError(f"the condition on {feature!r} has no category")
+        if kind == "nominal":
+            return Categories(feature, position, categories, missing)
+        has_lower, has_upper = (_typed(side, bool) for side in _pair(stored["bounded"]))
+        return Categories(feature, position, categories, missing, (has_lower, has_upper))
+    if kind not in ("number", "date"):
+        raise ValueError(f"unknown kind of condition {kind!r}")
+
+    lower, upper = _loaded(stored["lower"], kind), _loaded(stored["upper"], kind)
+    if lower is None and upper is None:
+        raise ValueError(f"the condition on {feature!r} has no bound")
+    printed = None
+    if "printed" in stored:
+        first, second = (_loaded(bound, kind) for bound in _pair(stored["printed"]))
+        if (first is None, second is None) != (lower is None, upper is None):
+            raise ValueError(f"the condition on {feature!r} prints other bounds than it has")
+        printed = first, second
+    utc = _typed(stored.get("utc", False), bool)
+    return Range(feature, position, lower, upper, missing, utc, printed)
+
+
+def quoted(text: str) -> str:
+    """A JSON string, in which everything that a terminal would act on or hide is escaped."""
+    return "".join(
+        character
+        if character.isprintable()
+        else json.dumps(character)[1:-1].replace("\x7f", r"\u007f")
+        for character in json.dumps(text, ensure_ascii=False)
+    )
+
+
+def _unsigned_zero(value: Any) -> Any:
+    """Rounded data holds -0.0, which equals 0.0 but prints with its sign."""
+    return value + 0.0 if isinstance(value, float) else value
+
+
+def _typed(value: Any, *expected: type) -> Any:
+    """`True` is no number here, and neither are NaN and infinity, which Python's JSON reads."""
+    if not isinstance(value, expected) or (isinstance(value, bool) and bool not in expected):
+        raise ValueError(f"{value!r} has the wrong type")
+    if isinstance(value, int | float) and not abs(value) <= sys.float_info.max:
+        raise ValueError(f"{value!r} is not a finite number")
+    return value
+
+
+def _pair(value: Any) -> list[Any]:
+    if len(_typed(value, list)) != 2:
+        raise ValueError(f"{value!r} is not a pair")
+    return value
+
+
+def _stored(bound: Bound) -> int | float | str | None:
+    if isinstance(bound, np.datetime64):
+        return str(np.datetime_as_string(bound, unit="auto"))
+    return bound
+
+
+def _loaded(value: Any, kind: str) -> Bound:
+    if value is None:
+        return None
+    if kind == "number":
+        return _typed(value, int, float)
+    if not _typed(value, str)[-1:].isdigit():  # numpy also reads "NaT", "now" and "".
+        raise ValueError(f"{value!r} is not a date")
+    return np.datetime64(value)
+
+
+def _only_gaps(column: Column, missing_inside: bool, expected: str) -> np.ndarray:
+    """A column without any value has no kind of its own, so it suits every condition."""
+    if not column.missing().all():
+        raise ValueError(
+            f"the rule needs {expected} in column {column.name!r}, a {column.kind} column"
+        )
+    return np.full(len(column.values), missing_inside)
+
+
+def _bound_text(bound: Bound, utc: bool) -> str:
+    if isinstance(bound, np.datetime64):
+        return f"{_stored(bound)}{' UTC' if utc else ''}"
+    return repr(bound).removesuffix(".0")
+
+
+def _name_text(name: str) -> str:
+    is_plain = _PLAIN_NAME.fullmatch(name) and _KEYWORDS.isdisjoint(name.split())
+    return name if is_plain else quoted(name)
+
+
+def _range_text(feature: str, lower: str | None, upper: str | None) -> str:
+    name = _name_text(feature)
+    if lower == upper:
+        return f"{name} = {lower}"
+    if lower is None:
+        return f"{name} <= {upper}"
+    return f"{name} >= {lower}" if upper is None else f"{lower} <= {name} <= {upper}"
+
+
+def _or_missing(text: str, missing: bool) -> str:
+    return f"({text} or missing)" if missing else text

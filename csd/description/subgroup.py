@@ -1,0 +1,110 @@
+"""A subgroup's description: what users print, save and apply."""
+
+import json
+from dataclasses import dataclass, replace
+from os import PathLike
+from typing import Any, Self
+
+import numpy as np
+
+from csd.data.table import pick_columns
+from csd.description.conditions import Condition, Range, condition_from_dict, condition_to_dict
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Subgroup:
+    """The rows that meet all conditions, one per feature. An `empty` subgroup has no rows.
+
+    Bounds are values of the training data. `str()` shows the shortest decimals that select the
+    same training rows, and `rounded()` makes those the bounds.
+    """
+
+    conditions: tuple[Condition, ...] = ()
+    empty: bool = False
+
+    @property
+    def features(self) -> tuple[str, ...]:
+        """The names of the restricted features."""
+        return tuple(condition.feature for condition in self.conditions)
+
+    def contains(self, X: Any) -> np.ndarray:
+        """A boolean per row. Columns are matched by name, or in an array by position."""
+        table = pick_columns(X, [(c.feature, c.position) for c in self.conditions])
+        members = np.full(table.n_rows, not self.empty)
+        for condition, column in zip(self.conditions, table.columns, strict=True):
+            members &= condition.holds(column)
+        return members
+
+    def rounded(self) -> Self:
+        """The rule exactly as printed, also for new values between two training values."""
+        conditions = tuple(c.rounded() if isinstance(c, Range) else c for c in self.conditions)
+        return replace(self, conditions=conditions)
+
+    def __str__(self) -> str:
+        return "no rows" if self.empty else " and ".join(map(str, self.conditions)) or "all rows"
+
+    def __repr__(self) -> str:
+        return f"<Subgroup: {self}>"
+
+    def to_query(self) -> str:
+        """An expression for `pandas.DataFrame.query` that selects the rows of `contains`."""
+        from csd.description.export import to_query
+
+        return to_query(self)
+
+    def to_sql(self) -> str:
+        """An SQL condition, to follow WHERE, that selects the rows of `contains`."""
+        from csd.description.export import to_sql
+
+        return to_sql(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format_version": FORMAT_VERSION,
+            "empty": self.empty,
+            "conditions": [condition_to_dict(condition) for condition in self.conditions],
+        }
+
+    def to_json(self) -> str:
+        return json.dumps(self.to_dict(), allow_nan=False)
+
+    @classmethod
+    def from_dict(cls, stored: Any) -> Self:
+        if not isinstance(stored, dict) or "format_version" not in stored:
+            raise ValueError("this is not a saved subgroup: it has no format_version")
+        if stored["format_version"] != FORMAT_VERSION:
+            raise ValueError(
+                f"the subgroup has format version {stored['format_version']!r}, and this release "
+                f"reads version {FORMAT_VERSION}; upgrade constrained-subgroups"
+            )
+        try:
+            if "subgroups" in stored:
+                stored = _first_rule(stored["subgroups"])
+            conditions, empty = stored["conditions"], stored["empty"]
+            if not isinstance(conditions, list) or not isinstance(empty, bool):
+                raise ValueError("'conditions' must be a list, and 'empty' true or false")
+            return cls(tuple(map(condition_from_dict, conditions)), empty)
+        except KeyError as error:
+            raise ValueError(f"the saved subgroup is damaged: it lacks {error}") from None
+        except ValueError as error:
+            raise ValueError(f"the saved subgroup is damaged: {error}") from None
+
+    @classmethod
+    def from_json(cls, text: str) -> Self:
+        """Load the text of `to_json`, or the first rule in that of a `csd find --save` file."""
+        if isinstance(text, PathLike) or (isinstance(text, str) and text.endswith(".json")):
+            raise ValueError("from_json takes a file's text: pass Path(name).read_text()")
+        try:
+            stored = json.loads(text)
+        except (ValueError, RecursionError) as error:
+            raise ValueError(f"this is not a saved subgroup: it is not JSON ({error})") from None
+        return cls.from_dict(stored)
+
+
+def _first_rule(entries: Any) -> dict[str, Any]:
+    match entries:
+        case [{"subgroup": dict(rule)}, *_] if rule.get("format_version") == FORMAT_VERSION:
+            return rule
+    raise ValueError(f"'subgroups' does not start with a rule of version {FORMAT_VERSION}")

@@ -1,0 +1,1 @@
+"""From a table, a target and a request to scored subgroups."""

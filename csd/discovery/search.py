@@ -1,0 +1,249 @@
+"""One search from table to subgroup: check, encode, search, verify, decode."""
+
+import resource
+import time
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from csd._utils.parameters import n_threads, suggestion, whole_number
+from csd.data.table import Table
+from csd.data.target import Target
+from csd.description.rounding import with_short_bounds
+from csd.description.subgroup import Subgroup
+from csd.model.box import Box
+from csd.model.constraints import (
+    Constraints,
+    bound_limits,
+    contradiction,
+    declared,
+    encode_constraints,
+)
+from csd.model.decoding import box_of, decode
+from csd.model.encoding import encode
+from csd.model.problem import Outcome, Problem, Status
+from csd.search.registry import METHODS, get_method
+
+_CAPABILITY_WORDS = {
+    "nominal": "nominal columns",
+    "missing": "missing values",
+    "numeric": "a numeric target",
+    "sample_weight": "sample weights",
+    "symmetric": "the symmetric dissimilarity",
+}
+
+
+class Progress(NamedTuple):
+    quality: float | None
+    upper_bound: float | None
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A subgroup and how it was found.
+
+    `upper_bound` is on the search's objective: nWRAcc, or for an alternative the Hamming
+    similarity. Without an answer, `found` is false and the subgroup is empty.
+    """
+
+    subgroup: Subgroup
+    status: Status
+    upper_bound: float | None = None
+    incumbents: tuple[tuple[float, Subgroup], ...] = ()
+    runtime: float = 0.0  # CPU seconds, encoding and child processes included.
+    wall_time: float = 0.0
+    search_time: float = 0.0  # Seconds on the clock that the timeout uses.
+    message: str = ""
+    interrupted: bool = False
+    found: bool = True
+
+    def gap(self, reached: Callable[[], float]) -> float | None:
+        """From the objective's value, which only an open search needs, to the bound."""
+        if not self.found or self.upper_bound is None:
+            return None
+        return 0.0 if self.status == "optimal" else max(self.upper_bound - reached(), 0.0)
+
+
+class Stopwatch:
+    def __init__(self) -> None:
+        self._cpu, self._wall = _cpu_seconds(), time.perf_counter()
+
+    def cpu(self) -> float:
+        return _cpu_seconds() - self._cpu
+
+    def wall(self) -> float:
+        return time.perf_counter() - self._wall
+
+
+@dataclass(frozen=True)
+class Search:
+    """A method with its settings. Options left out take the registry's defaults."""
+
+    method: str
+    k: int | None = None
+    constraints: Constraints | None = None
+    options: Mapping[str, Any] = field(default_factory=dict)
+    progress: Callable[[Progress], None] | None = None
+
+    def find(self, table: Table, target: Target) -> Finding:
+        self.check(["numeric"] if target.kind == "numeric" else [])
+        stopwatch = Stopwatch()
+        if target.is_constant():
+            raise ValueError("the target has only one class among the rows that count")
+        table, target = counted_rows(table, target)
+        n_jobs = self.options.get("n_jobs") if self.method in METHODS else None
+        problem = self.pose(encode(table, target.weights(), n_threads(n_jobs)), target)
+        if (scale := problem.trivial_bound) == 0:
+            raise ValueError("the sample weights are so uneven that only one class counts")
+        finding = self.solve(problem, lambda weight: weight / scale, stopwatch)
+        if finding.found and finding.upper_bound is not None:
+            # Rounded weights must not put the bound a hair beside the recomputed quality.
+            quality = target.quality(finding.subgroup.contains(table))
+            bound = quality if finding.status == "optimal" else max(finding.upper_bound, quality)
+            finding = replace(finding, upper_bound=bound)
+        return finding
+
+    def check(self, needs: Iterable[str] = ()) -> None:
+        """Refuse settings that are invalid, or that the method would have to ignore."""
+        method = get_method(self.method)
+        if self.k is not None:
+            whole_number("k", self.k)
+        if not isinstance(self.constraints, Constraints | None):
+            raise ValueError(f"constraints must be a csd.Constraints, not {self.constraints!r}")
+        for option in self.options:
+            if method.is_builtin and option not in method.options:
+                hint = suggestion(option, method.options)
+                raise ValueError(f"{method.label} has no option {option!r}{hint}")
+        for need in [*needs, *(declared(self.constraints) if self.constraints else ())]:
+            self._require(need)
+        method.load()
+
+    def pose(self, problem: Problem, target: Target | None) -> Problem:
+        """The problem with this search's constraints, if the method can take its data."""
+        for need, columns in (
+            ("nominal", problem.nominal),
+            ("missing", problem.has_missing),
+        ):
+            if columns.any():
+                self._require(need, f" (column {problem.table.names[columns.argmax()]!r})")
+        if target is not None and target.sample_weight is not None:
+            self._require("sample_weight")
+        k = None if self.k is None else int(self.k)
+        return problem.under(encode_constraints(self.constraints, k, problem, target))
+
+    def solve(
+        self, problem: Problem, objective: Callable[[int], float], stopwatch: Stopwatch
+    ) -> Finding:
+        """Run the method. `objective` turns a box's weight into the figure that users see."""
+        started = stopwatch.wall()
+        outcome = self._run(problem, objective)
+        search_time = stopwatch.wall() - started
+        message = outcome.message
+        if outcome.box is None:
+            subgroup = answer = Subgroup(empty=True)
+            message = message or self._why_no_answer(problem, outcome.status)
+        else:
+            answer = self._decode(problem, outcome.box)
+            self._verify(problem, answer, outcome)
+            subgroup = with_short_bounds(
+                answer, problem.table, problem.constraints.min_excluded > 1
+            )
+        return Finding(
+            subgroup=subgroup,
+            status=outcome.status,
+            upper_bound=None if outcome.bound is None else objective(outcome.bound),
+            incumbents=tuple(
+                (at, answer if box is outcome.box else self._decode(problem, box))
+                for at, box in outcome.incumbents
+            ),
+            runtime=max(stopwatch.cpu() - outcome.startup_time, 0.0),
+            wall_time=stopwatch.wall(),
+            search_time=search_time if outcome.search_time is None else outcome.search_time,
+            message=message,
+            interrupted=outcome.interrupted,
+            found=outcome.box is not None,
+        )
+
+    def _run(self, problem: Problem, objective: Callable[[int], float]) -> Outcome:
+        if reason := contradiction(problem):
+            return Outcome(None, "infeasible", message=f"no subgroup is possible: {reason}")
+        method = get_method(self.method)
+        options = {**method.options, **self.options}
+        if (progress := self.progress) and "proof" in method.capabilities:
+            options["progress"] = lambda *weights: progress(
+                Progress(*(None if weight is None else objective(weight) for weight in weights))
+            )
+        answer = method.load()(problem, **options)
+        if isinstance(answer, Box | Subgroup):
+            return Outcome(answer)
+        if not isinstance(answer, Outcome):
+            raise ValueError(f"{method.label} must return an Outcome or a Box, not {answer!r}")
+        return answer
+
+    def _decode(self, problem: Problem, answer: Box | Subgroup) -> Subgroup:
+        limits = bound_limits(self.constraints, problem.table) if self.constraints else ({}, {})
+        if isinstance(answer, Box):
+            return decode(problem, answer, limits)
+        # A method's own bounds are kept, except where the user has limited them.
+        decoded = decode(problem, box_of(problem, answer), limits)
+        own = {condition.feature: condition for condition in answer.conditions}
+        conditions = (
+            c
+            if c.position in limits[0] or c.position in limits[1]
+            else replace(own[c.feature], position=c.position)
+            for c in decoded.conditions
+        )
+        return Subgroup(tuple(conditions), decoded.empty)
+
+    def _verify(self, problem: Problem, subgroup: Subgroup, outcome: Outcome) -> None:
+        """Trust no search: check its answer against the constraints and against its own bound."""
+        box = outcome.box if isinstance(outcome.box, Box) else box_of(problem, subgroup)
+        label = get_method(self.method).label
+        if broken := problem.violations(box):
+            raise RuntimeError(f"{label} returned '{subgroup}', which breaks {', '.join(broken)}")
+        if not np.array_equal(subgroup.contains(problem.table), problem.members(box)):
+            raise RuntimeError(f"'{subgroup}' does not select the rows of {label}'s answer")
+        if outcome.bound is not None:
+            gap = outcome.bound - problem.weight(box)
+            if gap < 0 or (gap > 0 and outcome.status == "optimal"):
+                raise RuntimeError(f"{label} returned '{subgroup}', which contradicts its bound")
+
+    def _require(self, need: str, where: str = "") -> None:
+        method = get_method(self.method)
+        if need not in method.capabilities:
+            able = ", ".join(name for name, other in METHODS.items() if need in other.capabilities)
+            what = _CAPABILITY_WORDS.get(need, need)
+            raise ValueError(f"{method.label} does not support {what}{where}; these do: {able}")
+
+    def _why_no_answer(self, problem: Problem, status: Status) -> str:
+        if status != "infeasible":
+            return "the search reached its limit before it found a subgroup"
+        names = [] if self.k is None else [f"k={self.k}"]
+        names += declared(self.constraints) if self.constraints else []
+        if problem.constraints.distances or any(
+            q.name == "tau" for q in problem.constraints.quotas
+        ):
+            names.append("tau")
+        if self.options.get("hook"):
+            names.append("the hook")
+        return f"no subgroup meets these constraints together: {', '.join(names)}"
+
+
+def counted_rows(table: Table, target: Target) -> tuple[Table, Target]:
+    """Without the rows of sample weight zero, which must not even offer their values as bounds."""
+    if len(target.values) != table.n_rows:
+        raise ValueError(
+            f"the table has {table.n_rows} rows, but the target has {len(target.values)}: "
+            "inconsistent numbers of samples"
+        )
+    if target.sample_weight is None or target.sample_weight.all():
+        return table, target
+    counted = target.sample_weight > 0
+    return table.take(counted), target.take(counted)
+
+
+def _cpu_seconds() -> float:
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + children.ru_utime + children.ru_stime

@@ -1,0 +1,229 @@
+"""Does a search find more than chance? A held-out estimate and a permutation test."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from numbers import Integral
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+
+from csd._utils import parameters
+from csd.data.table import Table
+from csd.data.target import Target
+from csd.description.subgroup import Subgroup
+from csd.discovery.results import mean_of
+from csd.discovery.search import Search, counted_rows
+
+Seed = int | np.random.RandomState | None
+
+DEFAULT_SHARE = 1 / 3
+# Of each class, on each side of the split. With fewer, the interval says next to nothing.
+_FEWEST_ROWS = 5
+_TIE = 1e-12
+
+
+@dataclass(frozen=True)
+class HeldOut:
+    """How the rule found on a part of the rows does on the others.
+
+    `subgroup` is that rule, and may differ from the one found on all rows. Of the `rows` held
+    out, `size` are in it, at a positive `rate` (or mean) against their `base_rate`.
+    """
+
+    nwracc: float
+    low: float
+    high: float
+    confidence: float
+    train_nwracc: float
+    subgroup: Subgroup
+    rows: int
+    size: int
+    rate: float
+    base_rate: float
+
+    @property
+    def confirmed(self) -> bool:
+        """Is the whole interval above zero, which is what a random rule scores?"""
+        return self.low > 0
+
+    def __str__(self) -> str:
+        return (
+            f"nWRAcc {self.nwracc:z.3f} on {self.rows:,} held-out rows "
+            f"({100 * self.confidence:g}% interval {self.low:z.3f} to {self.high:z.3f})"
+            + ("" if self.confirmed else ": this may be chance")
+        )
+
+
+@dataclass(frozen=True)
+class PermutationTest:
+    """The training nWRAcc, beside what the same search reaches on `shuffled` targets."""
+
+    p_value: float
+    nwracc: float
+    shuffled: tuple[float, ...] = field(repr=False)
+
+    def __str__(self) -> str:
+        n = len(self.shuffled)
+        return (
+            f"p = {self.p_value:.3g}: the search reached nWRAcc {self.nwracc:z.3f} "
+            f"on {round(self.p_value * (n + 1)) - 1} of {n} shuffled targets"
+        )
+
+
+def can_hold_out(target: Target, share: float = DEFAULT_SHARE) -> bool:
+    """Are there enough rows of each class (above and below the mean) for both parts?"""
+    sizes = [len(rows) for rows in _strata(target)]
+    return all(_FEWEST_ROWS <= round(size * share) <= size - _FEWEST_ROWS for size in sizes)
+
+
+def held_out(
+    search: Search,
+    table: Table,
+    target: Target,
+    *,
+    share: float = DEFAULT_SHARE,
+    confidence: float = 0.95,
+    seed: Seed = 0,
+) -> HeldOut:
+    """Search without a stratified `share` of the rows, and score the rule on that share.
+
+    One split, because the folds of a cross-validation share their training rows, which
+    makes an interval over them too narrow.
+    """
+    share, confidence = _inner("share", share), _inner("confidence", confidence)
+    table, target = counted_rows(table, target)
+    strata = _strata(target)
+    if not can_hold_out(target, share):
+        raise ValueError(
+            f"too few rows to hold out {share:.0%}: both parts need {_FEWEST_ROWS} rows of each "
+            f"class (or side of the mean), and the table has {len(strata[0])} and {len(strata[1])}"
+        )
+    random = _generator(seed)
+    is_held = np.zeros(table.n_rows, dtype=bool)
+    for rows in strata:
+        is_held[random.permutation(rows)[: round(len(rows) * share)]] = True
+    search = _scaled(search, table.n_rows, int(np.count_nonzero(~is_held)))
+    subgroup, train_nwracc = _run(search, table.take(~is_held), target.take(~is_held))
+    members, held = subgroup.contains(table.take(is_held)), target.take(is_held)
+    low, high = nwracc_interval(held, members, confidence)
+    return HeldOut(
+        nwracc=held.quality(members),
+        low=low,
+        high=high,
+        confidence=confidence,
+        train_nwracc=train_nwracc,
+        subgroup=subgroup,
+        rows=len(members),
+        size=int(np.count_nonzero(members)),
+        rate=mean_of(held.take(members)),
+        base_rate=mean_of(held),
+    )
+
+
+def permutation_test(
+    search: Search,
+    table: Table,
+    target: Target,
+    *,
+    n: int = 99,
+    seed: Seed = 0,
+    observed: Subgroup | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> PermutationTest:
+    """Repeat the whole search on `n` shuffled targets. A sample weight moves with its label.
+
+    `observed` saves a search if this one has found its subgroup on these rows already.
+    """
+    parameters.whole_number("the number of permutations", n)
+    random = _generator(seed)
+    table, target = counted_rows(table, target)
+    if observed is None:
+        _, quality = _run(search, table, target)
+    else:
+        quality = target.quality(observed.contains(table))
+    shuffled = []
+    for done in range(1, n + 1):
+        order = random.permutation(table.n_rows)
+        shuffled.append(_run(search, table, target.take(order))[1])
+        if progress:
+            progress(done, n)
+    # The real target counts as one more shuffle, which makes the test exact for any n.
+    as_good = 1 + sum(other >= quality - _TIE for other in shuffled)
+    return PermutationTest(as_good / (n + 1), quality, tuple(shuffled))
+
+
+def nwracc_interval(target: Target, members: np.ndarray, confidence: float) -> tuple[float, float]:
+    """A confidence interval for the nWRAcc of a rule that was chosen without these rows.
+
+    nWRAcc is the share of positives inside less the share of negatives inside; for a numeric
+    target, rows count by their distance from the mean. Newcombe's interval for a difference of
+    shares holds for few rows, and the delta method's where heavy rows gather in the subgroup.
+    Each end is the wider of the two.
+    """
+    z = NormalDist().inv_cdf((1 + confidence) / 2)
+    weights = target.sample_weight
+    excess = (target.values - mean_of(target)) * (1 if weights is None else weights)
+    is_above = excess > 0
+    excess /= excess[is_above].sum()
+    estimate = target.quality(members)
+
+    below_gain, above_gain = _wilson_margins(excess[is_above], members[is_above], z)
+    below_loss, above_loss = _wilson_margins(-excess[~is_above], members[~is_above], z)
+    inside, above = (np.average(rows, weights=weights) for rows in (members, is_above))
+    influence = excess * (members - inside - estimate * (is_above - above))
+    margin = z * float(np.linalg.norm(influence))
+    return (
+        max(estimate - max(math.hypot(below_gain, above_loss), margin), -1.0),
+        min(estimate + max(math.hypot(above_gain, below_loss), margin), 1.0),
+    )
+
+
+def _wilson_margins(weights: np.ndarray, members: np.ndarray, z: float) -> tuple[float, float]:
+    """How far Wilson's interval reaches below and above the members' share of the weight."""
+    inside = min(weights[members].sum() / weights.sum(), 1.0)
+    n = weights.sum() ** 2 / (weights**2).sum()  # Kish's effective number of rows.
+    centre = (inside * n + z**2 / 2) / (n + z**2)
+    half = z * math.sqrt(inside * (1 - inside) * n + z**2 / 4) / (n + z**2)
+    return inside - (centre - half), centre + half - inside
+
+
+def _strata(target: Target) -> tuple[np.ndarray, np.ndarray]:
+    counts = True if target.sample_weight is None else target.sample_weight > 0
+    is_above = target.values > mean_of(target)
+    return np.flatnonzero(is_above & counts), np.flatnonzero(~is_above & counts)
+
+
+def _run(search: Search, table: Table, target: Target) -> tuple[Subgroup, float]:
+    finding = replace(search, progress=None).find(table, target)
+    if finding.interrupted:
+        raise KeyboardInterrupt  # A search cut short would bias the figure.
+    return finding.subgroup, target.quality(finding.subgroup.contains(table))
+
+
+def _scaled(search: Search, n_rows: int, n_kept: int) -> Search:
+    """The search for a part of the table: sizes given in rows shrink with it."""
+    search.check()
+    if search.constraints is None:
+        return search
+    sizes: dict[str, Any] = {}
+    for name, whole in (("min_size", math.floor), ("max_size", math.ceil)):
+        size = getattr(search.constraints, name)
+        if isinstance(size, Integral) and int(size) > 1:
+            sizes[name] = max(whole(int(size) * n_kept / n_rows), 1)
+    return replace(search, constraints=replace(search.constraints, **sizes))
+
+
+def _inner(name: str, value: float) -> float:
+    if parameters.share(name, value) in (0, 1):
+        raise ValueError(f"{name} must be above 0 and below 1, not {value!r}")
+    return float(value)
+
+
+def _generator(seed: Seed) -> np.random.Generator:
+    if isinstance(seed, np.random.RandomState):
+        return np.random.default_rng(seed.randint(2**31))
+    if seed is not None:
+        parameters.whole_number("the seed", seed, least=0)
+    return np.random.default_rng(seed)

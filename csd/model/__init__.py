@@ -1,0 +1,1 @@
+"""The problem that every search solves, and the way to it and back."""

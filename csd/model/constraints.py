@@ -1,0 +1,246 @@
+"""The constraints that a user declares, and their translation to rank codes."""
+
+import math
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, fields
+from fractions import Fraction
+from numbers import Integral, Real
+from typing import Any, Literal
+
+import numpy as np
+
+from csd._utils.parameters import share, whole_number
+from csd.data.table import Table, position_of
+from csd.data.target import Target, as_integers
+from csd.model.encoded_constraints import EncodedConstraints, Quota, RowLimit
+from csd.model.problem import Problem
+
+Feature = str | int
+_LARGEST_DENOMINATOR = 10**6
+_SAMPLE_WEIGHT_BUDGET = 2**30
+
+
+@dataclass(frozen=True, kw_only=True)
+class Constraints:
+    """Conditions that a subgroup must meet on the training rows. They all combine.
+
+    Features are given by name or by position.
+
+    Parameters
+    ----------
+    min_size, max_size : a number of rows, or as a float a share of them.
+    min_precision : least share of positives among the members.
+    min_recall : least share of all positives that are members.
+    required, forbidden : features that the rule must, or must not, restrict.
+    exclusive : groups of features, of each of which the rule restricts at most one.
+    one_sided : for a feature, the only bound that it may have, "lower" or "upper".
+    lower_bounds, upper_bounds : for a feature, a value that fixes the bound, or a pair
+        (least, greatest) that limits it, with None for an open end.
+    min_excluded : least share of rows that each restricted feature excludes on its own.
+    """
+
+    min_size: int | float | None = None
+    max_size: int | float | None = None
+    min_precision: float | None = None
+    min_recall: float | None = None
+    required: Sequence[Feature] = ()
+    forbidden: Sequence[Feature] = ()
+    exclusive: Sequence[Sequence[Feature]] = ()
+    one_sided: Mapping[Feature, Literal["lower", "upper"]] = field(default_factory=dict)
+    lower_bounds: Mapping[Feature, Any] = field(default_factory=dict)
+    upper_bounds: Mapping[Feature, Any] = field(default_factory=dict)
+    min_excluded: float | None = None
+
+    def __repr__(self) -> str:
+        return f"Constraints({', '.join(f'{n}={getattr(self, n)!r}' for n in declared(self))})"
+
+
+def declared(constraints: Constraints) -> list[str]:
+    """The names of the constraints that are set."""
+    values = {entry.name: getattr(constraints, entry.name) for entry in fields(constraints)}
+    return [
+        name
+        for name, value in values.items()
+        if value is not None and (not hasattr(value, "__len__") or len(value) > 0)
+    ]
+
+
+def encode_constraints(
+    constraints: Constraints | None,
+    k: int | None,
+    problem: Problem,
+    target: Target | None,
+) -> EncodedConstraints:
+    if constraints is None:
+        return EncodedConstraints(k)
+    table, n_rows = problem.table, problem.n_rows
+    quotas = []
+    if forbidden := _positions("forbidden", constraints.forbidden, table):
+        quotas.append(Quota("forbidden", forbidden, 0))
+    for group in _listed("exclusive", constraints.exclusive):
+        if isinstance(group, str | Integral):
+            raise ValueError("exclusive takes groups of features, such as [['a', 'b']]")
+        quotas.append(Quota("exclusive", _positions("exclusive", group, table), 1))
+    sides = _by_ordered_feature("one_sided", constraints.one_sided, table)
+    for side in sides.values():
+        if side not in ("lower", "upper"):
+            raise ValueError(f"one_sided takes 'lower' or 'upper', not {side!r}")
+    min_size = math.ceil(_rows("min_size", constraints.min_size or 0, n_rows))
+    if constraints.min_precision:
+        min_size = max(min_size, 1)  # The empty subgroup has no precision.
+    lower, upper = bound_limits(constraints, table)
+    return EncodedConstraints(
+        k=k,
+        quotas=tuple(quotas),
+        min_size=min_size,
+        no_lower=frozenset(f for f, side in sides.items() if side == "upper"),
+        no_upper=frozenset(f for f, side in sides.items() if side == "lower"),
+        required=_positions("required", constraints.required, table),
+        row_limits=tuple(_row_limits(constraints, n_rows, target)),
+        min_excluded=math.ceil(_fraction("min_excluded", constraints.min_excluded or 0) * n_rows),
+        low_ranges={f: _code_range(problem, f, pair, "left") for f, pair in lower.items()},
+        high_ranges={f: _code_range(problem, f, pair, "right") for f, pair in upper.items()},
+    )
+
+
+Limits = dict[int, tuple[Any, Any]]
+
+
+def bound_limits(constraints: Constraints, table: Table) -> tuple[Limits, Limits]:
+    """The limits on lower and on upper bounds, as (least, greatest) in each column's values."""
+
+    def limits(name: str) -> Limits:
+        found = {}
+        for feature, given in _by_ordered_feature(name, getattr(constraints, name), table).items():
+            pair = tuple(given) if isinstance(given, tuple | list) else (given, given)
+            if len(pair) != 2:
+                raise ValueError(f"{name} takes a value or a pair (least, greatest), not {given!r}")
+            least, greatest = (_column_value(name, value, table, feature) for value in pair)
+            if least is not None and greatest is not None and least > greatest:
+                raise ValueError(f"{name} takes the least value first, not {given!r}")
+            found[feature] = (least, greatest)
+        return found
+
+    return limits("lower_bounds"), limits("upper_bounds")
+
+
+def contradiction(problem: Problem) -> str:
+    """Why no box can meet the constraints, where that shows without a search."""
+    constraints, names = problem.constraints, problem.table.names
+    if constraints.min_size > problem.n_rows:
+        return f"min_size asks for {constraints.min_size} rows, but there are only {problem.n_rows}"
+    for limit in constraints.row_limits:
+        if limit.name == "max_size" and -limit.least < constraints.min_size:
+            return f"min_size ({constraints.min_size}) is above max_size ({-limit.least})"
+    for quota in constraints.all_quotas(problem.n_features) if constraints.required else ():
+        if len(clash := quota.features & constraints.required) > quota.most:
+            listing = ", ".join(repr(names[feature]) for feature in sorted(clash))
+            return f"required ({listing}) contradicts {quota.name}"
+    for feature in sorted(constraints.required):
+        if problem.n_levels[feature] + problem.has_missing[feature] < 2:
+            return f"the required feature {names[feature]!r} is constant"
+    for feature in sorted({*constraints.low_ranges, *constraints.high_ranges}):
+        low, high = problem.low_range(feature), problem.high_range(feature)
+        if low[0] > low[1] or high[0] > high[1]:
+            return f"one_sided contradicts the limit on a bound of {names[feature]!r}"
+    return ""
+
+
+def _row_limits(constraints: Constraints, n_rows: int, target: Target | None) -> Iterable[RowLimit]:
+    if constraints.max_size is not None:
+        most = math.floor(_rows("max_size", constraints.max_size, n_rows))
+        yield RowLimit("max_size", np.full(n_rows, -1, dtype=np.int64), -most)
+    for name in ("min_precision", "min_recall"):
+        if not (least := _fraction(name, getattr(constraints, name) or 0)):
+            continue
+        if target is None or target.kind != "binary":
+            raise ValueError(f"{name} needs a binary target y")
+        counts = np.ones(n_rows, dtype=np.int64)
+        if target.sample_weight is not None:
+            counts = as_integers(target.sample_weight, _SAMPLE_WEIGHT_BUDGET)
+        positives = counts * target.values
+        if name == "min_precision":
+            yield RowLimit(name, positives * least.denominator - counts * least.numerator, 0)
+        else:
+            yield RowLimit(name, positives, math.ceil(least * int(positives.sum())))
+
+
+def _fraction(name: str, value: Any) -> Fraction:
+    """A share as the fraction that the user meant: 0.1 is one tenth, not the float beside it."""
+    exact = Fraction(share(name, value))
+    return exact.limit_denominator(_LARGEST_DENOMINATOR) or (
+        exact and Fraction(1, _LARGEST_DENOMINATOR)
+    )
+
+
+def _rows(name: str, value: Any, n_rows: int) -> Fraction:
+    if isinstance(value, Integral):
+        return Fraction(whole_number(name, value, least=0))
+    return _fraction(f"{name}, unless it is a whole number of rows,", value) * n_rows
+
+
+def _position(name: str, feature: Feature, table: Table) -> int:
+    if isinstance(feature, str):
+        try:
+            return position_of(feature, table.names)
+        except ValueError as error:
+            raise ValueError(f"{name}: {error}") from None
+    return whole_number(f"{name}: a feature's position", feature, 0, len(table.columns) - 1)
+
+
+def _listed(name: str, given: Any) -> Collection[Any]:
+    if given is None:
+        return ()
+    if isinstance(given, str | Integral):
+        return [given]
+    if not isinstance(given, Collection):  # A generator would be empty at the second fit.
+        raise ValueError(f"{name} takes a list, not {given!r}")
+    return given
+
+
+def _positions(name: str, features: Any, table: Table) -> frozenset[int]:
+    return frozenset(_position(name, feature, table) for feature in _listed(name, features))
+
+
+def _by_ordered_feature(name: str, given: Any, table: Table) -> dict[int, Any]:
+    if given is None:
+        return {}
+    if not isinstance(given, Mapping):
+        raise ValueError(f"{name} takes a mapping whose keys are features, not {given!r}")
+    by_position = {_position(name, feature, table): value for feature, value in given.items()}
+    if len(by_position) < len(given):
+        raise ValueError(f"{name} has one feature twice, by name and by position")
+    for column in (table.columns[position] for position in by_position):
+        if column.kind == "nominal":
+            raise ValueError(f"{name} needs an ordered feature, but {column.name!r} is nominal")
+    return by_position
+
+
+def _column_value(name: str, value: Any, table: Table, feature: int) -> Any:
+    column = table.columns[feature]
+    if value is None:
+        return None
+    if column.kind == "ordinal" and value in column.categories:
+        return column.categories.index(value)
+    if column.kind == "number" and isinstance(value, Real) and math.isfinite(value):
+        return int(value) if isinstance(value, Integral) else float(value)
+    if column.kind == "date" and not isinstance(value, Real):
+        from pandas import Timestamp
+
+        with suppress(TypeError, ValueError):
+            if not np.isnat(moment := Timestamp(value).to_datetime64()):
+                return moment
+    raise ValueError(f"{name}: {value!r} is no value of the {column.kind} column {column.name!r}")
+
+
+def _code_range(
+    problem: Problem,
+    feature: int,
+    limits: tuple[Any, Any],
+    side: Literal["left", "right"],
+) -> tuple[int, int]:
+    levels = problem.levels(feature)
+    least = 0 if limits[0] is None else int(np.searchsorted(levels, limits[0], side))
+    most = len(levels) if limits[1] is None else int(np.searchsorted(levels, limits[1], side))
+    return (least, most) if side == "left" else (least - 1, most - 1)

@@ -1,0 +1,75 @@
+"""Between boxes over rank codes and subgroups in the user's units."""
+
+from typing import Any
+
+import numpy as np
+
+from csd.data.table import position_of
+from csd.description.conditions import Bound, Categories, Condition, Presence, Range
+from csd.description.subgroup import Subgroup
+from csd.model.box import EMPTY, Box, Cut, Span, Subset
+from csd.model.constraints import Limits
+from csd.model.problem import Problem
+
+
+def decode(problem: Problem, box: Box, limits: tuple[Limits, Limits] = ({}, {})) -> Subgroup:
+    """The subgroup of a box. A bound that excludes no row is dropped.
+
+    Other bounds are training values, moved into `limits` (on lower and upper bounds) if any.
+    """
+    box = problem.normalised(box)
+    conditions = (_condition(problem, *item, limits) for item in box.cuts.items())
+    return Subgroup(tuple(conditions), box.empty)
+
+
+def box_of(problem: Problem, subgroup: Subgroup) -> Box:
+    """The box that cuts each feature's training values as the subgroup does."""
+    if subgroup.empty:
+        return EMPTY
+    cuts: dict[int, Cut] = {}
+    for condition in subgroup.conditions:
+        feature = position_of(condition.feature, problem.table.names)
+        if feature in cuts:
+            raise ValueError(f"the subgroup has two conditions on {condition.feature!r}")
+        inside = np.zeros(problem.n_levels[feature] + 1, dtype=bool)
+        inside[problem.codes[feature]] = condition.holds(problem.table.columns[feature])
+        codes, missing = np.flatnonzero(inside[:-1]).tolist(), bool(inside[-1])
+        if problem.nominal[feature]:
+            cuts[feature] = Subset(frozenset(codes), missing)
+        else:
+            cuts[feature] = Span(min(codes, default=0), max(codes, default=-1), missing)
+    return problem.normalised(Box(cuts))
+
+
+def _condition(
+    problem: Problem, feature: int, cut: Cut, limits: tuple[Limits, Limits]
+) -> Condition:
+    column = problem.table.columns[feature]
+    name = column.name
+    if isinstance(cut, Subset):
+        if not cut.codes:
+            return Presence(name, feature, missing=True)
+        positions = problem.levels(feature)[sorted(cut.codes)]
+        categories = tuple(column.categories[position] for position in positions)
+        return Categories(name, feature, categories, cut.missing)
+
+    has_lower, has_upper = cut.low > 0, bool(cut.high < problem.n_levels[feature] - 1)
+    if cut.low > cut.high or not (has_lower or has_upper):
+        return Presence(name, feature, cut.missing)
+
+    def bound(code: int, limit: tuple[Any, Any] | None) -> Any:
+        value = column.values[(problem.codes[feature] == code).argmax()]
+        plain: Bound = value if column.kind == "date" else value.item()
+        least, greatest = limit or (None, None)
+        if least is not None and plain < least:
+            return least
+        return greatest if greatest is not None and plain > greatest else plain
+
+    lower = bound(cut.low, limits[0].get(feature)) if has_lower else None
+    upper = bound(cut.high, limits[1].get(feature)) if has_upper else None
+    if column.kind == "ordinal":
+        run = column.categories[lower : None if upper is None else upper + 1]
+        return Categories(name, feature, run, cut.missing, (has_lower, has_upper))
+    is_limited = feature in limits[0] or feature in limits[1]
+    printed = (lower, upper) if is_limited else None  # Rounding could leave the limits.
+    return Range(name, feature, lower, upper, cut.missing, column.utc, printed)

@@ -1,0 +1,78 @@
+"""Constraints as the searches see them: on feature indices, rank codes and rows."""
+
+from collections.abc import Mapping, Set
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+
+class Quota(NamedTuple):
+    """At most `most` of these features are selected."""
+
+    name: str
+    features: frozenset[int]
+    most: int
+
+
+class Distance(NamedTuple):
+    """The selected features and `features` differ in at least `least` places."""
+
+    features: frozenset[int]
+    least: int
+
+
+class RowLimit(NamedTuple):
+    """The integer coefficients of the members sum to at least `least`."""
+
+    name: str
+    coefficients: np.ndarray
+    least: int
+
+
+@dataclass(frozen=True)
+class EncodedConstraints:
+    """A feature is selected if its cut, alone, excludes a row.
+
+    A box without members counts as the empty box, which selects no feature.
+    """
+
+    k: int | None = None
+    # Forbidden and exclusive features, and the deselection dissimilarity.
+    quotas: tuple[Quota, ...] = ()
+    min_size: int = 0
+    # Features whose low code must stay 0, or whose high code must stay the last.
+    no_lower: frozenset[int] = frozenset()
+    no_upper: frozenset[int] = frozenset()
+
+    # Only solvers take the rest.
+    required: frozenset[int] = frozenset()
+    distances: tuple[Distance, ...] = ()
+    row_limits: tuple[RowLimit, ...] = ()
+    min_excluded: int = 0  # Rows that each selected feature's cut excludes on its own.
+    # The least and greatest code that a limited bound may have; see Problem.low_range.
+    low_ranges: Mapping[int, tuple[int, int]] = field(default_factory=dict)
+    high_ranges: Mapping[int, tuple[int, int]] = field(default_factory=dict)
+
+    @property
+    def need_solver(self) -> bool:
+        return bool(
+            self.required
+            or self.distances
+            or self.row_limits
+            or self.min_excluded > 1
+            or self.low_ranges
+            or self.high_ranges
+        )
+
+    def all_quotas(self, n_features: int) -> tuple[Quota, ...]:
+        """The quotas, with k among them where it binds."""
+        if self.k is None or self.k >= n_features:
+            return self.quotas
+        return (Quota("k", frozenset(range(n_features)), self.k), *self.quotas)
+
+    def permit(self, selected: Set[int]) -> bool:
+        """May these features be restricted together? If so, any subset may too."""
+        return (self.k is None or len(selected) <= self.k) and all(
+            len(quota.features & selected) <= quota.most for quota in self.quotas
+        )

@@ -1,0 +1,71 @@
+"""Post-processing of an exact method's box. Neither step loses weight or breaks a rule."""
+
+import numpy as np
+
+from csd.model.box import Box, Cut, Span, Subset
+from csd.model.problem import Problem
+
+
+def tightened(problem: Problem, box: Box) -> Box:
+    """Move each bound that excludes a row to the members' extreme value, as the paper does.
+
+    Categories without a member, and missing values if no member has one, go outside.
+    """
+    box = problem.normalised(box)
+    members = problem.members(box)
+    cuts: dict[int, Cut] = {}
+    for feature, cut in box.cuts.items():
+        n_levels = int(problem.n_levels[feature])
+        codes = problem.codes[feature][members]
+        present = codes[codes < n_levels]
+        missing = len(present) < len(codes)
+        if isinstance(cut, Subset):
+            cuts[feature] = Subset(frozenset(np.unique(present).tolist()), missing)
+        elif len(present) == 0:
+            cuts[feature] = cut
+        else:
+            low, high = cut.low, cut.high
+            if low > 0:
+                low = min(int(present.min()), problem.low_range(feature)[1])
+            if high < n_levels - 1:
+                high = max(int(present.max()), problem.high_range(feature)[0])
+            cuts[feature] = Span(low, high, missing)
+    return Box(cuts, box.empty)
+
+
+def simplified(problem: Problem, box: Box) -> Box:
+    """Drop conditions, then single bounds, for as long as the box is no lighter without them."""
+    box = problem.normalised(box)
+    cuts = dict(box.cuts)
+    failures = np.zeros(problem.n_rows, dtype=np.int32)
+    for feature, cut in cuts.items():
+        failures += ~problem.inside(feature, cut)
+
+    def loosen(feature: int, cut: Cut) -> bool:
+        if cut == cuts[feature]:
+            return False
+        spared = problem.inside(feature, cut) & ~problem.inside(feature, cuts[feature])
+        if problem.weights @ (spared & (failures == 1)) < 0:
+            return False
+        # A looser box cannot break the other constraints.
+        if problem.constraints.need_solver and not problem.admits(Box(cuts | {feature: cut})):
+            return False
+        np.subtract(failures, spared, out=failures)
+        cuts[feature] = cut
+        return True
+
+    def drop_conditions() -> int:
+        return sum(loosen(feature, problem.full_cut(feature)) for feature in reversed(list(cuts)))
+
+    def drop_bounds() -> int:
+        n_dropped = 0
+        for feature in cuts:
+            if isinstance(cut := cuts[feature], Span) and cut.low <= cut.high:
+                low = 0 if loosen(feature, cut._replace(low=0)) else cut.low
+                loosen(feature, Span(low, int(problem.n_levels[feature]) - 1, cut.missing))
+                n_dropped += cuts[feature] != cut
+        return n_dropped
+
+    while drop_conditions() or drop_bounds():
+        pass
+    return box if cuts == box.cuts else problem.normalised(Box(cuts))

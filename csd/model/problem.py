@@ -1,0 +1,175 @@
+"""The one task that every search solves: the heaviest box, in integers, under constraints."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Literal, NamedTuple, Self
+
+import numpy as np
+
+from csd.data.table import Table
+from csd.description.subgroup import Subgroup
+from csd.model.box import EMPTY, Box, Cut, Span, Subset
+from csd.model.encoded_constraints import EncodedConstraints
+
+Status = Literal["optimal", "timeout", "heuristic", "infeasible", "memory"]
+# Anytime searches call this with the best weight and the bound so far, either may be unknown.
+Report = Callable[[int | None, int | None], None]
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Rows as rank codes with integer weights. A search must not write to the arrays."""
+
+    codes: np.ndarray  # int32, one row per feature.
+    n_levels: np.ndarray  # int32: distinct values per feature, and so its code for "missing".
+    has_missing: np.ndarray
+    nominal: np.ndarray
+    weights: np.ndarray  # int64, one per row of the table.
+    # The constructor's argument keeps its released name. Read it as `constraints`.
+    rules: EncodedConstraints = field(default_factory=EncodedConstraints)
+    table: Table = field(default=Table((), 0))  # The source, for methods that need its units.
+
+    @property
+    def constraints(self) -> EncodedConstraints:
+        return self.rules
+
+    def under(self, constraints: EncodedConstraints) -> Self:
+        """The same rows and weights under other constraints."""
+        return replace(self, rules=constraints)
+
+    @property
+    def n_features(self) -> int:
+        return self.codes.shape[0]
+
+    @property
+    def n_rows(self) -> int:
+        return self.codes.shape[1]
+
+    @property
+    def trivial_bound(self) -> int:
+        return int(self.weights[self.weights > 0].sum())
+
+    def levels(self, feature: int) -> np.ndarray:
+        """The table's value for each code of a feature."""
+        values = self.table.columns[feature].values
+        levels = np.empty(self.n_levels[feature] + 1, dtype=values.dtype)
+        levels[self.codes[feature]] = values
+        return levels[:-1]
+
+    def low_range(self, feature: int) -> tuple[int, int]:
+        """The least and greatest `low` that the constraints allow, within 0 ... n_levels."""
+        greatest = 0 if feature in self.constraints.no_lower else int(self.n_levels[feature])
+        least, most = self.constraints.low_ranges.get(feature, (0, greatest))
+        return least, min(most, greatest)
+
+    def high_range(self, feature: int) -> tuple[int, int]:
+        """The least and greatest `high` that the constraints allow, within -1 ... n_levels - 1."""
+        last = int(self.n_levels[feature]) - 1
+        lowest = last if feature in self.constraints.no_upper else -1
+        least, most = self.constraints.high_ranges.get(feature, (lowest, last))
+        return max(least, lowest), most
+
+    def full_cut(self, feature: int) -> Cut:
+        """The cut that excludes no row."""
+        n_levels, missing = int(self.n_levels[feature]), bool(self.has_missing[feature])
+        if self.nominal[feature]:
+            return Subset(frozenset(range(n_levels)), missing)
+        return Span(0, n_levels - 1, missing)
+
+    def inside(self, feature: int, cut: Cut) -> np.ndarray:
+        return cut.holds(self.codes[feature], int(self.n_levels[feature]))
+
+    def members(self, box: Box) -> np.ndarray:
+        members = np.full(self.n_rows, not box.empty)
+        for feature, cut in box.cuts.items():
+            members &= self.inside(feature, cut)
+        return members
+
+    def weight(self, box: Box) -> int:
+        return int(self.weights @ self.members(box))
+
+    def normalised(self, box: Box) -> Box:
+        """The box with only its selected features, in order; EMPTY if it has no member."""
+        return self._normalised(box, self.members(box))
+
+    def violations(self, box: Box) -> list[str]:
+        """The names of the constraints that a box breaks."""
+        members = self.members(box)
+        cuts = self._normalised(box, members).cuts
+        constraints, selected = self.constraints, frozenset(cuts)
+        broken = [q.name for q in constraints.quotas if len(q.features & selected) > q.most]
+        broken += [r.name for r in constraints.row_limits if r.coefficients @ members < r.least]
+        bounded = {
+            *constraints.no_lower,
+            *constraints.no_upper,
+            *constraints.low_ranges,
+            *constraints.high_ranges,
+        }
+        checks = {
+            "k": constraints.k is None or len(selected) <= constraints.k,
+            "min_size": np.count_nonzero(members) >= constraints.min_size,
+            "required": constraints.required <= selected,
+            "dissimilarity": all(
+                len(d.features ^ selected) >= d.least for d in constraints.distances
+            ),
+            "bounds": all(self._in_range(f, cuts.get(f) or self.full_cut(f)) for f in bounded),
+            "min_excluded": constraints.min_excluded <= 1
+            or all(
+                (~self.inside(*item)).sum() >= constraints.min_excluded for item in cuts.items()
+            ),
+        }
+        return broken + [name for name, is_met in checks.items() if not is_met]
+
+    def admits(self, box: Box) -> bool:
+        return not self.violations(box)
+
+    def _normalised(self, box: Box, members: np.ndarray) -> Box:
+        if not members.any():
+            return EMPTY
+        cuts: dict[int, Cut] = {}
+        for feature in sorted(box.cuts):
+            cut, full = box.cuts[feature], self.full_cut(feature)
+            missing = bool(cut.missing and full.missing)
+            if isinstance(cut, Subset):
+                cut = Subset(cut.codes, missing)
+            else:
+                low, high = (
+                    max(int(cut.low), 0),
+                    int(min(cut.high, self.n_levels[feature] - 1)),
+                )
+                cut = Span(low, high, missing) if low <= high else Span(0, -1, missing)
+            if cut != full:
+                cuts[int(feature)] = cut
+        return Box(cuts)
+
+    def _in_range(self, feature: int, cut: Cut) -> bool:
+        assert isinstance(cut, Span)
+        (least_low, most_low), (least_high, most_high) = (
+            self.low_range(feature),
+            self.high_range(feature),
+        )
+        if cut.low > cut.high:
+            return least_low <= most_low and least_high <= most_high and most_low > least_high
+        return least_low <= cut.low <= most_low and least_high <= cut.high <= most_high
+
+
+class Incumbent(NamedTuple):
+    seconds: float  # On the clock that the timeout uses.
+    box: Box | Subgroup
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a search returns. A method that works in the table's units gives a Subgroup.
+
+    `box` is None if there is no answer: the status is infeasible, or a limit came first.
+    """
+
+    box: Box | Subgroup | None
+    status: Status = "heuristic"
+    bound: int | None = None  # Proven: no admissible box is heavier.
+    incumbents: tuple[Incumbent, ...] = ()
+    search_time: float | None = None  # Seconds on the timeout's clock; None is the whole call.
+    startup_time: float = 0.0  # CPU seconds to leave out of the runtime, such as a JVM's start.
+    message: str = ""
+    interrupted: bool = False  # Ctrl-C ended the search; the status is timeout.

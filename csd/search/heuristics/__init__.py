@@ -1,0 +1,1 @@
+"""The paper's heuristics and baselines, each beside its compiled kernel."""

@@ -1,0 +1,50 @@
+"""The Minimal Optimal-Recall Subgroup: the smallest box around all rows of positive weight."""
+
+import numpy as np
+
+from csd.model.box import EMPTY, Box, Cut, Span, Subset
+from csd.model.problem import Outcome, Problem
+
+
+def search(problem: Problem, *, greedy: bool = False) -> Outcome:
+    """Under quotas, take the features that exclude most negatives: each judged alone, or if
+    `greedy` on the rows that the features taken so far leave."""
+    constraints = problem.constraints
+    positives = np.flatnonzero(problem.weights > 0)
+    if len(positives) == 0:
+        return Outcome(EMPTY if problem.admits(EMPTY) else Box())
+    hulls = [_hull(problem, feature, positives) for feature in range(problem.n_features)]
+    outside = [~problem.inside(feature, hull) for feature, hull in enumerate(hulls)]
+    excluded_weights = [problem.weights @ rows for rows in outside]
+    waiting = [feature for feature, rows in enumerate(outside) if rows.any()]
+    members = np.ones(problem.n_rows, dtype=bool)
+    cuts: dict[int, Cut] = {}
+    while waiting:
+        feature = min(waiting, key=excluded_weights.__getitem__)
+        waiting.remove(feature)
+        narrower = members & ~outside[feature]
+        if (
+            not constraints.permit({*cuts, feature})
+            or np.count_nonzero(narrower) < constraints.min_size
+        ):
+            continue
+        if greedy and excluded_weights[feature] == 0:
+            break
+        cuts[feature], members = hulls[feature], narrower
+        if greedy:
+            excluded_weights = [problem.weights @ (rows & members) for rows in outside]
+    return Outcome(Box(cuts))
+
+
+def _hull(problem: Problem, feature: int, rows: np.ndarray) -> Cut:
+    n_levels = int(problem.n_levels[feature])
+    codes = problem.codes[feature, rows]
+    present = codes[codes < n_levels]
+    missing = len(present) < len(codes)
+    if problem.nominal[feature]:
+        return Subset(frozenset(np.unique(present).tolist()), missing)
+    if len(present) == 0:
+        return Span(0, -1, missing)
+    low = 0 if feature in problem.constraints.no_lower else int(present.min())
+    high = n_levels - 1 if feature in problem.constraints.no_upper else int(present.max())
+    return Span(low, high, missing)

@@ -1,0 +1,27 @@
+"""Random search: bounds drawn uniformly from each feature's distinct values."""
+
+import numpy as np
+
+from csd._utils.parameters import whole_number
+from csd.model.box import Box, Cut, Span, Subset
+from csd.model.problem import Outcome, Problem
+from csd.search.heuristics._random import Sampler
+
+
+def search(
+    problem: Problem,
+    *,
+    n_iterations: int = 1000,
+    random_state: int | np.random.RandomState | None = 25,
+) -> Outcome:
+    if random_state is None or isinstance(random_state, np.random.RandomState):
+        random_state = int((random_state or np.random.RandomState()).randint(2**31))
+    seed = whole_number("random_state", random_state, least=0, most=2**64 - 1)
+    drawn = Sampler(problem, seed).run(whole_number("n_iterations", n_iterations))
+    cuts: dict[int, Cut] = {}
+    for feature, low, high, missing in drawn:
+        if problem.nominal[feature]:
+            cuts[feature] = Subset(frozenset(range(low, high + 1)), bool(missing))
+        else:
+            cuts[feature] = Span(low, high, bool(missing))
+    return Outcome(Box(cuts))

@@ -1,0 +1,1 @@
+"""From a config to the tasks of a study."""

@@ -1,0 +1,134 @@
+"""Checking the study's config, before any job runs."""
+
+import json
+import math
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from csd._utils.parameters import seconds, suggestion, whole_number
+from csd.search.registry import get_method
+
+Config = dict[str, Any]
+
+_TEXT_KEYS = ("study", "datasets", "pmlb_dir", "pmlb_url")
+
+
+def checked(given: Mapping[str, Any], schema_file: Path) -> Config:
+    """The config in plain types, or a ValueError that names its first fault."""
+    config = {
+        key: value if key in _TEXT_KEYS else _typed(value)
+        for key, value in json.loads(json.dumps(given, default=str)).items()
+    }
+    if type(config.get("study")) is int:
+        config["study"] = str(config["study"])
+    _check_schema(config, schema_file)
+    _check_methods(config)
+    _check_scenarios(config)
+    return config
+
+
+def options_of(config: Config, method: str) -> dict[str, Any]:
+    return {**get_method(method).options, **config["options"].get(method, {})}
+
+
+def _typed(value: Any) -> Any:
+    """Undo `--config`, which passes everything inside a list or a section as text."""
+    if isinstance(value, dict):
+        return {key: _typed(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_typed(item) for item in value]
+    if isinstance(value, str):
+        with suppress(ValueError):
+            word = value.lower() if value in ("True", "False") else value
+            if not isinstance(parsed := json.loads(word), str | list | dict):
+                return parsed
+    return value
+
+
+def _check_schema(config: Config, schema_file: Path) -> None:
+    import yaml
+    from jsonschema import Draft202012Validator, validators
+
+    # JSON Schema lets 3.0 pass as an integer, which range() and the searches do not.
+    types = Draft202012Validator.TYPE_CHECKER.redefine(
+        "integer", lambda _, value: type(value) is int
+    )
+    validator = validators.extend(Draft202012Validator, type_checker=types)
+    errors = validator(yaml.safe_load(schema_file.read_text())).iter_errors(config)
+    # A misspelt key also makes the right one go missing; the spelling is the cause.
+    error = min(errors, key=lambda e: e.validator != "additionalProperties", default=None)
+    if error is None:
+        return
+    place = ".".join(map(str, error.absolute_path))
+    if error.validator == "additionalProperties":
+        known = error.schema["properties"]
+        key = next(key for key in error.instance if key not in known)
+        hint = suggestion(key, known) or f"; choose from {', '.join(known)}"
+        raise ValueError(f"unknown key {key!r}{place and f' in {place}'}{hint}")
+    if "description" in error.schema:
+        wanted = error.schema["description"]
+        raise ValueError(f"{place} must be {wanted}, not {error.instance!r}")
+    raise ValueError(f"{place}: {error.message}")
+
+
+def _check_methods(config: Config) -> None:
+    places = {key: config[key] for key in ("methods", "options", "scope", "keep_results")}
+    for scenario in ("timeouts", "alternatives"):
+        places[f"{scenario}.methods"] = config[scenario]["methods"]
+    for place, names in places.items():
+        for name in names:
+            try:
+                get_method(name)
+            except ValueError as error:
+                raise ValueError(f"{place}: {error}") from None
+    for name, options in config["options"].items():
+        method = get_method(name)
+        for option, value in options.items():
+            if method.is_builtin and option not in method.options:
+                hint = suggestion(option, method.options)
+                raise ValueError(f"options.{name}: unknown option {option!r}{hint}")
+            _check_option(name, option, value, method.options.get(option))
+
+
+def _check_option(method: str, option: str, value: Any, default: Any) -> None:
+    """What the default's type reveals; the search itself checks the rest."""
+    place = f"options.{method}.{option}"
+    if option == "timeout":
+        if math.isinf(seconds(place, value)):
+            raise ValueError(f"{place} must be finite: it sets the job's runtime")
+    elif option == "n_jobs" and default is not None and value != 1:
+        raise ValueError(f"{place} must be 1: each task has one core")
+    elif type(default) is int:
+        whole_number(place, value, least=0 if option == "random_state" else 1)
+    elif type(default) is float and type(value) not in (int, float):
+        raise ValueError(f"{place} must be a number, not {value!r}")
+    elif type(default) is bool and type(value) is not bool:
+        raise ValueError(f"{place} must be true or false, not {value!r}")
+
+
+def _check_scenarios(config: Config) -> None:
+    alternatives = config["alternatives"]
+    for name in config["methods"]:
+        method = get_method(name)
+        if name in alternatives["methods"] and "alternatives" not in method.capabilities:
+            raise ValueError(f"alternatives.methods: {method.label} finds no alternatives")
+        if name in config["timeouts"]["methods"]:
+            if "timeout" not in options_of(config, name):
+                raise ValueError(f"timeouts.methods: {method.label} has no timeout")
+            is_anytime = "proof" in method.capabilities or not method.is_builtin
+            if not is_anytime and not config["timeouts"]["separate_jobs"]:
+                raise ValueError(
+                    f"timeouts.methods: {method.label} reports no incumbents, "
+                    "so it needs timeouts.separate_jobs"
+                )
+        for fold in config["scope"].get(name, {}).get("folds", ()):
+            if fold >= config["folds"]:
+                raise ValueError(
+                    f"scope.{name}.folds: there is no fold {fold}, only 0 to {config['folds'] - 1}"
+                )
+    if (tau := max(alternatives["tau"], default=0)) > alternatives["k"]:
+        raise ValueError(
+            f"alternatives.tau must be at most alternatives.k ({alternatives['k']}), not {tau}"
+        )

@@ -1,0 +1,122 @@
+"""From the config's `datasets` to a source, a size and a key for each, without reading a table."""
+
+import re
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
+
+from csd._utils.parameters import suggestion
+from csd.study.planning.catalogue import look_up, selected
+from csd.study.planning.config import Config
+from csd.study.planning.fingerprint import digest, file_sha256
+
+NAME_PATTERN = r"[A-Za-z0-9][A-Za-z0-9_.-]{0,99}"
+
+# Rows, features and the positive class of the tables that come with scikit-learn.
+_BUNDLED = {
+    "breast_cancer": (569, 30, "0"),
+    "digits": (1797, 64, "8"),
+    "iris": (150, 4, "0"),
+    "wine": (178, 13, "1"),
+}
+_PACKED_SUFFIXES = (".gz", ".parquet", ".xlsx")
+
+
+class Dataset(NamedTuple):
+    name: str
+    origin: Literal["pmlb", "sklearn", "file"]
+    path: str | None  # None for scikit-learn's tables.
+    content: str  # Changes with the data: a checksum where there is one.
+    cells: int  # Rows times features; for a user's file, a guess from its size.
+    folds: int
+    seed: int
+    positive: Any = None
+    target: str = "target"
+    ignore: tuple[str, ...] = ()
+
+    @property
+    def key(self) -> str:
+        """Stands for all that shapes the prepared data, which the file's place does not."""
+        return digest(self._replace(path=None, cells=0))
+
+
+def listed_datasets(config: Config) -> dict[str, Dataset]:
+    datasets: dict[str, Dataset] = {}
+    for listed in config["datasets"]:
+        for entry in selected(config["catalogue"]) if listed == "catalogue" else [listed]:
+            dataset = described(entry, config)
+            if datasets.setdefault(dataset.name, dataset) != dataset:
+                raise ValueError(f"two different data sets are called {dataset.name!r}")
+    if not datasets:
+        raise ValueError("no data set of PMLB meets the criteria under `catalogue`")
+    return datasets
+
+
+def described(entry: str | dict[str, Any], config: Config) -> Dataset:
+    entry = {"name": entry} if isinstance(entry, str) else entry
+    if "path" in entry:
+        return _file(entry, config)
+    if "name" not in entry:
+        raise ValueError(f"a data set needs a name, or a path and a target: {entry}")
+    if entry["name"].startswith("sklearn:"):
+        return _bundled(entry, config)
+    return _pmlb(entry, config)
+
+
+def _pmlb(entry: dict[str, Any], config: Config) -> Dataset:
+    name = entry["name"]
+    known = look_up(name)
+    positive = entry.get("positive", known.positive)
+    if positive is None and known.classes != 2:
+        raise ValueError(
+            f"{name} has {known.classes} classes; list it as {{name: {name}, positive: LABEL}}"
+        )
+    if config["pmlb_dir"]:
+        path = Path(config["pmlb_dir"]).expanduser() / name / f"{name}.tsv.gz"
+        if not path.is_file():
+            raise ValueError(f"pmlb_dir lacks {name}: there is no file {path}")
+        content = file_sha256(path)
+    else:
+        path = Path("results", config["study"], "downloads", name, f"{name}.tsv.gz")
+        content = known.sha256 or config["pmlb_url"]
+    cells = known.rows * known.features
+    return Dataset(name, "pmlb", str(path), content, cells, *_split(config), positive)
+
+
+def _bundled(entry: dict[str, Any], config: Config) -> Dataset:
+    name = entry["name"].removeprefix("sklearn:")
+    if name not in _BUNDLED:
+        names = [f"sklearn:{name}" for name in _BUNDLED]
+        raise ValueError(f"unknown data set {entry['name']!r}{suggestion(entry['name'], names)}")
+    rows, features, positive = _BUNDLED[name]
+    positive = entry.get("positive", positive)
+    return Dataset(name, "sklearn", None, name, rows * features, *_split(config), positive)
+
+
+def _file(entry: dict[str, Any], config: Config) -> Dataset:
+    path = Path(entry["path"]).expanduser()
+    if not path.is_file():
+        neighbours = [str(other) for other in path.parent.glob("*")]
+        raise ValueError(f"there is no file {str(path)!r}{suggestion(path, neighbours)}")
+    stem = Path(path.name.removesuffix(".gz")).stem
+    name = entry.get("name", re.sub(r"[^A-Za-z0-9_.-]+", "_", stem).strip("_.-"))
+    if not re.fullmatch(NAME_PATTERN, name):
+        raise ValueError(
+            f"give {path} a `name` of at most 100 letters, digits and _.- that starts with a "
+            f"letter or digit, not {name!r}"
+        )
+    size = path.stat().st_size
+    return Dataset(
+        name,
+        "file",
+        str(path),
+        file_sha256(path),
+        2 * size if path.suffix.lower() in _PACKED_SUFFIXES else size // 3,
+        *_split(config),
+        entry.get("positive"),
+        entry["target"],
+        tuple(entry.get("ignore", ())),
+    )
+
+
+def _split(config: Config) -> tuple[int, int]:
+    return config["folds"], config["seed"]

@@ -1,0 +1,74 @@
+"""One data set's task files as rows of the results."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from csd._utils.files import atomic_write
+from csd.description.rounding import with_short_bounds
+from csd.description.subgroup import Subgroup
+from csd.study.planning.plan import Plan
+from csd.study.running.scoring import scores
+from csd.study.storage.formats import RESULT_COLUMNS, Row, is_whole, read_task
+from csd.study.storage.prepared import Prepared, load
+
+
+def merge(plan: Plan, dataset: str, output: Path) -> None:
+    merged = merged_dataset(plan, dataset)
+    with atomic_write(output) as temporary:
+        temporary.write_text(json.dumps(merged))
+    # What killed tasks were writing; every task of this data set has ended by now.
+    for leftover in (plan.folder / "tasks" / dataset).glob("*/.partial-*"):
+        leftover.unlink(missing_ok=True)
+
+
+def merged_dataset(plan: Plan, dataset: str, is_partial: bool = False) -> Row:
+    """Its size, the rows of its tasks, and the number of those tasks."""
+    prepared = load(plan.prepared(dataset))
+    tasks = {
+        path: task for path, task in plan.tasks(dataset).items() if not is_partial or is_whole(path)
+    }
+    rows: list[Row] = []
+    for path, task in tasks.items():
+        found = read_task(path)
+        timeouts = plan.shorter_timeouts(task.method)
+        if timeouts and not task.tau and not plan.config["timeouts"]["separate_jobs"]:
+            rows += rows_at(timeouts, found[0], *prepared.split(task.fold))
+        rows += found
+    columns = prepared.table.columns
+    return {
+        "size": {
+            "dataset": dataset,
+            "rows": prepared.table.n_rows,
+            "features": len(columns),
+            "unique_values": sum(len(np.unique(c.values[~c.missing()])) for c in columns),
+        },
+        "results": [[row.get(column) for column in RESULT_COLUMNS] for row in rows],
+        "tasks": len(tasks),
+    }
+
+
+def rows_at(timeouts: list[float], row: Row, train: Prepared, test: Prepared) -> Iterator[Row]:
+    """What the run behind `row` would have returned at each shorter timeout."""
+    incumbents = json.loads(row["incumbents"] or "[]")
+    search_time, wall_time = float(row["search_time"]), float(row["wall_time"])
+    for timeout in timeouts:
+        if search_time <= timeout:
+            yield {**row, "timeout": timeout}
+            continue
+        reached = [stored for seconds, stored in incumbents if seconds <= timeout]
+        subgroup = Subgroup.from_dict(reached[-1]) if reached else Subgroup()
+        shortened = wall_time - (search_time - timeout)
+        yield {
+            **row,
+            **scores(with_short_bounds(subgroup, train.table, False), train, test),
+            "timeout": timeout,
+            "status": "timeout",
+            "upper_bound": None,
+            "runtime": round(float(row["runtime"]) * shortened / wall_time, 6),
+            "wall_time": round(shortened, 6),
+            "search_time": timeout,
+            "peak_memory_mb": None,
+        }

@@ -1,0 +1,139 @@
+"""How far a study has come, from the files in its folder."""
+
+import os
+import re
+import time
+from collections import Counter, defaultdict
+from pathlib import Path
+
+from csd.study.planning.plan import Plan, Task
+from csd.study.planning.resources import is_quick, runtime_minutes, subgroup_seconds
+from csd.study.running import logs
+from csd.study.storage.formats import is_whole, progress_file, read_task
+
+_STATES = ("done", "timed out", "failed", "running", "pending")
+_STARTED = re.compile(logs.STARTED.format(pid=r"(\d+)", host=r"(\S*)"))
+_KILLED = "ended without a message: killed for time or memory, or the disk was full"
+_PROCESS_SECONDS = 1
+_LAST_ATTEMPT = 3
+
+
+def report(folder: str | os.PathLike[str]) -> str:
+    """Tasks by method and state, each failure, and the work that is left."""
+    plan = Plan.load(_study_folder(Path(folder)))
+    counts: dict[str, Counter[str]] = defaultdict(Counter)
+    failures = _failed_steps(plan)
+    seconds_left = 0.0
+    for name, dataset in plan.datasets.items():
+        for path, task in plan.tasks(name).items():
+            minutes = runtime_minutes(task, dataset.cells, _LAST_ATTEMPT)
+            state, error = _state(task, path, plan.log(path), minutes)
+            counts[task.method][state] += 1
+            if state == "failed":
+                what = f"{name} {task.method} {task.setting}"
+                failures.append(_failure(what, error, plan.log(path)))
+            if state not in ("done", "timed out"):
+                each = subgroup_seconds(task, dataset.cells)
+                seconds_left += _PROCESS_SECONDS + _subgroups_left(task, path) * each
+    total = sum(counts.values(), Counter())
+    finished = total["done"] + total["timed out"]
+    parts = [
+        f"{plan.folder}: {finished:,} of {total.total():,} tasks have a result",
+        _table({**counts, "all": total}),
+    ]
+    if failures:
+        parts.append("\n".join(["Failures:", *failures]))
+    if seconds_left:
+        parts.append(f"At most {max(seconds_left / 3600, 0.01):,.2f} core-hours are left.")
+    return "\n\n".join(parts)
+
+
+def _study_folder(folder: Path) -> Path:
+    """Also takes results/, or the folder above, if only one study is there."""
+    if (folder / "plan.json").exists():
+        return folder
+    plans = sorted([*folder.glob("*/plan.json"), *folder.glob("results/*/plan.json")])
+    if len(plans) > 1:
+        names = ", ".join(str(plan.parent) for plan in plans)
+        raise ValueError(f"{folder} holds several studies; name one of {names}")
+    return plans[0].parent if plans else folder
+
+
+def _state(task: Task, path: str, log: Path, minutes: int) -> tuple[str, str]:
+    if is_whole(path):
+        if is_quick(task.method):
+            return "done", ""
+        try:
+            statuses = {row["status"] for row in read_task(path)}
+        except ValueError as error:
+            return "failed", str(error)
+        return ("timed out" if statuses & {"timeout", "memory"} else "done"), ""
+    return _state_by_log(log, minutes)
+
+
+def _state_by_log(log: Path, minutes: int) -> tuple[str, str]:
+    try:
+        lines = log.read_text(encoding="utf-8", errors="replace").splitlines() or [""]
+        age = time.time() - log.stat().st_mtime
+    except FileNotFoundError:
+        return "pending", ""
+    # A child process may have had the last word.
+    for line in reversed(lines):
+        if line in (logs.FINISHED, logs.INTERRUPTED):
+            return "pending", ""
+        if line.startswith(logs.FAILED):
+            return "failed", line.removeprefix(logs.FAILED)
+    started = _STARTED.fullmatch(lines[0])
+    if started and started[2] == os.uname().nodename:
+        is_running = _is_alive(int(started[1]))
+    else:
+        is_running = bool(started) and age < 60 * minutes
+    return ("running", "") if is_running else ("failed", _KILLED)
+
+
+def _is_alive(pid: int) -> bool:
+    import psutil
+
+    try:
+        return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+def _failed_steps(plan: Plan) -> list[str]:
+    """The jobs before and after the tasks."""
+    steps = {step: plan.folder / "logs" / f"{step}.log" for step in ("collect", "evaluate")}
+    for name in plan.datasets:
+        is_prepared = Path(plan.prepared(name)).exists()
+        for step in ("merge",) if is_prepared else ("download", "prepare"):
+            stem = f"{name}.{plan.dataset(name).key}" if step == "prepare" else name
+            steps[f"{step} {name}"] = plan.folder / "logs" / step / f"{stem}.log"
+    states = {what: _state_by_log(log, minutes=60) for what, log in steps.items()}
+    return [
+        _failure(what, error, steps[what])
+        for what, (state, error) in states.items()
+        if state == "failed"
+    ]
+
+
+def _failure(what: str, error: str, log: Path) -> str:
+    return f"  {what}: {error}\n    log: {log}"
+
+
+def _subgroups_left(task: Task, path: str) -> int:
+    progress = progress_file(path)
+    try:
+        found = len(read_task(progress)) if task.tau else 0
+    except (FileNotFoundError, ValueError):
+        found = 0
+    return 1 + task.n_alternatives - found
+
+
+def _table(counts: dict[str, Counter[str]]) -> str:
+    width = max(map(len, ["method", *counts]))
+    rows = {"method": list(_STATES)}
+    rows |= {name: [f"{c[state]:,}" for state in _STATES] for name, c in counts.items()}
+    return "\n".join(
+        name.ljust(width) + "".join(cell.rjust(11) for cell in cells)
+        for name, cells in rows.items()
+    )

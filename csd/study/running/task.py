@@ -1,0 +1,94 @@
+"""One task: a search on one fold, with its alternatives if it has any."""
+
+import json
+import resource
+import sys
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from csd.description.subgroup import Subgroup
+from csd.discovery.search import Finding, Search
+from csd.study.running.scoring import scores
+from csd.study.storage.formats import (
+    FORMAT_VERSION,
+    Row,
+    is_whole,
+    progress_file,
+    read_task,
+    write_task,
+)
+from csd.study.storage.prepared import load
+
+# A solver that gives up has a result, but a dead one may do better with more memory.
+_SOLVER_FAILURES = ("the solver died", "the solver ran out of memory", "the solver's proof")
+
+
+def run_task(data: Path, output: Path, settings: dict[str, Any]) -> None:
+    """`settings` has dataset, fold, method, k, tau, n_alternatives and options."""
+    train, test = load(data).split(settings["fold"])
+    search = Search(settings["method"], settings["k"], options=settings["options"])
+    tau, n_alternatives = settings["tau"], settings["n_alternatives"]
+    progress = progress_file(output)
+    rows = read_task(progress) if is_whole(progress) else []
+    subgroups = [Subgroup.from_json(row["subgroup"]) for row in rows]
+    if rows:
+        print(f"continuing after {len(rows)} subgroup(s) found earlier")
+
+    def record(finding: Finding) -> None:
+        if finding.interrupted:
+            raise KeyboardInterrupt  # Its status says timeout, but it is not a result.
+        if finding.status == "timeout" and finding.message.startswith(_SOLVER_FAILURES):
+            raise RuntimeError(finding.message)
+        row = _row(finding, settings, None if tau is None else len(rows))
+        rows.append(row)
+        print(f"{finding.status}: {finding.message or finding.subgroup}")
+        if finding.found:
+            subgroups.append(finding.subgroup)
+            original = None if tau is None else subgroups[0]
+            row.update(scores(finding.subgroup, train, test, original))
+            # A search without a timeout is quicker to repeat than to save.
+            is_slow = "timeout" in search.options or ":" in search.method
+            if is_slow and len(rows) <= n_alternatives:
+                write_task(progress, rows)
+
+    if not rows:
+        record(search.find(train.table, train.target))
+    if subgroups and tau is not None:
+        from csd.discovery.alternatives import find_alternatives
+
+        missing = n_alternatives + 1 - len(rows)
+        for finding in find_alternatives(search, train.table, subgroups, missing, tau):
+            record(finding)
+    write_task(output, rows)
+    progress.unlink(missing_ok=True)
+
+
+def _row(finding: Finding, settings: dict[str, Any], alternative: int | None) -> Row:
+    row = {key: settings[key] for key in ("dataset", "fold", "method", "k", "tau")}
+    if alternative is None and finding.incumbents:
+        row["incumbents"] = json.dumps(
+            [(seconds, subgroup.to_dict()) for seconds, subgroup in finding.incumbents],
+            separators=(",", ":"),
+        )
+    return row | {
+        "alternative": alternative,
+        "timeout": settings["options"].get("timeout"),
+        "status": finding.status,
+        "upper_bound": finding.upper_bound,
+        "runtime": round(finding.runtime, 6),
+        "wall_time": round(finding.wall_time, 6),
+        "search_time": round(finding.search_time, 6),
+        "peak_memory_mb": round(_peak_bytes() / 1e6, 1),
+        "format_version": FORMAT_VERSION,
+    }
+
+
+def _peak_bytes() -> int:
+    """This process's peak so far, plus that of its largest child."""
+    unit = 1 if sys.platform == "darwin" else 1024
+    own = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    # On Linux that figure survives exec, and so may be Snakemake's.
+    with suppress(OSError, IndexError):
+        own = int(Path("/proc/self/status").read_bytes().split(b"VmHWM:")[1].split()[0])
+    return unit * (own + resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)

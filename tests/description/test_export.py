@@ -1,0 +1,165 @@
+import pickle
+import sqlite3
+import warnings
+from contextlib import closing
+from dataclasses import replace
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import HealthCheck, given, settings
+from printed_rules import rows_of
+from rule_strategies import AWKWARD, NUMBERS, frames_with_rules
+
+from csd import Subgroup
+from csd.description.conditions import Categories, Presence, Range
+
+seeded = settings(
+    max_examples=250,
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=list(HealthCheck),
+)
+
+
+def by_query(subgroup, df):
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "a pandas query cannot name")
+        query = subgroup.to_query()
+    return df.index.isin(df.query(query).index).tolist()
+
+
+def by_sql(subgroup, frame):
+    columns = [_stored(column) for _, column in frame.items()]
+    names = ", ".join('"' + name.replace('"', '""') + '"' for name in frame)
+    with closing(sqlite3.connect(":memory:")) as database:
+        database.execute(f"CREATE TABLE t ({names})")
+        marks = ", ".join("?" * len(columns))
+        database.executemany(f"INSERT INTO t VALUES ({marks})", zip(*columns, strict=True))
+        found = database.execute(f"SELECT _rowid_ FROM t WHERE {subgroup.to_sql()}").fetchall()
+    return [(row + 1,) in found for row in range(len(frame))]
+
+
+def _stored(column):
+    if isinstance(column.dtype, pd.DatetimeTZDtype):
+        column = column.dt.tz_convert("UTC")
+    return [
+        None if pd.isna(cell) else cell if isinstance(cell, int | float) else str(cell)
+        for cell in column.astype(object).tolist()
+    ]
+
+
+@seeded
+@given(frames_with_rules())
+def test_every_rule_survives_printing_saving_and_export(case):
+    frame, subgroup, members = case
+    expected = members.tolist()
+    assert str(subgroup).isprintable()
+    assert rows_of(str(subgroup), frame) == expected
+    loaded = Subgroup.from_json(subgroup.to_json())
+    assert loaded == subgroup == pickle.loads(pickle.dumps(subgroup))
+    assert str(loaded) == str(subgroup)
+    for rule in (loaded, loaded.rounded()):
+        assert rule.contains(frame).tolist() == expected
+        assert by_query(rule, frame) == expected
+        assert by_sql(rule, frame) == expected
+
+
+@seeded
+@given(frames_with_rules(NUMBERS))
+def test_no_shorter_decimal_keeps_the_training_rows(case):
+    frame, subgroup, members = case
+    printed = subgroup.rounded().conditions
+    for index, condition in enumerate(printed):
+        for side in ("lower", "upper"):
+            if (bound := getattr(condition, side, None)) is None:
+                continue
+            values = frame[condition.feature].dropna()
+            for shorter in _shorter_decimals(bound):
+                excludes_a_row = (values < shorter if side == "lower" else values > shorter).any()
+                changed = replace(condition, **{side: shorter})
+                rule = Subgroup((*printed[:index], changed, *printed[index + 1 :]))
+                assert not excludes_a_row or (rule.contains(frame) != members).any(), rule
+
+
+def _shorter_decimals(bound):
+    """The rows stay the same over an interval, so the nearest on each side are enough."""
+    exact = Decimal(repr(bound))
+    for digits in range(1, len(exact.normalize().as_tuple().digits)):
+        for rounding in (ROUND_FLOOR, ROUND_CEILING):
+            yield type(bound)(Context(digits, rounding).create_decimal(exact))
+
+
+@pytest.mark.parametrize("text", AWKWARD)
+def test_awkward_text_as_name_and_as_category(text):
+    frame = pd.DataFrame({text: [text, text + "x", None, text], "last one": [1, 1, 1, 0]})
+    rule = Subgroup((Categories(text, 0, (text,), missing=True), Range("last one", 1, lower=1)))
+    expected = [True, False, True, False]
+    assert rows_of(str(rule), frame) == by_query(rule, frame) == by_sql(rule, frame) == expected
+
+
+def test_ordinary_rules_read_as_if_written_by_hand():
+    rule = Subgroup(
+        (
+            Range("age", 0, 18, 65.5),
+            Categories("home town", 1, ("Ulm", "Pau"), missing=True),
+            Presence("fax", 2, missing=False),
+        )
+    )
+    assert rule.to_query() == (
+        "age >= 18 and age <= 65.5 and (`home town` in ['Ulm', 'Pau'] or `home town`.isna()) "
+        "and fax.notna()"
+    )
+    assert rule.to_sql() == (
+        """"age" >= 18 AND "age" <= 65.5 AND ("home town" IN ('Ulm', 'Pau') """
+        """OR "home town" IS NULL) AND "fax" IS NOT NULL"""
+    )
+
+
+@pytest.mark.parametrize("empty", [False, True])
+@pytest.mark.parametrize("index", [[5, 7], pd.MultiIndex.from_tuples([(1, "a"), (1, "b")])])
+@pytest.mark.parametrize("name", ["a", "index"])
+def test_rules_without_conditions(empty, index, name):
+    frame, rule = pd.DataFrame({name: [1, np.nan]}, index=index), Subgroup(empty=empty)
+    expected = [not empty] * 2
+    assert rows_of(str(rule), frame) == by_query(rule, frame) == by_sql(rule, frame) == expected
+
+
+def test_sqlite_reads_every_bound_as_the_float_that_it_is():
+    random = np.random.default_rng(0)
+    bounds = random.normal(size=12_000) * 10.0 ** random.integers(-30, 30, 12_000)
+    with closing(sqlite3.connect(":memory:")) as database:
+        for bound in bounds.tolist():
+            condition = Subgroup((Range("x", 0, bound, bound),)).to_sql()
+            query = f"SELECT {condition} FROM (SELECT ? AS x)"
+            assert database.execute(query, [bound]).fetchone() == (1,), condition
+
+
+@pytest.mark.parametrize("suffix", ["", " 00:00:00", " 00:00:00.000000"])
+def test_sql_takes_dates_as_the_usual_drivers_store_them(suffix):
+    frame = pd.DataFrame({"day": [f"2024-03-0{day}{suffix}" for day in range(1, 5)]})
+    rule = Subgroup((Range("day", 0, np.datetime64("2024-03-02"), np.datetime64("2024-03-03")),))
+    assert by_sql(rule, frame) == [False, True, True, False]
+
+
+def test_nanosecond_bounds():
+    moments = np.datetime64("2024-03-01", "ns") + np.arange(1, 5)
+    rule = Subgroup((Range("at", 0, moments[1], moments[2]),))
+    frame = pd.DataFrame({"at": moments})
+    assert by_query(rule, frame) == by_sql(rule, frame) == [False, True, True, False]
+
+
+def test_pandas_2_gets_no_name_that_it_cannot_quote(monkeypatch):
+    monkeypatch.setattr("csd.description.export.version", lambda package: "2.3.0")
+    assert Subgroup((Range("fee (USD)", 0, 1),)).to_query() == "`fee (USD)` >= 1"
+    with pytest.warns(UserWarning, match="must be called df"):
+        assert Subgroup((Range("# rooms", 0, 1),)).to_query() == "@df['# rooms'] >= 1"
+
+
+def test_names_beyond_a_language_are_reported():
+    with pytest.warns(UserWarning, match="must be called df"):
+        assert Subgroup((Range("a\nb", 0, 1),)).to_query() == r"@df['a\nb'] >= 1"
+    with pytest.raises(ValueError, match="NUL"):
+        Subgroup((Range("a\0", 0, 1),)).to_sql()

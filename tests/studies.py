@@ -1,0 +1,54 @@
+"""Planning a study in this process, and running one with Snakemake."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+from typing import NamedTuple
+
+import yaml
+from snakemake.utils import update_config
+
+from csd.study.planning.config import checked
+from csd.study.planning.plan import Plan
+
+ROOT = Path(__file__).parents[1]
+NO_MIRROR = "file:///no/mirror"  # A download by mistake fails without a connection.
+
+
+def planned(*files, **changes):
+    config = yaml.safe_load((ROOT / "config.yaml").read_text()) | {"pmlb_url": NO_MIRROR}
+    for overlay in [*(yaml.safe_load((ROOT / file).read_text()) for file in files), changes]:
+        update_config(config, overlay)
+    return Plan.make(checked(config, ROOT / "rules" / "config.schema.yaml"))
+
+
+def all_tasks(plan):
+    return {path: task for name in plan.datasets for path, task in plan.tasks(name).items()}
+
+
+class Run(NamedTuple):
+    output: str
+
+    @property
+    def jobs(self):
+        """Each by its log without the key, such as `tasks/wine/beam/fold0_k1`."""
+        return set(re.findall(r"^ +log: results/\w+/logs/([^.\s]+)", self.output, re.MULTILINE))
+
+
+def snakemake(folder, *arguments, files=(), succeeds=True, **changes):
+    """`changes` apply on top of the config `files`."""
+    (folder / "changes.yaml").write_text(yaml.safe_dump({"pmlb_url": NO_MIRROR, **changes}))
+    settings = ["--cores", "1", "--configfile", *files, "changes.yaml"]
+    done = subprocess.run(
+        [sys.executable, "-m", "snakemake", *arguments, *settings],
+        cwd=folder,
+        # Where SLURM is installed, Snakemake calls scontrol, which would ask DNS for a cluster.
+        env={**os.environ, "SLURM_CONF": os.devnull},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+    )
+    assert (done.returncode == 0) == succeeds, done.stdout
+    return Run(done.stdout)
