@@ -42,7 +42,7 @@ class Range:
 
     def holds(self, column: Column) -> np.ndarray:
         if column.kind != self.kind:
-            return _only_gaps(column, self.missing, f"{self.kind}s")
+            return _only_missing(column, self.missing, f"{self.kind}s")
         if column.utc != self.utc and not column.missing().all():
             raise ValueError(
                 f"the rule needs dates {'with' if self.utc else 'without'} a time zone "
@@ -94,7 +94,7 @@ class Categories:
             return np.array([*inside, self.missing])[column.values]
         numbers = [category for category in self.categories if not isinstance(category, str)]
         if column.kind == "date" or not numbers:
-            return _only_gaps(column, self.missing, "categories")
+            return _only_missing(column, self.missing, "categories")
         return np.isin(column.values, numbers) | (column.missing() & self.missing)
 
     def __str__(self) -> str:
@@ -230,7 +230,7 @@ def _loaded(value: Any, kind: str) -> Bound:
     return np.datetime64(value)
 
 
-def _only_gaps(column: Column, missing_inside: bool, expected: str) -> np.ndarray:
+def _only_missing(column: Column, missing_inside: bool, expected: str) -> np.ndarray:
     """A column without any value has no kind of its own, so it suits every condition."""
     if not column.missing().all():
         raise ValueError(

@@ -53,7 +53,7 @@ def _admitted(values: np.ndarray, lower: Any, upper: Any, missing: bool) -> np.n
 
 
 def _shortest(bound: Any, values: np.ndarray, deciding: np.ndarray, is_lower: bool) -> Any:
-    """The first candidate in the same gap of the sorted `deciding` values as the bound."""
+    """The first candidate between the same two of the sorted `deciding` values as the bound."""
     is_date, is_narrow = values.dtype.kind == "M", values.dtype == np.float32
     if is_narrow:
         deciding = deciding.astype(np.float64)

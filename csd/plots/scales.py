@@ -11,7 +11,7 @@ from csd.plots.style import plain
 
 _MOST_CATEGORIES = 12
 _BINS = 24
-_FAR = 5  # A gap this many times as wide as the bulk of the values breaks the axis.
+_FAR = 5  # An empty stretch this many times as wide as the bulk of the values breaks the axis.
 
 
 @dataclass(frozen=True)
@@ -118,7 +118,7 @@ def _broken_axis(column: Column, condition: Condition | None, holds: np.ndarray)
 
 
 def _near_range(levels: np.ndarray) -> tuple[float, float]:
-    """From the closest three quarters of the distinct values out to the first wide gaps."""
+    """From the closest three quarters of the distinct values out to the first empty stretches."""
     count = len(levels) * 3 // 4
     if count < 2:
         return levels[0], levels[-1]

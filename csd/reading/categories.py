@@ -44,8 +44,8 @@ def read_categories(cells: Cells) -> pd.Series:
     texts = cells.distinct.to_pylist()
     order = options.orders.get(cells.name)
     kept = {*options.not_missing, *(order or ())} - {""}
-    gaps = cells.spelt_as(IN_TEXT) & np.array([text not in kept for text in texts])
-    found = [text for text, is_gap in zip(texts, gaps, strict=True) if not is_gap]
+    missing = cells.spelt_as(IN_TEXT) & np.array([text not in kept for text in texts])
+    found = [text for text, is_missing in zip(texts, missing, strict=True) if not is_missing]
     # Among codes such as EU and US, NA may be North America or Namibia.
     lost = {"NA", "Na", "na"}.intersection(texts).difference(found, options.missing)
     for text in sorted(lost) if lost and any(map(_CODE.fullmatch, found)) else ():
@@ -57,7 +57,7 @@ def read_categories(cells: Cells) -> pd.Series:
     elif unknown := [text for text in found if text not in order]:
         raise ValueError(f"--order for column {cells.name!r} lacks {listing(unknown)}")
     categories = pd.Index(sorted(found) if order is None else list(order), dtype=object)
-    codes = np.where(gaps, -1, categories.get_indexer(pd.Index(texts, dtype=object)))
+    codes = np.where(missing, -1, categories.get_indexer(pd.Index(texts, dtype=object)))
     return pd.Series(pd.Categorical.from_codes(codes[cells.codes], categories, order is not None))
 
 

@@ -41,10 +41,10 @@ class Cells:
         def among(texts: pa.Array, wanted: Iterable[str]) -> np.ndarray:
             return as_mask(pc.is_in(texts, pa.array(list(wanted), texts.type)))
 
-        gaps = among(pc.ascii_lower(self.distinct), spellings)
+        missing = among(pc.ascii_lower(self.distinct), spellings)
         if self.options.missing:
-            gaps = gaps | among(self.distinct, self.options.missing)
-        return gaps
+            missing = missing | among(self.distinct, self.options.missing)
+        return missing
 
     def spread(self, parsed: pa.Array) -> Any:
         """From one parsed entry for each of `values` to a pandas Series with one for each row."""

@@ -78,11 +78,11 @@ def cast_numbers(texts: pa.Array) -> pa.Array | None:
         return floats
 
 
-def are_codes(texts: pa.Array, has_gaps: bool) -> bool:
+def are_codes(texts: pa.Array, has_missing: bool) -> bool:
     """Digits that a number would not preserve: leading zeros, or too many for a float."""
     if not pc.all(pc.ascii_is_decimal(texts)).as_py():
         return False
-    pattern = r"^0\d|^\d{16}" if has_gaps else r"^0\d|^\d{19}"
+    pattern = r"^0\d|^\d{16}" if has_missing else r"^0\d|^\d{19}"
     return bool(pc.any(pc.match_substring_regex(texts, pattern)).as_py())
 
 

@@ -97,7 +97,7 @@ def gives_target_away(column: Column, target: Target) -> bool:
             return False
         best = sums[sums > 0].sum()
     else:
-        gap = weights[column.missing()].sum()
+        missing_weight = weights[column.missing()].sum()
         below = np.cumsum(np.bincount(codes, weights * ~column.missing()))
-        best = max(below.max(), (below[-1] - below).max(), below[-1], 0) + max(gap, 0)
+        best = max(below.max(), (below[-1] - below).max(), below[-1], 0) + max(missing_weight, 0)
     return bool(best >= _GIVEAWAY * weights[weights > 0].sum())

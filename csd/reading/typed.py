@@ -97,7 +97,7 @@ def _propose(cells: Cells, decimal: str | None) -> _Proposal | None:
         return _propose_dates(cells, insist=True)
     if kind == "number":
         return _propose_numbers(cells, decimal, insist=True)
-    if numbers.are_codes(cells.values, has_gaps=not cells.present.all()):
+    if numbers.are_codes(cells.values, has_missing=not cells.present.all()):
         return None
     return _propose_numbers(cells, decimal) or _propose_dates(cells)
 

@@ -33,7 +33,7 @@ def read_sheet(data: bytes, options: ReadOptions) -> tuple[Grid, Values]:
             warnings.filterwarnings("ignore", module="openpyxl")  # About styles and extensions.
             book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             sheet = _choose_sheet(book.worksheets, options)
-            _warn_of_false_gaps(archive.read(sheet._worksheet_path), options)
+            _warn_of_cells_read_as_missing(archive.read(sheet._worksheet_path), options)
             values, n_cells = {}, 0
             for number, row in _rows(sheet):
                 values[number] = row
@@ -65,7 +65,7 @@ def _checked_archive(data: bytes) -> zipfile.ZipFile:
     return archive
 
 
-def _warn_of_false_gaps(xml: bytes, options: ReadOptions) -> None:
+def _warn_of_cells_read_as_missing(xml: bytes, options: ReadOptions) -> None:
     """Cells that show a value in a spreadsheet, but store none."""
     if formula := _UNCOMPUTED.search(xml):
         options.warn(
