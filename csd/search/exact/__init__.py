@@ -9,8 +9,8 @@ from csd.model.encoded_constraints import EncodedConstraints
 from csd.model.problem import Outcome, Problem, Report
 from csd.search.exact.pricing import price_row_limits
 from csd.search.exact.proof import Proof
-from csd.search.exact.record import Record
 from csd.search.registry import require
+from csd.search.tracker import Tracker
 
 # A relaxation gets this share of the time left, and at most this many seconds.
 _RELAXED_SHARE, _RELAXED_SECONDS = 0.25, 30.0
@@ -38,7 +38,7 @@ def search(
     stages = [loosest, replace(loosest, min_size=constraints.min_size)][
         : 2 if constraints.min_size else 1
     ]
-    record, interrupted, message = Record(problem, progress), False, ""
+    record, interrupted, message = Tracker(problem, progress), False, ""
 
     def share_of_time() -> float:
         now = record.elapsed()
@@ -59,7 +59,7 @@ def search(
     return replace(record.outcome(), interrupted=interrupted, message=message)
 
 
-def _run_solver(record: Record, deadline: float) -> Outcome:
+def _run_solver(record: Tracker, deadline: float) -> Outcome:
     # Sums over rows are one line of an integer program, but a great many clauses.
     constraints = record.problem.constraints
     solver = import_module(

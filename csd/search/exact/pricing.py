@@ -12,8 +12,8 @@ import numpy as np
 from csd.model.box import Box
 from csd.model.problem import Problem
 from csd.search.exact.proof import Proof
-from csd.search.exact.record import Record
 from csd.search.exact.repair import repairs
+from csd.search.tracker import Tracker
 
 _N_PRICES = 10
 # Prices run from 2**-6 to 2**8, as the priced coefficients' total against the weights' total.
@@ -22,7 +22,7 @@ _SCALED_TOTAL = 2**44
 _LARGEST_TOTAL = 2**60
 
 
-def price_row_limits(relaxed: Problem, record: Record, deadline: float, n_jobs: int) -> None:
+def price_row_limits(relaxed: Problem, record: Tracker, deadline: float, n_jobs: int) -> None:
     """Tell the record what prices show. `relaxed` is its problem without the row limits."""
     limits = [limit for limit in record.problem.constraints.row_limits if limit.coefficients.any()]
     if not limits:
@@ -42,7 +42,7 @@ def price_row_limits(relaxed: Problem, record: Record, deadline: float, n_jobs: 
             price = int(share * total * scale / np.abs(limit.coefficients).sum())
             weights = weights + price * limit.coefficients
             least_gain += price * limit.least
-        priced = Record(replace(relaxed, weights=weights), None)
+        priced = Tracker(replace(relaxed, weights=weights), None)
         try:
             Proof(priced.problem, priced, seconds, n_jobs).run()
         finally:
@@ -60,7 +60,7 @@ def price_row_limits(relaxed: Problem, record: Record, deadline: float, n_jobs: 
             bracket[is_met] = sum(bracket) / 2
 
 
-def _offer_repairs(box: Box, record: Record, deadline: float) -> None:
+def _offer_repairs(box: Box, record: Tracker, deadline: float) -> None:
     """Prices reach only some boxes, which may all miss a limit or exceed it by far."""
     before = record.weight
     for repaired in repairs(record.problem, box):

@@ -9,9 +9,9 @@ from csd.search.exact._tree import Tree
 from csd.search.exact.ceiling import Ceiling
 from csd.search.exact.neighbourhood import Neighbourhood
 from csd.search.exact.parallel import ParallelSearch
-from csd.search.exact.record import Record
 from csd.search.exact.reduction import Reduction, reduce
 from csd.search.heuristics._beam import Beam
+from csd.search.tracker import Tracker
 
 _BEAM_WIDTH = 10
 # Work is counted in steps of about a nanosecond, not timed, so one thread's path is reproducible.
@@ -28,7 +28,7 @@ class Proof:
     """`problem` may be a relaxation of the record's: its bounds hold there too, and the record
     keeps only the boxes that it admits."""
 
-    def __init__(self, problem: Problem, record: Record, deadline: float, n_jobs: int) -> None:
+    def __init__(self, problem: Problem, record: Tracker, deadline: float, n_jobs: int) -> None:
         self._problem, self._record = problem, record
         self._deadline, self._n_jobs = deadline, n_jobs
         # The heaviest box known for `problem`, and its weight.

@@ -1,14 +1,15 @@
-"""Runs a solver in a child process, and keeps its best box and its bound outside it.
+"""Runs a solver in a child process, and tracks its progress in the parent.
 
-No solver is given a time limit of its own: it is killed. So whatever it says on returning is about
-a finished search, and an overrun or a crash loses nothing. `optimal` is never taken on trust; it
-means that the recomputed weight of a checked box meets the proven bound.
+A solver gets no time limit of its own: the parent kills it when time is up. So a solver that
+returns has finished its search, and one that overruns or crashes loses none of its incumbents.
+The status `optimal` is never taken from the solver. It means that the recomputed weight of a
+checked box equals the proven upper bound on quality.
 """
 
 import pickle
 import time
 import traceback
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
@@ -17,8 +18,9 @@ from csd._utils.parameters import seconds
 from csd._utils.processes import Child, Send, forked
 from csd.description.subgroup import Subgroup
 from csd.model.box import EMPTY, Box
-from csd.model.polishing import simplified, tightened
-from csd.model.problem import Incumbent, Outcome, Problem, Report, Status
+from csd.model.polishing import tightened
+from csd.model.problem import Outcome, Problem, Report
+from csd.search.tracker import Tracker
 
 
 class _Started(NamedTuple):
@@ -40,7 +42,7 @@ class Reporter:
 
     def __init__(self, problem: Problem, send: Send, weight: int | None) -> None:
         self._problem, self._send, self._weight = problem, send, weight
-        # Encodings need not be able to express the empty box; `prove` makes up for it.
+        # Some encodings cannot express the empty box, so `prove` offers it where it is best.
         self.adds_empty = problem.admits(EMPTY)
 
     def start_clock(self) -> None:
@@ -72,97 +74,54 @@ def supervise(
     progress: Report | None,
     known: Iterable[Box],
     waits_for_clock: bool = False,
+    polish: bool = False,
 ) -> Outcome:
-    """Run `solve` until its bound meets the best box, starting from the admissible `known` ones.
+    """Run `solve` until its proof meets the best box, starting from the admissible `known` ones.
 
-    With `waits_for_clock`, the timeout runs only from the solver's call of `start_clock`.
+    With `waits_for_clock`, the timeout runs only from the solver's call of `start_clock`. With
+    `polish`, the answer loses the conditions that it does not need.
     """
-    state = _State(problem, seconds("timeout", timeout), not waits_for_clock)
-    for box in known:
-        if problem.admits(box) and (state.weight is None or problem.weight(box) > state.weight):
-            state.answer, state.weight = problem.normalised(box), problem.weight(box)
-    if state.is_settled():
-        return state.outcome()
-    with forked(lambda send: _serve(solve, Reporter(problem, send, state.weight), send)) as child:
-        state.listen(child, progress)
+    time_limit = seconds("timeout", timeout)
+    tracker = Tracker(problem, progress, known, waits_for_clock)
+    if tracker.is_settled():
+        return tracker.outcome(polish)
+    message = ""
+    with forked(lambda send: _serve(solve, Reporter(problem, send, tracker.weight), send)) as child:
+        if not waits_for_clock:
+            child.stop_in(time_limit - tracker.elapsed())
+        for remark in _follow(child, tracker, time_limit):
+            message = remark
     if child.ending == "failed":
-        state.message = f"the solver died ({child.failure})"
-    elif child.ending == "finished" and not state.message:
-        state.message = "the solver ended without a proof"
-    return replace(state.outcome(), interrupted=child.ending == "interrupted")
+        message = f"the solver died ({child.failure})"
+    elif child.ending == "finished" and not message:
+        message = "the solver ended without a proof"
+    interrupted = child.ending == "interrupted"
+    return replace(tracker.outcome(polish), message=message, interrupted=interrupted)
 
 
-def with_simplest_box(problem: Problem, outcome: Outcome) -> Outcome:
-    """Drop the conditions that the answer does not need, which may also make it heavier."""
-    if not isinstance(outcome.box, Box):
-        return outcome
-    box = simplified(problem, tightened(problem, outcome.box))
-    weight, incumbents = problem.weight(box), outcome.incumbents
-    if weight > problem.weight(outcome.box):
-        incumbents = (*incumbents, Incumbent(outcome.search_time or 0.0, box))
-    elif incumbents:
-        incumbents = (*incumbents[:-1], Incumbent(incumbents[-1].seconds, box))
-    status: Status = "optimal" if weight == outcome.bound else outcome.status
-    return replace(outcome, box=box, status=status, incumbents=incumbents)
-
-
-class _State:
-    """The parent's side: all that is known so far."""
-
-    def __init__(self, problem: Problem, timeout: float, is_running: bool) -> None:
-        self.answer: Box | Subgroup | None = None
-        self.weight: int | None = None
-        self.message = ""
-        self._trivial_bound = problem.trivial_bound
-        self._bound: int | None = self._trivial_bound
-        self._incumbents: list[Incumbent] = []
-        self._timeout = timeout
-        self._started = time.monotonic() if is_running else None
-
-    def is_settled(self) -> bool:
-        return self.weight == self._bound
-
-    def listen(self, child: Child, progress: Report | None) -> None:
-        if self._started is not None:
-            child.stop_in(self._timeout - self._elapsed())
-        if progress:
-            progress(self.weight, self._bound)
-        for message in child.messages():
-            match message:
-                case _Started(at):
-                    self._started = at
-                    child.stop_in(self._timeout - self._elapsed())
-                case _Found(at, weight, answer):
-                    self.answer, self.weight = answer, weight
-                    self._incumbents.append(
-                        Incumbent(min(self._elapsed(at), self._timeout), answer)
-                    )
-                case _Proven(bound) if self._bound is not None:
-                    self._bound = None if bound is None else min(bound, self._bound)
-                case str():
-                    self.message = message
-                case BaseException():
-                    raise message
-            if self.weight is not None and (self._bound is None or self._bound < self.weight):
-                self._bound = self._trivial_bound
-                self.message = "the solver's proof contradicts a known box, and was discarded"
-                return
-            if progress:
-                progress(self.weight, self._bound)
-            if self.is_settled():
-                return
-
-    def outcome(self) -> Outcome:
-        status: Status = "timeout"
-        if self.is_settled():
-            status = "infeasible" if self.answer is None else "optimal"
-        incumbents = tuple(self._incumbents)
-        return Outcome(
-            self.answer, status, self._bound, incumbents, self._elapsed(), message=self.message
-        )
-
-    def _elapsed(self, at: float | None = None) -> float:
-        return 0.0 if self._started is None else (at or time.monotonic()) - self._started
+def _follow(child: Child, tracker: Tracker, time_limit: float) -> Iterator[str]:
+    """The parent's side: pass the solver's progress to the tracker. Yields what went wrong."""
+    tracker.report()
+    for message in child.messages():
+        match message:
+            case _Started(at):
+                tracker.start_clock(at)
+                child.stop_in(time_limit - tracker.elapsed())
+            case _Found(at, weight, answer):
+                tracker.accept(answer, weight, min(tracker.seconds_until(at), time_limit))
+            case _Proven(bound):
+                tracker.prove(bound)
+            case str():
+                yield message
+            case BaseException():
+                raise message
+        if tracker.weight is not None and (tracker.bound is None or tracker.bound < tracker.weight):
+            tracker.bound = tracker.problem.trivial_bound
+            yield "the solver's proof contradicts a known box, and was discarded"
+            return
+        tracker.report()
+        if tracker.is_settled():
+            return
 
 
 def _serve(solve: Callable[[Reporter], None], reporter: Reporter, send: Send) -> None:

@@ -11,7 +11,7 @@ from pysat.formula import WCNF
 from csd._utils.parameters import suggestion
 from csd.model.box import EMPTY, Box
 from csd.model.problem import Outcome, Problem, Report
-from csd.search.solvers.anytime import Reporter, supervise, with_simplest_box
+from csd.search.solvers.anytime import Reporter, supervise
 from csd.search.solvers.clauses import all_clauses, spell_out_sums
 from csd.search.solvers.formula import FALSE, Formula
 from csd.search.solvers.propositional import BoxFormula, Style
@@ -58,14 +58,14 @@ def search(
     if not isinstance(encoding, str) or encoding not in ENCODINGS:
         hint = suggestion(encoding, ENCODINGS)
         raise ValueError(f"encoding is 'order' or 'appendix', not {encoding!r}{hint}")
-    outcome = supervise(
+    return supervise(
         problem,
         lambda reporter: _solve(BoxFormula(problem, ENCODINGS[encoding]), reporter),
         timeout,
         progress,
         known=[Box(), EMPTY, *([start] if start else [])],
+        polish=True,
     )
-    return with_simplest_box(problem, outcome)
 
 
 def _solve(boxes: BoxFormula, reporter: Reporter) -> None:

@@ -8,7 +8,7 @@ from ortools.sat.python import cp_model
 
 from csd.model.box import EMPTY, Box
 from csd.model.problem import Outcome, Problem, Report
-from csd.search.solvers.anytime import Reporter, supervise, with_simplest_box
+from csd.search.solvers.anytime import Reporter, supervise
 from csd.search.solvers.formula import Formula
 from csd.search.solvers.propositional import BoxFormula, Style
 
@@ -24,14 +24,14 @@ def search(
 
     An admissible `start` is the solver's first solution.
     """
-    outcome = supervise(
+    return supervise(
         problem,
         lambda reporter: _solve(problem, start, reporter),
         timeout,
         progress,
         known=[Box(), EMPTY, *([start] if start else [])],
+        polish=True,
     )
-    return with_simplest_box(problem, outcome)
 
 
 def _solve(problem: Problem, start: Box | None, reporter: Reporter) -> None:

@@ -13,13 +13,14 @@ from csd.model.box import Box
 from csd.model.constraints import Constraints
 from csd.model.encoded_constraints import Quota
 from csd.search import exact
-from csd.search.exact import proof, record
+from csd.search.exact import proof
 from csd.search.exact._tree import Tree
 from csd.search.exact.neighbourhood import Neighbourhood
 from csd.search.exact.pricing import price_row_limits
 from csd.search.exact.reduction import reduce
 from csd.search.exact.repair import repairs
 from csd.search.heuristics import beam
+from csd.search.tracker import Tracker
 
 SHAPES = [
     {},
@@ -60,7 +61,7 @@ def noise_problem(k=None):
 def count_time_in_looks(monkeypatch):
     """Each look at the clock takes a second, so a timeout falls at the same step on any machine."""
     clock = itertools.count()
-    monkeypatch.setattr(record.Record, "elapsed", lambda self: next(clock))
+    monkeypatch.setattr(Tracker, "elapsed", lambda self: next(clock))
 
 
 def walk(problem, sizes):
@@ -207,7 +208,7 @@ def test_prices_give_admissible_boxes_and_true_bounds():
     for seed, given in itertools.product(range(15), limits):
         problem = oracle.make_problem(*oracle.small_table(seed, 30), 2, Constraints(**given))
         relaxed = problem.under(replace(problem.constraints, row_limits=()))
-        known, optimum = record.Record(problem, None), oracle.best_weight(problem)
+        known, optimum = Tracker(problem, None), oracle.best_weight(problem)
         price_row_limits(relaxed, known, float("inf"), 1)
         if optimum is None:
             assert known.box is None, seed
