@@ -38,42 +38,42 @@ def search(
     stages = [loosest, replace(loosest, min_size=constraints.min_size)][
         : 2 if constraints.min_size else 1
     ]
-    record, interrupted, message = Tracker(problem, progress), False, ""
+    tracker, interrupted, message = Tracker(problem, progress), False, ""
 
     def share_of_time() -> float:
-        now = record.elapsed()
+        now = tracker.elapsed()
         return now + min(_RELAXED_SHARE * (deadline - now), _RELAXED_SECONDS)
 
     try:
         for stage in stages:
             is_last = stage is stages[-1] and not constraints.need_solver
             relaxed = problem.under(stage)
-            if not record.is_settled():
-                Proof(relaxed, record, deadline if is_last else share_of_time(), n_jobs).run()
-        price_row_limits(relaxed, record, share_of_time(), n_jobs)
-        if constraints.need_solver and not record.is_settled() and record.elapsed() < deadline:
-            solved = _run_solver(record, deadline)
+            if not tracker.is_settled():
+                Proof(relaxed, tracker, deadline if is_last else share_of_time(), n_jobs).run()
+        price_row_limits(relaxed, tracker, share_of_time(), n_jobs)
+        if constraints.need_solver and not tracker.is_settled() and tracker.elapsed() < deadline:
+            solved = _run_solver(tracker, deadline)
             interrupted, message = solved.interrupted, solved.message
     except KeyboardInterrupt:
         interrupted = True
-    return replace(record.outcome(), interrupted=interrupted, message=message)
+    return replace(tracker.outcome(), interrupted=interrupted, message=message)
 
 
-def _run_solver(record: Tracker, deadline: float) -> Outcome:
+def _run_solver(tracker: Tracker, deadline: float) -> Outcome:
     # Sums over rows are one line of an integer program, but a great many clauses.
-    constraints = record.problem.constraints
+    constraints = tracker.problem.constraints
     solver = import_module(
         "csd.search.solvers.milp" if constraints.row_limits else "csd.search.solvers.maxsat"
     )
-    started = record.elapsed()
+    started = tracker.elapsed()
     outcome: Outcome = solver.search(
-        record.problem,
+        tracker.problem,
         timeout=None if deadline == float("inf") else max(deadline - started, 1e-3),
-        progress=record.relay,
-        start=record.box,
+        progress=tracker.relay,
+        start=tracker.box,
     )
     for at, box in (*outcome.incumbents, (outcome.search_time, outcome.box)):
         if isinstance(box, Box):
-            record.offer(box, started + (at or 0.0))
-    record.prove(outcome.bound)
+            tracker.offer(box, started + (at or 0.0))
+    tracker.prove(outcome.bound)
     return outcome

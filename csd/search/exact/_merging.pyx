@@ -27,7 +27,7 @@ def merge_values(problem, const uint8_t[::1] is_permitted, checkpoint):
     by_level = []
     for feature in range(codes.shape[0]):
         checkpoint()
-        # Each level's entry holds the signs of its rows until it is given its new code.
+        # `merged` first holds the signs that occur among each level's rows, and then its new code.
         merged, n, previous = &storage[offset], 0, -1
         code_by_signs[:] = [-1, -1, -1]
         if is_permitted[feature]:

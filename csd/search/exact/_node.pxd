@@ -4,26 +4,28 @@ from csd.search.heuristics._space cimport Space
 from csd.search.exact._window cimport Window
 
 
-# A category, or "missing", is a switch: it is in or out whatever its neighbours are.
+# A switch is a code that is in or out on its own: a category, or "missing". Its states:
 cdef enum:
     OPEN
     IN
     OUT
 
+# What a decision or a change is about.
 cdef enum:
     START
     END
     SWITCH
     SELECT
 
-# With `cuts`, the interval starts at or after `code`, or ends at or before it, or the switch
-# `code` is out. Without, the opposite holds.
+# One side of a branch. With `excludes`, start >= code, or end <= code, or the switch `code` is
+# out. Without it, the opposite holds.
 cdef struct Decision:
     int32_t feature
     int32_t kind
     int32_t code
-    int32_t cuts
+    int32_t excludes
 
+# What is needed to take one change back.
 cdef struct Change:
     int32_t feature
     int32_t kind
@@ -34,27 +36,28 @@ cdef struct Change:
 # The rows of one sign.
 cdef struct Rows:
     Py_ssize_t count
-    int32_t* by_code  # For each feature, sorted by its code.
-    int32_t* starts
-    int64_t* histograms  # For each candidate, the weight by code of the rows that count.
-    int64_t alive  # Weight of the rows that no selected feature surely excludes.
-    int64_t n_alive
+    int32_t* by_code  # For each feature, the rows in the order of their codes.
+    int32_t* starts  # For each feature and code, where its rows start in `by_code`.
+    int64_t* histograms  # For each candidate, the weight by code of the alive positives or sure negatives.
+    int64_t alive  # The weight of the alive rows.
+    int64_t n_alive  # The number of the table's rows behind them.
 
 
 cdef class Node(Space):
     cdef list storage
     cdef const int32_t* all_codes
-    cdef const int64_t* magnitudes
+    cdef const int64_t* magnitudes  # By row, the absolute weight times the scale.
     cdef const int64_t* sizes
-    cdef const int64_t* offsets
-    cdef const int32_t* n_ordered
+    cdef const int64_t* offsets  # Where each feature starts in an array by code.
+    cdef const int32_t* n_ordered  # By feature. The codes from here to n_codes are switches.
     cdef const int32_t* n_codes
     cdef Rows positives, negatives
-    cdef int64_t sure_negative, work
-    cdef bint tracks_positives
-    cdef int32_t* excluded_by  # By row: the selected features that surely exclude it,
-    cdef int32_t* doubted_by  # and those that do not surely include it.
-    cdef int32_t* changed
+    cdef int64_t sure_negative  # The weight of the negative rows that are in every box.
+    cdef int64_t work  # Elementary steps, each about a nanosecond.
+    cdef bint tracks_positives  # Whether `doubted_by` is kept for the positive rows too.
+    cdef int32_t* excluded_by  # By row, how many selected features exclude it. 0 means alive.
+    cdef int32_t* doubted_by  # By row, how many exclude it or still could. 0 means sure.
+    cdef int32_t* changed  # Scratch space for a list of rows.
     cdef Window* windows
     cdef uint8_t* switches
     cdef uint8_t* is_selected

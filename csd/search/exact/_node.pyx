@@ -1,13 +1,17 @@
 """A set of boxes, narrowed and widened in place as the branch and bound walks its tree.
 
-A feature is *selected* (it counts against the quotas), a *candidate*, or left unrestricted.
-For each candidate the node keeps two histograms: of the positive rows that may be inside the
-selected features' cuts, and of the negative rows that must be. A step changes few rows, so
-it updates the histograms by just those, and a trail of changes takes it back.
+docs/exact.md draws a node. A feature is *selected* (it counts against k and the other quotas), a
+*candidate* for selection, or left unrestricted. A row is *alive* if the selected features leave it
+in some box of the node, and *sure* if they leave it in all.
+
+For each candidate the node keeps a histogram of the alive positive rows, and one of the sure
+negative rows. A decision changes few rows, so only those are counted again. Each change goes on a
+trail, from which `undo` takes it back.
 """
 
 from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
 from libc.stdlib cimport free, realloc
+from libc.string cimport memcmp
 
 import numpy as np
 
@@ -16,7 +20,7 @@ from csd.search.heuristics._space cimport sort_by_code
 
 cdef class Node(Space):
     def __init__(self, problem, sizes, int64_t scale, checkpoint):
-        """`sizes` are the table's rows behind each row; weights are multiplied by `scale`.
+        """`sizes` says how many of the table's rows each row stands for. Weights are multiplied by `scale`.
 
         `checkpoint` is called now and then, and may raise to abandon the work.
         """
@@ -104,18 +108,18 @@ cdef class Node(Space):
         cdef int32_t feature = decision.feature, code = decision.code
         cdef Window window = self.windows[feature]
         if decision.kind == SWITCH:
-            self.set_switch(feature, code, OUT if decision.cuts else IN)
+            self.set_switch(feature, code, OUT if decision.excludes else IN)
         else:
-            if decision.kind == START and decision.cuts:
-                window.a = max(window.a, code)
+            if decision.kind == START and decision.excludes:
+                window.min_start = max(window.min_start, code)
             elif decision.kind == START:
-                window.b = min(window.b, code - 1)
-            elif decision.cuts:
-                window.d = min(window.d, code)
+                window.max_start = min(window.max_start, code - 1)
+            elif decision.excludes:
+                window.max_end = min(window.max_end, code)
             else:
-                window.c = max(window.c, code + 1)
+                window.min_end = max(window.min_end, code + 1)
             self.set_window(feature, window)
-        if decision.cuts and not self.is_selected[feature]:
+        if decision.excludes and not self.is_selected[feature]:
             self.select(feature)
         return 0
 
@@ -134,8 +138,9 @@ cdef class Node(Space):
 
     cdef int set_window(self, int32_t feature, Window window) except -1 nogil:
         cdef Window before = self.windows[feature]
-        window.b, window.c = min(window.b, window.d), max(window.c, window.a)
-        if window.a != before.a or window.b != before.b or window.c != before.c or window.d != before.d:
+        window.max_start = min(window.max_start, window.max_end)
+        window.min_end = max(window.min_end, window.min_start)
+        if memcmp(&window, &before, sizeof(Window)):
             self.record(feature, START, 0)
             self.windows[feature] = window
             if self.is_selected[feature]:
@@ -192,10 +197,10 @@ cdef class Node(Space):
     cdef void count_selection(self, int32_t feature, int32_t step) noexcept nogil:
         cdef Window window = self.windows[feature]
         cdef int32_t code, n_ordered = self.n_ordered[feature]
-        self.exclude(feature, 0, window.a, step)
-        self.exclude(feature, window.d, n_ordered, step)
-        self.doubt(feature, 0, window.b, step)
-        self.doubt(feature, max(window.b, window.c), n_ordered, step)
+        self.exclude(feature, 0, window.min_start, step)
+        self.exclude(feature, window.max_end, n_ordered, step)
+        self.doubt(feature, 0, window.max_start, step)
+        self.doubt(feature, max(window.max_start, window.min_end), n_ordered, step)
         for code in range(n_ordered, self.n_codes[feature]):
             if self.switches[self.offsets[feature] + code] != IN:
                 self.doubt(feature, code, code + 1, step)
@@ -209,16 +214,16 @@ cdef class Node(Space):
             self.doubt(feature, code, code + 1, -step)
 
     cdef void count_narrowing(self, int32_t feature, Window wide, Window narrow, int32_t step) noexcept nogil:
-        self.exclude(feature, wide.a, narrow.a, step)
-        self.exclude(feature, narrow.d, wide.d, step)
-        if wide.b < wide.c:
-            self.doubt(feature, narrow.b, wide.b, -step)
-            self.doubt(feature, wide.c, narrow.c, -step)
+        self.exclude(feature, wide.min_start, narrow.min_start, step)
+        self.exclude(feature, narrow.max_end, wide.max_end, step)
+        if wide.max_start < wide.min_end:
+            self.doubt(feature, narrow.max_start, wide.max_start, -step)
+            self.doubt(feature, wide.min_end, narrow.min_end, -step)
         else:
-            self.doubt(feature, narrow.b, narrow.c, -step)
+            self.doubt(feature, narrow.max_start, narrow.min_end, -step)
 
     cdef void exclude(self, int32_t feature, int32_t first, int32_t end, int32_t step) noexcept nogil:
-        """The feature surely excludes these codes."""
+        """Count that every box excludes the codes in [first, end) of a selected feature."""
         cdef Rows* rows
         cdef Py_ssize_t sign, i, n_changed = 0
         cdef int64_t weight, size
@@ -233,10 +238,10 @@ cdef class Node(Space):
                 size += self.sizes[self.changed[i]]
             rows.alive -= step * weight
             rows.n_alive -= step * size
-        self.update_histograms(&self.positives, n_changed, -step)
+        self.update_histograms(&self.positives, n_changed, -step)  # `changed` now lists positives.
 
     cdef void doubt(self, int32_t feature, int32_t first, int32_t end, int32_t step) noexcept nogil:
-        """The feature does not surely include these codes."""
+        """Count that some box excludes the codes in [first, end) of a selected feature."""
         cdef Py_ssize_t i, n_changed
         cdef int64_t weight = 0
         if first >= end:
@@ -252,15 +257,16 @@ cdef class Node(Space):
     cdef Py_ssize_t tally(
         self, Rows* rows, int32_t* counters, int32_t feature, int32_t first, int32_t end, int32_t step
     ) noexcept nogil:
-        """Step the counters of the rows with these codes; list those that leave or reach zero."""
+        """Add `step` to these codes' rows' counters. Lists in `changed` the rows that leave or reach 0."""
         cdef const int32_t* by_code = rows.by_code + feature * rows.count
         cdef const int32_t* starts = rows.starts + self.offsets[feature]
         cdef int32_t* changed = self.changed
-        cdef int32_t row, telling = step < 0
+        cdef int32_t row, crossing = step < 0
         cdef Py_ssize_t i, n_changed = 0
+        # Writing every row and advancing only for some avoids a branch that is hard to predict.
         for i in range(starts[first], starts[end]):
             row = changed[n_changed] = by_code[i]
-            n_changed += counters[row] == telling
+            n_changed += counters[row] == crossing
             counters[row] += step
         self.work += starts[end] - starts[first]
         return n_changed

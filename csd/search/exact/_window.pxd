@@ -1,112 +1,118 @@
-"""The cuts that one feature still has open, and the best of them on a histogram."""
+"""The intervals that a node still allows on one feature, and the best of them on a histogram."""
 
 from libc.stdint cimport int32_t, int64_t
 
 cdef extern from *:
     const int64_t UNLIMITED "(1LL << 61)"
 
-# An interval of codes [start, end) with a <= start <= b, c <= end <= d and start <= end.
-# Codes in [b, c) are surely inside, codes outside [a, d) surely outside; the rest are open.
+# The intervals [start, end) whose start and end each lie in a range. The ranges may overlap.
+#
+#              min_start     max_start     min_end       max_end
+#     outside  |    open     |   inside    |    open     |  outside
 cdef struct Window:
-    int32_t a
-    int32_t b
-    int32_t c
-    int32_t d
+    int32_t min_start
+    int32_t max_start
+    int32_t min_end
+    int32_t max_end
 
-# Excluding a code gains `reward` times its negative weight, less `penalty` times its positive.
+# Weight by code. Excluding a code gains reward * negative[code] - penalty * positive[code].
 cdef struct Histogram:
     const int64_t* positive
     const int64_t* negative
     int64_t reward
     int64_t penalty
 
+# What an interval gains by the codes that it excludes from [min_start, max_end).
 cdef struct Gains:
-    int64_t best  # Of both bounds together.
-    int64_t low  # The best of the lower bound alone.
-    int64_t high
-    int64_t at_b  # Of the lower bound at its innermost.
-    int64_t at_c
+    int64_t best  # The most that a start and an end gain together.
+    int64_t low  # The most that a start gains alone.
+    int64_t high  # The most that an end gains alone.
+    int64_t at_max_start
+    int64_t at_min_end
 
 
 cdef inline int64_t gain(const Histogram* bins, int32_t code) noexcept nogil:
     return bins.reward * bins.negative[code] - bins.penalty * bins.positive[code]
 
 
-cdef inline Gains scan(Histogram bins, Window* window, int64_t spare) noexcept nogil:
-    """The gains, over [a, d). Closes the cuts that lose more positive weight than `spare`."""
-    cdef int64_t low = 0, high = 0, at_b = 0, at_c = 0, lost = 0, running, best, best_start
+cdef inline Gains scan(Histogram bins, Window* window, int64_t slack) noexcept nogil:
+    """The window's gains. Drops the starts and ends that exclude more positive weight than `slack`."""
+    cdef int64_t low = 0, high = 0, at_max_start = 0, at_min_end = 0, lost = 0, running, best, best_start
     cdef int32_t code
-    for code in range(window.a, window.b):
+    for code in range(window.min_start, window.max_start):
         lost += bins.positive[code]
-        if lost > spare:
-            window.b = code
+        if lost > slack:
+            window.max_start = code
             break
-        at_b += gain(&bins, code)
-        low = max(low, at_b)
+        at_max_start += gain(&bins, code)
+        low = max(low, at_max_start)
     lost = 0
-    for code in range(window.d - 1, window.c - 1, -1):
+    for code in range(window.max_end - 1, window.min_end - 1, -1):
         lost += bins.positive[code]
-        if lost > spare:
-            window.c = code + 1
+        if lost > slack:
+            window.min_end = code + 1
             break
-        at_c += gain(&bins, code)
-        high = max(high, at_c)
-    if window.b <= window.c:
-        return Gains(low + high, low, high, at_b, at_c)
+        at_min_end += gain(&bins, code)
+        high = max(high, at_min_end)
+    if window.max_start <= window.min_end:
+        return Gains(low + high, low, high, at_max_start, at_min_end)
 
-    # The two bounds could cross, so pair each end with the best start up to it.
+    # The best start may lie beyond the best end, so pair each end with the best start up to it.
     running = best_start = 0
-    for code in range(window.a, window.c):
+    for code in range(window.min_start, window.min_end):
         running += gain(&bins, code)
         best_start = max(best_start, running)
-    lost = at_c
+    lost = at_min_end
     best = best_start + lost
-    for code in range(window.c, window.d):
+    for code in range(window.min_end, window.max_end):
         lost -= gain(&bins, code)
-        if code < window.b:
+        if code < window.max_start:
             running += gain(&bins, code)
             best_start = max(best_start, running)
         best = max(best, best_start + lost)
-    return Gains(best, low, high, at_b, at_c)
+    return Gains(best, low, high, at_max_start, at_min_end)
 
 
 cdef inline void close_inner(Histogram bins, Window* window, Gains gains, int64_t least) noexcept nogil:
-    """Close the innermost cuts for as long as no interval with them gains `least`."""
-    cdef int64_t here = gains.at_b, other = gains.high, running = 0
-    cdef int32_t code, b = window.b, c = window.c
-    if b > c:
+    """Lower max_start and raise min_end past the values with which no interval gains `least`.
+
+    `here` is the gain of the value in question, and `other` the most that the other end can add.
+    """
+    cdef int64_t here = gains.at_max_start, other = gains.high, running = 0
+    cdef int32_t code, start = window.max_start, end = window.min_end
+    if start > end:
         other = 0
-        for code in range(window.d - 1, b - 1, -1):
+        for code in range(window.max_end - 1, start - 1, -1):
             running += gain(&bins, code)
             other = max(other, running)
-    while b > window.a and here + other < least:
-        b -= 1
-        here -= gain(&bins, b)
-        if b >= c:
-            running += gain(&bins, b)
+    while start > window.min_start and here + other < least:
+        start -= 1
+        here -= gain(&bins, start)
+        if start >= end:
+            running += gain(&bins, start)
             other = max(other, running)
-    here, other, running = gains.at_c, gains.low, 0
-    if window.b > c:
+    here, other, running = gains.at_min_end, gains.low, 0
+    if window.max_start > end:
         other = 0
-        for code in range(window.a, min(b, c)):
+        for code in range(window.min_start, min(start, end)):
             running += gain(&bins, code)
             other = max(other, running)
-    while c < window.d and here + other < least:
-        here -= gain(&bins, c)
-        if c < b:
-            running += gain(&bins, c)
+    while end < window.max_end and here + other < least:
+        here -= gain(&bins, end)
+        if end < start:
+            running += gain(&bins, end)
             other = max(other, running)
-        c += 1
-    window.b, window.c = b, c
+        end += 1
+    window.max_start, window.min_end = start, end
 
 
 cdef inline void close_outer(Histogram bins, Window* window, Gains gains, int64_t least) noexcept nogil:
-    """Close the outermost cuts for as long as no interval with them gains `least`."""
+    """Raise min_start and lower max_end past the values with which no interval gains `least`."""
     cdef int64_t here = 0
-    while window.a < window.b and here + gains.high < least:
-        here += gain(&bins, window.a)
-        window.a += 1
+    while window.min_start < window.max_start and here + gains.high < least:
+        here += gain(&bins, window.min_start)
+        window.min_start += 1
     here = 0
-    while window.d > window.c and here + gains.low < least:
-        window.d -= 1
-        here += gain(&bins, window.d)
+    while window.max_end > window.min_end and here + gains.low < least:
+        window.max_end -= 1
+        here += gain(&bins, window.max_end)

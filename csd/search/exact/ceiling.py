@@ -1,7 +1,7 @@
-"""Upper bounds while the main tree is unfinished.
+"""Upper bounds on quality while the main tree is unfinished.
 
-A depth-first search has no useful bound until it ends. But asked only for boxes above a high
-level, it ends soon, and that level is then proven. So a second tree brings the level down in steps.
+A depth-first search proves nothing until it ends. But a search for boxes above a high level ends
+soon, and proves that none is above it. So a second tree lowers that level in steps.
 """
 
 from csd.search.exact._tree import Tree
@@ -15,7 +15,11 @@ class Ceiling:
         self._work_before = 0
 
     def aim(self, floor: int, bound: int) -> int:
-        """The level to run the tree at. Steps are sized to cost about as much as all before."""
+        """The level to run the tree at, between the best weight known and the upper bound.
+
+        Each step down should cost about as much work as all earlier ones together. One that
+        costs three times that is abandoned for a shorter one.
+        """
         cost = self.tree.total_work - self._work_before
         fair_cost = max(self._work_before, self._little_work)
         if self._step == 0:

@@ -13,8 +13,8 @@ from csd.model.encoded_constraints import EncodedConstraints, Quota
 from csd.model.problem import Problem
 from csd.search.exact._tree import Tree
 
-_MOST_FREED = 4
-_MOST_NEW = 6
+_MOST_FREED = 4  # Of the box's features, in one try.
+_MOST_NEW = 6  # Of the other features.
 _TRIES_IN_VAIN = 50
 
 
@@ -25,7 +25,7 @@ class Neighbourhood:
         self._rng = np.random.default_rng(0)
 
     def deserves_more(self, allowance: int) -> bool:
-        """Once it has long found nothing, it gets only a small part of its allowance."""
+        """Whether to try again. After many tries in vain, most of the allowed work goes unused."""
         patience = 2 * self._work_at_success + _TRIES_IN_VAIN * self._work_per_try
         return self._work < min(allowance, patience + allowance // 8)
 

@@ -7,7 +7,7 @@ from types import TracebackType
 
 from csd.search.exact._tree import Tree
 
-_PATIENCE = 0.02  # Seconds that an idle thread waits before it looks up.
+_PATIENCE = 0.02  # Seconds that an idle thread waits before it checks whether to stop.
 
 
 class ParallelSearch:
@@ -18,7 +18,7 @@ class ParallelSearch:
         self._waiting: list[Sequence[tuple[int, ...]]] = [()]
         self._n_busy = 0
         self._is_dismissed = False
-        # Taken directly: Ctrl-C could land inside a Condition's `__enter__` and leave it locked.
+        # Code takes the lock, not the condition, whose `__enter__` Ctrl-C could leave locked.
         self._lock = threading.Lock()
         self._change = threading.Condition(self._lock)
         self._pool: ThreadPoolExecutor | None = None

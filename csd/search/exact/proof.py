@@ -14,10 +14,10 @@ from csd.search.heuristics._beam import Beam
 from csd.search.tracker import Tracker
 
 _BEAM_WIDTH = 10
-# Work is counted in steps of about a nanosecond, not timed, so one thread's path is reproducible.
+# Work is counted in steps of about a nanosecond. As it is not timed, a run can be reproduced.
 _SLICE = 2_000_000
 _WORK_ALONE = 20_000_000  # Most proofs end before more trees would be worth building.
-_MAIN_TO_SIDE_WORK = 8  # For each of the ceiling and the neighbourhood.
+_MAIN_TO_SIDE_WORK = 8  # The main tree's work over the ceiling's, and over the neighbourhood's.
 
 
 class _OutOfTime(Exception):
@@ -25,11 +25,14 @@ class _OutOfTime(Exception):
 
 
 class Proof:
-    """`problem` may be a relaxation of the record's: its bounds hold there too, and the record
-    keeps only the boxes that it admits."""
+    """Tells the tracker the boxes and the upper bounds that it finds for `problem`.
 
-    def __init__(self, problem: Problem, record: Tracker, deadline: float, n_jobs: int) -> None:
-        self._problem, self._record = problem, record
+    `problem` may have fewer constraints than the tracker's. Its upper bounds then still hold for
+    the tracker, which keeps only the boxes that meet all constraints.
+    """
+
+    def __init__(self, problem: Problem, tracker: Tracker, deadline: float, n_jobs: int) -> None:
+        self._problem, self._tracker = problem, tracker
         self._deadline, self._n_jobs = deadline, n_jobs
         # The heaviest box known for `problem`, and its weight.
         self._box, self._floor = Box(), int(problem.weights.sum())
@@ -37,7 +40,7 @@ class Proof:
 
     def run(self) -> None:
         with suppress(_OutOfTime):
-            for box in (Box(), EMPTY, self._record.box):
+            for box in (Box(), EMPTY, self._tracker.box):
                 if box is not None and self._problem.admits(box):
                     self._offer(box)
             for whole_intervals in (False, True):
@@ -47,14 +50,14 @@ class Proof:
                 self._branch_and_bound(reduce(self._problem, self._checkpoint))
 
     def _is_open(self) -> bool:
-        return self._record.bound is not None and self._floor < self._record.bound
+        return self._tracker.bound is not None and self._floor < self._tracker.bound
 
     def _checkpoint(self) -> None:
-        if self._record.elapsed() >= self._deadline:
+        if self._tracker.elapsed() >= self._deadline:
             raise _OutOfTime
 
     def _offer(self, box: Box) -> None:
-        weight = self._record.offer(box)
+        weight = self._tracker.offer(box)
         with self._lock:
             if weight > self._floor:
                 self._box, self._floor = box, weight
@@ -64,7 +67,7 @@ class Proof:
             beam.run(self._checkpoint)
         finally:
             self._offer(beam.best())
-        self._record.report()
+        self._tracker.report()
 
     def _branch_and_bound(self, reduction: Reduction) -> None:
         def new_tree() -> Tree:
@@ -76,11 +79,11 @@ class Proof:
                 self._offer(reduction.expand(box))
 
         def lower_ceiling(ceiling: Ceiling) -> None:
-            run_slice(ceiling.tree, ceiling.aim(self._floor, self._record.bound or 0))
+            run_slice(ceiling.tree, ceiling.aim(self._floor, self._tracker.bound or 0))
             if ceiling.tree.is_done:
-                self._record.prove(max(ceiling.level, self._floor))
+                self._tracker.prove(max(ceiling.level, self._floor))
 
-        self._record.prove(max(reduction.problem.trivial_bound, self._floor))
+        self._tracker.prove(max(reduction.problem.trivial_bound, self._floor))
         with ParallelSearch(new_tree(), run_slice) as workers:
             while self._is_open() and workers.total_work <= _WORK_ALONE:
                 self._advance(workers)
@@ -102,14 +105,14 @@ class Proof:
                 self._polish()
 
     def _polish(self) -> None:
-        """Keeps each incumbent what a shorter timeout would have returned."""
-        self._record.polish()
-        if (box := self._record.box) and (self._record.weight or 0) > self._floor:
+        """Polish now, so that each incumbent is the box that a timeout here would return."""
+        self._tracker.polish()
+        if (box := self._tracker.box) and (self._tracker.weight or 0) > self._floor:
             self._offer(box)
 
     def _advance(self, workers: ParallelSearch) -> None:
         self._checkpoint()
         workers.advance()
         if workers.is_done():
-            self._record.prove(self._floor)
-        self._record.report()
+            self._tracker.prove(self._floor)
+        self._tracker.report()
