@@ -1,4 +1,10 @@
-"""The beam that Beam and BI share, and the candidates that each offers it."""
+"""The beam search that Beam and BI share.
+
+The beam has `width` slots, each with a box. A round takes each box that is new as a parent, and
+offers the beam candidates that differ from it in one feature's cut. Beam's candidates move one
+bound; BI's candidate (`whole_intervals`) is the best interval. Both read their weights off the
+feature's histogram over the parent's members.
+"""
 
 from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport INT64_MAX, int32_t, int64_t, uint8_t, uint32_t
@@ -20,7 +26,7 @@ cdef struct Cut:
     int32_t high
     int32_t missing
 
-# A slot's box is not copied for each candidate: it is a parent's box with one cut replaced.
+# A slot holds a parent's box with one feature's cut replaced, so a candidate needs no copy of it.
 cdef struct Slot:
     int64_t weight
     int32_t parent
@@ -162,22 +168,22 @@ cdef class Beam(Histograms):
 
     cdef void offer_spans(self, const Bin* bins, Cut cut) noexcept:
         """Offer candidates with the missing rows inside, if there are any, then without."""
-        cdef Bin gaps = bins[self.n_levels[self.feature]]
-        cdef Bin values = Bin(self.total.weight - gaps.weight, self.total.count - gaps.count)
+        cdef Bin absent = bins[self.n_levels[self.feature]]
+        cdef Bin values = Bin(self.total.weight - absent.weight, self.total.count - absent.count)
         cdef int missing
-        for missing in range(gaps.count > 0, -1, -1):
+        for missing in range(absent.count > 0, -1, -1):
             cut.missing = missing
             if self.whole_intervals:
-                self.offer_best_interval(bins, cut, gaps if missing else Bin(0, 0))
+                self.offer_best_interval(bins, cut, absent if missing else Bin(0, 0))
             else:
-                self.offer_moved_bounds(bins, cut, values, gaps if missing else Bin(0, 0))
-        if gaps.count == 0 or values.count == 0:
+                self.offer_moved_bounds(bins, cut, values, absent if missing else Bin(0, 0))
+        if absent.count == 0 or values.count == 0:
             return
         if not self.whole_intervals or values.weight > self.total.weight:
             self.offer(cut, values.weight, values.count)
-        if not self.whole_intervals or gaps.weight > self.total.weight:
+        if not self.whole_intervals or absent.weight > self.total.weight:
             if not (self.no_lower[self.feature] and self.no_upper[self.feature]):
-                self.offer(Cut(0, -1, True), gaps.weight, gaps.count)
+                self.offer(Cut(0, -1, True), absent.weight, absent.count)
 
     cdef void offer_moved_bounds(self, const Bin* bins, Cut cut, Bin values, Bin extra) noexcept:
         cdef int32_t code
@@ -210,7 +216,7 @@ cdef class Beam(Histograms):
         cdef Bin through = Bin(0, 0), before_start = Bin(0, 0), lightest = Bin(INT64_MAX, 0)
         cdef Bin best = self.total
         cdef Cut best_cut = cut
-        # Most features cannot enter the beam, which a scan without branches shows sooner.
+        # Most features have no interval good enough for the beam. A simpler scan shows that sooner.
         if _heaviest_run(bins, cut) + extra.weight <= max(best.weight, self.slots[self.worst].weight):
             return
         while last >= cut.low and bins[last].count == 0:

@@ -38,6 +38,7 @@ cdef class Histograms(Space):
             self.heaviest = max(self.heaviest, self.weights[row])
 
     cdef void move_to(self, const uint8_t* members) noexcept:
+        """List the new members, and the rows that joined or left. The histograms follow on use."""
         cdef Py_ssize_t row, n_members = 0, n_changed = 0
         cdef int64_t weight = 0
         cdef uint8_t inside
@@ -56,6 +57,7 @@ cdef class Histograms(Space):
         self.version += 1
 
     cdef const Bin* coarse(self, Py_ssize_t feature) noexcept nogil:
+        """One bin per 2**shift codes. It is updated if only one move behind, and else refilled."""
         cdef Bin* bins = <Bin*>&self.coarse_bins[self.offsets[feature], 0]
         cdef const int32_t* codes = &self.codes[feature, 0]
         cdef const int64_t* weights = &self.weights[0]
@@ -93,8 +95,9 @@ cdef class Histograms(Space):
         cdef Py_ssize_t i, last = self.offsets[feature + 1] - self.offsets[feature] - 1
         cdef double slope = self.heaviest / <double>(self.heaviest - self.lightest)
         cdef double gain = 0, running = 0, best = 0
-        # An interval holds the bins between its ends whole, and of the two end bins at best the
-        # positive weights, which the bin's sum and count bound.
+        # An interval holds the bins between its two end bins whole. Of an end bin it holds at best
+        # the rows of positive weight. Those weigh at most `gain`, which they reach if every row
+        # in the bin has either the heaviest or the lightest weight of the table.
         for i in range(last + 1):
             gain = slope * (bins[i].weight - bins[i].count * <double>self.lightest)
             best = max(best, running + gain)

@@ -74,8 +74,8 @@ cdef class Peeler(Space):
                 self.lows[feature] += 1
             while bins[self.highs[feature]].count == 0:
                 self.highs[feature] -= 1
-            # The midpoint quantile lies between the sorted values at the floor and the ceiling
-            # of its position, so a peel keeps the values beyond the outer one of the two.
+            # numpy's midpoint quantile lies between two neighbours among the sorted values. A peel
+            # keeps the values strictly beyond it, so it removes the outer neighbour and all before.
             if not self.no_lower[feature]:
                 self.consider_end(feature, 1, <int64_t>floor((count - 1) * self.alpha) + 1)
             if not self.no_upper[feature]:
@@ -125,7 +125,7 @@ cdef class Peeler(Space):
         cdef int32_t row
         for feature in range(self.n_features):
             if not self.permitted[feature]:
-                continue  # It never will be again.
+                continue  # A quota that is used up stays so, and the histogram is never read.
             codes, bins = &self.codes[feature, 0], <Bin*>&self.bins[self.offsets[feature], 0]
             for i in range(n_peeled):
                 row = self.peeled[i]

@@ -1,4 +1,4 @@
-"""Random boxes, each scored on just the rows of its narrowest cut."""
+"""Random boxes. To score one, start from the rows of its narrowest cut and filter by the others."""
 
 from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport INT64_MIN, int32_t, int64_t, uint8_t, uint32_t, uint64_t

@@ -7,8 +7,10 @@ from csd.model.problem import Outcome, Problem
 
 
 def search(problem: Problem, *, greedy: bool = False) -> Outcome:
-    """Under quotas, take the features that exclude most negatives: each judged alone, or if
-    `greedy` on the rows that the features taken so far leave."""
+    """If not all features may be selected, take those that exclude the most negative weight.
+
+    Each is judged alone, or if `greedy` on the rows that the features taken so far leave.
+    """
     constraints = problem.constraints
     positives = np.flatnonzero(problem.weights > 0)
     if len(positives) == 0:

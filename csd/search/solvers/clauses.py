@@ -8,7 +8,7 @@ from pysat.card import CardEnc, EncType
 
 from csd.search.solvers.formula import FALSE, Formula, Sum
 
-_LARGEST_COUNTER = 200_000  # Variables; a larger sequential counter gives way to adders.
+_LARGEST_COUNTER = 200_000  # In variables. Adders replace a larger sequential counter.
 
 
 def spell_out_sums(formula: Formula) -> None:
@@ -36,8 +36,9 @@ def all_clauses(formula: Formula) -> Iterator[list[int]]:
 
 
 def _binary_sum(formula: Formula, total: Sum) -> list[int]:
-    """The sum's bits, lowest first, by adders: linear in the digits of the coefficients.
+    """The sum's bits, lowest first, computed by full adders.
 
+    The clauses grow linearly with the binary digits of the coefficients.
     PySAT has encoders for weighted sums only with pypblib, which has no wheels.
     """
     terms = list(zip(total.coefficients, total.literals, strict=True))
@@ -62,7 +63,10 @@ def _binary_sum(formula: Formula, total: Sum) -> list[int]:
 
 
 def _compare(formula: Formula, bits: list[int], least: int) -> None:
-    """Each 1 of `least` is matched, unless the sum has a 1 over a higher 0."""
+    """Demand that the binary number `bits` is at least `least`.
+
+    Where `least` has a 1, so must the number, unless it is already larger in a higher place.
+    """
     for place, bit in enumerate(bits):
         if least >> place & 1:
             higher = [bits[p] for p in range(place + 1, len(bits)) if not least >> p & 1]

@@ -22,7 +22,8 @@ class Formula:
     def __init__(self) -> None:
         self.n_variables = 1
         self.clauses: list[list[int]] = [[TRUE]]
-        # A row's literals stay in arrays: as lists of clauses they would take 40 times the space.
+        # Implications between a row's membership and its rungs. They stay in arrays, because as
+        # lists of clauses they would take 40 times the memory.
         self.implies_all: list[tuple[int, np.ndarray]] = []
         self.implied_by_all: list[tuple[int, np.ndarray]] = []
         self.sums: list[Sum] = []

@@ -157,7 +157,10 @@ class Demands:
         code: Any,
         tight: Any,
     ) -> Any:
-        """The tight bound if the demands allow it, or else a data value, or else Z3's own."""
+        """The value for one bound: the first of three that keeps the hook's constraints.
+
+        These are the members' extreme value, the data value at Z3's bound, and Z3's own value.
+        """
         variable, levels = self._variables._bounds[j, side], self._variables._levels(j)
         for choice in (tight, levels[code]):
             term = _exact((-_FAR, _FAR)[side] if choice is None else choice)
@@ -166,7 +169,7 @@ class Demands:
                 return choice
         exact = value_in(model, variable)
         own = int(exact) if exact.denominator == 1 and abs(exact) < 2**63 else float(exact)
-        # Rounding to a float must not reach the nearest value outside.
+        # Rounding to a float must not let in the nearest value that the bound excludes.
         outer = code + (-1, 1)[side]
         if 0 <= outer < len(levels) and float(own) == float(levels[outer]):
             is_float = isinstance(levels[code], float)

@@ -1,7 +1,8 @@
 """The constraints on selection and on membership, as linear inequalities that any solver can take.
 
-A solver counts the features of a box even if it has no member, whereas the constraints read such a
-box as the empty one. So a member is demanded unless the empty box is admissible.
+The constraints treat a box without members as the empty box, which selects no feature, but a solver
+would still count its features. So the solver must find a member, unless the empty box is
+admissible.
 """
 
 from collections.abc import Iterable
@@ -31,7 +32,8 @@ def selection_limits(problem: Problem) -> list[Limit]:
         Limit(-marks(q.features), -q.most) for q in constraints.all_quotas(problem.n_features)
     ]
     limits += [Limit(marks([feature]), 1) for feature in sorted(constraints.required)]
-    # An old feature differs if it is left out, and any other if it is selected.
+    # A feature of the earlier subgroup adds to the distance if it is left out, and any other
+    # feature if it is selected.
     limits += [
         Limit(1 - 2 * marks(d.features), d.least - len(d.features)) for d in constraints.distances
     ]

@@ -1,4 +1,4 @@
-"""Core-guided MaxSAT on PySAT's RC2. The cost of the cores found so far is a proven bound."""
+"""Core-guided MaxSAT on PySAT's RC2. The cores found so far bound the quality from above."""
 
 from collections.abc import Callable
 from itertools import pairwise
@@ -16,8 +16,8 @@ from csd.search.solvers.clauses import all_clauses, spell_out_sums
 from csd.search.solvers.formula import FALSE, Formula
 from csd.search.solvers.propositional import BoxFormula, Style
 
-# Most of the SAT solver's models are by-products, and reading one costs more than finding it.
-# They are sampled by count, not by time, so that a proven answer is reproducible.
+# RC2 finds many models on its way, and reading one costs more than finding it. So only every
+# n-th is read. Counting them, rather than timing them, keeps a proven answer reproducible.
 _MODELS_PER_LOOK = 32
 
 
@@ -28,7 +28,7 @@ def _chain(formula: Formula, n_rungs: int) -> list[int]:
 
 
 def _one_hot(formula: Formula, n_rungs: int) -> list[int]:
-    """The appendix: one variable per value, "this is the bound", of which exactly one holds."""
+    """The paper's appendix: exactly one variable is true, and its value is the bound."""
     choices, rungs = formula.variables(n_rungs + 1), [FALSE]
     for choice in choices:
         formula.clauses.append([-rungs[-1], -choice])
@@ -53,7 +53,7 @@ def search(
 ) -> Outcome:
     """The timeout includes the encoding.
 
-    An admissible `start` is the box to beat: the search ends once the bound meets its weight.
+    An admissible `start` is the box to beat: the search ends once nothing can be heavier.
     """
     if not isinstance(encoding, str) or encoding not in ENCODINGS:
         hint = suggestion(encoding, ENCODINGS)
@@ -94,7 +94,7 @@ class _Solver(RC2Stratified):
         goals.nv = formula.n_variables
         super().__init__(goals, adapt=True, exhaust=True, minz=True)
         self.oracle.append_formula(all_clauses(formula))
-        # Left alone, the SAT solver would close every bound that no goal holds open.
+        # The SAT solver tries "false" first, which would give needlessly narrow boxes.
         self.oracle.set_phases(list(range(1, formula.n_variables + 1)))
         self._boxes, self._reporter = boxes, reporter
         self._reported_cost = self._n_models = 0

@@ -73,7 +73,8 @@ class _Program:
         formula = self.boxes.formula
         self.model = model = cp_model.CpModel()
         self._variables = [model.new_bool_var("") for _ in range(formula.n_variables + 1)]
-        # The many constraints skip Python's expressions, and go straight into the model's message.
+        # Writing constraints straight into the model's protocol buffer is far quicker than
+        # building them from Python expressions.
         self._new_constraint = model.proto.constraints.add
         for rungs in ladders:
             self._add_bound(rungs)
@@ -96,7 +97,10 @@ class _Program:
             self.model.add_hint(self._variables[abs(literal)], int(literal > 0))
 
     def _add_bound(self, rungs: list[int]) -> None:
-        """An integer bound, counted from the outside, and big-M rows with an epsilon of 1."""
+        """An integer variable for a bound's position, tied to its rungs by big-M constraints.
+
+        Position 0 excludes nothing. Rung i is true exactly if the position is at most i.
+        """
         most = len(rungs)
         bound = self.model.new_int_var(0, most, "").index
         for position, is_reached in enumerate(rungs):

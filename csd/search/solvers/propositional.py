@@ -1,8 +1,14 @@
 """The heaviest box as a Boolean formula with weighted goals, for MaxSAT and for MILP.
 
-Each bound has a ladder of literals, one per position that it may take: "the box reaches at least
-this far out". A row is inside if the rung at its value holds, for both bounds of every feature.
-The encodings differ in what keeps a ladder consistent, and in how much they leave out.
+Each bound is order-encoded as a "ladder" of literals, with one "rung" per code. A rung is true if
+the bound lets its code in. For a lower bound of 2 and an upper bound of 3:
+
+    code            0  1  2  3  4
+    lower ladder    F  F  T  T  T
+    upper ladder    T  T  T  T  F
+
+A row is a member if, for every feature, both rungs at its code are true. The encodings differ in
+the constraints that keep a ladder in order, and in which rungs and clauses they leave out.
 """
 
 from collections.abc import Callable
@@ -17,11 +23,12 @@ from csd.search.solvers.limits import membership_limits, n_codes, rows_per_code,
 
 
 class Style(NamedTuple):
-    # For a bound with n + 1 positions, the n literals "at this position or further out".
+    # Makes the n rungs of a bound that has n + 1 positions.
     ladder: Callable[[Formula, int], list[int]]
-    # Merge equal rows, and tie a row to the bounds only in the direction that can cost.
+    # Merge equal rows. Of "a row is a member exactly if it is within the bounds", state only the
+    # direction that the solver would gain by breaking.
     lean_rows: bool
-    # Leave out each position that another one is at least as good as.
+    # Leave out the positions of a bound that another position dominates.
     lean_cuts: bool
 
 
@@ -35,12 +42,13 @@ class BoxFormula:
         self.formula = Formula()
         self._problem, self._style = problem, style
         limits, constraints = membership_limits(problem), problem.constraints
-        # The objective and each limit give a row a figure, of which more is never worse.
+        # A row's figures are its weight and its coefficient in each limit. A member helps the box
+        # if one of them is positive, and harms it if one is negative. It can do both.
         codes, figures = problem.codes, np.array([problem.weights, *(c for c, _ in limits)])
         if style.lean_rows:
             codes, figures = _merged(codes, figures)
         self._helps, self._harms = figures.max(axis=0) > 0, figures.min(axis=0) < 0
-        # Under these constraints a cut can be needed although it excludes nothing harmful.
+        # These constraints can demand a cut that excludes no harmful row.
         self._may_loosen = not (
             constraints.required or constraints.distances or constraints.min_excluded > 1
         )
@@ -77,7 +85,7 @@ class BoxFormula:
         return Box(cuts)
 
     def literals_of(self, box: Box) -> list[int]:
-        """The literals of bounds and rows that describe a box. Needs a style with all cuts."""
+        """The literals of bounds and rows that are true for a box. Not for `lean_cuts`."""
         literals, is_member = set(), np.ones(len(self._members), dtype=bool)
         for j, needs in enumerate(self._needs):
             cut, n_levels = box.cuts.get(j, self._problem.full_cut(j)), self._problem.n_levels[j]
@@ -91,6 +99,7 @@ class BoxFormula:
         return sorted(literals - {TRUE, FALSE})
 
     def _cuts(self, j: int, column: np.ndarray) -> np.ndarray:
+        """A feature's two ladders. A category, or "missing", has one free literal instead."""
         problem, size = self._problem, n_codes(self._problem, j)
         n_levels, is_lean = int(problem.n_levels[j]), self._style.lean_cuts
         helps = np.bincount(column[self._helps], minlength=size) > 0
@@ -129,7 +138,8 @@ class BoxFormula:
         if least > most:
             self.formula.clauses.append([FALSE])
             return np.full(n_levels, FALSE)
-        # The position past the last code keeps just the missing values.
+        # A stop is a position that the bound may take. The one past the last code keeps only the
+        # missing values.
         is_stop = np.append(helps, self._problem.has_missing[j])
         is_stop[most] |= most < n_levels
         is_stop[least] = True
@@ -160,8 +170,9 @@ class BoxFormula:
         if problem.nominal[j]:
             self.formula.at_least([*counts, least], [*-needs[0], -is_selected], least)
             return
-        # A sum would propagate poorly. Instead, from each code forbid the shortest run of codes
-        # that holds too many rows: once on its own, and once beside the missing values.
+        # A cut that excludes enough rows has room for only so many. A solver propagates a sum
+        # poorly, so clauses forbid, from each code on, the shortest range that holds more. The
+        # room is smaller if the missing values are inside too, which is the second case.
         below = np.append(0, np.cumsum(counts[:n_levels]))
         cases = [([-is_selected], problem.n_rows - least)]
         if problem.has_missing[j]:

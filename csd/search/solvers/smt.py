@@ -71,7 +71,7 @@ def _solve(encoding: Encoding, hook: Hook | None, reporter: Reporter) -> None:
         if not demands or demands.hold_in(model):
             reporter.offer(read_box(model), polish)
 
-    # Keep the default engine: on hard problems, wmax reports little beyond its first model.
+    # Z3's default engine stays: on hard problems, its wmax engine reports hardly any models.
     optimizer.set_on_model(offer)
     reporter.start_clock()
     try:

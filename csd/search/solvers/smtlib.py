@@ -24,7 +24,7 @@ _LARGEST_NATIVE_SUM = 2**30  # Z3's pseudo-Boolean solvers count in 32 bits.
 
 
 class Encoding:
-    """`explicit_empty` gives the empty box a variable, and demands a member of any other."""
+    """With `explicit_empty`, either the variable `box.empty` is true or the box has a member."""
 
     def __init__(
         self, problem: Problem, categorical: str = "set", explicit_empty: bool = False
@@ -61,9 +61,9 @@ class Encoding:
         if self.has_bounds(j):
             n_levels = int(problem.n_levels[j])
             yield f"(declare-const lb.{j} Real)(declare-const ub.{j} Real)"
-            if not flags:  # With missing values, a range without any value has its use.
+            if not flags:  # With missing values, an empty range means "is missing".
                 yield f"(assert (<= lb.{j} ub.{j}))"
-            # A real bound stands for the next code inwards.
+            # A bound between two codes acts like the code on its inner side.
             least, most = problem.low_range(j)
             if least > 0:
                 yield f"(assert (> lb.{j} {_real(least - 1)}))"
@@ -104,7 +104,7 @@ class Encoding:
         cells = []
         for j, codes in enumerate(problem.codes):
             checks = self._checks(j)
-            # Z3 reads a name faster than the comparisons it stands for, and expands it itself.
+            # Comparisons that several rows share get a name, which Z3 parses faster.
             is_repeated = rows_per_code(problem, j)[: self.flagged_codes(j).start] > 1
             for code in np.flatnonzero(is_repeated).tolist():
                 name = f"c{j}.{code}"

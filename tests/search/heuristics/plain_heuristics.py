@@ -42,13 +42,13 @@ def candidate_cuts(problem, box, feature, whole_intervals):
         yield best_categories(problem, box, feature)
         return
     cut = box.cuts.get(feature) or problem.full_cut(feature)
-    codes, has_gaps = values_in(problem, box, feature)
+    codes, has_missing = values_in(problem, box, feature)
     values = np.unique(codes).tolist()
     lower, upper = (
         feature not in problem.constraints.no_lower,
         feature not in problem.constraints.no_upper,
     )
-    for missing in (True, False) if has_gaps else (False,):
+    for missing in (True, False) if has_missing else (False,):
         if whole_intervals:
             spans = [
                 Span(low if lower else cut.low, high if upper else cut.high, missing)
@@ -63,7 +63,7 @@ def candidate_cuts(problem, box, feature, whole_intervals):
         else:
             yield from (Span(low, cut.high, missing) for low in values[1:] if lower)
             yield from (Span(cut.low, high, missing) for high in values[:-1] if upper)
-    if has_gaps and values:
+    if has_missing and values:
         yield cut._replace(missing=False)
         if lower or upper:
             yield Span(0, -1, True)
@@ -93,7 +93,7 @@ def beam(problem, width, whole_intervals):
 
 def peels(problem, box, feature, alpha):
     cut = box.cuts.get(feature) or problem.full_cut(feature)
-    codes, has_gaps = values_in(problem, box, feature)
+    codes, has_missing = values_in(problem, box, feature)
     if problem.nominal[feature]:
         yield from (cut._replace(codes=cut.codes - {c}) for c in np.unique(codes).tolist())
     elif len(codes):
@@ -103,7 +103,7 @@ def peels(problem, box, feature, alpha):
         if feature not in problem.constraints.no_upper:
             kept = codes[codes < np.quantile(codes, 1 - alpha, method="midpoint")]
             yield cut._replace(high=int(kept.max(initial=-1)))
-    if has_gaps:
+    if has_missing:
         yield cut._replace(missing=False)
 
 

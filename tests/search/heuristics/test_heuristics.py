@@ -53,7 +53,7 @@ def test_random_search_equals_its_plain_twin():
 
 
 @pytest.mark.parametrize("greedy", [False, True])
-def test_mors_holds_every_positive_and_keeps_the_rules(greedy):
+def test_mors_holds_every_positive_and_keeps_the_constraints(greedy):
     for problem in problems():
         box = mors.search(problem, greedy=greedy).box
         assert problem.members(box)[problem.weights > 0].all()
