@@ -13,6 +13,7 @@ from csd.data.target import binary_target
 from csd.model.box import EMPTY, Box, Span, Subset
 from csd.model.constraints import Constraints, encode_constraints
 from csd.model.encoding import encode
+from csd.model.objectives import WRAcc
 
 
 def small_table(seed, n_rows=14, n_features=3, n_values=4, mixed=False):
@@ -37,7 +38,7 @@ def small_table(seed, n_rows=14, n_features=3, n_values=4, mixed=False):
 
 
 def make_problem(table, target, k=None, constraints=None):
-    problem = encode(table, target.weights())
+    problem = encode(table, WRAcc(target).weights)
     return problem.under(encode_constraints(constraints, k, problem, target))
 
 

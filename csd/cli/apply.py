@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from csd.cli import rulefile, scoring, writing
-from csd.cli.data import read_options
+from csd.cli.inputs import read_options
 from csd.cli.paths import check_output
 from csd.cli.rereading import type_for, typed_as_saved
 from csd.cli.rulefile import SavedRules
@@ -44,7 +44,7 @@ def run(args: Namespace) -> int:
     writing.write_marked(raw, marks, keep, args.output)
     target = scoring.target_values(raw, saved, options)
     for (name, members), subgroup in zip(marks.items(), subgroups, strict=True):
-        score = "" if target is None else f"; {scoring.score(target, members, saved)}"
+        score = "" if target is None else f"; {scoring.describe(target, members, saved)}"
         remark(f"{name}: {subgroup}")
         remark(f"  selects {members.sum():,} of {len(members):,} rows{score}")
     return 0

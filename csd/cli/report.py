@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from csd.cli.answer import Answer
-from csd.cli.data import Data
+from csd.data.target import Target
 from csd.description.conditions import quoted
 from csd.description.subgroup import Subgroup
-from csd.discovery.results import Result, mean_of
+from csd.discovery.pipeline import Answer
+from csd.discovery.results import Result, as_text
 from csd.discovery.significance import HeldOut
+from csd.reading.dataset import Labelled
 from csd.search.registry import get_method
 
 _MARGIN = 10
@@ -21,9 +22,9 @@ _POOR_JACCARD = 0.5
 _LOPSIDED_SHARE = 0.1
 
 
-def describe(answer: Answer, args: Namespace) -> str:
-    results = answer.results()
-    blocks = [[_target_line(answer)], _first_rule(answer, results[0])]
+def describe(answer: Answer, data: Labelled, args: Namespace) -> str:
+    results = answer.results
+    blocks = [[_target_line(data)], _first_rule(answer, results[0])]
     if len(results) > 1:
         blocks.append(_side_by_side(answer))
     for label, wanted, export in (("pandas", args.query, "to_query"), ("SQL", args.sql, "to_sql")):
@@ -35,10 +36,10 @@ def describe(answer: Answer, args: Namespace) -> str:
     return "\n\n".join("\n".join(block) for block in blocks)
 
 
-def lopsided_mean(data: Data) -> str:
+def lopsided_mean(target: Target) -> str:
     """If a few extreme values, not the table's size, keep rows from being held out, says so."""
-    target = data.stated_target
-    n_rows, n_above = len(target.values), np.count_nonzero(target.values > mean_of(target))
+    target = target.as_stated()
+    n_rows, n_above = len(target.values), np.count_nonzero(target.values > target.mean())
     count, side = min((n_above, "above"), (n_rows - n_above, "below"))
     if target.kind != "numeric" or count >= _LOPSIDED_SHARE * n_rows:
         return ""
@@ -61,16 +62,16 @@ def _label_text(label: Any) -> str:
     return quoted(label) if isinstance(label, str) else repr(label)
 
 
-def _target_line(answer: Answer) -> str:
-    data, target = answer.data, answer.data.stated_target
-    name, rows = quoted(data.target_name), f"{data.table.n_rows:,} rows"
+def _target_line(data: Labelled) -> str:
+    target = data.target.as_stated()
+    name, rows = quoted(data.aim.target), f"{data.table.n_rows:,} rows"
     if target.kind == "numeric":
-        aim = "low" if data.seeks_low else "high"
-        text = f"a {aim} mean of {name}, which is {mean_of(target):.4g} over {rows}"
+        aim = "low" if data.aim.low_mean else "high"
+        text = f"a {aim} mean of {name}, which is {target.mean():.4g} over {rows}"
     else:
         text = f"{name} = {_label_text(target.positive)} in {target.values.sum():,} of {rows}"
-    if data.weights_name:
-        text += f", weighted by {quoted(data.weights_name)}"
+    if data.aim.weights:
+        text += f", weighted by {quoted(data.aim.weights)}"
     if data.dropped_rows:
         text += f" ({data.dropped_rows:,} more have no target)"
     return _line("Target", text)
@@ -85,7 +86,7 @@ def _verdict(answer: Answer, result: Result) -> str:
         return "No subgroup stands out: no rule that was found beats the table as a whole."
     if not checks:
         reason = "The rule below was not checked on held-out rows"
-        if answer.too_few_rows and (cause := lopsided_mean(answer.data)):
+        if answer.too_few_rows and (cause := lopsided_mean(answer.target)):
             return f"Unconfirmed. No rows could be held out, as {cause}"
         if answer.too_few_rows:
             reason = "There are too few rows to check the rule below on held-out ones"
@@ -127,7 +128,7 @@ def _first_rule(answer: Answer, result: Result) -> list[str]:
     if answer.test:
         lines.append(_line("Shuffled", str(answer.test)))
     lines.append(_line("Search", _status_text(answer, result)))
-    if not answer.search.constraints and (hint := _shorter_hint(answer, result)):
+    if not answer.request.search.constraints and (hint := _shorter_hint(answer, result)):
         lines.append(_line("Shorter", hint))
     return lines
 
@@ -141,11 +142,11 @@ def _tested_rule(estimate: HeldOut, shown: Subgroup) -> list[str]:
 
 def _shorter_hint(answer: Answer, result: Result) -> str:
     """The best rule takes any condition that gains a single row, which a reader would overrate."""
-    table, target = answer.data.table, answer.data.target
+    table, target = answer.table, answer.target
     members = {c.feature: Subgroup((c,)).contains(table) for c in result.subgroup.conditions}
 
     def quality_without(feature: str) -> float:
-        return target.quality(np.all([m for f, m in members.items() if f != feature], axis=0))
+        return target.nwracc(np.all([m for f, m in members.items() if f != feature], axis=0))
 
     dropped, quality = [], result.nwracc
     while len(members) > 1:
@@ -168,7 +169,7 @@ def _estimate_text(estimate: HeldOut) -> str:
 
 
 def _status_text(answer: Answer, result: Result) -> str:
-    search = answer.search
+    search = answer.request.search
     if result.status == "optimal":
         limit = "any length"
         if search.k is not None:
@@ -189,7 +190,7 @@ def _status_text(answer: Answer, result: Result) -> str:
 
 def _poor_matches(answer: Answer) -> list[str]:
     """The best alternative may still be a bad one."""
-    others = answer.results()[1:]
+    others = answer.results[1:]
     poor = [str(n) for n, other in enumerate(others, start=2) if other.jaccard < _POOR_JACCARD]
     if not poor:
         return []
@@ -200,15 +201,12 @@ def _poor_matches(answer: Answer) -> list[str]:
 
 
 def _side_by_side(answer: Answer) -> list[str]:
-    header, *rows = str(answer.results()).split("\n")
-    width = len(str(len(rows)))
-    table = [f"{'':{width}}  {header}"]
-    table += [f"{number:{width}}  {row}" for number, row in enumerate(rows, start=1)]
-    if not answer.is_cover:
+    table = as_text(answer.results, numbered=True)
+    if not answer.request.cover:
         heading = "Alternatives (Hamming and Jaccard say how well they match rule 1):"
-        return [heading, *table, *_poor_matches(answer)]
+        return [heading, table, *_poor_matches(answer)]
     checks = []
-    for index in range(1, len(rows)):
+    for index in range(1, len(answer.results)):
         estimate = answer.estimates.get(index)
         text = "not checked" if estimate is None else _estimate_text(estimate)
         doubt = "" if estimate and estimate.confirmed else ": may be chance"
@@ -217,7 +215,7 @@ def _side_by_side(answer: Answer) -> list[str]:
             checks += _tested_rule(estimate, answer.findings[index].subgroup)
     return [
         "Cover (each rule was found on the rows that those above it left):",
-        *table,
+        table,
         "",
         *checks,
     ]

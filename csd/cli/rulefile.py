@@ -11,11 +11,12 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
-from csd.cli.answer import Answer
 from csd.data.columns import Column, as_category
 from csd.description.subgroup import Subgroup
+from csd.discovery.pipeline import Answer
 from csd.discovery.results import Result
 from csd.discovery.significance import HeldOut
+from csd.reading.dataset import Labelled
 from csd.reading.missing import IN_TEXT
 
 FORMAT_VERSION = 1
@@ -39,8 +40,8 @@ class SavedRules:
     is_weighted: bool = False
 
 
-def dumps(answer: Answer, args: Namespace) -> str:
-    data, checks = answer.data, answer.checks()
+def dumps(answer: Answer, data: Labelled, args: Namespace) -> str:
+    checks = answer.checks()
     features = {name for finding in answer.findings for name in finding.subgroup.features}
     columns = sorted((c for c in data.table.columns if c.name in features), key=lambda c: c.name)
     positive, classes = data.target.positive, data.target.classes
@@ -48,23 +49,23 @@ def dumps(answer: Answer, args: Namespace) -> str:
     document = {
         "format_version": FORMAT_VERSION,
         "target": {
-            "column": data.target_name,
+            "column": data.aim.target,
             "kind": data.target.kind,
             "positive": None if positive is None else as_category(positive),
             "labels": labels and [None if x is None else as_category(x) for x in labels],
-            "low_mean": data.seeks_low,
-            "weights": data.weights_name,
+            "low_mean": data.aim.low_mean,
+            "weights": data.aim.weights,
         },
         "rows": data.table.n_rows,
         "dropped_rows": data.dropped_rows,
-        "method": answer.search.method,
-        "k": answer.search.k,
-        "cover": answer.is_cover,
+        "method": answer.request.search.method,
+        "k": answer.request.search.k,
+        "cover": answer.request.cover is not None,
         "interrupted": answer.interrupted,
         "confirmed": all(checks) if checks else None,
         "subgroups": [
             _entry(result, answer.estimates.get(index))
-            for index, result in enumerate(answer.results())
+            for index, result in enumerate(answer.results)
         ],
         "permutation_test": answer.test
         and {"p_value": answer.test.p_value, "permutations": len(answer.test.shuffled)},

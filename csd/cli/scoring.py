@@ -10,7 +10,8 @@ import pandas as pd
 from csd.cli.rereading import type_for, typed_as_saved
 from csd.cli.rulefile import SavedRules
 from csd.cli.terminal import warn
-from csd.metrics import nwracc
+from csd.data.target import Target
+from csd.discovery.scoring import score
 from csd.reading import ReadOptions
 from csd.reading.grid import tidy
 from csd.reading.options import listing
@@ -40,18 +41,18 @@ def target_values(raw: RawTable, saved: SavedRules, options: ReadOptions) -> np.
         return None
 
 
-def score(target: np.ndarray, members: np.ndarray, saved: SavedRules) -> str:
+def describe(target: np.ndarray, members: np.ndarray, saved: SavedRules) -> str:
     known = np.isfinite(target)
     if not known.any():
         return "no row has a finite target"
-    values, members = target[known], members[known]
+    rows = Target("numeric", target[known])
+    scores = score(members[known], rows.negated() if saved.seeks_low else rows)
     word, spec = ("mean", ".4g") if saved.positive is None else ("positive rate", ".1%")
-    inside = format(values[members].mean(), spec) if members.any() else "unknown"
-    quality = nwracc(-values if saved.seeks_low else values, members)
+    inside = format(scores.rate, spec) if scores.size else "unknown"
     return (
-        f"{'unweighted ' * saved.is_weighted}{word} {inside} against {values.mean():{spec}}"
-        + (f", nWRAcc {quality:.3f}" if quality == quality else "")
-        + ("" if known.all() else f" (in the {len(values):,} rows with a target)")
+        f"{'unweighted ' * saved.is_weighted}{word} {inside} against {scores.base_rate:{spec}}"
+        + (f", nWRAcc {scores.nwracc:.3f}" if np.isfinite(scores.nwracc) else "")
+        + ("" if known.all() else f" (in the {known.sum():,} rows with a target)")
     )
 
 

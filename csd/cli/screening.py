@@ -8,6 +8,8 @@ import pandas as pd
 from csd.cli.terminal import warn
 from csd.data.table import Table
 from csd.data.target import Target
+from csd.discovery.pipeline import Answer
+from csd.discovery.warnings import gives_target_away, thin_columns
 from csd.reading import suspects
 
 
@@ -34,11 +36,19 @@ def without_identifiers(features: pd.DataFrame, wanted: Collection[str]) -> pd.D
 
 def warn_of_giveaways(table: Table, target: Target, forbidden: Collection[str]) -> None:
     for column in table.columns:
-        if column.name not in forbidden and suspects.gives_target_away(column, target):
+        if column.name not in forbidden and gives_target_away(column, target):
             warn(
                 f"column {column.name!r} alone gives the target away; if it is only known "
                 f"afterwards, leave it out with --ignore {shlex.quote(column.name)}"
             )
+
+
+def warn_of_thin_categories(answer: Answer) -> None:
+    for name, count in thin_columns((finding.subgroup for finding in answer.found), answer.table):
+        warn(
+            f"column {name!r} has {count:,} categories of few rows each, which easily fit "
+            f"chance; compare with --ignore {shlex.quote(name)}"
+        )
 
 
 def warn_of_copied_rows(features: pd.DataFrame, target: Target) -> None:

@@ -1,31 +1,24 @@
-"""From the flags of `csd find` to a search with its constraints."""
+"""From the flags of `csd find` to a request."""
 
 import math
 from argparse import Namespace
-from dataclasses import replace
 from typing import Any
 
-from csd.cli.data import Data, columns_named
-from csd.cli.labels import mean_flag
-from csd.cli.parser import DEFAULT_METHOD, EXACT_SECONDS, OTHER_SECONDS
+from csd.cli.inputs import aim_of, columns_named
+from csd.cli.parser import DEFAULT_METHOD, DEFAULT_TAU, EXACT_SECONDS, OTHER_SECONDS
 from csd.data.table import Table
-from csd.discovery.search import Finding, Search
+from csd.discovery.pipeline import SIGNIFICANCE, Request
+from csd.discovery.search import Search
+from csd.discovery.significance import DEFAULT_SHARE
 from csd.model.constraints import Constraints, declared
+from csd.reading.dataset import Labelled
 from csd.reading.options import find_column
 from csd.search.registry import get_method
 
 _CLASHES = [("alternatives", "cover"), ("positive", "numeric"), ("positive", "low_mean")]
 
 
-class RoundedSearch(Search):
-    """Answers with the bounds as printed, so that every form of a rule selects the same rows."""
-
-    def solve(self, *args: Any, **kwargs: Any) -> Finding:
-        finding = super().solve(*args, **kwargs)
-        return replace(finding, subgroup=finding.subgroup.rounded())
-
-
-def plan_search(args: Namespace) -> Search:
+def plan_request(args: Namespace) -> Request:
     """All that can be checked before the file is read."""
     for first, second in _CLASHES:
         if getattr(args, first) and getattr(args, second):
@@ -34,6 +27,9 @@ def plan_search(args: Namespace) -> Search:
         raise ValueError("--tau and --symmetric need --alternatives N")
     if args.hold_out == 1:
         raise ValueError("--hold-out must leave rows to search on; give a share below 1")
+    fewest = math.ceil(1 / SIGNIFICANCE) - 1
+    if 0 < args.permutations < fewest:
+        raise ValueError(f"--permutations needs at least {fewest} to reach p = {SIGNIFICANCE}")
     method = get_method(args.method)
     options = dict(args.option)
     if "hook" in options and method.is_builtin:
@@ -48,27 +44,37 @@ def plan_search(args: Namespace) -> Search:
     elif "timeout" in method.options:
         is_quick = method.name == DEFAULT_METHOD
         options.setdefault("timeout", EXACT_SECONDS if is_quick else OTHER_SECONDS)
-    search = RoundedSearch(args.method, args.k, options=options)
+    search = Search(args.method, args.k, options=options, rounds_bounds=True)
     needs = [need for need in ("alternatives", "symmetric") if getattr(args, need)]
-    search.check([*needs, "numeric"] if mean_flag(args) else needs)
-    return search
+    search.check([*needs, "numeric"] if aim_of(args).mean_flag else needs)
+    return Request(
+        search,
+        alternatives=args.alternatives or 0,
+        tau=args.tau or DEFAULT_TAU,
+        dissimilarity="symmetric" if args.symmetric else "deselection",
+        imitates_trivial=False,
+        cover=args.cover,
+        hold_out=DEFAULT_SHARE if args.hold_out is None else args.hold_out,
+        permutations=args.permutations,
+        seed=args.seed,
+    )
 
 
-def constraints_of(args: Namespace, data: Data) -> Constraints | None:
+def constraints_of(args: Namespace, data: Labelled, file_names: list[str]) -> Constraints | None:
     table = data.table
     if data.target.kind == "numeric" and (args.min_precision or args.min_recall):
         raise ValueError(
             f"--min-{'precision' if args.min_precision else 'recall'} counts positive rows, but "
-            f"the target {data.target_name!r} is numeric; use --min-size or --positive"
+            f"the target {data.aim.target!r} is numeric; use --min-size or --positive"
         )
 
     def feature(typed: str) -> str:
-        if (name := find_column(typed, data.file_names)) not in table.names:
+        if (name := find_column(typed, file_names)) not in table.names:
             raise ValueError(f"a constraint names column {name!r}, which is left out of the search")
         return name
 
     def features(lists: list[str]) -> list[str]:
-        return [feature(name) for name in columns_named(lists, data.file_names)]
+        return [feature(name) for name in columns_named(lists, file_names)]
 
     def bounds(pairs: list[tuple[str, str]]) -> dict[str | int, Any]:
         named = ((feature(name), text) for name, text in pairs)
@@ -81,7 +87,7 @@ def constraints_of(args: Namespace, data: Data) -> Constraints | None:
         min_recall=args.min_recall,
         min_excluded=args.min_excluded,
         required=features(args.require),
-        forbidden=[n for n in columns_named(args.forbid, data.file_names) if n in table.names],
+        forbidden=[n for n in columns_named(args.forbid, file_names) if n in table.names],
         exclusive=[features([group]) for group in args.exclusive],
         one_sided={feature(name): side for name, side in args.one_sided},
         lower_bounds=bounds(args.lower_bound),

@@ -84,9 +84,6 @@ class ProgressLine:
         figures = (("best", progress.quality), ("bound", progress.upper_bound))
         self._detail = "".join(f", {word} {x:.3f}" for word, x in figures if x is not None)
 
-    def counted(self, done: int, total: int) -> None:
-        self._detail = f", {done} of {total}"
-
     def _draw(self, *_: Any) -> None:
         elapsed = time.monotonic() - self._started
         line = f"{self._stage}: {elapsed:.0f} s{self._detail} (Ctrl-C stops)"

@@ -1,16 +1,13 @@
-"""What a subgroup should capture, and the integer row weights that express it."""
+"""What a subgroup should capture: a label, or high values."""
 
+import math
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
 
-from csd.data.columns import LARGEST_EXACT_FLOAT
 from csd.metrics import in_safe_range, nwracc
-
-# Weights sum to at most this in magnitude, so solvers that report doubles stay exact.
-WEIGHT_BUDGET = LARGEST_EXACT_FLOAT // 8
 
 
 @dataclass(frozen=True)
@@ -21,9 +18,28 @@ class Target:
     positive: Any = None
     classes: np.ndarray | None = None  # All labels, sorted.
     name: str = "target"  # For plots.
+    is_negated: bool = False  # A low mean is sought, so `values` has the other sign.
 
-    def quality(self, members: np.ndarray) -> float:
+    def nwracc(self, members: np.ndarray) -> float:
         return nwracc(self.values, members, self.sample_weight)
+
+    def mean(self) -> float:
+        """The weighted mean, which for a binary target is the positive rate; NaN without rows."""
+        weights = self.sample_weight
+        if len(self.values) == 0 or (weights is not None and not weights.any()):
+            return math.nan
+        return float(np.average(self.values, weights=weights))
+
+    def agreement(self, first: np.ndarray, second: np.ndarray) -> float:
+        """The Hamming similarity of two sets of rows, under the sample weights."""
+        return float(np.average(first == second, weights=self.sample_weight))
+
+    def negated(self) -> "Target":
+        return replace(self, values=0.0 - self.values, is_negated=not self.is_negated)
+
+    def as_stated(self) -> "Target":
+        """With the values that the user gave."""
+        return self.negated() if self.is_negated else self
 
     def take(self, rows: np.ndarray) -> "Target":
         weights = None if self.sample_weight is None else self.sample_weight[rows]
@@ -32,28 +48,6 @@ class Target:
     def is_constant(self) -> bool:
         values = self.values if self.sample_weight is None else self.values[self.sample_weight > 0]
         return len(values) == 0 or bool(values.min() == values.max())
-
-    def weights(self) -> np.ndarray:
-        """Integers whose sum over a box is proportional to its WRAcc."""
-        n_rows = len(self.values)
-        if self.kind == "binary" and self.sample_weight is None:
-            positives = int(np.count_nonzero(self.values))
-            divisor = np.gcd(n_rows, positives)
-            return np.where(self.values, (n_rows - positives) // divisor, -positives // divisor)
-        counts = np.ones(n_rows) if self.sample_weight is None else self.sample_weight
-        values = self.values.astype(np.float64) - float(self.values.min())
-        return as_integers(counts * (counts.sum() * values - (counts * values).sum()))
-
-
-def as_integers(values: np.ndarray, budget: int = WEIGHT_BUDGET) -> np.ndarray:
-    """Integers in the same proportions: exactly for whole numbers within the budget."""
-    total = np.abs(values).sum()
-    if not np.isfinite(total):
-        raise ValueError("the target or the sample weights are too large to add up")
-    if total > budget or (values != np.rint(values)).any():
-        values = np.rint(values / total * budget)
-    whole = values.astype(np.int64)
-    return whole // max(int(np.gcd.reduce(whole)), 1)
 
 
 def binary_target(y: Any, positive: Any = None, sample_weight: Any = None) -> Target:

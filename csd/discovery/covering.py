@@ -22,13 +22,13 @@ def find_cover(search: Search, table: Table, target: Target, n: int) -> Iterator
     for index in range(whole_number("the number of subgroups", n)):
         finding = search.find(table, target)
         members = finding.subgroup.contains(table)
-        stands_out = target.quality(members) > 0
+        stands_out = finding.quality > 0
         if index == 0:
             yield finding
         elif stands_out:
             yield replace(finding, subgroup=_printable(finding.subgroup, whole, search))
         table, target = table.take(~members), target.take(~members)
-        if finding.interrupted or not stands_out or target.is_constant():
+        if not stands_out or target.is_constant():
             return
 
 
@@ -39,4 +39,5 @@ def _printable(subgroup: Subgroup, whole: Table, search: Search) -> Subgroup:
         for c in subgroup.conditions
     )
     each_alone = bool(search.constraints and search.constraints.min_excluded)
-    return with_short_bounds(Subgroup(conditions), whole, each_alone)
+    shortened = with_short_bounds(Subgroup(conditions), whole, each_alone)
+    return shortened.rounded() if search.rounds_bounds else shortened

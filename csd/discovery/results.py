@@ -1,18 +1,19 @@
 """Findings with their figures, as a table for terminals, notebooks and pandas."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, fields, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, fields
 from html import escape
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from csd._utils.text_table import text_table
 from csd.data.table import Table
 from csd.data.target import Target
 from csd.description.subgroup import Subgroup
+from csd.discovery.scoring import score
 from csd.discovery.search import Finding
-from csd.metrics import jaccard
 from csd.model.problem import Status
 
 if TYPE_CHECKING:
@@ -24,11 +25,25 @@ _TEXT_HEADINGS = ("status", "rule")
 
 @dataclass(frozen=True)
 class Result:
-    """A subgroup's figures. `size`, `share` and `positives` count rows, whatever their weights.
+    """A subgroup with its figures.
 
-    For a numeric target, the rates are means. `upper_bound` and `gap` are on what the search
-    maximised: for an alternative that is `hamming`, and in a cover the nWRAcc on the rows that
-    earlier subgroups left.
+    Attributes
+    ----------
+    subgroup : Subgroup
+    size, share, positives
+        The rows inside, their share of all, and the positive ones. Sample weights do not count.
+    rate, base_rate : float
+        The weighted positive rate, or mean, inside and in all rows.
+    nwracc : float
+    status : str
+        As an estimator's `status_`.
+    upper_bound, gap : float or None
+        The proven limit on what the search maximised, and the distance to it. For an alternative
+        that is `hamming`. In a cover it refers to the rows that earlier subgroups left.
+    hamming, jaccard : float or None
+        An alternative's similarity to the original.
+    new_rows : int or None
+        In a cover, the members that no earlier subgroup has.
     """
 
     subgroup: Subgroup
@@ -41,9 +56,9 @@ class Result:
     status: Status
     upper_bound: float | None = None
     gap: float | None = None
-    hamming: float | None = None  # Similarity of an alternative to the original.
+    hamming: float | None = None
     jaccard: float | None = None
-    new_rows: int | None = None  # Members that no earlier subgroup of a cover has.
+    new_rows: int | None = None
 
     @property
     def verdict(self) -> str:
@@ -88,12 +103,7 @@ class Results(Sequence[Result]):
         return frame.astype({name: float for name in floats if name in frame})
 
     def __repr__(self) -> str:
-        columns = []
-        for heading, cells in self._columns().items():
-            texts = [heading, *cells]
-            align = str.ljust if heading in _TEXT_HEADINGS else str.rjust
-            columns.append([align(text, max(map(len, texts))) for text in texts])
-        return "\n".join("  ".join(row).rstrip() for row in zip(*columns, strict=True))
+        return as_text(self)
 
     def _repr_html_(self) -> str:
         columns = self._columns()
@@ -139,63 +149,33 @@ class Results(Sequence[Result]):
 
 
 def summarise(
-    findings: Iterable[Finding],
-    table: Table,
-    target: Target,
-    kind: Literal["alternatives", "cover"] = "alternatives",
+    findings: Iterable[Finding], table: Table, target: Target, is_cover: bool = False
 ) -> Results:
-    """The figures of an original and its alternatives, or of a cover, on their training rows."""
-    if len(target.values) != table.n_rows:
-        raise ValueError(
-            f"the table has {table.n_rows} rows, but the target has {len(target.values)}"
+    """The figures of an original and its alternatives, or of a cover."""
+    results, original, left = [], None, np.ones(table.n_rows, dtype=bool)
+    for finding in findings:
+        members = finding.subgroup.contains(table)
+        results.append(
+            Result(
+                finding.subgroup,
+                **score(members, target, original)._asdict(),
+                status=finding.status,
+                upper_bound=finding.upper_bound,
+                gap=finding.gap,
+                new_rows=int(np.count_nonzero(members & left)) if is_cover else None,
+            )
         )
-    pairs = [(finding, finding.subgroup.contains(table)) for finding in findings]
-    describe = _cover if kind == "cover" else _alternatives
-    return Results(describe(pairs, target))
-
-
-def mean_of(target: Target) -> float:
-    """The weighted mean, which for a binary target is the positive rate; NaN without rows."""
-    weights = target.sample_weight
-    if len(target.values) == 0 or (weights is not None and not weights.any()):
-        return math.nan
-    return float(np.average(target.values, weights=weights))
-
-
-def _alternatives(pairs: list[tuple[Finding, np.ndarray]], target: Target) -> Iterator[Result]:
-    for index, (finding, members) in enumerate(pairs):
-        if index == 0:
-            yield _result(finding, members, target, target.quality(members))
-            continue
-        original = pairs[0][1]
-        hamming = float(np.average(members == original, weights=target.sample_weight))
-        result = _result(finding, members, target, hamming)
-        yield replace(result, hamming=hamming, jaccard=jaccard(original, members))
-
-
-def _cover(pairs: list[tuple[Finding, np.ndarray]], target: Target) -> Iterator[Result]:
-    left = np.ones(len(target.values), dtype=bool)
-    for finding, members in pairs:
-        reached = target.take(left).quality(members[left])
-        result = _result(finding, members, target, reached)
-        yield replace(result, new_rows=int(np.count_nonzero(members & left)))
         left &= ~members
+        if original is None and not is_cover:
+            original = members
+    return Results(results)
 
 
-def _result(finding: Finding, members: np.ndarray, target: Target, reached: float) -> Result:
-    inside = target.take(members)
-    return Result(
-        subgroup=finding.subgroup,
-        size=len(inside.values),
-        share=len(inside.values) / len(members),
-        positives=int(inside.values.sum()) if target.kind == "binary" else None,
-        rate=mean_of(inside),
-        base_rate=mean_of(target),
-        nwracc=target.quality(members),
-        status=finding.status,
-        upper_bound=finding.upper_bound,
-        gap=finding.gap(lambda: reached),
-    )
+def as_text(results: Results, numbered: bool = False) -> str:
+    numbers = {"": [str(n + 1) for n in range(len(results))]} if numbered else {}
+    columns = numbers | results._columns()
+    right_aligned = [heading not in _TEXT_HEADINGS for heading in columns]
+    return text_table(list(columns), zip(*columns.values(), strict=True), right_aligned)
 
 
 def _cell(value: Any, spec: str) -> str:

@@ -1,5 +1,6 @@
 """One search from table to subgroup: check, encode, search, verify, decode."""
 
+import math
 import resource
 import time
 from collections.abc import Callable, Iterable, Mapping
@@ -23,6 +24,7 @@ from csd.model.constraints import (
 )
 from csd.model.decoding import box_of, decode
 from csd.model.encoding import encode
+from csd.model.objectives import Objective, WRAcc
 from csd.model.problem import Outcome, Problem, Status
 from csd.search.registry import METHODS, get_method
 
@@ -44,8 +46,8 @@ class Progress(NamedTuple):
 class Finding:
     """A subgroup and how it was found.
 
-    `upper_bound` is on the search's objective: nWRAcc, or for an alternative the Hamming
-    similarity. Without an answer, `found` is false and the subgroup is empty.
+    `quality`, `upper_bound` and `gap` are in the units of the search's objective. Without an
+    answer, `found` is false and the subgroup is empty.
     """
 
     subgroup: Subgroup
@@ -58,12 +60,8 @@ class Finding:
     message: str = ""
     interrupted: bool = False
     found: bool = True
-
-    def gap(self, reached: Callable[[], float]) -> float | None:
-        """From the objective's value, which only an open search needs, to the bound."""
-        if not self.found or self.upper_bound is None:
-            return None
-        return 0.0 if self.status == "optimal" else max(self.upper_bound - reached(), 0.0)
+    quality: float = math.nan
+    gap: float | None = None
 
 
 class Stopwatch:
@@ -86,6 +84,8 @@ class Search:
     constraints: Constraints | None = None
     options: Mapping[str, Any] = field(default_factory=dict)
     progress: Callable[[Progress], None] | None = None
+    # Answer with the bounds as printed, so that every form of a rule agrees on new rows too.
+    rounds_bounds: bool = False
 
     def find(self, table: Table, target: Target) -> Finding:
         self.check(["numeric"] if target.kind == "numeric" else [])
@@ -93,17 +93,11 @@ class Search:
         if target.is_constant():
             raise ValueError("the target has only one class among the rows that count")
         table, target = counted_rows(table, target)
-        n_jobs = self.options.get("n_jobs") if self.method in METHODS else None
-        problem = self.pose(encode(table, target.weights(), n_threads(n_jobs)), target)
-        if (scale := problem.trivial_bound) == 0:
-            raise ValueError("the sample weights are so uneven that only one class counts")
-        finding = self.solve(problem, lambda weight: weight / scale, stopwatch)
-        if finding.found and finding.upper_bound is not None:
-            # Rounded weights must not put the bound a hair beside the recomputed quality.
-            quality = target.quality(finding.subgroup.contains(table))
-            bound = quality if finding.status == "optimal" else max(finding.upper_bound, quality)
-            finding = replace(finding, upper_bound=bound)
-        return finding
+        objective = self.objective(target)
+        return self.solve(self.pose(table, objective), objective, stopwatch)
+
+    def objective(self, target: Target) -> Objective:
+        return WRAcc(target)
 
     def check(self, needs: Iterable[str] = ()) -> None:
         """Refuse settings that are invalid, or that the method would have to ignore."""
@@ -120,40 +114,47 @@ class Search:
             self._require(need)
         method.load()
 
-    def pose(self, problem: Problem, target: Target | None) -> Problem:
+    def pose(self, table: Table, objective: Objective) -> Problem:
         """The problem with this search's constraints, if the method can take its data."""
+        n_jobs = self.options.get("n_jobs") if self.method in METHODS else None
+        problem, target = encode(table, objective.weights, n_threads(n_jobs)), objective.target
         for need, columns in (
             ("nominal", problem.nominal),
             ("missing", problem.has_missing),
         ):
             if columns.any():
                 self._require(need, f" (column {problem.table.names[columns.argmax()]!r})")
-        if target is not None and target.sample_weight is not None:
+        if target.sample_weight is not None:
             self._require("sample_weight")
         k = None if self.k is None else int(self.k)
         return problem.under(encode_constraints(self.constraints, k, problem, target))
 
-    def solve(
-        self, problem: Problem, objective: Callable[[int], float], stopwatch: Stopwatch
-    ) -> Finding:
-        """Run the method. `objective` turns a box's weight into the figure that users see."""
+    def solve(self, problem: Problem, objective: Objective, stopwatch: Stopwatch) -> Finding:
+        """Run the method, then verify, decode and measure its answer."""
         started = stopwatch.wall()
         outcome = self._run(problem, objective)
         search_time = stopwatch.wall() - started
         message = outcome.message
+        bound = None if outcome.bound is None else objective.quality_at(outcome.bound)
+        quality, gap = math.nan, None
         if outcome.box is None:
             subgroup = answer = Subgroup(empty=True)
             message = message or self._why_no_answer(problem, outcome.status)
         else:
             answer = self._decode(problem, outcome.box)
-            self._verify(problem, answer, outcome)
-            subgroup = with_short_bounds(
-                answer, problem.table, problem.constraints.min_excluded > 1
-            )
+            quality = objective.quality(self._verified_members(problem, answer, outcome))
+            each_alone = problem.constraints.min_excluded > 1
+            subgroup = with_short_bounds(answer, problem.table, each_alone)
+            if bound is not None:
+                # Rounded weights must not put the upper bound a hair beside the quality.
+                bound = quality if outcome.status == "optimal" else max(bound, quality)
+                gap = bound - quality
         return Finding(
-            subgroup=subgroup,
+            subgroup=subgroup.rounded() if self.rounds_bounds else subgroup,
             status=outcome.status,
-            upper_bound=None if outcome.bound is None else objective(outcome.bound),
+            quality=quality,
+            upper_bound=bound,
+            gap=gap,
             incumbents=tuple(
                 (at, answer if box is outcome.box else self._decode(problem, box))
                 for at, box in outcome.incumbents
@@ -166,14 +167,14 @@ class Search:
             found=outcome.box is not None,
         )
 
-    def _run(self, problem: Problem, objective: Callable[[int], float]) -> Outcome:
+    def _run(self, problem: Problem, objective: Objective) -> Outcome:
         if reason := contradiction(problem):
             return Outcome(None, "infeasible", message=f"no subgroup is possible: {reason}")
         method = get_method(self.method)
         options = {**method.options, **self.options}
         if (progress := self.progress) and "proof" in method.capabilities:
             options["progress"] = lambda *weights: progress(
-                Progress(*(None if weight is None else objective(weight) for weight in weights))
+                Progress(*(None if w is None else objective.quality_at(w) for w in weights))
             )
         answer = method.load()(problem, **options)
         if isinstance(answer, Box | Subgroup):
@@ -197,18 +198,22 @@ class Search:
         )
         return Subgroup(tuple(conditions), decoded.empty)
 
-    def _verify(self, problem: Problem, subgroup: Subgroup, outcome: Outcome) -> None:
-        """Trust no search: check its answer against the constraints and against its own bound."""
+    def _verified_members(
+        self, problem: Problem, subgroup: Subgroup, outcome: Outcome
+    ) -> np.ndarray:
+        """Trust no search: check its answer against the constraints and its upper bound."""
         box = outcome.box if isinstance(outcome.box, Box) else box_of(problem, subgroup)
         label = get_method(self.method).label
         if broken := problem.violations(box):
             raise RuntimeError(f"{label} returned '{subgroup}', which breaks {', '.join(broken)}")
-        if not np.array_equal(subgroup.contains(problem.table), problem.members(box)):
+        members = subgroup.contains(problem.table)
+        if not np.array_equal(members, problem.members(box)):
             raise RuntimeError(f"'{subgroup}' does not select the rows of {label}'s answer")
         if outcome.bound is not None:
-            gap = outcome.bound - problem.weight(box)
+            gap = outcome.bound - int(problem.weights @ members)
             if gap < 0 or (gap > 0 and outcome.status == "optimal"):
                 raise RuntimeError(f"{label} returned '{subgroup}', which contradicts its bound")
+        return members
 
     def _require(self, need: str, where: str = "") -> None:
         method = get_method(self.method)

@@ -13,7 +13,7 @@ from csd._utils import parameters
 from csd.data.table import Table
 from csd.data.target import Target
 from csd.description.subgroup import Subgroup
-from csd.discovery.results import mean_of
+from csd.discovery.scoring import score
 from csd.discovery.search import Search, counted_rows
 
 Seed = int | np.random.RandomState | None
@@ -28,8 +28,17 @@ _TIE = 1e-12
 class HeldOut:
     """How the rule found on a part of the rows does on the others.
 
-    `subgroup` is that rule, and may differ from the one found on all rows. Of the `rows` held
-    out, `size` are in it, at a positive `rate` (or mean) against their `base_rate`.
+    Attributes
+    ----------
+    nwracc, low, high, confidence : float
+        Its nWRAcc on the held-out rows, with an interval at that level.
+    train_nwracc : float
+    subgroup : Subgroup
+        That rule, which may differ from the one found on all rows.
+    rows, size : int
+        How many rows were held out, and how many of them it selects.
+    rate, base_rate : float
+        The positive rate, or mean, of those it selects and of all held out.
     """
 
     nwracc: float
@@ -108,17 +117,18 @@ def held_out(
     subgroup, train_nwracc = _run(search, table.take(~is_held), target.take(~is_held))
     members, held = subgroup.contains(table.take(is_held)), target.take(is_held)
     low, high = nwracc_interval(held, members, confidence)
+    scores = score(members, held)
     return HeldOut(
-        nwracc=held.quality(members),
+        nwracc=scores.nwracc,
         low=low,
         high=high,
         confidence=confidence,
         train_nwracc=train_nwracc,
         subgroup=subgroup,
         rows=len(members),
-        size=int(np.count_nonzero(members)),
-        rate=mean_of(held.take(members)),
-        base_rate=mean_of(held),
+        size=scores.size,
+        rate=scores.rate,
+        base_rate=scores.base_rate,
     )
 
 
@@ -142,13 +152,13 @@ def permutation_test(
     if observed is None:
         _, quality = _run(search, table, target)
     else:
-        quality = target.quality(observed.contains(table))
+        quality = target.nwracc(observed.contains(table))
     shuffled = []
-    for done in range(1, n + 1):
-        order = random.permutation(table.n_rows)
-        shuffled.append(_run(search, table, target.take(order))[1])
+    for done in range(n):
         if progress:
             progress(done, n)
+        order = random.permutation(table.n_rows)
+        shuffled.append(_run(search, table, target.take(order))[1])
     # The real target counts as one more shuffle, which makes the test exact for any n.
     as_good = 1 + sum(other >= quality - _TIE for other in shuffled)
     return PermutationTest(as_good / (n + 1), quality, tuple(shuffled))
@@ -164,10 +174,10 @@ def nwracc_interval(target: Target, members: np.ndarray, confidence: float) -> t
     """
     z = NormalDist().inv_cdf((1 + confidence) / 2)
     weights = target.sample_weight
-    excess = (target.values - mean_of(target)) * (1 if weights is None else weights)
+    excess = (target.values - target.mean()) * (1 if weights is None else weights)
     is_above = excess > 0
     excess /= excess[is_above].sum()
-    estimate = target.quality(members)
+    estimate = target.nwracc(members)
 
     below_gain, above_gain = _wilson_margins(excess[is_above], members[is_above], z)
     below_loss, above_loss = _wilson_margins(-excess[~is_above], members[~is_above], z)
@@ -191,7 +201,7 @@ def _wilson_margins(weights: np.ndarray, members: np.ndarray, z: float) -> tuple
 
 def _strata(target: Target) -> tuple[np.ndarray, np.ndarray]:
     counts = True if target.sample_weight is None else target.sample_weight > 0
-    is_above = target.values > mean_of(target)
+    is_above = target.values > target.mean()
     return np.flatnonzero(is_above & counts), np.flatnonzero(~is_above & counts)
 
 
@@ -199,7 +209,7 @@ def _run(search: Search, table: Table, target: Target) -> tuple[Subgroup, float]
     finding = replace(search, progress=None).find(table, target)
     if finding.interrupted:
         raise KeyboardInterrupt  # A search cut short would bias the figure.
-    return finding.subgroup, target.quality(finding.subgroup.contains(table))
+    return finding.subgroup, target.nwracc(finding.subgroup.contains(table))
 
 
 def _scaled(search: Search, n_rows: int, n_kept: int) -> Search:

@@ -1,48 +1,50 @@
-"""What to warn of after a search: it was cut short, or its rule easily fits chance."""
+"""Columns that mislead a search: they fit chance, or give the target away."""
 
-import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from csd.data.columns import Column
 from csd.data.table import Table
-from csd.description.conditions import Categories
-from csd.discovery.search import Finding
+from csd.data.target import Target
+from csd.description.subgroup import Subgroup
+from csd.model.objectives import WRAcc
 
 _MANY_CATEGORIES = 20
 _FEW_ROWS_EACH = 20
+_FEWEST_ROWS = 20
+_GIVEAWAY = 0.98  # Of the quality that the target itself would reach.
 
 
-def has_thin_categories(column: Column) -> bool:
-    """Among many small categories, some always have a high rate by chance."""
-    if column.kind != "nominal":
+def thin_columns(subgroups: Iterable[Subgroup], table: Table) -> Iterator[tuple[str, int]]:
+    """The subgroups' columns with many small categories, and how many those are.
+
+    Some such categories always have a high rate by chance.
+    """
+    used = {name for subgroup in subgroups for name in subgroup.features}
+    for column in table.columns:
+        if column.kind == "nominal" and column.name in used:
+            sizes = _category_sizes(column)
+            if len(sizes) > _MANY_CATEGORIES and sizes.mean() < _FEW_ROWS_EACH:
+                yield column.name, len(sizes)
+
+
+def gives_target_away(column: Column, target: Target) -> bool:
+    """Does one threshold or one set of categories (nearly) reproduce the target?"""
+    if len(target.values) < _FEWEST_ROWS:
         return False
-    sizes = _category_sizes(column)
-    return len(sizes) > _MANY_CATEGORIES and bool(sizes.mean() < _FEW_ROWS_EACH)
-
-
-def answers(findings: Iterable[Finding], table: Table) -> list[Finding]:
-    """The findings that have a subgroup. Warnings point at the line that called an estimator."""
-    found = []
-    for finding in findings:
-        if not finding.found:
-            warnings.warn(finding.message, stacklevel=3)
-            continue
-        if finding.interrupted:
-            message = "the search was interrupted; this is its best subgroup so far"
-            warnings.warn(message, stacklevel=3)
-        found.append(finding)
-    listed = {c.position for f in found for c in f.subgroup.conditions if isinstance(c, Categories)}
-    for position in sorted(listed):
-        if has_thin_categories(column := table.columns[position]):
-            warnings.warn(
-                f"column {column.name!r} has {len(_category_sizes(column)):,} categories of few "
-                "rows each, which easily fit chance; drop it if it is an identifier, or convert "
-                "it if it holds numbers or dates as text",
-                stacklevel=3,
-            )
-    return found
+    levels, codes = np.unique(column.values, return_inverse=True)  # Missing values are one level.
+    weights = WRAcc(target).weights
+    sums = np.bincount(codes, weights)
+    if column.kind == "nominal":
+        if len(levels) > len(codes) / 5:  # Tiny categories fit any target.
+            return False
+        best = sums[sums > 0].sum()
+    else:
+        missing_weight = weights[column.missing()].sum()
+        below = np.cumsum(np.bincount(codes, weights * ~column.missing()))
+        best = max(below.max(), (below[-1] - below).max(), below[-1], 0) + max(missing_weight, 0)
+    return bool(best >= _GIVEAWAY * weights[weights > 0].sum())
 
 
 def _category_sizes(column: Column) -> np.ndarray:

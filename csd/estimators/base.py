@@ -1,10 +1,9 @@
-"""What all estimators share: scikit-learn's interface over one `Search`."""
+"""What all estimators share: scikit-learn's interface over `discover`."""
 
 import warnings
-from collections.abc import Iterable, Sized
+from collections.abc import Sized
 from dataclasses import replace
 from html import escape
-from inspect import cleandoc
 from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
@@ -12,43 +11,21 @@ from sklearn.base import BaseEstimator
 from sklearn.exceptions import DataConversionWarning, NotFittedError, UndefinedMetricWarning
 from sklearn.utils import ClassifierTags, RegressorTags, Tags
 
+from csd._utils.parameters import whole_number
 from csd.data.table import Table, as_table, pick_columns
 from csd.data.target import Target, binary_target, check_sample_weight, numeric_target, target_like
 from csd.description.subgroup import Subgroup
 from csd.discovery import significance
-from csd.discovery.alternatives import Dissimilarity, find_alternatives
-from csd.discovery.covering import find_cover
-from csd.discovery.results import Results, mean_of, summarise
+from csd.discovery.alternatives import Dissimilarity
+from csd.discovery.pipeline import Answer, Request, discover
+from csd.discovery.results import Results
 from csd.discovery.search import Finding, Search
-from csd.discovery.warnings import answers
+from csd.discovery.warnings import thin_columns
+from csd.estimators import docstrings
 from csd.model.constraints import Constraints
 from csd.search.registry import METHODS
 
 TargetKind = Literal["binary", "numeric"]
-
-_SHARED_DOC = """
-    k : int, optional
-        The most features that the rule may restrict. None is no limit.
-    constraints : Constraints, optional
-        Further conditions on the subgroup. One that the method cannot honour is refused.
-    positive : label, optional
-        The label to capture, against all others. By default it is 1 (True) of 0 and 1,
-        and otherwise the rarer of two labels.
-    target : {"binary", "numeric"}
-        With "numeric", the subgroup is large and has a high mean of y.
-
-    Attributes
-    ----------
-    subgroup_ : Subgroup
-        The rule. It is empty if the search has no answer.
-    status_ : {"optimal", "timeout", "heuristic", "infeasible", "memory"}
-    upper_bound_ : float or None
-        A proven bound on the training nWRAcc of any admissible subgroup.
-    incumbents_ : list of (float, Subgroup)
-        Each improvement of an anytime search, with its time in seconds.
-    classes_, positive_ : all labels of a binary target, and the one captured.
-    n_features_in_, feature_names_in_ : as everywhere in scikit-learn.
-    """
 
 
 class SubgroupEstimator(BaseEstimator):
@@ -72,12 +49,24 @@ class SubgroupEstimator(BaseEstimator):
         super().__init_subclass__(**kwargs)
         if method is not None:
             cls._method = method
-            cls.__doc__ = f"{cleandoc(cls.__doc__ or '')}\n{cleandoc(_SHARED_DOC)}"
+            cls.__doc__ = docstrings.of_class(cls)
 
+    @docstrings.filled
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
-        """Search for the subgroup. X is an array, a DataFrame or an Arrow table."""
+        """Search for the subgroup. The data is not altered.
+
+        Parameters
+        ----------
+        {X}
+        {y}
+        {sample_weight}
+
+        Returns
+        -------
+        self
+        """
         table, target = self._data(X, y, sample_weight)
-        finding = self._search().find(table, target)
+        [finding] = _warned(discover(table, target, self._request())).findings
         self._remember_columns(X, table)
         if target.kind == "binary":
             self._remember_labels(y, target)
@@ -85,27 +74,48 @@ class SubgroupEstimator(BaseEstimator):
             self._remember_means(finding.subgroup.contains(table), target)
         self._target = Target(target.kind, np.empty(0), None, target.positive, target.classes)
         self._finding = finding
-        self._gap = finding.gap(lambda: target.quality(finding.subgroup.contains(table)))
         self.subgroup_ = finding.subgroup
         self.status_ = finding.status
         self.upper_bound_ = finding.upper_bound
         self.incumbents_ = list(finding.incumbents)
-        answers([finding], table)  # For its warnings.
         return self
 
+    @docstrings.filled
     def predict(self, X: Any) -> np.ndarray:
-        """The positive label inside the subgroup, and the commonest other one outside.
+        """Predict by whether each row is in the subgroup.
 
-        For a numeric target, the training mean inside or outside.
+        Parameters
+        ----------
+        {X}
+
+        Returns
+        -------
+        ndarray
+            The positive label inside, and the commonest other one outside. For a numeric
+            target, the training mean inside or outside.
         """
         members = self._members(X)
         return self._predictions[members.astype(np.intp)]
 
+    @docstrings.filled
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
-        """The subgroup's nWRAcc on these rows: 1 is perfect, and 0 is chance."""
-        members = self._members(X)
-        return self._fitted_target(y, sample_weight, len(members)).quality(members)
+        """Measure the subgroup on these rows.
 
+        Parameters
+        ----------
+        {X}
+        {y}
+        {sample_weight}
+
+        Returns
+        -------
+        float
+            nWRAcc: 1 is perfect, and 0 is chance. NaN if `y` is constant.
+        """
+        members = self._members(X)
+        return self._fitted_target(y, sample_weight, len(members)).nwracc(members)
+
+    @docstrings.filled
     def alternatives(
         self,
         X: Any,
@@ -116,11 +126,28 @@ class SubgroupEstimator(BaseEstimator):
         y: Any = None,
         sample_weight: Any = None,
     ) -> list[Subgroup]:
-        """`n` other descriptions of the rows of X that `subgroup_` holds.
+        """Describe the rows that `subgroup_` holds with other features.
 
-        Each leaves out `tau` features of the original and of every earlier alternative or,
-        if "symmetric", differs from each in `tau` features. Only constraints on precision and
-        recall need `y`. If no further alternative exists, the list ends early with a warning.
+        Parameters
+        ----------
+        {X}
+        n : int
+            How many. If no further alternative exists, the list ends early with a warning.
+        {tau}
+        y : array-like, optional
+            Needed only under constraints on precision or recall.
+        {sample_weight}
+
+        Returns
+        -------
+        list of Subgroup
+            Without the original.
+
+        Examples
+        --------
+        {example_data}
+        >>> Beam(k=1).fit(X, y).alternatives(X, n=1, tau=1)
+        [<Subgroup: visits <= 4>]
         """
         _refuse_data_as_count(n, "y")
         table = self._training_columns(X)
@@ -129,16 +156,38 @@ class SubgroupEstimator(BaseEstimator):
             target = Target("numeric", np.zeros(table.n_rows), weights)
         else:
             target = self._fitted_target(y, sample_weight, table.n_rows)
-        findings = self._alternatives(table, target, n, tau, dissimilarity)
-        return [finding.subgroup for finding in answers(findings, table)]
+        request = self._request(alternatives=n, tau=tau, dissimilarity=dissimilarity)
+        answer = _warned(discover(table, target, request, [self._original()]), n_known=1)
+        return [finding.subgroup for finding in answer.found[1:]]
 
+    @docstrings.filled
     def cover(self, X: Any, y: Any, n: int = 3, *, sample_weight: Any = None) -> list[Subgroup]:
-        """Up to `n` subgroups, each found on the rows that no earlier one holds. Needs no fit."""
-        _refuse_data_as_count(n, "sample_weight")
-        table, target = self._data(X, y, sample_weight)
-        findings = find_cover(self._search(), table, target, n)
-        return [finding.subgroup for finding in answers(findings, table)]
+        """Find subgroups, each on the rows that no earlier one holds. Needs no fit.
 
+        Parameters
+        ----------
+        {X}
+        {y}
+        n : int
+            The most subgroups. Constraints refer to the rows that are left.
+        {sample_weight}
+
+        Returns
+        -------
+        list of Subgroup
+
+        Examples
+        --------
+        {example_data}
+        >>> Beam(k=1).cover(X, (X.age < 25) | (X.age > 50))
+        [<Subgroup: age >= 50>, <Subgroup: age <= 22>]
+        """
+        _refuse_data_as_count(n, "sample_weight")
+        request = self._request(cover=whole_number("the number of subgroups", n))
+        answer = _warned(discover(*self._data(X, y, sample_weight), request))
+        return [finding.subgroup for finding in answer.found]
+
+    @docstrings.filled
     def results(
         self,
         X: Any,
@@ -149,18 +198,36 @@ class SubgroupEstimator(BaseEstimator):
         dissimilarity: Dissimilarity = "deselection",
         sample_weight: Any = None,
     ) -> Results:
-        """A table of the figures on these rows, for `subgroup_` and so many alternatives."""
+        """Tabulate the figures of `subgroup_` on these rows.
+
+        Parameters
+        ----------
+        {X}
+        {y}
+        alternatives : int
+            How many alternatives to find and add.
+        {tau}
+        {sample_weight}
+
+        Returns
+        -------
+        Results
+            A sequence of `Result` that prints as a table, and has `to_frame()`.
+
+        Examples
+        --------
+        {example_data}
+        >>> Beam(k=1).fit(X, y).results(X, y)
+        size  positives    rate  base rate  nWRAcc  status     rule
+           3          3  100.0%      50.0%   1.000  heuristic  age >= 40
+        """
         table = self._training_columns(X)
         target = self._fitted_target(y, sample_weight, table.n_rows)
-        findings = [self._finding]
-        if alternatives != 0:
-            findings += answers(
-                self._alternatives(table, target, alternatives, tau, dissimilarity), table
-            )
-        first, *others = summarise(findings, table, target)
-        # The gap belongs to the training rows, and these may be others.
-        return Results([replace(first, gap=self._gap), *others])
+        request = self._request(alternatives=alternatives, tau=tau, dissimilarity=dissimilarity)
+        known = [self._finding if alternatives == 0 else self._original()]
+        return _warned(discover(table, target, request, known), n_known=1).results
 
+    @docstrings.filled
     def held_out(
         self,
         X: Any,
@@ -171,7 +238,29 @@ class SubgroupEstimator(BaseEstimator):
         random_state: significance.Seed = 0,
         sample_weight: Any = None,
     ) -> significance.HeldOut:
-        """Search without a `share` of the rows, and score on those. Needs no fit."""
+        """Search without some of the rows, and score the rule on those. Needs no fit.
+
+        Parameters
+        ----------
+        {X}
+        {y}
+        share : float
+            The share to hold out, of each class.
+        confidence : float
+            The level of the interval around the held-out nWRAcc.
+        {random_state}
+        {sample_weight}
+
+        Returns
+        -------
+        HeldOut
+
+        Examples
+        --------
+        {example_data}
+        >>> Beam(k=1).held_out(pd.concat([X] * 10), y * 10).nwracc
+        1.0
+        """
         return significance.held_out(
             self._search(),
             *self._data(X, y, sample_weight),
@@ -180,6 +269,7 @@ class SubgroupEstimator(BaseEstimator):
             seed=random_state,
         )
 
+    @docstrings.filled
     def permutation_test(
         self,
         X: Any,
@@ -189,11 +279,36 @@ class SubgroupEstimator(BaseEstimator):
         random_state: significance.Seed = 0,
         sample_weight: Any = None,
     ) -> significance.PermutationTest:
-        """Compare the search on y with the same search on `n` shuffles of y. Needs no fit."""
+        """Compare the search on y with the same search on shuffles of y. Needs no fit.
+
+        Parameters
+        ----------
+        {X}
+        {y}
+        n : int
+            How many shuffles. The p-value is at least 1 / (n + 1).
+        {random_state}
+        {sample_weight}
+
+        Returns
+        -------
+        PermutationTest
+
+        Examples
+        --------
+        {example_data}
+        >>> Beam(k=1).permutation_test(X, y).p_value < 0.05  # Six rows prove nothing.
+        False
+        """
         _refuse_data_as_count(n, "sample_weight")
         return significance.permutation_test(
             self._search(), *self._data(X, y, sample_weight), n=n, seed=random_state
         )
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_gap" in state:  # Version 1 of a pickle keeps the gap beside the finding.
+            state["_finding"] = replace(state["_finding"], gap=state.pop("_gap"))
+        super().__setstate__(state)
 
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "subgroup_")
@@ -237,6 +352,9 @@ class SubgroupEstimator(BaseEstimator):
         options = {name: getattr(self, name) for name in METHODS[self._method].options}
         return Search(self._method, self.k, self.constraints, options)
 
+    def _request(self, **wanted: Any) -> Request:
+        return Request(self._search(), **wanted)
+
     def _data(self, X: Any, y: Any, sample_weight: Any) -> tuple[Table, Target]:
         table = as_table(X)
         if self.target == "binary":
@@ -276,8 +394,8 @@ class SubgroupEstimator(BaseEstimator):
         self._predictions = target.classes[[outside, inside]]
 
     def _remember_means(self, members: np.ndarray, target: Target) -> None:
-        means = [mean_of(target.take(rows)) for rows in (~members, members)]
-        self._predictions = np.nan_to_num(means, nan=mean_of(target))
+        means = [target.take(rows).mean() for rows in (~members, members)]
+        self._predictions = np.nan_to_num(means, nan=target.mean())
         self.__dict__.pop("classes_", None)
         self.__dict__.pop("positive_", None)
 
@@ -318,13 +436,26 @@ class SubgroupEstimator(BaseEstimator):
             )
         return target
 
-    def _alternatives(
-        self, table: Table, target: Target, n: int, tau: int, kind: Dissimilarity
-    ) -> Iterable[Finding]:
+    def _original(self) -> Finding:
         if not self._finding.found:
             raise ValueError(f"there is no original: {self._finding.message}")
-        original = [self.subgroup_]
-        return find_alternatives(self._search(), table, original, n, tau, kind, target)
+        return self._finding
+
+
+def _warned(answer: Answer, n_known: int = 0) -> Answer:
+    """Warn of what the new findings lack, at the line that called the estimator."""
+    new = answer.findings[n_known:]
+    messages = [finding.message for finding in new if not finding.found]
+    if answer.interrupted and not messages:
+        messages.append("the search was interrupted; this is its best subgroup so far")
+    messages += [
+        f"column {name!r} has {count:,} categories of few rows each, which easily fit chance; "
+        "drop it if it is an identifier, or convert it if it holds numbers or dates as text"
+        for name, count in thin_columns((finding.subgroup for finding in new), answer.table)
+    ]
+    for message in messages:
+        warnings.warn(message, stacklevel=3)
+    return answer
 
 
 def _has_names(X: Any) -> bool:

@@ -11,14 +11,26 @@ _BINS = METHODS["bsd"].options["bins"]
 
 
 class Exact(SubgroupEstimator, method="exact"):
-    """The best subgroup with a proof or, at the timeout, the best so far with a bound.
+    """The best subgroup with a proof or, at the timeout, the best so far with an upper bound.
 
     Parameters
     ----------
-    timeout : float or None
-        Seconds until the search returns its best subgroup so far. None is no limit.
+    {timeout}
     n_jobs : int
         How many cores to use.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_breast_cancer
+    >>> from csd import Exact
+    >>> X, y = load_breast_cancer(return_X_y=True, as_frame=True)
+    >>> model = Exact(k=2).fit(X, y)
+    >>> print(model.subgroup_)
+    worst area <= 950 and worst concave points <= 0.1423
+    >>> model.status_, round(model.score(X, y), 3)
+    ('optimal', 0.897)
+    >>> int(model.subgroup_.contains(X).sum())
+    355
     """
 
     def __init__(
@@ -164,8 +176,7 @@ class SMT(SubgroupEstimator, method="smt"):
 
     Parameters
     ----------
-    timeout : float or None
-        Seconds until the search returns its best subgroup so far. None is no limit.
+    {timeout}
     hook : callable, optional
         Takes the Z3 variables and returns your own constraints; see docs/solvers.md.
     categorical : {"set", "single", "one_hot", "ordinal"}
@@ -194,8 +205,7 @@ class MaxSAT(SubgroupEstimator, method="maxsat"):
 
     Parameters
     ----------
-    timeout : float or None
-        Seconds until the search returns its best subgroup so far. None is no limit.
+    {timeout}
     encoding : {"order", "appendix"}
         How bounds become Boolean variables; see docs/solvers.md.
     """
@@ -220,8 +230,7 @@ class MILP(SubgroupEstimator, method="milp"):
 
     Parameters
     ----------
-    timeout : float or None
-        Seconds until the search returns its best subgroup so far. None is no limit.
+    {timeout}
     """
 
     def __init__(

@@ -12,8 +12,9 @@ import numpy as np
 
 from csd._utils.parameters import share, whole_number
 from csd.data.table import Table, position_of
-from csd.data.target import Target, as_integers
+from csd.data.target import Target
 from csd.model.encoded_constraints import EncodedConstraints, Quota, RowLimit
+from csd.model.objectives import row_counts
 from csd.model.problem import Problem
 
 Feature = str | int
@@ -156,9 +157,7 @@ def _row_limits(constraints: Constraints, n_rows: int, target: Target | None) ->
             continue
         if target is None or target.kind != "binary":
             raise ValueError(f"{name} needs a binary target y")
-        counts = np.ones(n_rows, dtype=np.int64)
-        if target.sample_weight is not None:
-            counts = as_integers(target.sample_weight, _SAMPLE_WEIGHT_BUDGET)
+        counts = row_counts(target, _SAMPLE_WEIGHT_BUDGET)
         positives = counts * target.values
         if name == "min_precision":
             yield RowLimit(name, positives * least.denominator - counts * least.numerator, 0)

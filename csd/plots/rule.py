@@ -11,7 +11,6 @@ from csd.data.table import pick_columns
 from csd.data.target import Target, binary_target, numeric_target
 from csd.description.conditions import Condition, quoted
 from csd.description.subgroup import Subgroup
-from csd.discovery.results import mean_of
 from csd.discovery.search import counted_rows
 from csd.plots import style
 from csd.plots.fonts import legible
@@ -165,7 +164,7 @@ def _named(cuts: list[_Cut], features: Sequence[str]) -> list[_Cut]:
 
 
 def _classes(target: Target) -> tuple[_Class, _Class]:
-    mean = mean_of(target)
+    mean = target.mean()
     is_high = target.values > mean
     # A legend leaves out labels that start with an underscore.
     name = style.plain(quoted(target.name) if target.name.startswith("_") else target.name, 24)

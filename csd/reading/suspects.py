@@ -1,11 +1,10 @@
-"""Signs that a table will mislead: identifiers, misread columns, copies of rows or the target."""
+"""Signs that a table will mislead: identifiers, misread columns and copies of rows."""
 
 import re
 
 import numpy as np
 import pandas as pd
 
-from csd.data.columns import Column
 from csd.data.target import Target
 from csd.reading.dates import declared_date
 from csd.reading.numbers import unit_of
@@ -20,7 +19,6 @@ _MOST_UNITS = 5
 _MANY_COPIES = 0.1  # Of all rows.
 _LEAST_ROWS = 10
 _MANY_CATEGORIES = 20
-_GIVEAWAY = 0.98  # Of the quality that the target itself would reach.
 
 
 def looks_like_identifier(name: str, series: pd.Series) -> bool:
@@ -83,21 +81,3 @@ def count_copied_rows(features: pd.DataFrame, target: Target) -> int:
     random = np.random.default_rng(0)
     shuffled = {name: s.array[random.permutation(len(s))] for name, s in features.items()}
     return copies if copies > 3 * repeats(pd.DataFrame(shuffled), target.values) else 0
-
-
-def gives_target_away(column: Column, target: Target) -> bool:
-    """Does one threshold or one set of categories (nearly) reproduce the target?"""
-    if len(target.values) < 2 * _LEAST_ROWS:
-        return False
-    levels, codes = np.unique(column.values, return_inverse=True)  # Missing values are one level.
-    weights = target.weights()
-    sums = np.bincount(codes, weights)
-    if column.kind == "nominal":
-        if len(levels) > len(codes) / 5:  # Tiny categories fit any target.
-            return False
-        best = sums[sums > 0].sum()
-    else:
-        missing_weight = weights[column.missing()].sum()
-        below = np.cumsum(np.bincount(codes, weights * ~column.missing()))
-        best = max(below.max(), (below[-1] - below).max(), below[-1], 0) + max(missing_weight, 0)
-    return bool(best >= _GIVEAWAY * weights[weights > 0].sum())

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 import csd
+from csd.model.objectives import WRAcc
 from csd.search.peers.workers.protocol import peak_mb, send, timed
 from csd.study.storage.prepared import load
 
@@ -41,12 +42,11 @@ def _formulate(X: pd.DataFrame, y: pd.Series, k: int) -> None:
     from csd.data.table import as_table
     from csd.data.target import binary_target
     from csd.discovery.search import Search
-    from csd.model.encoding import encode
     from csd.search.solvers.smt import formulate
     from csd.search.solvers.smtlib import Encoding
 
     target = binary_target(y)
-    formulate(Encoding(Search("smt", k).pose(encode(as_table(X), target.weights()), target)))
+    formulate(Encoding(Search("smt", k).pose(as_table(X), WRAcc(target))))
 
 
 def _work(name: str) -> Callable[..., Any]:

@@ -62,7 +62,9 @@ def test_json_has_the_promised_fields_and_equals_the_saved_file():
 )
 def test_default_search(monkeypatch, flags, seconds):
     monkeypatch.setattr(settings, "EXACT_SECONDS", 3)
-    search = settings.plan_search(build_parser().parse_args(f"find f --target y {flags}".split()))
+    search = settings.plan_request(
+        build_parser().parse_args(f"find f --target y {flags}".split())
+    ).search
     assert (search.method, search.k, search.options) == ("exact", 3, {"timeout": seconds})
 
 

@@ -17,12 +17,12 @@ TABLE = as_table(np.arange(10)[:, None])
 Y = [1, 1, 1, 0, 0, 0, 0, 0, 0, 1]
 
 
-def finding(lower, upper, status="heuristic", bound=None):
-    return Finding(Subgroup((Range("x0", 0, lower, upper),)), status, bound)
+def finding(lower, upper, status="heuristic", bound=None, gap=None):
+    return Finding(Subgroup((Range("x0", 0, lower, upper),)), status, bound, gap=gap)
 
 
 def test_figures_of_an_original_and_its_alternative():
-    findings = [finding(None, 3, "timeout", 0.75), finding(None, 4, "timeout", 0.95)]
+    findings = [finding(None, 3, "timeout", 0.75, 1 / 6), finding(None, 4, "timeout", 0.95, 0.05)]
     results = summarise(findings, TABLE, binary_target(Y))
     assert results[0].to_dict() == {
         "rule": "x0 <= 3",
@@ -51,11 +51,10 @@ def test_figures_of_an_original_and_its_alternative():
     assert replace(results[0], gap=1e-6).verdict == "timeout, gap 0.001"
 
 
-def test_a_covers_gap_is_on_the_rows_left():
-    findings = [finding(None, 2, "optimal", 0.75), finding(2, 9, "timeout", 1.0)]
-    first, second = summarise(findings, TABLE, binary_target(Y), "cover")
-    assert (first.verdict, first.gap, first.new_rows) == ("proven best", 0, 3)
-    assert (second.size, second.new_rows, second.gap, second.nwracc) == (8, 7, 1, -0.5)
+def test_a_cover_counts_the_rows_that_each_subgroup_adds():
+    findings = [finding(None, 2), finding(2, 9)]
+    first, second = summarise(findings, TABLE, binary_target(Y), is_cover=True)
+    assert (first.new_rows, second.new_rows, second.size, second.nwracc) == (3, 7, 8, -0.5)
 
 
 def test_weighted_numeric_target_shows_means():

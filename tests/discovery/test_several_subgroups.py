@@ -29,7 +29,7 @@ def correlated(seed, n_rows=60):
 
 def with_alternatives(search, table, target, *arguments):
     original = search.find(table, target)
-    return [original, *find_alternatives(search, table, [original.subgroup], *arguments)]
+    return [original, *find_alternatives(search, table, target, [original.subgroup], *arguments)]
 
 
 @pytest.mark.parametrize("tau", [1, 2, 3, 4])
@@ -67,7 +67,7 @@ def test_symmetric_dissimilarity_counts_added_features_too():
     with pytest.raises(ValueError, match="Beam does not support the symmetric dissimilarity"):
         with_alternatives(Search("beam", 2), *data, 2, 3, "symmetric")
     with pytest.raises(ValueError, match="BSD does not support alternatives"):
-        find_alternatives(Search("bsd"), data[0], [Subgroup()], 1, 1)
+        next(find_alternatives(Search("bsd"), *data, [Subgroup()], 1, 1))
 
 
 @pytest.mark.parametrize("method", IN_PROCESS)
@@ -82,8 +82,8 @@ def test_alternatives_keep_the_other_constraints(method):
 @pytest.mark.parametrize("method", IN_PROCESS)
 @pytest.mark.parametrize("original", [Subgroup(), Subgroup(empty=True)], ids=str)
 def test_an_original_without_conditions_has_alternatives(method, original):
-    table, _ = correlated(0)
-    (finding,) = find_alternatives(Search(method, 2), table, [original], 1, 1)
+    table, target = correlated(0)
+    (finding,) = find_alternatives(Search(method, 2), table, target, [original], 1, 1)
     assert finding.found
     if method == "exact":
         assert finding.subgroup == original
@@ -111,7 +111,9 @@ def test_mors_under_k_judges_features_alone_or_greedily(greedy, features):
 def test_mors_alternatives_skip_the_features_that_tau_rules_out():
     original = Subgroup((Range("a", 0, upper=0), Range("b", 1, upper=0)))
     table = as_table(OVERLAPPING.assign(d=[0, 1, 0, 0, 0, 0, 0]))
-    (finding,) = find_alternatives(Search("mors", 2), table, [original], 1, 1)
+    (finding,) = find_alternatives(
+        Search("mors", 2), table, binary_target([1, 0] * 3 + [0]), [original], 1, 1
+    )
     assert finding.subgroup.features == ("a", "d")
 
 

@@ -59,7 +59,7 @@ def test_interval_covers_a_real_effect_without_being_idle(kind):
         return binary_target(random.random(n_rows) < rates, sample_weight=weights), members
 
     population, members = sample(500_000)
-    truth = population.quality(members)
+    truth = population.nwracc(members)
     intervals = [nwracc_interval(*sample(200), 0.95) for _ in range(600)]
     assert 0.93 <= np.mean([low <= truth <= high for low, high in intervals]) <= 0.99
 
@@ -82,7 +82,7 @@ def test_planted_rule_is_recovered_and_confirmed():
     assert "0 of 39" in str(test)
     estimate = model.held_out(X, y)
     assert estimate.confirmed
-    assert estimate.low < binary_target(y).quality(inside) < estimate.high
+    assert estimate.low < binary_target(y).nwracc(inside) < estimate.high
     assert estimate.rows == 200
     assert estimate.rate > 0.7 > 0.4 > estimate.base_rate
 

@@ -8,6 +8,7 @@ from csd._utils import threads
 from csd.data.columns import Column
 from csd.data.table import Table
 from csd.model.encoding import encode
+from csd.model.objectives import WRAcc
 from csd.search.heuristics import beam
 
 COLUMNS = {
@@ -41,8 +42,8 @@ def test_codes_are_ranks(kind, n_rows):
 def test_threads_change_nothing(seed, monkeypatch):
     monkeypatch.setattr(threads, "FEWEST_CELLS", 0)
     table, target = oracle.small_table(seed, 3000, 7, [6, 2000][seed % 2], mixed=seed < 3)
-    problem = encode(table, target.weights())
-    assert np.array_equal(encode(table, target.weights(), n_threads=3).codes, problem.codes)
+    problem = encode(table, WRAcc(target).weights)
+    assert np.array_equal(encode(table, WRAcc(target).weights, n_threads=3).codes, problem.codes)
     assert beam.search(problem, n_jobs=3) == beam.search(problem)
 
 

@@ -6,6 +6,7 @@ import pytest
 
 from csd.data.table import as_table
 from csd.data.target import binary_target
+from csd.discovery.warnings import gives_target_away
 from csd.reading import read_table, suspects
 
 EIGHT = [str(n) for n in range(1, 9)]
@@ -183,7 +184,5 @@ def test_columns_that_give_the_target_away():
             "tiny categories": [f"c{n}" for n in range(100)],
         }
     )
-    found = [
-        c.name for c in as_table(frame).columns if suspects.gives_target_away(c, binary_target(y))
-    ]
+    found = [c.name for c in as_table(frame).columns if gives_target_away(c, binary_target(y))]
     assert found == ["copy", "threshold", "gap"]

@@ -80,19 +80,19 @@ def test_the_positive_label_in_any_spelling(own, labels, positive):
 def test_rows_without_a_target_are_counted_and_ignored_columns_left_out(own, capsys):
     data = own("id,x,y\n1,1,0\n2,2,1\n3,3,\n4,4,0\n5,5,1\n", ignore=["id"])
     assert (list(data.table.names), data.table.n_rows) == (["x"], 4)
-    assert "left out 1 row(s) without a target" in capsys.readouterr().out
+    assert "dropped 1 row(s) without a value for 'y'" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(
     ("text", "entry", "message"),
     [
-        ("x,y\n1,0\n2,0\n", {}, "one class"),
-        ("x,y\n1,a\n2,b\n3,c\n", {}, "3 classes.*`positive: LABEL`"),
+        ("x,y\n1,0\n2,0\n", {}, "is 0 in every row"),
+        ("x,y\n1,a\n2,b\n3,c\n", {}, "3 labels.*`positive: LABEL`"),
         ("x,y\n1,0\n2,0\n3,1\n", {}, "too few for 2 folds"),
-        ("x,y\ninf,0\n2,0\n3,1\n4,1\n", {}, "'x' has infinite values"),
+        ("x,y\ninf,0\n2,0\n3,1\n4,1\n", {}, "line 2: column 'x' is infinite"),
         ("x,y\n", {}, "no rows|empty|no data"),
         ("x,late\n1,0\n2,1\n", {"target": "lat"}, "did you mean 'late'"),
-        ("x,y\n1,late\n2,early\n", {"positive": "lat"}, "no label 'lat'; did you mean 'late'"),
+        ("x,y\n1,late\n2,early\n", {"positive": "lat"}, "no label 'lat'.*; did you mean 'late'"),
     ],
 )
 def test_a_bad_table_is_named_with_its_fault(own, text, entry, message):

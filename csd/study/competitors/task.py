@@ -7,12 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from csd.discovery.pipeline import Request, discover
 from csd.discovery.search import Finding, Search
 from csd.search.peers.environments import InstallError
 from csd.search.peers.running import Fit, run_peer, worker_command
 from csd.search.registry import get_method
 from csd.study.competitors.methods import OURS, worker_of
 from csd.study.competitors.records import UNAVAILABLE, installed_python, write_result
+from csd.study.running.scoring import scores
 from csd.study.storage.formats import Row
 from csd.study.storage.prepared import Prepared, load
 
@@ -53,7 +55,8 @@ def _our_findings(train: Prepared, settings: dict[str, Any]) -> Iterator[Finding
         if (left := deadline - time.monotonic()) <= 0:
             return
         options = {"timeout": left} if "timeout" in method.options else {}
-        finding = Search(method.name, k, options=options).find(train.table, train.target)
+        request = Request(Search(method.name, k, options=options))
+        [finding] = discover(train.table, train.target, request).findings
         if finding.interrupted:
             raise KeyboardInterrupt
         if finding.status == "timeout" or time.monotonic() > deadline:
@@ -85,10 +88,7 @@ def _peer_fits(
 def _scored(fit: Fit | Finding, train: Prepared, test: Prepared) -> Row:
     return {
         "status": "finished",
-        "train_nwracc": train.target.quality(fit.subgroup.contains(train.table)),
-        "test_nwracc": test.target.quality(fit.subgroup.contains(test.table)),
+        **scores(fit.subgroup, train, test),
         "runtime": round(fit.runtime, 6),
         "wall_time": round(fit.wall_time, 6),
-        "rule": str(fit.subgroup),
-        "subgroup": fit.subgroup.to_json(),
     }

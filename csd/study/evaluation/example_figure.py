@@ -42,5 +42,5 @@ def example_subgroup(study: Study, figure: Figure) -> str:
     return (
         f"Found by Beam on the iris data: {subgroup}. Of its {members.sum()} flowers, "
         f"{positive[members].sum()} are versicolor, against {positive.sum()} of {len(positive)} "
-        f"overall (nWRAcc {target.quality(members):.2f})."
+        f"overall (nWRAcc {target.nwracc(members):.2f})."
     )

@@ -1,15 +1,18 @@
 """Reading a data set once, and fixing its positive class and its folds."""
 
+import re
 import zlib
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from csd._utils.parameters import suggestion
-from csd.data.table import as_table, position_of
-from csd.data.target import Target, binary_target
+from csd.data.target import Target
+from csd.reading import ReadOptions
+from csd.reading.dataset import Labelled, labelled_file, labelled_frame
+from csd.reading.labels import Aim
+from csd.reading.tables import read_raw
 from csd.study.planning.catalogue import look_up
 from csd.study.storage.prepared import Prepared, save
 
@@ -19,9 +22,10 @@ if TYPE_CHECKING:
 
 def prepare(dataset: "Dataset", output: Path) -> None:
     try:
-        prepared = _prepared(dataset)
+        data = _labelled(dataset)
+        prepared = Prepared(data.table, data.target, _folds(data.target, dataset))
     except ValueError as error:
-        raise ValueError(f"{dataset.path or dataset.name}: {error}") from None
+        raise ValueError(f"{dataset.path or dataset.name}: {_with_keys(error, dataset)}") from None
     save(prepared, output)
     print(
         f"{prepared.table.n_rows} rows, {len(prepared.table.columns)} features, "
@@ -29,32 +33,23 @@ def prepare(dataset: "Dataset", output: Path) -> None:
     )
 
 
-def _prepared(dataset: "Dataset") -> Prepared:
-    frame = _read(dataset).rename(columns=str)
-    for name in (dataset.target, *dataset.ignore):
-        position_of(name, list(frame.columns))
-    if unlabelled := int(frame[dataset.target].isna().sum()):
-        print(f"left out {unlabelled} row(s) without a target")
-        frame = frame[frame[dataset.target].notna()]
-    table = as_table(frame.drop(columns=[dataset.target, *dataset.ignore]))
-    for column in table.columns:
-        if column.values.dtype.kind == "f" and np.isinf(column.values).any():
-            raise ValueError(f"column {column.name!r} has infinite values")
-    labels = frame[dataset.target]
-    target = binary_target(labels, _positive(labels, dataset))
-    return Prepared(table, target, _folds(target, dataset))
-
-
-def _read(dataset: "Dataset") -> pd.DataFrame:
+def _labelled(dataset: "Dataset") -> Labelled:
+    aim = Aim(dataset.target, None if dataset.positive is None else str(dataset.positive))
+    if dataset.origin == "file":
+        options = ReadOptions(ignore=dataset.ignore, warn=print)
+        return labelled_file(read_raw(str(dataset.path), options), aim, options)
     if dataset.origin == "sklearn":
         from sklearn import datasets
 
-        return getattr(datasets, f"load_{dataset.name}")(as_frame=True).frame
-    assert dataset.path
-    if dataset.origin == "file":
-        from csd.reading import read_table
+        frame = getattr(datasets, f"load_{dataset.name}")(as_frame=True).frame
+    else:
+        frame = _read_pmlb(dataset)
+    # The paper takes the rarer label, whatever it is called, and on a tie that of the first row.
+    rarer = frame[aim.target].value_counts(sort=False).idxmin()
+    return labelled_frame(frame, Aim(aim.target, aim.positive or str(rarer)), print)
 
-        return read_table(dataset.path)
+
+def _read_pmlb(dataset: "Dataset") -> pd.DataFrame:
     try:
         frame = pd.read_csv(dataset.path, sep="\t")
     except (EOFError, OSError, zlib.error) as error:
@@ -69,34 +64,19 @@ def _read(dataset: "Dataset") -> pd.DataFrame:
     return frame
 
 
-def _positive(labels: pd.Series, dataset: "Dataset") -> Any:
-    counts = labels.value_counts(sort=False)  # In the order of first appearance.
-    if dataset.positive is None:
-        if len(counts) > 2 and dataset.origin != "pmlb":
-            raise ValueError(
-                f"the target has {len(counts):,} classes; set one against the rest with "
-                "`positive: LABEL` in the data set's entry"
-            )
-        # The paper takes the minority, whatever it is called.
-        return counts.idxmin() if dataset.origin == "pmlb" else None
-    # YAML and the file need not agree on whether a label is text, a number or a truth value.
-    for spelling in (str, _loosely):
-        for label in counts.index.tolist():
-            if spelling(label) == spelling(dataset.positive):
-                return label
-    hint = suggestion(dataset.positive, map(str, counts.index))
-    if isinstance(dataset.positive, bool):
-        hint = "; YAML reads yes and no as truth values unless they are in quotes"
-    raise ValueError(f"the target has no label {dataset.positive!r}{hint}")
-
-
-def _loosely(label: Any) -> str:
-    return str(label).lower().removesuffix(".0")
+def _with_keys(error: ValueError, dataset: "Dataset") -> str:
+    """The reader's messages name the flags of `csd find`, where an entry has keys."""
+    message = re.sub(r"--positive (\S+)", r"`positive: \1` in the data set's entry", str(error))
+    if isinstance(dataset.positive, bool) and "has no label" in message:
+        message += "; YAML reads yes and no as truth values unless they are in quotes"
+    return message
 
 
 def _folds(target: Target, dataset: "Dataset") -> np.ndarray:
     from sklearn.model_selection import StratifiedKFold
 
+    if target.kind == "numeric":
+        raise ValueError("the target has many values; choose one with --positive LABEL")
     labels = target.values.astype(np.int64)
     if (rarer := np.bincount(labels).min()) < dataset.folds:
         raise ValueError(f"the rarer class has {rarer} row(s), too few for {dataset.folds} folds")

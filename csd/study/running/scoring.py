@@ -1,9 +1,9 @@
-"""A subgroup's figures, recomputed from its description."""
+"""A subgroup's columns in the study's results."""
 
 import math
 
 from csd.description.subgroup import Subgroup
-from csd.metrics import hamming, jaccard
+from csd.discovery.scoring import score
 from csd.study.storage.formats import Row
 from csd.study.storage.prepared import Prepared
 
@@ -11,16 +11,13 @@ from csd.study.storage.prepared import Prepared
 def scores(
     subgroup: Subgroup, train: Prepared, test: Prepared, original: Subgroup | None = None
 ) -> Row:
-    members = subgroup.contains(train.table)
-    row = {
-        "train_nwracc": train.target.quality(members),
-        "test_nwracc": test.target.quality(subgroup.contains(test.table)),
+    imitated = None if original is None else original.contains(train.table)
+    trained = score(subgroup.contains(train.table), train.target, imitated)
+    return {
+        "train_nwracc": trained.nwracc,
+        "test_nwracc": score(subgroup.contains(test.table), test.target).nwracc,
+        "hamming": trained.hamming,
+        "jaccard": None if math.isnan(trained.jaccard or 0) else trained.jaccard,
         "rule": str(subgroup),
         "subgroup": subgroup.to_json(),
     }
-    if original is not None:
-        original_members = original.contains(train.table)
-        overlap = jaccard(members, original_members)
-        row["hamming"] = hamming(members, original_members)
-        row["jaccard"] = None if math.isnan(overlap) else overlap
-    return row

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from csd.description.subgroup import Subgroup
+from csd.discovery.pipeline import Answer, Request, discover
 from csd.discovery.search import Finding, Search
 from csd.study.running.scoring import scores
 from csd.study.storage.formats import (
@@ -31,35 +32,28 @@ def run_task(data: Path, output: Path, settings: dict[str, Any]) -> None:
     tau, n_alternatives = settings["tau"], settings["n_alternatives"]
     progress = progress_file(output)
     rows = read_task(progress) if is_whole(progress) else []
-    subgroups = [Subgroup.from_json(row["subgroup"]) for row in rows]
+    known = [Finding(Subgroup.from_json(row["subgroup"]), row["status"]) for row in rows]
     if rows:
         print(f"continuing after {len(rows)} subgroup(s) found earlier")
 
-    def record(finding: Finding) -> None:
-        if finding.interrupted:
-            raise KeyboardInterrupt  # Its status says timeout, but it is not a result.
+    def record(answer: Answer) -> None:
+        finding = answer.findings[-1]
         if finding.status == "timeout" and finding.message.startswith(_SOLVER_FAILURES):
             raise RuntimeError(finding.message)
         row = _row(finding, settings, None if tau is None else len(rows))
         rows.append(row)
         print(f"{finding.status}: {finding.message or finding.subgroup}")
         if finding.found:
-            subgroups.append(finding.subgroup)
-            original = None if tau is None else subgroups[0]
+            original = None if tau is None else answer.findings[0].subgroup
             row.update(scores(finding.subgroup, train, test, original))
             # A search without a timeout is quicker to repeat than to save.
             is_slow = "timeout" in search.options or ":" in search.method
             if is_slow and len(rows) <= n_alternatives:
                 write_task(progress, rows)
 
-    if not rows:
-        record(search.find(train.table, train.target))
-    if subgroups and tau is not None:
-        from csd.discovery.alternatives import find_alternatives
-
-        missing = n_alternatives + 1 - len(rows)
-        for finding in find_alternatives(search, train.table, subgroups, missing, tau):
-            record(finding)
+    request = Request(search) if tau is None else Request(search, n_alternatives, tau)
+    if discover(train.table, train.target, request, known, record).interrupted:
+        raise KeyboardInterrupt  # The search's status says timeout, but it is not a result.
     write_task(output, rows)
     progress.unlink(missing_ok=True)
 

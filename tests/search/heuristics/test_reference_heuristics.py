@@ -23,7 +23,7 @@ def test_training_quality_equals_the_reference(pmlb_dir, method):
     for row in rows.itertuples():
         table, target, _, _ = oracle.pmlb_fold(pmlb_dir, row.dataset)
         subgroup = Search(method, as_k(row.k)).find(table, target).subgroup
-        if abs(target.quality(subgroup.contains(table)) - row.train_nwracc) > 1e-9:
+        if abs(target.nwracc(subgroup.contains(table)) - row.train_nwracc) > 1e-9:
             differing.append((row.dataset, row.k))
     # MORS breaks ties between features by index, which the reference does not.
     assert len(differing) <= (2 if method == "mors" else 0), differing
@@ -34,7 +34,8 @@ def test_alternatives_equal_the_reference(pmlb_dir):
         table, target, _, _ = oracle.pmlb_fold(pmlb_dir, dataset)
         search = Search("beam", 3)
         original = search.find(table, target).subgroup
-        found = [f.subgroup for f in find_alternatives(search, table, [original], 5, int(tau))]
+        findings = find_alternatives(search, table, target, [original], 5, int(tau))
+        found = [finding.subgroup for finding in findings]
         members = [subgroup.contains(table) for subgroup in [original, *found]]
         assert [hamming(members[0], m) for m in members] == pytest.approx(list(rows.hamming))
 
@@ -57,8 +58,8 @@ def test_overfitting_is_as_published(pmlb_dir, method, k, published):
         for fold in range(5):
             table, target, test_table, test_target = oracle.pmlb_fold(pmlb_dir, dataset, fold)
             subgroup = Search(method, k).find(table, target).subgroup
-            training = target.quality(subgroup.contains(table))
-            gaps.append(training - test_target.quality(subgroup.contains(test_table)))
+            training = target.nwracc(subgroup.contains(table))
+            gaps.append(training - test_target.nwracc(subgroup.contains(test_table)))
     assert np.mean(gaps) == pytest.approx(published, abs=0.005)
 
 
@@ -67,4 +68,4 @@ def test_no_heuristic_exceeds_an_optimum(pmlb_dir, method):
     for row in oracle.reference("optima").itertuples():
         table, target, _, _ = oracle.pmlb_fold(pmlb_dir, row.dataset)
         subgroup = Search(method, as_k(row.k)).find(table, target).subgroup
-        assert target.quality(subgroup.contains(table)) <= row.train_nwracc + 1e-9
+        assert target.nwracc(subgroup.contains(table)) <= row.train_nwracc + 1e-9

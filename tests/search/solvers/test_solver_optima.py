@@ -18,6 +18,7 @@ from csd.model.box import EMPTY, Box
 from csd.model.constraints import Constraints
 from csd.model.encoded_constraints import Distance, EncodedConstraints
 from csd.model.encoding import encode
+from csd.model.objectives import WRAcc
 from csd.search.solvers import anytime, milp
 
 METHODS = ("smt", "maxsat", "milp", "exact")
@@ -84,7 +85,7 @@ def test_alternatives(monkeypatch, method, dissimilarity, seed, k, tau):
     search = Search(method, k)
     earlier = [search.find(table, target).subgroup]
     original = earlier[0].contains(table)
-    descriptions = all_descriptions(encode(table, target.weights()), k)
+    descriptions = all_descriptions(encode(table, WRAcc(target).weights), k)
 
     def is_unlike(features):
         olds = [set(subgroup.features) for subgroup in earlier]
@@ -92,7 +93,7 @@ def test_alternatives(monkeypatch, method, dissimilarity, seed, k, tau):
             return all(len(old ^ features) >= tau for old in olds)
         return all(len(old - features) >= min(tau, len(old)) for old in olds)
 
-    for finding in find_alternatives(search, table, earlier, 3, tau, dissimilarity):
+    for finding in find_alternatives(search, table, target, earlier, 3, tau, dissimilarity):
         similarities = [np.mean(rows == original) for f, rows in descriptions if is_unlike(f)]
         assert finding.status == ("optimal" if similarities else "infeasible")
         if similarities:

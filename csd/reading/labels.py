@@ -1,13 +1,13 @@
-"""From the target's column and the flags of `csd find` to what the search should capture."""
+"""From the target's column to what the search should capture."""
 
 import shlex
-from argparse import Namespace
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from csd._utils.parameters import suggestion
 from csd.data.target import Target, binary_target, numeric_target
 from csd.reading.categories import boolean_remedy
 from csd.reading.grid import tidy
@@ -17,9 +17,20 @@ from csd.reading.options import listing
 _MOST_NUMERIC_LABELS = 10
 
 
-def mean_flag(args: Namespace) -> str | None:
-    """The flag, if any, that declares the target numeric."""
-    return "--low-mean" if args.low_mean else "--numeric" if args.numeric else None
+@dataclass(frozen=True)
+class Aim:
+    """What to explain in a table. Messages name the fields as `csd find` does."""
+
+    target: str
+    positive: str | None = None  # A label, in any spelling that leaves no doubt.
+    numeric: bool = False
+    low_mean: bool = False
+    weights: str | None = None
+
+    @property
+    def mean_flag(self) -> str | None:
+        """The flag, if any, that declares the target numeric."""
+        return "--low-mean" if self.low_mean else "--numeric" if self.numeric else None
 
 
 def is_tick_box(series: pd.Series) -> bool:
@@ -27,21 +38,21 @@ def is_tick_box(series: pd.Series) -> bool:
     return series.hasnans and series.nunique() == 1
 
 
-def target_of(series: pd.Series, weights: np.ndarray | None, args: Namespace) -> Target:
-    """Only a tick box still has gaps here. For a low mean, the values are negated."""
+def target_of(series: pd.Series, weights: np.ndarray | None, aim: Aim) -> Target:
+    """Only a tick box still has missing values here."""
     name = str(series.name)
     if series.dtype.kind == "M":
         raise ValueError(f"the target {name!r} holds dates; it needs labels or numbers")
     labels = series.dropna().drop_duplicates().tolist()
     is_number = series.dtype.kind in "iuf"
     has_many = is_number and len(labels) > _MOST_NUMERIC_LABELS
-    if args.positive is None and (mean_flag(args) or has_many) and len(labels) > 1:
+    if aim.positive is None and (aim.mean_flag or has_many) and len(labels) > 1:
         target = numeric_target(series, weights)
-        return replace(target, values=-target.values) if args.low_mean else target
+        return target.negated() if aim.low_mean else target
     is_whole = is_number and all(float(x).is_integer() and abs(x) < 2**53 for x in labels)
     if is_whole:
         labels = [int(label) for label in labels]  # Gaps had made floats of 0 and 1.
-    positive = None if args.positive is None else _label(args.positive, labels, name)
+    positive = None if aim.positive is None else _label(aim.positive, labels, name)
     if series.hasnans and positive is not None:
         ticked = binary_target(series.notna(), True, weights)
         return replace(ticked, positive=positive, classes=np.array([positive, None]))
@@ -61,6 +72,13 @@ def target_of(series: pd.Series, weights: np.ndarray | None, args: Namespace) ->
     return binary_target(series.astype(np.int64) if is_whole else series, positive, weights)
 
 
+def _as_number(label: Any) -> float | None:
+    try:
+        return float(label) if isinstance(label, str) else label
+    except ValueError:
+        return None
+
+
 def _label(typed: str, labels: list[Any], column: str) -> Any:
     if typed in labels:
         return typed
@@ -68,12 +86,13 @@ def _label(typed: str, labels: list[Any], column: str) -> Any:
     alike = [label for label in labels if tidy(str(label)).casefold() == word]
     if not alike:
         try:
-            alike = [label for label in labels if label == float(word.replace(",", "."))]
+            alike = [x for x in labels if float(word.replace(",", ".")) == _as_number(x)]
         except ValueError:
             alike = []
     if len(alike) == 1:
         return alike[0]
     message = f"the target {column!r} has no label {typed!r}; it has {listing(labels, 8)}"
+    message += suggestion(typed, [label for label in labels if isinstance(label, str)])
     if word and is_missing_spelling(word):
         message += (
             f". {typed!r} is read as missing; keep it with --not-missing {shlex.quote(typed)}"

@@ -1,0 +1,102 @@
+"""From a file to a table of features and a target, for `csd find` and for the study."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from csd.data.table import Table, as_table
+from csd.data.target import Target
+from csd.reading.labels import Aim, is_tick_box, target_of
+from csd.reading.numbers import looks_like_number
+from csd.reading.options import ReadOptions, find_column, listing
+from csd.reading.tables import RawTable, check_categories, typed_frame
+
+
+@dataclass(frozen=True)
+class Labelled:
+    features: pd.DataFrame
+    table: Table
+    target: Target
+    aim: Aim  # With the columns spelt as in the file.
+    dropped_rows: int  # Those without a target.
+
+
+def labelled_file(
+    raw: RawTable,
+    aim: Aim,
+    options: ReadOptions,
+    screen: Callable[[pd.DataFrame], pd.DataFrame] = lambda features: features,
+) -> Labelled:
+    """Type the columns of a file from `read_raw`. `screen` may leave features out."""
+    target = find_column(aim.target, raw.names)
+    weights = find_column(aim.weights, raw.names) if aim.weights else None
+    if target == weights or {target, weights} & {find_column(n, raw.names) for n in options.ignore}:
+        raise ValueError("--target, --weights and --ignore must name different columns")
+    types = {name: "number" for name in (aim.mean_flag and target, weights) if name}
+    types |= {find_column(name, raw.names): kind for name, kind in options.types.items()}
+    try:
+        frame = typed_frame(raw, replace(options, types=types)).set_axis(raw.lines)
+    except ValueError:
+        if aim.mean_flag:
+            _refuse_words(raw, target, aim.mean_flag)
+        raise
+    return labelled_frame(frame, replace(aim, target=target, weights=weights), options.warn, screen)
+
+
+def labelled_frame(
+    frame: pd.DataFrame,
+    aim: Aim,
+    warn: Callable[[str], None],
+    screen: Callable[[pd.DataFrame], pd.DataFrame] = lambda features: features,
+) -> Labelled:
+    """Split typed columns into features and target. Messages take the index for the line."""
+    roles = [aim.target, *([aim.weights] if aim.weights else [])]
+    for name in roles:
+        if name not in frame or frame[name].isna().all():
+            raise ValueError(f"column {name!r} has no usable values")
+    n_rows = len(frame)
+    if not is_tick_box(frame[aim.target]):
+        frame = frame[frame[aim.target].notna()]
+    if dropped := n_rows - len(frame):
+        warn(f"dropped {dropped:,} row(s) without a value for {aim.target!r}")
+    _refuse_infinities(frame)
+    weights = _weights(frame[aim.weights]) if aim.weights else None
+    target = target_of(frame[aim.target], weights, aim)
+    features = screen(frame.drop(columns=roles))
+    if features.shape[1] == 0:
+        raise ValueError(f"no column is left to explain {aim.target!r} with")
+    check_categories(features)
+    return Labelled(features, as_table(features), target, aim, dropped)
+
+
+def _refuse_words(raw: RawTable, name: str, flag: str) -> None:
+    as_text = ReadOptions(types={name: "text"}, warn=lambda _: None)
+    labels = list(map(str, typed_frame(raw, as_text, [name])[name].cat.categories))
+    if labels and not any(map(looks_like_number, labels)):
+        raise ValueError(
+            f"{flag} needs numbers, but the target {name!r} has {listing(labels)}; "
+            "choose a label with --positive instead"
+        )
+
+
+def _refuse_infinities(frame: pd.DataFrame) -> None:
+    floats = frame.select_dtypes("floating")
+    rows, columns = np.nonzero(np.isinf(floats.to_numpy(dtype=float, na_value=np.nan)))
+    if len(rows):
+        value = floats.iat[rows[0], columns[0]]
+        raise ValueError(
+            f"line {floats.index[rows[0]]}: column {floats.columns[columns[0]]!r} is infinite; "
+            f"correct it, or declare it with --missing={value}"
+        )
+
+
+def _weights(series: pd.Series) -> np.ndarray:
+    weights = series.to_numpy(dtype=float, na_value=np.nan)
+    if not (is_valid := weights >= 0).all():
+        raise ValueError(
+            f"line {series.index[is_valid.argmin()]}: the weight in column {series.name!r} is "
+            "missing or negative; give every row a weight of 0 or more"
+        )
+    return weights
