@@ -6,9 +6,10 @@ import textwrap
 from argparse import Namespace
 from pathlib import Path
 
+from csd._utils.extras import require
 from csd.cli.parser import DEFAULT_METHOD
 from csd.cli.terminal import FLAGS, show, warn
-from csd.search.registry import METHODS, Method, require
+from csd.search.registry import METHODS, Method
 
 _FLAGS = FLAGS | {
     "nominal": "text columns",

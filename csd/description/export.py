@@ -5,6 +5,7 @@ import math
 import re
 import unicodedata
 import warnings
+from collections.abc import Sequence
 from fractions import Fraction
 from importlib.metadata import version
 
@@ -12,7 +13,6 @@ import numpy as np
 
 from csd.data.columns import Category
 from csd.description.conditions import Bound, Categories, Condition, Presence, Range
-from csd.description.subgroup import Subgroup
 
 # Backticks cannot hold control characters or line breaks, and pandas reads `inf` as a number.
 _UNQUOTABLE_NAME = re.compile(r"[\x00-\x1f\x7f\x85\u2028\u2029]|^[iI]nf$|__pd_eval_")
@@ -23,22 +23,22 @@ _TEXT_OF_AN_OBJECT = re.compile(
 _MICROSECOND = np.timedelta64(1, "us")
 
 
-def to_query(subgroup: Subgroup) -> str:
+def to_query(conditions: Sequence[Condition], empty: bool) -> str:
     """An expression for `DataFrame.query`.
 
     A column whose name pandas cannot quote is written `@df['name']`, with a warning.
     """
-    if subgroup.empty:
+    if empty:
         return "index in []"
-    terms = [_query_term(condition) for condition in subgroup.conditions]
+    terms = [_query_term(condition) for condition in conditions]
     return " and ".join(terms) or "index not in []"
 
 
-def to_sql(subgroup: Subgroup) -> str:
+def to_sql(conditions: Sequence[Condition], empty: bool) -> str:
     """A condition in standard SQL, where a missing value is NULL."""
-    if subgroup.empty:
+    if empty:
         return "1 = 0"
-    return " AND ".join(map(_sql_term, subgroup.conditions)) or "1 = 1"
+    return " AND ".join(map(_sql_term, conditions)) or "1 = 1"
 
 
 def _query_term(condition: Condition) -> str:

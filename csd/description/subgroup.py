@@ -52,13 +52,13 @@ class Subgroup:
         """An expression for `pandas.DataFrame.query` that selects the rows of `contains`."""
         from csd.description.export import to_query
 
-        return to_query(self)
+        return to_query(self.conditions, self.empty)
 
     def to_sql(self) -> str:
         """An SQL condition, to follow WHERE, that selects the rows of `contains`."""
         from csd.description.export import to_sql
 
-        return to_sql(self)
+        return to_sql(self.conditions, self.empty)
 
     def to_dict(self) -> dict[str, Any]:
         return {

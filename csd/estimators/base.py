@@ -179,8 +179,8 @@ class SubgroupEstimator(BaseEstimator):
         Examples
         --------
         {example_data}
-        >>> Beam(k=1).cover(X, (X.age < 25) | (X.age > 50))
-        [<Subgroup: age >= 50>, <Subgroup: age <= 22>]
+        >>> Beam(k=1).cover(X, (X.age < 25) | (X.age > 55))
+        [<Subgroup: age >= 58>, <Subgroup: age <= 22>]
         """
         _refuse_data_as_count(n, "sample_weight")
         request = self._request(cover=whole_number("the number of subgroups", n))
@@ -219,7 +219,7 @@ class SubgroupEstimator(BaseEstimator):
         {example_data}
         >>> Beam(k=1).fit(X, y).results(X, y)
         size  positives    rate  base rate  nWRAcc  status     rule
-           3          3  100.0%      50.0%   1.000  heuristic  age >= 40
+           3          3  100.0%      50.0%   1.000  heuristic  age >= 50
         """
         table = self._training_columns(X)
         target = self._fitted_target(y, sample_weight, table.n_rows)

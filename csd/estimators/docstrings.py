@@ -23,7 +23,7 @@ dissimilarity : {"deselection", "symmetric"}
     With "symmetric", added features count towards `tau` too.""",
     "example_data": """>>> import pandas as pd
 >>> from csd import Beam
->>> X = pd.DataFrame({"age": [22, 28, 35, 41, 52, 63], "visits": [9, 7, 8, 4, 1, 2]})
+>>> X = pd.DataFrame({"age": [22, 28, 35, 51, 58, 63], "visits": [9, 7, 8, 4, 1, 2]})
 >>> y = [0, 0, 0, 1, 1, 1]""",
 }
 _SHARED_BY_CLASSES = """\

@@ -3,8 +3,8 @@
 import textwrap
 from typing import Any
 
+from csd._utils.extras import require
 from csd.description.conditions import quoted
-from csd.search.registry import require
 
 # Okabe and Ito's colours, which the colour-blind tell apart. Shapes differ too, for greyscale.
 POSITIVE, NEGATIVE, INSIDE, FAINT = "#D55E00", "#56B4E9", "#009E73", "#BBBBBB"

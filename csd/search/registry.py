@@ -3,9 +3,9 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Any
 
+from csd._utils.extras import require
 from csd._utils.parameters import suggestion
 
 # Capabilities: kinds of data, kinds of task, and the fields of Constraints.
@@ -128,13 +128,3 @@ def get_method(name: str) -> Method:
         return Method(name, function, name, "a user's method", {}, capabilities)
     hint = suggestion(name, METHODS) or f"; choose from {', '.join(METHODS)}"
     raise ValueError(f"unknown method {name!r}{hint}")
-
-
-def require(module: str, extra: str, purpose: str) -> None:
-    """Raise ImportError with the install command if an optional module is absent."""
-    if find_spec(module) is None:
-        raise ImportError(
-            f"{purpose} needs {module}, which comes with the {extra!r} extra. Install it with "
-            f'`pip install ".[{extra}]"` in a checkout, or with '
-            f'`pip install "constrained-subgroups[{extra}] @ git+URL"`'
-        )

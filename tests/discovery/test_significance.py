@@ -98,7 +98,7 @@ def test_seed_decides_the_split_and_the_shuffles():
     )
     assert test == permutation_test(SEARCH, *data, n=3)
     assert test != permutation_test(SEARCH, *data, n=3, seed=1)
-    assert calls == [(1, 3), (2, 3), (3, 3)]
+    assert calls == [(0, 3), (1, 3), (2, 3)]
 
 
 def test_ties_count_against_the_rule():

@@ -17,7 +17,6 @@ from csd.data.table import as_table
 from csd.data.target import binary_target, numeric_target
 from csd.description.conditions import Categories, Range
 from csd.plots.scales import scale_of
-from csd.search import registry
 
 FORMULA = r"$\nosuch{$"  # Drawing this as a formula raises an error.
 RANDOM = np.random.default_rng(0)
@@ -134,7 +133,7 @@ def test_bad_requests_are_named(monkeypatch):
         plots.plot_overlap([RULE], X)
     with pytest.raises(ValueError, match=r"\.png, \.pdf, \.svg"):
         plots.check_plot_path("plot.doc")
-    monkeypatch.setattr(registry, "find_spec", lambda module: None)
+    monkeypatch.setattr("csd._utils.extras.find_spec", lambda module: None)
     with pytest.raises(ImportError, match=r"pip install .*\[plot\]"):
         plots.plot_conditions(RULE, X, Y)
 

@@ -190,7 +190,7 @@ def quick_job(plan, name, **changes):
 def test_a_preloaded_task_gives_the_result_and_the_exit_code(plan):
     jobs = [quick_job(plan, "good"), quick_job(plan, "bad", options={"width": 0})]
     script = (
-        "import subprocess; from csd.study import preloader; preloader.start(['beam'])\n"
+        "import subprocess; from csd.study.running.preloader import start; start(['beam'])\n"
         f"for job in map(subprocess.Popen, {jobs}): print(job.pid, job.wait())"
     )
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)

@@ -3,13 +3,13 @@
 from dataclasses import replace
 from importlib import import_module
 
+from csd._utils.extras import require
 from csd._utils.parameters import n_threads, seconds
 from csd.model.box import Box
 from csd.model.encoded_constraints import EncodedConstraints
 from csd.model.problem import Outcome, Problem, Report
 from csd.search.exact.pricing import price_row_limits
 from csd.search.exact.proof import Proof
-from csd.search.registry import require
 from csd.search.tracker import Tracker
 
 # A relaxation gets this share of the time left, and at most this many seconds.

@@ -6,8 +6,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from csd._utils.extras import require
 from csd._utils.parameters import suggestion
-from csd.search.registry import require
 
 
 class Entry(NamedTuple):

@@ -10,9 +10,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
+from csd._utils.extras import require
 from csd._utils.files import atomic_write
 from csd._utils.parameters import suggestion
-from csd.search.registry import get_method, require
+from csd.search.registry import get_method
 from csd.study.planning.config import Config, options_of
 from csd.study.planning.datasets import Dataset, described, listed_datasets
 from csd.study.planning.fingerprint import defined_names, digest, fingerprint, module_files
