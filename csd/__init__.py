@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from csd import _aliases
+
 if TYPE_CHECKING:
     from csd.description.subgroup import Subgroup
     from csd.estimators.methods import (
@@ -23,6 +25,8 @@ if TYPE_CHECKING:
     from csd.model.problem import Outcome, Problem
 
 __version__ = "0.1.0"
+
+_aliases.install()
 
 __all__ = [
     "BSD",

@@ -14,7 +14,8 @@ def loaded_by(code):
 
 
 def test_import_loads_nothing_heavy():
-    assert {name for name in loaded_by("import csd") if name.startswith(("csd.", "numpy"))} == set()
+    loaded = loaded_by("import csd")
+    assert {name for name in loaded if name.startswith(("csd.", "numpy"))} == {"csd._aliases"}
 
 
 def test_a_search_on_an_array_needs_only_numpy():
