@@ -7,13 +7,35 @@ from numpy.typing import ArrayLike
 
 
 def wracc(y: ArrayLike, members: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
-    """The subgroup's share of the rows, times its shift of the mean of y."""
+    """Weighted relative accuracy: the members' share of the rows, times their shift of the mean.
+
+    Parameters
+    ----------
+    y : array of bool or numbers
+        The target.
+    members : array of bool
+        The rows in the subgroup, as from `Subgroup.contains`.
+    sample_weight : array of numbers, optional
+
+    Examples
+    --------
+    >>> wracc([1, 1, 0, 0], [True, False, False, False])
+    0.125
+    """
     excess, total = _excess(y, sample_weight)
     return float(excess[_mask(members, len(excess))].sum() / total**2)
 
 
 def nwracc(y: ArrayLike, members: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
-    """WRAcc over the largest WRAcc that any set of rows has: from -1 to 1, NaN for a constant y."""
+    """`wracc`, with the same parameters, over the largest WRAcc that any set of rows has.
+
+    It lies between -1 and 1, and is NaN for a constant y.
+
+    Examples
+    --------
+    >>> nwracc([1, 1, 0, 0], [True, False, False, False])
+    0.5
+    """
     excess, _ = _excess(y, sample_weight)
     inside = excess[_mask(members, len(excess))].sum()
     largest = excess[excess > 0].sum()
@@ -21,13 +43,25 @@ def nwracc(y: ArrayLike, members: ArrayLike, sample_weight: ArrayLike | None = N
 
 
 def hamming(a: ArrayLike, b: ArrayLike) -> float:
-    """The share of rows that are in both subgroups or in neither."""
+    """The share of rows that are in both subgroups or in neither, from two boolean arrays.
+
+    Examples
+    --------
+    >>> hamming([True, True, False, False], [True, False, False, False])
+    0.75
+    """
     first = np.asarray(a, dtype=bool)
     return float(np.mean(first == _mask(b, len(first))))
 
 
 def jaccard(a: ArrayLike, b: ArrayLike) -> float:
-    """Rows in both subgroups over rows in either; NaN if both are empty."""
+    """Rows in both subgroups over rows in either, from two boolean arrays; NaN if both are empty.
+
+    Examples
+    --------
+    >>> jaccard([True, True, False, False], [True, False, False, False])
+    0.5
+    """
     first = np.asarray(a, dtype=bool)
     second = _mask(b, len(first))
     either = np.count_nonzero(first | second)
@@ -35,7 +69,13 @@ def jaccard(a: ArrayLike, b: ArrayLike) -> float:
 
 
 def deselection(new: Iterable[str], old: Iterable[str]) -> int:
-    """How many of the old description's features the new one leaves out."""
+    """How many of the feature names in `old` are not in `new`.
+
+    Examples
+    --------
+    >>> deselection(new=["age", "plan"], old=["age", "spend", "calls"])
+    2
+    """
     return len(set(old) - set(new))
 
 

@@ -32,9 +32,10 @@ from typing import Any, Literal, NoReturn
 Send = Callable[[Any], None]
 Ending = Literal["finished", "failed", "deadline", "interrupted"]
 
-# Held while this process has a child's end of a pipe, which a sibling must not inherit.
+# Held while a child starts. Another child forked meanwhile would inherit its pipe and keep it open.
 _STARTING = threading.Lock()
-_LONGEST_WAIT = 1.0  # A signal that lands on another thread does not end a wait.
+# Wake up this often, because Ctrl-C does not end the wait if another thread receives the signal.
+_LONGEST_WAIT = 1.0
 _OUTPUT_TAIL = 4000
 
 
@@ -95,7 +96,8 @@ def forked(work: Callable[[Send], object]) -> Iterator[Child]:
         finally:
             if os.getpid() != parent:
                 _leave(code)
-        with suppress(OSError):  # The child does the same; either may be first.
+        # Parent and child both set the group, because either may run first.
+        with suppress(OSError):
             os.setpgid(pid, guard.pid)
         return lambda: os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
 
@@ -140,8 +142,9 @@ def _supervised(
 ) -> Iterator[Child]:
     with ExitStack() as cleanup:
         with _STARTING:
-            # The guard leads the child's process group, which the terminal's Ctrl-C misses, and
-            # kills the group when its input ends: that is, however this process dies.
+            # The guard is a shell that leads the child's process group, so the terminal's Ctrl-C
+            # does not reach the child. It kills the group when its input closes, which happens
+            # however this process dies.
             guard = subprocess.Popen(
                 ["/bin/sh", "-c", "read line; kill -s KILL 0"],
                 stdin=subprocess.PIPE,
@@ -194,7 +197,8 @@ def _serve(work: Callable[[Send], object], pipe: int, guard: subprocess.Popen[by
     assert guard.stdin is not None
     guard.stdin.close()
     _STARTING.release()
-    gc.freeze()  # The parent's garbage is not ours to finalise, nor to copy by visiting it.
+    # Collecting the parent's objects would run their finalisers and copy their memory pages.
+    gc.freeze()
     stream = open(pipe, "wb", closefd=False)  # noqa: SIM115
 
     def send(message: Any) -> None:

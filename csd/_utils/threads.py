@@ -1,4 +1,4 @@
-"""Threads: ours, where there is enough work to share, and those of numeric libraries."""
+"""Sharing work among threads, and keeping numeric libraries to one thread."""
 
 from collections.abc import Callable
 

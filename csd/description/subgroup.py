@@ -15,10 +15,33 @@ FORMAT_VERSION = 1
 
 @dataclass(frozen=True)
 class Subgroup:
-    """The rows that meet all conditions, one per feature. An `empty` subgroup has no rows.
+    """A rule: the rows that meet all of its conditions, of which there is one per feature.
 
-    Bounds are values of the training data. `str()` shows the shortest decimals that select the
-    same training rows, and `rounded()` makes those the bounds.
+    Its bounds are values of the training data. `str()` shows the shortest decimals that select
+    the same training rows, and `rounded()` makes those the bounds.
+
+    Attributes
+    ----------
+    conditions : tuple
+        A printable condition for each restricted feature. Without any, all rows are inside.
+    empty : bool
+        Whether the subgroup holds no row at all.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from csd import Beam, Subgroup
+    >>> X = pd.DataFrame({"age": [23, 31, 47, 58]})
+    >>> rule = Beam().fit(X, [0, 0, 1, 1]).subgroup_
+    >>> rule, rule.features
+    (<Subgroup: age >= 40>, ('age',))
+    >>> new = pd.DataFrame({"age": [20, 45, 60]})
+    >>> rule.contains(new), rule.rounded().contains(new)
+    (array([False, False,  True]), array([False,  True,  True]))
+    >>> rule.rounded().to_query(), rule.rounded().to_sql()
+    ('age >= 40', '"age" >= 40')
+    >>> Subgroup.from_json(rule.to_json()) == rule
+    True
     """
 
     conditions: tuple[Condition, ...] = ()
@@ -30,7 +53,18 @@ class Subgroup:
         return tuple(condition.feature for condition in self.conditions)
 
     def contains(self, X: Any) -> np.ndarray:
-        """A boolean per row. Columns are matched by name, or in an array by position."""
+        """Say for each row whether it is in the subgroup.
+
+        Parameters
+        ----------
+        X : DataFrame, Arrow table or array
+            Columns are matched by name, or in an array by position.
+
+        Returns
+        -------
+        ndarray of bool
+            Unseen categories are outside, and so are missing values unless the rule names them.
+        """
         table = pick_columns(X, [(c.feature, c.position) for c in self.conditions])
         members = np.full(table.n_rows, not self.empty)
         for condition, column in zip(self.conditions, table.columns, strict=True):
@@ -38,7 +72,7 @@ class Subgroup:
         return members
 
     def rounded(self) -> Self:
-        """The rule exactly as printed, also for new values between two training values."""
+        """The subgroup with the printed bounds, which new values may tell from the fitted ones."""
         conditions = tuple(c.rounded() if isinstance(c, Range) else c for c in self.conditions)
         return replace(self, conditions=conditions)
 
@@ -61,6 +95,7 @@ class Subgroup:
         return to_sql(self.conditions, self.empty)
 
     def to_dict(self) -> dict[str, Any]:
+        """The subgroup in plain types, with a format version, for `from_dict`."""
         return {
             "format_version": FORMAT_VERSION,
             "empty": self.empty,
@@ -68,10 +103,12 @@ class Subgroup:
         }
 
     def to_json(self) -> str:
+        """The subgroup as JSON text, for `from_json` and `csd apply`."""
         return json.dumps(self.to_dict(), allow_nan=False)
 
     @classmethod
     def from_dict(cls, stored: Any) -> Self:
+        """Load the result of `to_dict`. Anything else raises a ValueError that names the fault."""
         if not isinstance(stored, dict) or "format_version" not in stored:
             raise ValueError("this is not a saved subgroup: it has no format_version")
         if stored["format_version"] != FORMAT_VERSION:

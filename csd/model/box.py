@@ -11,9 +11,14 @@ import numpy as np
 
 
 class Span(NamedTuple):
-    """The codes from `low` to `high`, both inside, of an ordered feature.
+    """A range of an ordered feature's codes.
 
-    With low > high it holds no value, and so at most the missing rows.
+    Attributes
+    ----------
+    low, high : int
+        The first and last code inside. With low > high, at most the missing rows are inside.
+    missing : bool
+        Whether rows without a value are inside.
     """
 
     low: int
@@ -26,7 +31,15 @@ class Span(NamedTuple):
 
 
 class Subset(NamedTuple):
-    """Some categories of a nominal feature."""
+    """Some categories of a nominal feature.
+
+    Attributes
+    ----------
+    codes : frozenset of int
+        The codes of the categories inside.
+    missing : bool
+        Whether rows without a value are inside.
+    """
 
     codes: frozenset[int]
     missing: bool = False
@@ -43,7 +56,25 @@ Cut = Span | Subset
 
 @dataclass(frozen=True)
 class Box:
-    """Cuts by feature index. `Box()` holds every row, and `Box(empty=True)` none."""
+    """A subgroup as a search sees it: cuts on the ranks of the values.
+
+    Attributes
+    ----------
+    cuts : dict of int to Span or Subset
+        The cut of each restricted feature, by its index. `Box()` holds every row.
+    empty : bool
+        Whether the box holds no row at all.
+
+    Examples
+    --------
+    The three lowest values of feature 0, and one category of feature 4 or no value there:
+
+    >>> box = Box({0: Span(0, 2), 4: Subset(frozenset({1}), missing=True)})
+    >>> box.cuts[0].holds(np.array([0, 2, 3]), n_levels=4)
+    array([ True,  True, False])
+    >>> box.cuts[4].holds(np.array([0, 1, 2]), n_levels=2)
+    array([False,  True,  True])
+    """
 
     cuts: Mapping[int, Cut] = field(default_factory=dict)
     empty: bool = False

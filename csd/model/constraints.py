@@ -24,21 +24,35 @@ _SAMPLE_WEIGHT_BUDGET = 2**30
 
 @dataclass(frozen=True, kw_only=True)
 class Constraints:
-    """Conditions that a subgroup must meet on the training rows. They all combine.
+    """What a subgroup must meet on the training rows. All constraints combine.
 
-    Features are given by name or by position.
+    Features are given by name or by position. A method refuses a constraint that it cannot honour.
 
     Parameters
     ----------
-    min_size, max_size : a number of rows, or as a float a share of them.
-    min_precision : least share of positives among the members.
-    min_recall : least share of all positives that are members.
-    required, forbidden : features that the rule must, or must not, restrict.
-    exclusive : groups of features, of each of which the rule restricts at most one.
-    one_sided : for a feature, the only bound that it may have, "lower" or "upper".
-    lower_bounds, upper_bounds : for a feature, a value that fixes the bound, or a pair
-        (least, greatest) that limits it, with None for an open end.
-    min_excluded : least share of rows that each restricted feature excludes on its own.
+    min_size, max_size : int or float, optional
+        A number of rows, or as a float a share of them.
+    min_precision : float, optional
+        The least share of positives among the members.
+    min_recall : float, optional
+        The least share of all positives that are members.
+    required, forbidden : list of features
+        Features that the rule must, or must not, restrict.
+    exclusive : list of lists of features
+        The rule restricts at most one feature of each list.
+    one_sided : dict of feature to {"lower", "upper"}
+        The only bound that the feature may have.
+    lower_bounds, upper_bounds : dict of feature to value or pair
+        A value fixes the bound. A pair (least, greatest) limits it, with None for an open end.
+    min_excluded : float, optional
+        The least share of rows that each restricted feature excludes on its own.
+
+    Examples
+    --------
+    >>> from csd import Beam, Constraints
+    >>> X, y = [[1], [2], [3], [4], [5]], [0, 0, 0, 0, 1]
+    >>> print(Beam(constraints=Constraints(min_size=2)).fit(X, y).subgroup_)
+    x0 >= 4
     """
 
     min_size: int | float | None = None

@@ -18,16 +18,44 @@ Report = Callable[[int | None, int | None], None]
 
 @dataclass(frozen=True)
 class Problem:
-    """Rows as rank codes with integer weights. A search must not write to the arrays."""
+    """What a search is given. It seeks the box of most `weight` among those that this `admits`.
 
-    codes: np.ndarray  # int32, one row per feature.
-    n_levels: np.ndarray  # int32: distinct values per feature, and so its code for "missing".
+    A search must not write to the arrays.
+
+    Attributes
+    ----------
+    codes : int32 array of shape (n_features, n_rows)
+        Each value's rank among the distinct values of its feature.
+    n_levels : int32 array of shape (n_features,)
+        Each feature's number of distinct values, which is also its code for a missing value.
+    has_missing, nominal : bool arrays of shape (n_features,)
+        A nominal feature takes a `Subset` as its cut, and any other a `Span`.
+    weights : int64 array of shape (n_rows,)
+        What each row adds to the weight of a box that holds it.
+    constraints : EncodedConstraints
+        Also named `rules`. `constraints.permit(features)` says if a set of features may be
+        restricted together.
+    table : Table
+        The original values, for methods that need their units.
+
+    Examples
+    --------
+    >>> from csd import Box, Problem, Span
+    >>> codes, no = np.array([[0, 1, 2, 3]], dtype=np.int32), np.array([False])
+    >>> problem = Problem(codes, np.array([4], np.int32), no, no, np.array([-2, 2, 2, -2]))
+    >>> box = Box({0: Span(1, 2)})
+    >>> problem.weight(box), problem.admits(box)
+    (4, True)
+    """
+
+    codes: np.ndarray
+    n_levels: np.ndarray
     has_missing: np.ndarray
     nominal: np.ndarray
-    weights: np.ndarray  # int64, one per row of the table.
+    weights: np.ndarray
     # The constructor's argument keeps its released name. Read it as `constraints`.
     rules: EncodedConstraints = field(default_factory=EncodedConstraints)
-    table: Table = field(default=Table((), 0))  # The source, for methods that need its units.
+    table: Table = field(default=Table((), 0))
 
     @property
     def constraints(self) -> EncodedConstraints:
@@ -47,6 +75,7 @@ class Problem:
 
     @property
     def trivial_bound(self) -> int:
+        """The weight of all positive rows, which no box can exceed."""
         return int(self.weights[self.weights > 0].sum())
 
     def levels(self, feature: int) -> np.ndarray:
@@ -80,12 +109,14 @@ class Problem:
         return cut.holds(self.codes[feature], int(self.n_levels[feature]))
 
     def members(self, box: Box) -> np.ndarray:
+        """A boolean per row: is it in the box?"""
         members = np.full(self.n_rows, not box.empty)
         for feature, cut in box.cuts.items():
             members &= self.inside(feature, cut)
         return members
 
     def weight(self, box: Box) -> int:
+        """The sum of the members' weights, which a search maximises."""
         return int(self.weights @ self.members(box))
 
     def normalised(self, box: Box) -> Box:
@@ -121,6 +152,7 @@ class Problem:
         return broken + [name for name, is_met in checks.items() if not is_met]
 
     def admits(self, box: Box) -> bool:
+        """Whether the box meets every constraint."""
         return not self.violations(box)
 
     def _normalised(self, box: Box, members: np.ndarray) -> Box:
@@ -160,16 +192,38 @@ class Incumbent(NamedTuple):
 
 @dataclass(frozen=True)
 class Outcome:
-    """What a search returns. A method that works in the table's units gives a Subgroup.
+    """What a search returns if it has more to say than a box.
 
-    `box` is None if there is no answer: the status is infeasible, or a limit came first.
+    Attributes
+    ----------
+    box : Box, Subgroup or None
+        The answer; a Subgroup if the method works in the table's units. None if the
+        constraints are infeasible, or a limit came first.
+    status : {"heuristic", "optimal", "timeout", "infeasible", "memory"}
+    bound : int, optional
+        A proven upper bound on the weight of any admissible box.
+    incumbents : tuple of (seconds, box)
+        Each improvement, on the clock that the timeout uses.
+    search_time : float, optional
+        Seconds on that clock. By default the whole call counts.
+    startup_time : float
+        CPU seconds to leave out of the runtime, such as the start of Java.
+    message : str
+        Why the search ended early.
+    interrupted : bool
+        Whether Ctrl-C ended it. The status is then "timeout".
+
+    Examples
+    --------
+    >>> Outcome(Box({0: Span(1, 2)}), "timeout", bound=6).bound
+    6
     """
 
     box: Box | Subgroup | None
     status: Status = "heuristic"
-    bound: int | None = None  # Proven: no admissible box is heavier.
+    bound: int | None = None
     incumbents: tuple[Incumbent, ...] = ()
-    search_time: float | None = None  # Seconds on the timeout's clock; None is the whole call.
-    startup_time: float = 0.0  # CPU seconds to leave out of the runtime, such as a JVM's start.
+    search_time: float | None = None
+    startup_time: float = 0.0
     message: str = ""
-    interrupted: bool = False  # Ctrl-C ended the search; the status is timeout.
+    interrupted: bool = False

@@ -6,7 +6,7 @@ from typing import Any
 
 
 def legible(figure: Any) -> Any:
-    """Add installed fonts for what the chosen ones lack. What none has is drawn as "?"."""
+    """Fall back on other installed fonts. A character that no font has is drawn as "?"."""
     from matplotlib.text import Text
 
     texts = [text for text in figure.findobj(Text) if not text.get_text().isascii()]
@@ -41,13 +41,13 @@ def _families_for(characters: set[int]) -> tuple[list[str], set[int]]:
 
     families = list(rcParams["font.family"])
     lacking = characters.difference(*map(glyphs, families))
-    # A family's regular face comes last, and so stands for it.
+    # Regular faces are sorted last, so that each family is judged by its regular face.
     faces = sorted(fontManager.ttflist, key=lambda font: font.weight == 400)
     files = {font.name: font.fname for font in faces if font.style == "normal"}
     for family, file in sorted(files.items()):
         if not lacking:
             break
-        # Last Resort has a placeholder for every character.
+        # The font "Last Resort" claims every character, but draws only placeholders.
         is_usable = not family.lstrip(".").startswith("Last") and Path(file).exists()
         if is_usable and not lacking.isdisjoint(get_font(file).get_charmap()):
             families.append(family)

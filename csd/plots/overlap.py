@@ -14,7 +14,23 @@ _MOST_ANNOTATED = 10
 
 
 def plot_overlap(subgroups: Sequence[Subgroup], X: Any, *, figure: Any = None) -> Any:
-    """Each subgroup's rows against those of the first, and the Jaccard similarity of all pairs."""
+    """Draw each subgroup's rows against those of the first, and the Jaccard of all pairs.
+
+    Parameters
+    ----------
+    subgroups : list of Subgroup
+        At least two, the original first.
+    X : DataFrame, Arrow table or array
+    figure : matplotlib Figure or SubFigure, optional
+        Where to draw. By default a new figure, which is returned.
+
+    Examples
+    --------
+    >>> from csd import Beam
+    >>> X = [[1, 5], [2, 7], [3, 6], [4, 8]]
+    >>> model = Beam(1).fit(X, [0, 0, 1, 1])
+    >>> figure = plot_overlap([model.subgroup_, *model.alternatives(X, n=1)], X)
+    """
     if not isinstance(subgroups, Collection) or not all(isinstance(s, Subgroup) for s in subgroups):
         raise TypeError(
             "plot_overlap takes a list of Subgroups, such as [model.subgroup_, "

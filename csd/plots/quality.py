@@ -10,7 +10,20 @@ HEIGHT = 3.8
 
 
 def plot_quality(estimates: Mapping[int | None, HeldOut], *, figure: Any = None) -> Any:
-    """For each k, a held-out estimate's nWRAcc on its training part and on the other rows."""
+    """Draw nWRAcc against k, on the training part of each split and on its held-out rows.
+
+    Parameters
+    ----------
+    estimates : dict of k to the result of `held_out`
+    figure : matplotlib Figure or SubFigure, optional
+        Where to draw. By default a new figure, which is returned.
+
+    Examples
+    --------
+    >>> from csd import Beam
+    >>> X, y = [[i, i % 7] for i in range(60)], [i > 30 for i in range(60)]
+    >>> figure = plot_quality({k: Beam(k).held_out(X, y) for k in (1, 2)})
+    """
     if not isinstance(estimates, Mapping) or not all(
         isinstance(estimate, HeldOut) for estimate in estimates.values()
     ):

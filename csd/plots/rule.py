@@ -45,10 +45,25 @@ def plot_box(
     target: str = "binary",
     figure: Any = None,
 ) -> Any:
-    """The box over the rows, for each pair of up to three of the rule's `features`.
+    """Draw the rule as a box over the rows, for each pair of up to three of its features.
 
-    By default these are the ones that exclude most rows. Rows that a feature outside the
-    panel excludes are grey, and at most 4,000 rows are drawn.
+    Rows that a feature outside the panel excludes are grey. At most 4,000 rows are drawn.
+
+    Parameters
+    ----------
+    subgroup : Subgroup
+    X, y : table and target, as for an estimator's `fit`
+    features : list of str, optional
+        One to three of the rule's features. By default those that exclude most rows.
+    positive, target : as for the estimators
+    figure : matplotlib Figure or SubFigure, optional
+        Where to draw. By default a new figure, which is returned.
+
+    Examples
+    --------
+    >>> from csd import Beam
+    >>> X, y = [[1, 5], [2, 7], [3, 6], [4, 8]], [0, 0, 1, 1]
+    >>> figure = plot_box(Beam().fit(X, y).subgroup_, X, y)
     """
     cuts, labels = _read(subgroup, X, y, positive, target)
     shown = _strongest(cuts, 3) if features is None else _named(cuts, features)
@@ -92,9 +107,16 @@ def plot_conditions(
     target: str = "binary",
     figure: Any = None,
 ) -> Any:
-    """Each condition over its feature's distribution, by class or by side of the mean.
+    """Draw each condition over its feature's distribution, by class or by side of the mean.
 
-    Of a longer rule, the 12 conditions that exclude most rows are drawn.
+    Of a longer rule, the 12 conditions that exclude most rows are drawn. The parameters are those
+    of `plot_box`.
+
+    Examples
+    --------
+    >>> from csd import Beam
+    >>> X, y = [[1, 5], [2, 7], [3, 6], [4, 8]], [0, 0, 1, 1]
+    >>> figure = plot_conditions(Beam().fit(X, y).subgroup_, X, y)
     """
     cuts, labels = _read(subgroup, X, y, positive, target)
     shown = _strongest(cuts, _MOST_CONDITIONS)

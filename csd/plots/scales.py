@@ -16,7 +16,7 @@ _FAR = 5  # An empty stretch this many times as wide as the bulk of the values b
 
 @dataclass(frozen=True)
 class Scale:
-    """Every row has a place. Far-out and missing values have slots of their own at the ends."""
+    """An axis cut into slots, one per bar. Outliers and missing values get slots at its ends."""
 
     name: str
     places: np.ndarray
@@ -26,7 +26,7 @@ class Scale:
     ticks: dict[float, str]
     inside: list[tuple[float, float]]  # The stretches that the condition covers.
     limits: tuple[float, float]
-    breaks: tuple[float, ...] = ()  # Where the axis jumps to such a slot.
+    breaks: tuple[float, ...] = ()  # Where the axis jumps to the outliers or missing values.
 
     def jittered(self, random: np.random.Generator) -> np.ndarray:
         noise = random.uniform(-0.35, 0.35, len(self.places))
@@ -68,7 +68,7 @@ def _categories(column: Column, holds: np.ndarray) -> Scale:
     present, counts = codes[codes >= 0], counts[codes >= 0]
     groups = [[code] for code in present.tolist()]
     if column.kind == "nominal":
-        # Those inside come first, so that they make one box, and the rarest share a slot.
+        # Categories inside the rule come first, to form one box. The rarest share a slot.
         by_count = present[np.argsort(-counts, kind="stable")].tolist()
         groups = []
         for side in (True, False):
@@ -118,7 +118,7 @@ def _broken_axis(column: Column, condition: Condition | None, holds: np.ndarray)
 
 
 def _near_range(levels: np.ndarray) -> tuple[float, float]:
-    """From the closest three quarters of the distinct values out to the first empty stretches."""
+    """The range without outliers: the densest 3/4 of the values, widened up to a long jump."""
     count = len(levels) * 3 // 4
     if count < 2:
         return levels[0], levels[-1]
@@ -215,7 +215,7 @@ def _number_ticks(least: float, greatest: float, few: np.ndarray | None) -> dict
 
 
 def _date_ticks(least: float, greatest: float, few: np.ndarray | None) -> dict[float, str]:
-    """The first of as many years, months, days and so on as give two to five ticks."""
+    """Two to five ticks, at the starts of years, months, days or a finer unit."""
     ends = np.array([least, greatest]) if few is None else few
     moments = np.rint(ends * 86_400_000).astype(np.int64).astype("datetime64[ms]")
     texts = np.datetime_as_string(moments, unit="auto")

@@ -14,18 +14,40 @@ def _warn(message: str) -> None:
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """Whatever is left as None is detected. Messages name the options as `csd find` does."""
+    """The keyword arguments of `read_table`. Whatever is left as None is detected.
+
+    Messages name these options by the flags of `csd find`.
+
+    Parameters
+    ----------
+    encoding, separator : str, optional
+    decimal : {".", ","}, optional
+    date_order : {"dmy", "mdy"}, optional
+    sheet : str, optional
+        By default a workbook's first visible sheet with a table.
+    header_line : int, optional
+        The line with the names, counted from 1; 0 if there is none.
+    missing, not_missing : list of str
+        More spellings of a missing value, and usual ones that are categories here, such as "NA".
+    types : dict of column to {"number", "text", "date", "boolean"}
+    orders : dict of column to list of str
+        The column's categories, lowest first.
+    ignore : list of str
+        Columns to leave out.
+    warn : callable
+        Is given the text of each warning.
+    """
 
     encoding: str | None = None
     separator: str | None = None
-    decimal: str | None = None  # "." or ","
-    date_order: str | None = None  # "dmy" or "mdy"
+    decimal: str | None = None
+    date_order: str | None = None
     sheet: str | None = None
-    header_line: int | None = None  # Counted from 1; 0 if there is no header.
-    missing: Sequence[str] = ()  # More spellings of a missing value.
-    not_missing: Sequence[str] = ()  # Usual spellings of one that are categories here.
-    types: Mapping[str, str] = field(default_factory=dict)  # number, text, date or boolean
-    orders: Mapping[str, Sequence[str]] = field(default_factory=dict)  # Lowest category first.
+    header_line: int | None = None
+    missing: Sequence[str] = ()
+    not_missing: Sequence[str] = ()
+    types: Mapping[str, str] = field(default_factory=dict)
+    orders: Mapping[str, Sequence[str]] = field(default_factory=dict)
     ignore: Sequence[str] = ()
     warn: Callable[[str], None] = _warn
 

@@ -36,10 +36,33 @@ class RawTable:
 
 
 def read_table(path: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
-    """Read CSV or TSV (also gzipped), Parquet or xlsx; "-" is standard input.
+    """Read a file as `csd find` does.
 
-    Columns come as numbers, dates, booleans or categoricals. `options` are the fields of
-    `ReadOptions`. What is ambiguous raises a ValueError that names line, value and fix.
+    Parameters
+    ----------
+    path : str or path
+        CSV or TSV (also gzipped), Parquet or xlsx. "-" is standard input.
+    **options
+        The fields of `ReadOptions`.
+
+    Returns
+    -------
+    DataFrame
+        With columns of numbers, dates, booleans or categoricals.
+
+    Raises
+    ------
+    ValueError
+        If a value has two readings. The message names the line and the option that settles it.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("parcels.csv").write_text("mass;sent\\n1,5;31.01.2024\\n-999;01.02.2024\\n")
+    >>> read_table("parcels.csv", missing=["-999"])
+       mass       sent
+    0   1.5 2024-01-31
+    1   NaN 2024-02-01
     """
     settings = ReadOptions(**options)
     frame = typed_frame(read_raw(path, settings), settings)

@@ -19,12 +19,12 @@ from csd.search.peers.workers.protocol import OUT_OF_MEMORY
 
 Ending = Literal["finished", "timeout", "memory", "interrupted"]
 
-# Starting is outside the time limit, but must not hang for ever either.
+# A peer's start does not count towards the timeout, so it has a limit of its own.
 STARTUP_LIMIT = 300.0
 
 
 class PeerError(RuntimeError):
-    """A peer crashed or did not start. Unlike a limit, that is no result."""
+    """A peer crashed or did not start. This is a failure, whereas a timeout is a result."""
 
 
 class Fit(NamedTuple):
@@ -62,7 +62,7 @@ def run_peer(
 ) -> PeerRun:
     """One fit for each of the settings in `runs`, in one process and within one time limit.
 
-    `repeat_for` is that of `protocol.timed`. Repeats extend the limit, which is for a first fit.
+    With `repeat_for`, each fit is repeated as in `protocol.timed`. Only its first run is limited.
     """
     request = {
         "X": base64.b64encode(X.astype(np.float64).tobytes()).decode(),

@@ -92,7 +92,7 @@ def _restored(
     codes = problem.codes[feature][found.holds(Column(column.name, "number", numbers))]
     span = Span(int(codes.min()), int(codes.max()), False)
     if column.kind != "number" or numbers.tolist() != column.values.tolist():
-        # sd4py saw stand-ins for dates, ordered categories and integers beyond 2**53.
+        # sd4py saw floats in place of dates, ordered categories and integers beyond 2**53.
         return decode(problem, Box({feature: span})).conditions
     lower = found.lower if span.low > 0 else None
     upper = found.upper if span.high < problem.n_levels[feature] - 1 else None

@@ -31,7 +31,7 @@ def rule(result: Any) -> list[Interval]:
 
 
 def solving_time(result: Any) -> float:
-    """Leaving this out of SMT's time leaves the formulation. Only solvers have a status."""
+    """The solver's own time, if any. SMT's fit less this is the time to build the formula."""
     _, report, _ = result
     return 0.0 if report["optimization_status"] is None else report["optimization_time"]
 

@@ -1,4 +1,4 @@
-"""sd4py: VIKAMINE's searches on equal-width bins."""
+"""sd4py: the searches of the Java library VIKAMINE, on equal-width bins."""
 
 import math
 import sys
