@@ -27,7 +27,7 @@ test-slurm: setup
 	$(BIN)/pytest -m slurm tests/slurm
 
 test-install: setup
-	$(BIN)/pytest -m install tests/install tests/peers
+	$(BIN)/pytest -m install tests/install tests/search/peers
 
 lint: setup
 	$(BIN)/ruff check

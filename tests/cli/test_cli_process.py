@@ -35,8 +35,6 @@ def test_progress_on_a_terminal_and_ctrl_c(flags, progress, status):
         stderr=terminal,
         text=True,
         env=os.environ | {"TERM": "xterm"},
-        # A shell's background jobs, and so perhaps this test, ignore the signal.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
     os.close(terminal)
     try:

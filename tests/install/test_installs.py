@@ -24,6 +24,10 @@ ENVIRONMENT = {
     "PATH": os.pathsep.join(p for p in os.get_exec_path() if not Path(p).is_relative_to(ROOT)),
     "SLURM_CONF": os.devnull,
 }
+# With the pinned Cython, a compiler cache has the kernels already. Without one, skip optimising.
+QUICK_BUILD = {"PIP_CONSTRAINT": str(PINS), "PIP_BUILD_CONSTRAINT": str(PINS)} | (
+    {} if "ccache" in os.environ.get("CC", "") else {"CFLAGS": "-O0 -g0"}
+)
 
 
 def run(*command, cwd=None, succeeds=True, **variables):
@@ -44,10 +48,10 @@ class Installation:
         (folder / "people.csv").write_text("\n".join(["age,colour,bought", *rows]) + "\n")
 
     def pip(self, requirement):
-        """Two shortcuts, neither taken for the wheel: uv unpacks numpy and the like, and -O0."""
+        """uv unpacks numpy and the like first, which only saves time."""
         self.uv("--requirement", ROOT / "pyproject.toml")
         pip = [sys.executable, "-m", "pip", "--python", self.bin / "python"]
-        run(*pip, "install", "--no-compile", "-c", PINS, requirement, CFLAGS="-O0 -g0")
+        run(*pip, "install", "--no-compile", "-c", PINS, requirement, **QUICK_BUILD)
         return self
 
     def uv(self, *requirements):
