@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Sized
-from dataclasses import replace
+from dataclasses import KW_ONLY, dataclass, replace
 from html import escape
 from typing import Any, ClassVar, Literal, Self
 
@@ -28,6 +28,8 @@ from csd.search.registry import METHODS
 TargetKind = Literal["binary", "numeric"]
 
 
+# The dataclass only writes the constructor, which stores its arguments as scikit-learn asks.
+@dataclass(repr=False, eq=False)
 class SubgroupEstimator(BaseEstimator):
     """A classifier, or with a numeric target a regressor, whose model is one subgroup.
 
@@ -37,13 +39,11 @@ class SubgroupEstimator(BaseEstimator):
 
     _method: ClassVar[str]
 
-    def __init__(
-        self, k: int | None, constraints: Constraints | None, positive: Any, target: TargetKind
-    ) -> None:
-        self.k = k
-        self.constraints = constraints
-        self.positive = positive
-        self.target = target
+    k: int | None = None
+    _: KW_ONLY
+    constraints: Constraints | None = None
+    positive: Any = None
+    target: TargetKind = "binary"
 
     def __init_subclass__(cls, method: str | None = None, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)

@@ -1,15 +1,16 @@
 """One scikit-learn estimator per method. Their options and defaults are the registry's."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
-from csd.estimators.base import SubgroupEstimator, TargetKind
-from csd.model.constraints import Constraints
+from csd.estimators.base import SubgroupEstimator
 from csd.search.registry import METHODS
 
 _BINS = METHODS["bsd"].options["bins"]
 
 
+@dataclass(kw_only=True, repr=False, eq=False)
 class Exact(SubgroupEstimator, method="exact"):
     """The best subgroup with a proof or, at the timeout, the best so far with an upper bound.
 
@@ -33,21 +34,11 @@ class Exact(SubgroupEstimator, method="exact"):
     355
     """
 
-    def __init__(
-        self,
-        k: int | None = None,
-        *,
-        timeout: float | None = 60,
-        n_jobs: int = 1,
-        constraints: Constraints | None = None,
-        positive: Any = None,
-        target: TargetKind = "binary",
-    ) -> None:
-        super().__init__(k, constraints, positive, target)
-        self.timeout = timeout
-        self.n_jobs = n_jobs
+    timeout: float | None = 60
+    n_jobs: int = 1
 
 
+@dataclass(kw_only=True, repr=False, eq=False)
 class Beam(SubgroupEstimator, method="beam"):
     """Beam search that moves one bound at a time. Fast, and usually close to the best.
 
@@ -59,21 +50,11 @@ class Beam(SubgroupEstimator, method="beam"):
         How many cores to use. It pays on large tables, and does not change the result.
     """
 
-    def __init__(
-        self,
-        k: int | None = None,
-        *,
-        width: int = 10,
-        n_jobs: int = 1,
-        constraints: Constraints | None = None,
-        positive: Any = None,
-        target: TargetKind = "binary",
-    ) -> None:
-        super().__init__(k, constraints, positive, target)
-        self.width = width
-        self.n_jobs = n_jobs
+    width: int = 10
+    n_jobs: int = 1
 
 
+@dataclass(kw_only=True, repr=False, eq=False)
 class BestInterval(SubgroupEstimator, method="bi"):
     """Beam search that gives one feature its best interval at a time.
 
@@ -83,19 +64,10 @@ class BestInterval(SubgroupEstimator, method="bi"):
         How many subgroups the beam keeps.
     """
 
-    def __init__(
-        self,
-        k: int | None = None,
-        *,
-        width: int = 10,
-        constraints: Constraints | None = None,
-        positive: Any = None,
-        target: TargetKind = "binary",
-    ) -> None:
-        super().__init__(k, constraints, positive, target)
-        self.width = width
+    width: int = 10
 
 
+@dataclass(kw_only=True, repr=False, eq=False)
 class PRIM(SubgroupEstimator, method="prim"):
     """Peels a small share of the rows off the subgroup at a time.
 
@@ -107,21 +79,11 @@ class PRIM(SubgroupEstimator, method="prim"):
         Peeling ends once the subgroup holds at most this share of all rows.
     """
 
-    def __init__(
-        self,
-        k: int | None = None,
-        *,
-        alpha: float = 0.05,
-        beta0: float = 0.0,
-        constraints: Constraints | None = None,
-        positive: Any = None,
-        target: TargetKind = "binary",
-    ) -> None:
-        super().__init__(k, constraints, positive, target)
-        self.alpha = alpha
-        self.beta0 = beta0
+    alpha: float = 0.05
+    beta0: float = 0.0
 
 
+@dataclass(kw_only=True, repr=False, eq=False)
 class MORS(SubgroupEstimator, method="mors"):
     """A baseline: the smallest subgroup that holds every positive row.
 
@@ -132,19 +94,10 @@ class MORS(SubgroupEstimator, method="mors"):
         before it, not on its own.
     """
 
-    def __init__(
-        self,
-        k: int | None = None,
-        *,
-        greedy: bool = False,
-        constraints: Constraints | None = None,
-        positive: Any = None,
-        target: TargetKind = "binary",
-    ) -> None:
-        super().__init__(k, constraints, positive, target)
-        self.greedy = greedy
+    greedy: bool = False
 
 
+@dataclass(kw_only=True, repr=False, eq=False)
 class RandomSearch(SubgroupEstimator, method="random"):
     """A baseline: the best of many random subgroups.
 
@@ -156,21 +109,11 @@ class RandomSearch(SubgroupEstimator, method="random"):
         The seed.
     """
 
-    def __init__(
-        self,
-        k: int | None = None,
-        *,
-        n_iterations: int = 1000,
-        random_state: int | None = 25,
-        constraints: Constraints | None = None,
-        positive: Any = None,
-        target: TargetKind = "binary",
-    ) -> None:
-        super().__init__(k, constraints, positive, target)
-        self.n_iterations = n_iterations
-        self.random_state = random_state
+    n_iterations: int = 1000
+    random_state: int | None = 25
 
 
+@dataclass(kw_only=True, repr=False, eq=False)
 class SMT(SubgroupEstimator, method="smt"):
     """The paper's encoding, solved by Z3. Needs the `solvers` extra.
 
@@ -183,23 +126,12 @@ class SMT(SubgroupEstimator, method="smt"):
         How nominal columns are encoded; see docs/solvers.md.
     """
 
-    def __init__(
-        self,
-        k: int | None = None,
-        *,
-        timeout: float | None = 2048,
-        hook: Callable[..., Any] | None = None,
-        categorical: str = "set",
-        constraints: Constraints | None = None,
-        positive: Any = None,
-        target: TargetKind = "binary",
-    ) -> None:
-        super().__init__(k, constraints, positive, target)
-        self.timeout = timeout
-        self.hook = hook
-        self.categorical = categorical
+    timeout: float | None = 2048
+    hook: Callable[..., Any] | None = None
+    categorical: str = "set"
 
 
+@dataclass(kw_only=True, repr=False, eq=False)
 class MaxSAT(SubgroupEstimator, method="maxsat"):
     """A weighted MaxSAT encoding, solved by RC2. Needs the `solvers` extra.
 
@@ -210,21 +142,11 @@ class MaxSAT(SubgroupEstimator, method="maxsat"):
         How bounds become Boolean variables; see docs/solvers.md.
     """
 
-    def __init__(
-        self,
-        k: int | None = None,
-        *,
-        timeout: float | None = 60,
-        encoding: str = "order",
-        constraints: Constraints | None = None,
-        positive: Any = None,
-        target: TargetKind = "binary",
-    ) -> None:
-        super().__init__(k, constraints, positive, target)
-        self.timeout = timeout
-        self.encoding = encoding
+    timeout: float | None = 60
+    encoding: str = "order"
 
 
+@dataclass(kw_only=True, repr=False, eq=False)
 class MILP(SubgroupEstimator, method="milp"):
     """An integer program on ranks, solved by OR-Tools. Needs the `solvers` extra.
 
@@ -233,35 +155,14 @@ class MILP(SubgroupEstimator, method="milp"):
     {timeout}
     """
 
-    def __init__(
-        self,
-        k: int | None = None,
-        *,
-        timeout: float | None = 60,
-        constraints: Constraints | None = None,
-        positive: Any = None,
-        target: TargetKind = "binary",
-    ) -> None:
-        super().__init__(k, constraints, positive, target)
-        self.timeout = timeout
+    timeout: float | None = 60
 
 
+@dataclass(kw_only=True, repr=False, eq=False)
 class _Sd4py(SubgroupEstimator):
-    def __init__(
-        self,
-        k: int | None = None,
-        *,
-        timeout: float | None = 3600,
-        heap_mb: int = 4096,
-        bins: Sequence[int] = _BINS,
-        constraints: Constraints | None = None,
-        positive: Any = None,
-        target: TargetKind = "binary",
-    ) -> None:
-        super().__init__(k, constraints, positive, target)
-        self.timeout = timeout
-        self.heap_mb = heap_mb
-        self.bins = bins
+    timeout: float | None = 3600
+    heap_mb: int = 4096
+    bins: Sequence[int] = _BINS
 
 
 class BSD(_Sd4py, method="bsd"):
