@@ -43,12 +43,13 @@ def make_problem(table, target, k=None, constraints=None):
 
 
 def all_cuts(problem, feature):
-    n_levels = int(problem.n_levels[feature])
+    n_levels, most = int(problem.n_levels[feature]), problem.constraints.max_categories
     for missing in (True, False) if problem.has_missing[feature] else (False,):
         if problem.nominal[feature]:
             for size in range(n_levels + 1):
                 for codes in itertools.combinations(range(n_levels), size):
-                    yield Subset(frozenset(codes), missing)
+                    if most is None or size <= most or n_levels - size <= most:
+                        yield Subset(frozenset(codes), missing)
         else:
             yield Span(0, -1, missing)
             for low, high in itertools.combinations_with_replacement(range(n_levels), 2):
@@ -130,3 +131,25 @@ def varied_problem(seed, **shape):
     if seed % 3 == 0:
         return replace(problem, weights=rng.integers(-9, 9, table.n_rows))
     return problem
+
+
+def categorical_problem(seed, **limits):
+    """A small problem on which `max_categories` tends to bind: two nominal features with five to
+    seven categories and an ordered one, each with or without missing values."""
+    rng = np.random.default_rng([seed, 2])
+    n_rows, columns = 40, []
+    for feature, n_values in enumerate([rng.integers(5, 8), 5, 3]):
+        draws = rng.integers(0, n_values, n_rows)
+        missing = rng.random(n_rows) < rng.choice([0, 0.15])
+        if feature < 2:
+            names = tuple(f"c{value}" for value in range(n_values))
+            columns.append(Column(f"x{feature}", "nominal", np.where(missing, -1, draws), names))
+        else:
+            columns.append(Column(f"x{feature}", "number", np.where(missing, np.nan, draws)))
+    y = rng.random(n_rows) < rng.uniform(0.25, 0.6)
+    y[:2] = True, False
+    given = {"max_categories": int(rng.choice([1, 1, 2])), **limits}
+    if rng.random() < 0.3:
+        given.setdefault("min_size", int(rng.integers(1, n_rows)))
+    table = Table(tuple(columns), n_rows)
+    return make_problem(table, binary_target(y), [1, 2, None][seed % 3], Constraints(**given))

@@ -179,6 +179,8 @@ def _constraints(parser: ArgumentParser) -> None:
     add("--min-precision", "SHARE", "the lowest positive rate in it", type=values.share)
     add("--min-recall", "SHARE", "the lowest share of all positives in it", type=values.share)
     add("--min-excluded", "SHARE", "the least that each condition excludes", type=values.share)
+    add("--max-categories", "N", "the most that a condition lists, as 'in' or as 'not in'",
+        type=values.whole(1))  # fmt: skip
     add("--require", "COLUMNS", "the rule must use these", many=True)
     add("--forbid", "COLUMNS", "the rule must not use these", many=True)
     add("--exclusive", "COLUMNS", "the rule may use at most one of these", many=True)

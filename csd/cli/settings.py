@@ -86,6 +86,7 @@ def constraints_of(args: Namespace, data: Labelled, file_names: list[str]) -> Co
         min_precision=args.min_precision,
         min_recall=args.min_recall,
         min_excluded=args.min_excluded,
+        max_categories=args.max_categories,
         required=features(args.require),
         forbidden=[n for n in columns_named(args.forbid, file_names) if n in table.names],
         exclusive=[features([group]) for group in args.exclusive],

@@ -66,6 +66,7 @@ class Constraints:
     lower_bounds: Mapping[Feature, Any] = field(default_factory=dict)
     upper_bounds: Mapping[Feature, Any] = field(default_factory=dict)
     min_excluded: float | None = None
+    max_categories: int | None = None
 
     def __repr__(self) -> str:
         return f"Constraints({', '.join(f'{n}={getattr(self, n)!r}' for n in declared(self))})"
@@ -104,6 +105,8 @@ def encode_constraints(
     min_size = math.ceil(_rows("min_size", constraints.min_size or 0, n_rows))
     if constraints.min_precision:
         min_size = max(min_size, 1)  # The empty subgroup has no precision.
+    if (max_categories := constraints.max_categories) is not None:
+        max_categories = whole_number("max_categories", max_categories)
     lower, upper = bound_limits(constraints, table)
     return EncodedConstraints(
         k=k,
@@ -116,6 +119,7 @@ def encode_constraints(
         min_excluded=math.ceil(_fraction("min_excluded", constraints.min_excluded or 0) * n_rows),
         low_ranges={f: _code_range(problem, f, pair, "left") for f, pair in lower.items()},
         high_ranges={f: _code_range(problem, f, pair, "right") for f, pair in upper.items()},
+        max_categories=max_categories,
     )
 
 

@@ -54,6 +54,9 @@ class EncodedConstraints:
     low_ranges: Mapping[int, tuple[int, int]] = field(default_factory=dict)
     high_ranges: Mapping[int, tuple[int, int]] = field(default_factory=dict)
 
+    # Every search takes this one; see Problem.is_short. It is last, as fields go by position too.
+    max_categories: int | None = None
+
     @property
     def need_solver(self) -> bool:
         return bool(

@@ -9,7 +9,8 @@ from csd.model.problem import Problem
 def tightened(problem: Problem, box: Box) -> Box:
     """Move each bound that excludes a row to the members' extreme value, as the paper does.
 
-    Categories without a member, and missing values if no member has one, go outside.
+    Categories without a member, and missing values if no member has one, go outside,
+    unless the list of categories would then be too long.
     """
     box = problem.normalised(box)
     members = problem.members(box)
@@ -20,7 +21,10 @@ def tightened(problem: Problem, box: Box) -> Box:
         present = codes[codes < n_levels]
         missing = len(present) < len(codes)
         if isinstance(cut, Subset):
-            cuts[feature] = Subset(frozenset(np.unique(present).tolist()), missing)
+            tight = Subset(frozenset(np.unique(present).tolist()), missing)
+            cuts[feature] = (
+                tight if problem.is_short(feature, tight) else Subset(cut.codes, missing)
+            )
         elif len(present) == 0:
             cuts[feature] = cut
         else:

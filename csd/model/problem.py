@@ -105,6 +105,16 @@ class Problem:
             return Subset(frozenset(range(n_levels)), missing)
         return Span(0, n_levels - 1, missing)
 
+    def is_short(self, feature: int, cut: Cut) -> bool:
+        """Does the cut keep, or else drop, at most `max_categories` categories?
+
+        "Missing" is no category, and an ordered feature has none.
+        """
+        most = self.constraints.max_categories
+        if most is None or not isinstance(cut, Subset):
+            return True
+        return min(len(cut.codes), int(self.n_levels[feature]) - len(cut.codes)) <= most
+
     def inside(self, feature: int, cut: Cut) -> np.ndarray:
         return cut.holds(self.codes[feature], int(self.n_levels[feature]))
 
@@ -144,6 +154,7 @@ class Problem:
                 len(d.features ^ selected) >= d.least for d in constraints.distances
             ),
             "bounds": all(self._in_range(f, cuts.get(f) or self.full_cut(f)) for f in bounded),
+            "max_categories": all(self.is_short(*item) for item in cuts.items()),
             "min_excluded": constraints.min_excluded <= 1
             or all(
                 (~self.inside(*item)).sum() >= constraints.min_excluded for item in cuts.items()

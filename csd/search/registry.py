@@ -10,7 +10,7 @@ from csd._utils.parameters import suggestion
 
 # Capabilities: kinds of data, kinds of task, and the fields of Constraints.
 ANY_DATA = frozenset(["nominal", "missing", "numeric", "sample_weight"])
-BASIC_CONSTRAINTS = frozenset(["min_size", "forbidden", "exclusive", "one_sided"])
+BASIC_CONSTRAINTS = frozenset(["min_size", "forbidden", "exclusive", "one_sided", "max_categories"])
 ALL_CONSTRAINTS = BASIC_CONSTRAINTS | {
     "max_size",
     "min_precision",
