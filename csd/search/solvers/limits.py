@@ -53,6 +53,13 @@ def membership_limits(problem: Problem) -> list[Limit]:
     return limits
 
 
+def category_limit(problem: Problem, feature: int) -> int | None:
+    """`max_categories`, if the feature has enough categories for a set of them to break it."""
+    most = problem.constraints.max_categories
+    binds = most and problem.nominal[feature] and problem.n_levels[feature] > 2 * most + 1
+    return most if binds else None
+
+
 def rows_per_code(problem: Problem, feature: int) -> np.ndarray:
     """How many rows have each code, "missing" included if it occurs."""
     return np.bincount(problem.codes[feature], minlength=n_codes(problem, feature))

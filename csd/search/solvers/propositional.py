@@ -19,7 +19,13 @@ import numpy as np
 from csd.model.box import Box, Cut, Span, Subset
 from csd.model.problem import Problem
 from csd.search.solvers.formula import FALSE, TRUE, Formula
-from csd.search.solvers.limits import membership_limits, n_codes, rows_per_code, selection_limits
+from csd.search.solvers.limits import (
+    category_limit,
+    membership_limits,
+    n_codes,
+    rows_per_code,
+    selection_limits,
+)
 
 
 class Style(NamedTuple):
@@ -106,12 +112,16 @@ class BoxFormula:
         harms = np.bincount(column[self._harms], minlength=size) > 0
         if not is_lean:
             helps[:] = True
-        if not (is_lean and self._may_loosen):
+        # A short list of kept categories may have to leave out one that does no harm.
+        most_listed = category_limit(problem, j)
+        if most_listed or not (is_lean and self._may_loosen):
             harms[:] = True
         needs = np.full((2, size), TRUE, dtype=np.int32)
         for code in range(0 if problem.nominal[j] else n_levels, size):
             if harms[code]:
                 needs[0, code] = self.formula.variable()
+        if most_listed:
+            self._list_few(needs[0, :n_levels].tolist(), most_listed)
         if problem.nominal[j] or not n_levels:
             return needs
         helps, harms, last = helps[:n_levels], harms[:n_levels], n_levels - 1
@@ -122,6 +132,14 @@ class BoxFormula:
         if not is_lean and not problem.has_missing[j]:
             self.formula.clauses += np.column_stack([lower[:-1], upper[1:]]).tolist()  # lb <= ub
         return needs
+
+    def _list_few(self, are_kept: list[int], most: int) -> None:
+        """Categories are kept, or dropped, by default. At most `most` listed ones differ."""
+        formula = self.formula
+        by_default, are_listed = formula.variable(), formula.variables(len(are_kept))
+        for kept, listed in zip(are_kept, are_listed, strict=True):
+            formula.clauses += [[listed, kept, -by_default], [listed, -kept, by_default]]
+        formula.at_least([-1] * len(are_listed), are_listed, -most)
 
     def _side(
         self, j: int, helps: np.ndarray, harms: np.ndarray, least: int, most: int

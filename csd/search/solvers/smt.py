@@ -124,4 +124,6 @@ def _tightened(encoding: Encoding, box: Box) -> Box:
         for feature, cut in tight.cuts.items()
         if isinstance(cut, Subset) and cut.codes
     }
-    return Box({**tight.cuts, **runs}, tight.empty)
+    # A tighter run can be too long to list, where the categories outside the model's run were not.
+    too_long = {j: box.cuts[j] for j, run in runs.items() if not encoding.problem.is_short(j, run)}
+    return Box({**tight.cuts, **runs, **too_long}, tight.empty)

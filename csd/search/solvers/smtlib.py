@@ -12,6 +12,7 @@ from csd._utils.parameters import suggestion
 from csd.model.problem import Problem
 from csd.search.solvers.limits import (
     Limit,
+    category_limit,
     membership_limits,
     n_codes,
     rows_per_code,
@@ -85,6 +86,12 @@ class Encoding:
             for c in codes:
                 checks = [f"ub.{j}.{d}" if d == c else f"(not lb.{j}.{d})" for d in codes]
                 yield f"(assert (= in.{j}.{c} {_all(checks)}))"
+        if most_listed := category_limit(problem, j):
+            kept = [f"(and {check})" for check in self._checks(j)[: problem.n_levels[j]]]
+            ones = np.ones(len(kept), dtype=np.int64)
+            few_kept = _at_least(Limit(-ones, -most_listed), kept)
+            few_dropped = _at_least(Limit(ones, len(kept) - most_listed), kept)
+            yield f"(assert (or {few_kept} {few_dropped}))"
 
     def _flags(self, j: int) -> list[str]:
         return [f"in.{j}.{code}" for code in self.flagged_codes(j)]
