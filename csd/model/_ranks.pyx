@@ -6,7 +6,7 @@ keys then name the rows, and only keys that agree in their first bits need a sec
 """
 
 from libc.math cimport INFINITY
-from libc.stdint cimport int32_t, int64_t, uint64_t
+from libc.stdint cimport INT64_MAX, int32_t, int64_t, uint64_t
 from libc.stdlib cimport qsort
 from libc.string cimport memcpy, memset
 
@@ -39,7 +39,8 @@ cdef class Ranker:
     def rank_floats(self, const double[:] values, Py_ssize_t feature):
         """NaN gets the last code. Returns (n_levels, has_missing)."""
         cdef Py_ssize_t row
-        cdef double value, least = INFINITY, most = -INFINITY
+        cdef double value
+        cdef int64_t least = INT64_MAX, most = -INT64_MAX
         cdef uint64_t bits
         cdef bint is_whole = True, has_missing = False, has_infinite = False
         with nogil:
@@ -48,10 +49,10 @@ cdef class Ranker:
                 if not -LARGEST_EXACT_FLOAT < value < LARGEST_EXACT_FLOAT or value != <int64_t>value:
                     is_whole = False
                     break
-                least = min(least, value)
-                most = max(most, value)
+                least = min(least, <int64_t>value)
+                most = max(most, <int64_t>value)
         if is_whole:
-            return _rank_whole(self, values, <int64_t>least, <int64_t>most, feature), False
+            return _rank_whole(self, values, least, most, feature), False
         with nogil:
             for row in range(self.n_rows):
                 value = values[row] + 0.0  # Makes -0.0 equal to 0.0.

@@ -14,7 +14,7 @@ import numpy as np
 
 from csd._utils import threads
 from csd.model.box import Box, Span, Subset
-from csd.search.heuristics.subsets import heaviest_subset
+from csd.search.heuristics.subsets import heaviest_short_subset, heaviest_subset
 
 from csd.search.heuristics._histograms cimport Histograms
 from csd.search.heuristics._space cimport Bin
@@ -47,10 +47,12 @@ cdef class Beam(Histograms):
     cdef uint8_t[::1] inside, selected, permitted
     cdef list subsets, storage
     cdef dict subset_indices
+    cdef object max_categories
 
     def __init__(self, problem, Py_ssize_t width, bint whole_intervals, Py_ssize_t n_threads=1):
         Histograms.__init__(self, problem)
         self.width, self.whole_intervals, self.n_threads = width, whole_intervals, n_threads
+        self.max_categories = problem.constraints.max_categories
         self.subsets, self.subset_indices, self.storage = [], {}, []
         self.slots = <Slot*>self.allocate(width * sizeof(Slot))
         self.full = <Cut*>self.allocate(self.n_features * sizeof(Cut))
@@ -120,6 +122,7 @@ cdef class Beam(Histograms):
             n_cells = min(self.n_changed, self.total.count) * np.count_nonzero(self.permitted)
             if n_cells >= threads.FEWEST_CELLS:
                 threads.share_features(self.update_histograms, self.n_features, self.n_threads)
+        self.update_in_fours(&self.permitted[0])
         for feature in range(self.n_features):
             if not self.permitted[feature]:
                 continue
@@ -128,7 +131,7 @@ cdef class Beam(Histograms):
             self.parent, self.feature = parent, feature
             bins = self.fine(feature, box[feature].low, box[feature].high)
             if self.nominal[feature]:
-                self.offer_subset(bins)
+                self.offer_subset(bins, box[feature])
             else:
                 self.offer_spans(bins, box[feature])
         return 0
@@ -217,7 +220,12 @@ cdef class Beam(Histograms):
         cdef Bin best = self.total
         cdef Cut best_cut = cut
         # Most features have no interval good enough for the beam. A simpler scan shows that sooner.
-        if _heaviest_run(bins, cut) + extra.weight <= max(best.weight, self.slots[self.worst].weight):
+        cdef int64_t heaviest = _heaviest_run(bins, cut)
+        if heaviest + extra.weight <= max(best.weight, self.slots[self.worst].weight):
+            return
+        if heaviest > 0 and least_count == 1 and not (no_lower or no_upper):
+            best.count = _narrow_to_run(bins, &cut, heaviest) + extra.count
+            self.offer(cut, heaviest + extra.weight, best.count)
             return
         while last >= cut.low and bins[last].count == 0:
             last -= 1
@@ -242,7 +250,7 @@ cdef class Beam(Histograms):
         if best.weight > self.total.weight:
             self.offer(best_cut, best.weight, best.count)
 
-    cdef int offer_subset(self, const Bin* bins) except -1:
+    cdef int offer_subset(self, const Bin* bins, Cut cut) except -1:
         cdef Py_ssize_t code, n_levels = self.n_levels[self.feature]
         cdef int64_t weight = 0, count = 0
         for code in range(n_levels + 1):
@@ -250,7 +258,15 @@ cdef class Beam(Histograms):
         if weight <= self.slots[self.worst].weight:
             return 0
         pairs = np.asarray(<int64_t[: n_levels + 1, :2]><int64_t*>bins)
-        categories = heaviest_subset(pairs[:, 0], pairs[:, 1], self.min_size)
+        if self.max_categories is None:
+            categories = heaviest_subset(pairs[:, 0], pairs[:, 1], self.min_size)
+        else:
+            current = np.ones(n_levels + 1, dtype=bool)
+            if cut.low != ALL_CATEGORIES:
+                current = np.frombuffer(self.subsets[cut.low], dtype=bool)
+            categories = heaviest_short_subset(
+                pairs[:, 0], pairs[:, 1], self.min_size, current, self.max_categories
+            )
         weight, count = pairs[categories].sum(axis=0)
         if count < self.total.count and (weight > self.total.weight or not self.whole_intervals):
             key = categories.tobytes()
@@ -311,12 +327,30 @@ cdef class Beam(Histograms):
 
 
 cdef inline int64_t _heaviest_run(const Bin* bins, Cut cut) noexcept:
-    cdef int64_t running = 0, heaviest = 0
+    cdef int64_t prefix = 0, lightest_prefix = 0, heaviest = 0
     cdef int32_t code
     for code in range(cut.low, cut.high + 1):
-        running = max(running, 0) + bins[code].weight
-        heaviest = max(heaviest, running)
+        prefix += bins[code].weight
+        heaviest = max(heaviest, prefix - lightest_prefix)
+        lightest_prefix = min(lightest_prefix, prefix)
     return heaviest
+
+
+cdef inline int64_t _narrow_to_run(const Bin* bins, Cut* cut, int64_t weight) noexcept:
+    """Narrow the cut to the first interval of this weight, which none exceeds. Returns its count."""
+    cdef int64_t running = 0, count = 0
+    cdef int32_t code = cut.low, low = cut.low
+    while running < weight:
+        running += bins[code].weight
+        code += 1
+        low = code if running < 0 else low
+        running = max(running, 0)
+    while bins[low].count == 0:
+        low += 1
+    cut.low, cut.high = low, code - 1
+    for code in range(low, code):
+        count += bins[code].count
+    return count
 
 
 cdef inline bint _same(Cut first, Cut second) noexcept:

@@ -9,7 +9,16 @@ from libc.string cimport memset
 
 import numpy as np
 
+# Adds to both fields of a bin in one vector instruction, which compilers do not find by themselves.
+cdef extern from *:
+    """
+    typedef int64_t csd_pair __attribute__((vector_size(16), aligned(8), may_alias));
+    #define csd_add_to_bin(bin, weight, count) (*(csd_pair*)(bin) += (csd_pair){weight, count})
+    """
+    void _add "csd_add_to_bin" (Bin* target, int64_t weight, int64_t count) noexcept nogil
+
 cdef int32_t MOST_BINS = 1024
+cdef int32_t FEW_BINS = 512  # Four such histograms fit in the first-level cache.
 
 
 cdef class Histograms(Space):
@@ -62,19 +71,58 @@ cdef class Histograms(Space):
         cdef const int32_t* codes = &self.codes[feature, 0]
         cdef const int64_t* weights = &self.weights[0]
         cdef int32_t row, shift = self.shifts[feature]
-        cdef int64_t sign, age = self.version - self.versions[feature]
+        cdef int64_t sign
         cdef Py_ssize_t i
-        if age == 1 and self.versions[feature] > 0 and self.n_changed < self.total.count:
+        if self.can_update(feature):
             for i in range(self.n_changed):
                 row = self.changed[i]
                 sign = 2 * self.members[row] - 1
-                bins[codes[row] >> shift].weight += sign * weights[row]
-                bins[codes[row] >> shift].count += sign
-        elif age > 0:
+                _add(bins + (codes[row] >> shift), sign * weights[row], sign)
+        elif self.versions[feature] < self.version:
             memset(bins, 0, (self.offsets[feature + 1] - self.offsets[feature]) * sizeof(Bin))
             _fill(bins, codes, shift, weights, &self.rows[0], self.total.count)
         self.versions[feature] = self.version
         return bins
+
+    cdef bint can_update(self, Py_ssize_t feature) noexcept nogil:
+        """Is the histogram one move behind, and did that move change fewer rows than it left?"""
+        return 0 < self.versions[feature] == self.version - 1 and self.n_changed < self.total.count
+
+    cdef void update_in_fours(self, const uint8_t* wanted) noexcept:
+        """Do the work of `coarse` for most features with few values, four in each pass."""
+        cdef Py_ssize_t[2][4] groups
+        cdef Py_ssize_t[2] lengths = [0, 0]
+        cdef Py_ssize_t feature
+        cdef int by_changes
+        for feature in range(self.n_features):
+            if wanted[feature] and self.n_levels[feature] <= FEW_BINS:
+                if self.versions[feature] < self.version:
+                    by_changes = self.can_update(feature)
+                    groups[by_changes][lengths[by_changes]] = feature
+                    lengths[by_changes] = (lengths[by_changes] + 1) % 4
+                    if lengths[by_changes] == 0:
+                        self.update_four(groups[by_changes], by_changes)
+
+    cdef void update_four(self, const Py_ssize_t* features, bint by_changes) noexcept:
+        cdef Bin* bins[4]
+        cdef const int32_t* codes[4]
+        cdef const int32_t* rows = &self.changed[0] if by_changes else &self.rows[0]
+        cdef const uint8_t* members = &self.members[0]
+        cdef const int64_t* weights = &self.weights[0]
+        cdef Py_ssize_t i, j, row
+        cdef int64_t sign, weight
+        for j in range(4):
+            bins[j] = <Bin*>&self.coarse_bins[self.offsets[features[j]], 0]
+            codes[j] = &self.codes[features[j], 0]
+            self.versions[features[j]] = self.version
+            if not by_changes:
+                memset(bins[j], 0, (self.n_levels[features[j]] + 1) * sizeof(Bin))
+        for i in range(self.n_changed if by_changes else self.total.count):
+            row = rows[i]
+            sign = 2 * members[row] - 1
+            weight = sign * weights[row]
+            for j in range(4):
+                _add(bins[j] + codes[j][row], weight, sign)
 
     cdef const Bin* fine(self, Py_ssize_t feature, int32_t low, int32_t high) noexcept:
         """One bin per code. All members lie from `low` to `high`, or are missing; only those
@@ -116,9 +164,5 @@ cdef inline void _fill(
     Py_ssize_t n_rows,
 ) noexcept nogil:
     cdef Py_ssize_t i
-    cdef Bin* target
-    cdef int64_t weight
     for i in range(n_rows):
-        target, weight = bins + (codes[rows[i]] >> shift), weights[rows[i]]
-        target.weight += weight
-        target.count += 1
+        _add(bins + (codes[rows[i]] >> shift), weights[rows[i]], 1)

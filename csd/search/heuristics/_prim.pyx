@@ -18,17 +18,24 @@ cdef struct Peel:
 
 
 cdef class Peeler(Space):
-    cdef double alpha
+    """Each peel leaves the heaviest box or, given the rows' `sizes`, the most weight per size."""
+
+    cdef double alpha, best_mean
+    cdef bint by_mean
+    cdef int64_t max_categories, total_size
     cdef Bin total
     cdef Peel best
-    cdef int64_t[::1] offsets
+    cdef const int64_t[::1] sizes
+    cdef int64_t[::1] offsets, size_bins
     cdef int64_t[:, ::1] bins
-    cdef int32_t[::1] rows, peeled, lows, highs
+    cdef int32_t[::1] rows, peeled, lows, highs, n_dropped
     cdef uint8_t[::1] selected, permitted
 
-    def __init__(self, problem, double alpha):
+    def __init__(self, problem, double alpha, sizes):
         Space.__init__(self, problem)
-        self.alpha = alpha
+        self.alpha, self.by_mean = alpha, sizes is not None
+        self.max_categories = min(problem.constraints.max_categories or self.n_rows, self.n_rows)
+        self.n_dropped = np.zeros(self.n_features, dtype=np.int32)
         self.offsets = np.concatenate([[0], np.cumsum(problem.n_levels + 1, dtype=np.int64)])
         self.bins = np.zeros((self.offsets[self.n_features], 2), dtype=np.int64)
         self.rows = np.arange(self.n_rows, dtype=np.int32)
@@ -38,13 +45,16 @@ cdef class Peeler(Space):
         self.selected = np.zeros(self.n_features, dtype=np.uint8)
         self.permitted = np.ones(self.n_features, dtype=np.uint8)
         self.total = Bin(problem.weights.sum(), self.n_rows)
+        if self.by_mean:
+            self.sizes, self.total_size = sizes, sizes.sum()
+            self.size_bins = np.zeros(self.bins.shape[0], dtype=np.int64)
         self.count_peeled(self.n_rows, 1)
 
     def run(self, double beta0):
-        """The peels, as (feature, first, last), that lead to the best box; None if it is empty."""
-        cdef Py_ssize_t feature, n_useful = 0
-        cdef int64_t best_weight = self.total.weight
-        peels = []
+        """The peels as (feature, first, last), and the weights and sizes of all boxes on the way."""
+        cdef Py_ssize_t feature
+        peels, weights = [], [self.total.weight]
+        sizes = [self.total_size if self.by_mean else self.total.count]
         while self.total.count / <double>self.n_rows > beta0:
             PyErr_CheckSignals()
             self.best.removed = Bin(0, 0)
@@ -56,19 +66,19 @@ cdef class Peeler(Space):
                 break
             self.apply(self.best)
             peels.append((self.best.feature, self.best.first, self.best.last))
-            if self.total.weight > best_weight:
-                if self.total.count == 0:
-                    return None
-                best_weight, n_useful = self.total.weight, len(peels)
-        return peels[:n_useful]
+            weights.append(self.total.weight)
+            sizes.append(self.total_size if self.by_mean else self.total.count)
+        return peels, weights, sizes
 
     cdef void consider_feature(self, int32_t feature) noexcept:
         cdef const Bin* bins = <Bin*>&self.bins[self.offsets[feature], 0]
         cdef int32_t code, n_levels = self.n_levels[feature]
         cdef int64_t count = self.total.count - bins[n_levels].count
+        cdef int32_t n_dropped = self.n_dropped[feature] + 1
         if self.nominal[feature]:
-            for code in range(n_levels):
-                self.consider(Peel(feature, code, code, bins[code]))
+            if min(n_dropped, n_levels - n_dropped) <= self.max_categories:
+                for code in range(n_levels):
+                    self.consider(Peel(feature, code, code, bins[code]))
         elif count > 0:
             while bins[self.lows[feature]].count == 0:
                 self.lows[feature] += 1
@@ -99,8 +109,28 @@ cdef class Peeler(Space):
 
     cdef inline void consider(self, Peel peel) noexcept:
         if peel.removed.count > 0 and self.total.count - peel.removed.count >= self.min_size:
-            if self.best.removed.count == 0 or peel.removed.weight < self.best.removed.weight:
+            if self.by_mean:
+                self.consider_mean(peel)
+            elif self.best.removed.count == 0 or peel.removed.weight < self.best.removed.weight:
                 self.best = peel
+
+    cdef void consider_mean(self, Peel peel) noexcept:
+        cdef int64_t size = self.total_size - self.size_of(peel)
+        if size == 0:
+            return
+        cdef double mean = (self.total.weight - peel.removed.weight) / <double>size
+        if self.best.removed.count == 0 or mean > self.best_mean:
+            self.best, self.best_mean = peel, mean
+
+    cdef int64_t size_of(self, Peel peel) noexcept:
+        cdef const int64_t* size_bins = &self.size_bins[self.offsets[peel.feature]]
+        cdef int64_t size = 0
+        cdef int32_t code, first = peel.first, last = peel.last
+        if first < self.n_levels[peel.feature]:
+            first, last = max(first, self.lows[peel.feature]), min(last, self.highs[peel.feature])
+        for code in range(first, last + 1):
+            size += size_bins[code]
+        return size
 
     cdef void apply(self, Peel peel) noexcept:
         cdef const int32_t* codes = &self.codes[peel.feature, 0]
@@ -114,6 +144,9 @@ cdef class Peeler(Space):
             else:
                 self.rows[n_kept] = row
                 n_kept += 1
+        if self.by_mean:
+            self.total_size -= self.size_of(peel)
+        self.n_dropped[peel.feature] += peel.first < self.n_levels[peel.feature]
         self.count_peeled(n_peeled, -1)
         self.total = Bin(self.total.weight - peel.removed.weight, n_kept)
         self.selected[peel.feature] = True
@@ -131,3 +164,7 @@ cdef class Peeler(Space):
                 row = self.peeled[i]
                 bins[codes[row]].weight += sign * self.weights[row]
                 bins[codes[row]].count += sign
+            if self.by_mean:
+                for i in range(n_peeled):
+                    row = self.peeled[i]
+                    self.size_bins[self.offsets[feature] + codes[row]] += sign * self.sizes[row]

@@ -44,9 +44,19 @@ def _hull(problem: Problem, feature: int, rows: np.ndarray) -> Cut:
     present = codes[codes < n_levels]
     missing = len(present) < len(codes)
     if problem.nominal[feature]:
-        return Subset(frozenset(np.unique(present).tolist()), missing)
+        return _shortened(problem, feature, Subset(frozenset(np.unique(present).tolist()), missing))
     if len(present) == 0:
         return Span(0, -1, missing)
     low = 0 if feature in problem.constraints.no_lower else int(present.min())
     high = n_levels - 1 if feature in problem.constraints.no_upper else int(present.max())
     return Span(low, high, missing)
+
+
+def _shortened(problem: Problem, feature: int, hull: Subset) -> Subset:
+    """Where too many categories have a positive row, drop only the lightest of the others."""
+    if problem.is_short(feature, hull):
+        return hull
+    categories = frozenset(range(problem.n_levels[feature]))
+    weights = np.bincount(problem.codes[feature], problem.weights)
+    others = sorted(categories - hull.codes, key=lambda code: (weights[code], code))
+    return hull._replace(codes=categories - set(others[: problem.constraints.max_categories]))

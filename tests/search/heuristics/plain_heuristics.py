@@ -107,17 +107,31 @@ def peels(problem, box, feature, alpha):
         yield cut._replace(missing=False)
 
 
+def peeled_boxes(problem, box, alpha):
+    boxes = [
+        with_cut(problem, box, feature, cut)
+        for feature in permitted(problem, box)
+        if len(np.unique(problem.codes[feature])) > 1
+        for cut in peels(problem, box, feature, alpha)
+        if problem.is_short(feature, cut)
+    ]
+    return [box for box in boxes if size(problem, box) >= problem.constraints.min_size]
+
+
+def trajectory(problem, sizes, alpha):
+    def mean(box):
+        return problem.weight(box) / (sizes @ problem.members(box))
+
+    path = [Box()]
+    while boxes := [b for b in peeled_boxes(problem, path[-1], alpha) if size(problem, b)]:
+        path.append(max(boxes, key=mean))
+    return path[: np.argmax([mean(box) for box in path]) + 1]
+
+
 def prim(problem, alpha, beta0):
     box = best = Box()
     while size(problem, box) / problem.n_rows > beta0:
-        boxes = [
-            with_cut(problem, box, feature, cut)
-            for feature in permitted(problem, box)
-            if len(np.unique(problem.codes[feature])) > 1
-            for cut in peels(problem, box, feature, alpha)
-        ]
-        boxes = [b for b in boxes if size(problem, b) >= problem.constraints.min_size]
-        if not boxes:
+        if not (boxes := peeled_boxes(problem, box, alpha)):
             break
         box = max(boxes, key=problem.weight)
         best = max(best, box, key=problem.weight)

@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import oracle
 import plain_heuristics as plain
@@ -44,6 +46,17 @@ def test_prim_equals_its_plain_twin():
         alpha, beta0 = [0.05, 0.2, 0.5][index % 3], [0, 0, 0, 0.4][index % 4]
         outcome = prim.search(problem, alpha=alpha, beta0=beta0)
         assert_same_box(problem, outcome, plain.prim(problem, alpha, beta0))
+
+
+def test_the_trajectory_equals_its_plain_twin():
+    lengths = []
+    for index, problem in enumerate(itertools.islice(problems(), 40)):
+        sizes = np.random.default_rng(index).integers(1, 2 + index % 4, problem.n_rows)
+        boxes = prim.trajectory(problem, sizes if index % 4 else None, alpha=0.1)
+        expected = plain.trajectory(problem, sizes, 0.1)
+        assert list(map(problem.normalised, boxes)) == list(map(problem.normalised, expected))
+        lengths.append(len(boxes))
+    assert max(lengths) > 5
 
 
 def test_random_search_equals_its_plain_twin():
