@@ -16,6 +16,13 @@ Status = Literal["optimal", "timeout", "heuristic", "infeasible", "memory"]
 Report = Callable[[int | None, int | None], None]
 
 
+class BoxMeasure(NamedTuple):
+    """What a heuristic maximises in place of the weight."""
+
+    sizes: np.ndarray  # int64: each row's sample weight.
+    quality: Callable[[np.ndarray, np.ndarray], np.ndarray]  # Of sums of sizes and of weights.
+
+
 @dataclass(frozen=True)
 class Problem:
     """What a search is given. It seeks the box of most `weight` among those that this `admits`.
@@ -56,6 +63,7 @@ class Problem:
     # The constructor's argument keeps its released name. Read it as `constraints`.
     rules: EncodedConstraints = field(default_factory=EncodedConstraints)
     table: Table = field(default=Table((), 0))
+    measure: BoxMeasure | None = None
 
     @property
     def constraints(self) -> EncodedConstraints:

@@ -11,15 +11,10 @@ from csd._utils.parameters import suggestion
 # Capabilities: kinds of data, kinds of task, and the fields of Constraints.
 ANY_DATA = frozenset(["nominal", "missing", "numeric", "sample_weight"])
 BASIC_CONSTRAINTS = frozenset(["min_size", "forbidden", "exclusive", "one_sided", "max_categories"])
-ALL_CONSTRAINTS = BASIC_CONSTRAINTS | {
-    "max_size",
-    "min_precision",
-    "min_recall",
-    "required",
-    "lower_bounds",
-    "upper_bounds",
-    "min_excluded",
-}
+_ROW_LIMITS = frozenset(["max_size", "min_precision", "min_recall"])
+ALL_CONSTRAINTS = (
+    BASIC_CONSTRAINTS | _ROW_LIMITS | {"required", "lower_bounds", "upper_bounds", "min_excluded"}
+)
 _HEURISTIC = ANY_DATA | BASIC_CONSTRAINTS | {"alternatives"}
 # "proof": the search is anytime, takes `progress`, and proves bounds.
 _EXACT = ANY_DATA | ALL_CONSTRAINTS | {"alternatives", "symmetric", "proof"}
@@ -82,7 +77,7 @@ METHODS = {
         Method(
             "beam", "Beam", "csd.search.heuristics.beam:search",
             "beam search that moves one bound",
-            {"width": 10, "n_jobs": 1},
+            {"width": 10, "n_jobs": 1}, _HEURISTIC | _ROW_LIMITS,
         ),
         Method(
             "bi", "BI", "csd.search.heuristics.best_interval:search",

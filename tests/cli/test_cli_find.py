@@ -258,7 +258,7 @@ def test_plot_shows_the_rules():
         ("--ignore age --require age", 1, "left out of the search"),
         ("--ignore min_size", 1, "no column 'min_size'"),
         ("--method beem", 1, "did you mean 'beam'?"),
-        ("--method beam --min-precision 90%", 1, "Beam does not support --min-precision"),
+        ("--method prim --min-precision 90%", 1, "PRIM does not support --min-precision"),
         ("--method beam --timeout 3", 1, "takes no --timeout"),
         ("--method mors --option greedy=perhaps", 1, "true or false"),
         ("--option widht=3 --method beam", 1, "did you mean 'width'?"),

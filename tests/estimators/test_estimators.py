@@ -225,7 +225,7 @@ def test_infeasible_is_a_status_and_a_warning(customers):
         (Beam(positive="gone"), "no label 'gone'"),
         (Beam(positive=np.array(["left", "gone"])), "no label array"),
         (Beam(constraints={"min_size": 3}), "must be a csd.Constraints"),
-        (Beam(constraints=Constraints(min_recall=0.5)), "Beam does not support min_recall"),
+        (csd.PRIM(constraints=Constraints(min_recall=0.5)), "PRIM does not support min_recall"),
     ],
 )
 def test_bad_parameters_are_named_at_fit(customers, model, message):

@@ -71,7 +71,7 @@ STATUSES = [
     "find --help",
     "find customers.csv",
     "find absent.csv --target churned",
-    f"{_CHURN} --method beam --max-size 5",
+    f"{_CHURN} --method prim --max-size 5",
     f"{_CHURN} -k 1 --require age,plan",
     "status absent",
 ]
