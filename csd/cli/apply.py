@@ -9,7 +9,7 @@ import pandas as pd
 from csd.cli import rulefile, scoring, writing
 from csd.cli.inputs import read_options
 from csd.cli.paths import check_output
-from csd.cli.rereading import type_for, typed_as_saved
+from csd.cli.rereading import read_as_saved, type_for, typed_as_saved
 from csd.cli.rulefile import SavedRules
 from csd.cli.terminal import remark, warn
 from csd.description.conditions import Categories, Condition, Range
@@ -17,7 +17,7 @@ from csd.description.subgroup import Subgroup
 from csd.reading import ReadOptions
 from csd.reading.grid import tidy
 from csd.reading.options import excerpt, find_column, listing, plain
-from csd.reading.tables import RawTable, read_raw
+from csd.reading.tables import RawTable
 
 _MANY_ROWS = 20
 
@@ -28,7 +28,7 @@ def run(args: Namespace) -> int:
         check_output(args.output, args.rules, args.file)
     saved = rulefile.load(args.rules)
     options = read_options(args)
-    raw = read_raw(args.file, options)
+    raw = read_as_saved(args.file, options, saved)
     subgroups = [subgroup.rounded() for subgroup in saved.subgroups]
     conditions = [condition for subgroup in subgroups for condition in subgroup.conditions]
     options = replace(
@@ -62,8 +62,7 @@ def _features(
     columns = _match_columns(list(dict.fromkeys(c.feature for c in conditions)), raw.names)
     types = {c.feature: _needed_type(c) or saved.types.get(c.feature) for c in conditions}
     options = replace(options, types={columns[f]: kind for f, kind in types.items() if kind})
-    frame = typed_as_saved(raw, options, saved, list(columns.values()))
-    frame = frame.rename(columns={column: feature for feature, column in columns.items()})
+    frame = typed_as_saved(raw, options, saved, columns)
     for feature in frame.columns[frame.isna().all()]:
         warn(f"column {columns[feature]!r} has no values, so the rules see only gaps in it")
     for feature in (name for name in types if types[name] == "text"):

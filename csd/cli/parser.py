@@ -14,7 +14,7 @@ EXACT_SECONDS = 3
 OTHER_SECONDS = 60
 DEFAULT_TAU = 2
 
-_FILE_HELP = "CSV or TSV (also gzipped), Parquet or xlsx; - reads standard input"
+_FILE_HELP = "CSV, TSV, Parquet or xlsx, also gzipped or zipped; - reads standard input"
 _FIND_EXAMPLES = """examples:
   csd find customers.csv --target churned
   csd find customers.csv --target plan --positive premium --ignore email -k 2
@@ -218,8 +218,11 @@ def _reading(parser: ArgumentParser) -> Any:
     add("--separator", "CHAR", "between fields: one character, or 'tab'")
     add("--decimal", "CHAR", "the decimal mark: . or ,", choices=[".", ","])
     add("--date-order", "ORDER", "dmy or mdy, for dates like 01/02/2024", choices=["dmy", "mdy"])
-    add("--sheet", "NAME", "the workbook's sheet (default: the first with a table)")
+    add("--century", "YEAR", "two-digit years begin here: 1900 is 1900 to 1999",
+        type=values.whole(1000, 9900))  # fmt: skip
+    add("--sheet", "NAME", "the workbook's sheet, or the archive's file")
     add("--header-line", "N", "the line with the column names; 0 if none", type=values.whole(0))
+    add("--header-rows", "N", "how many rows the names take", type=values.whole(1, 10))
     add("--missing", "VALUE", "another spelling of a missing value: --missing=-999", many=True)
     add("--not-missing", "VALUE", "a category that looks missing, such as NA", many=True)
     return add

@@ -7,7 +7,7 @@ import json
 import warnings
 from argparse import Namespace
 from collections.abc import Iterator
-from dataclasses import dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
@@ -16,10 +16,18 @@ from csd.description.subgroup import Subgroup
 from csd.discovery.pipeline import Answer
 from csd.discovery.results import Result
 from csd.discovery.significance import HeldOut
+from csd.reading.choices import Choices
 from csd.reading.dataset import Labelled
+from csd.reading.dates import POSIX_CENTURY
 from csd.reading.missing import IN_TEXT
 
 FORMAT_VERSION = 1
+# The options of reading that have one value, and the type of that.
+_OPTIONS: dict[str, Any] = dict.fromkeys(
+    ("decimal", "date_order", "encoding", "separator", "sheet"), str
+)
+_OPTIONS |= dict.fromkeys(("century", "header_line", "header_rows"), int)
+_CHOSEN = ("decimal", "separator", "date_order", "century")
 _MOST_BYTES = 100_000_000
 
 
@@ -33,6 +41,15 @@ class SavedRules:
     not_missing: list[str] = field(default_factory=list)
     decimal: str | None = None
     date_order: str | None = None
+    century: int | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    sheet: str | None = None
+    header_line: int | None = None
+    header_rows: int | None = None
+    # What the reader found or chose without being told.
+    found_header_rows: int = 1
+    choices: dict[str, Choices] = field(default_factory=dict)
     target: str | None = None
     positive: Any = None  # None for a numeric target.
     labels: list[Any] = field(default_factory=list)  # With None if gaps counted as negative.
@@ -78,6 +95,8 @@ def dumps(answer: Answer, data: Labelled, args: Namespace) -> str:
             "not_missing": sorted({*args.not_missing, *_lookalikes(columns)}),
             "decimal": args.decimal,
             "date_order": args.date_order,
+            **{name: getattr(args, name) for name in _OPTIONS if getattr(args, name) is not None},
+            **_found(data, columns),
         },
     }
     return json.dumps(document, indent=2, allow_nan=False)
@@ -132,20 +151,42 @@ def _saved_rules(document: dict[str, Any]) -> SavedRules:
     if not subgroups:
         raise ValueError("it has no subgroup")
     reading, target = document.get("reading", {}), document.get("target", {})
+    types = {name: str(kind) for name, kind in reading.get("types", {}).items()}
+    # Release 0.1.0 saved nothing about a column of dates, and always took the same century.
+    choices = {name: Choices(century=POSIX_CENTURY) for name in types if types[name] == "date"}
+    choices |= {name: _choices(entry) for name, entry in reading.get("columns", {}).items()}
     return SavedRules(
         subgroups,
-        types={name: str(kind) for name, kind in reading.get("types", {}).items()},
+        types=types,
         categories={n: list(map(str, c)) for n, c in reading.get("categories", {}).items()},
         missing=[str(value) for value in reading.get("missing", [])],
         not_missing=[str(value) for value in reading.get("not_missing", [])],
-        decimal=reading.get("decimal"),
-        date_order=reading.get("date_order"),
+        **{n: kind(reading[n]) for n, kind in _OPTIONS.items() if reading.get(n) is not None},
+        found_header_rows=int(reading.get("found_header_rows", 1)),
+        choices=choices,
         target=target.get("column") and str(target["column"]),
         positive=target.get("positive"),
         labels=list(target.get("labels") or []),
         seeks_low=bool(target.get("low_mean")),
         is_weighted=bool(target.get("weights")),
     )
+
+
+def _found(data: Labelled, columns: list[Column]) -> dict[str, Any]:
+    """Only what is unusual, so that a plain table gives the same JSON in any format."""
+    dated = {column.name for column in columns if column.kind == "date"}
+    entries = {}
+    for name in sorted({data.aim.target, *(column.name for column in columns)}):
+        choices = asdict(data.choices.get(name, Choices()))
+        if any(choices.values()) or name in dated:
+            entries[name] = {option: value for option, value in choices.items() if value}
+    found: dict[str, Any] = {"columns": entries} if entries else {}
+    return found | ({} if data.header_rows == 1 else {"found_header_rows": data.header_rows})
+
+
+def _choices(entry: dict[str, Any]) -> Choices:
+    given = {name: _OPTIONS[name](value) for name, value in entry.items() if name in _CHOSEN}
+    return Choices(**given, missing=[str(value) for value in entry.get("missing", [])])
 
 
 def _entry(result: Result, estimate: HeldOut | None) -> dict[str, Any]:

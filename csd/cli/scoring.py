@@ -30,7 +30,7 @@ def target_values(raw: RawTable, saved: SavedRules, options: ReadOptions) -> np.
         warn=lambda _: None,
     )
     try:
-        series = typed_as_saved(raw, options, saved, [name])[name]
+        series = typed_as_saved(raw, options, saved, {name: name}, is_strict=True)[name]
         if series.isna().all():
             return None
         if positive is None:

@@ -1,6 +1,5 @@
 """Warnings about columns and rows that would mislead a search, each with its remedy."""
 
-import shlex
 from collections.abc import Collection
 
 import pandas as pd
@@ -11,6 +10,7 @@ from csd.data.target import Target
 from csd.discovery.pipeline import Answer
 from csd.discovery.warnings import gives_target_away, thin_columns
 from csd.reading import suspects
+from csd.reading.options import flag, type_flag
 
 
 def without_identifiers(features: pd.DataFrame, wanted: Collection[str]) -> pd.DataFrame:
@@ -19,18 +19,16 @@ def without_identifiers(features: pd.DataFrame, wanted: Collection[str]) -> pd.D
     for name, series in features.items():
         if name in wanted:
             continue
-        as_dates = f"read them as dates with --type {shlex.quote(f'{name}=date')}"
         is_identifier = suspects.looks_like_identifier(name, series)
         if suspects.looks_like_day_count(name, series):
+            as_dates = f"read them as dates with {type_flag(name, 'date')}"
             warn(f"column {name!r} looks like a spreadsheet's day numbers; {as_dates}")
         elif is_identifier and isinstance(series.dtype, pd.CategoricalDtype):
             left_out.append(name)
-            warn(f"left out column {name!r}, which {_why_left_out(name, series, as_dates)}")
+            warn(f"left out column {name!r}, which {_why_left_out(name, series)}")
         elif is_identifier:
-            fix = f"leave it out with --ignore {shlex.quote(name)}"
+            fix = f"leave it out with {flag('--ignore', name)}"
             warn(f"column {name!r} looks like an identifier; {fix}")
-        elif suspects.looks_like_months(series):
-            warn(f"the months in column {name!r} count as unordered categories; {as_dates}")
     return features.drop(columns=left_out)
 
 
@@ -39,7 +37,7 @@ def warn_of_giveaways(table: Table, target: Target, forbidden: Collection[str]) 
         if column.name not in forbidden and gives_target_away(column, target):
             warn(
                 f"column {column.name!r} alone gives the target away; if it is only known "
-                f"afterwards, leave it out with --ignore {shlex.quote(column.name)}"
+                f"afterwards, leave it out with {flag('--ignore', column.name)}"
             )
 
 
@@ -47,7 +45,7 @@ def warn_of_thin_categories(answer: Answer) -> None:
     for name, count in thin_columns((finding.subgroup for finding in answer.found), answer.table):
         warn(
             f"column {name!r} has {count:,} categories of few rows each, which easily fit "
-            f"chance; compare with --ignore {shlex.quote(name)}"
+            f"chance; compare with {flag('--ignore', name)}"
         )
 
 
@@ -59,11 +57,11 @@ def warn_of_copied_rows(features: pd.DataFrame, target: Target) -> None:
         )
 
 
-def _why_left_out(name: str, series: pd.Series, as_dates: str) -> str:
-    if suspects.looks_like_months(series):
-        return f"holds months; {as_dates}"
+def _why_left_out(name: str, series: pd.Series) -> str:
+    if suspects.has_unread_values(series):
+        return "holds dates or numbers that were read as text"
     if suspects.looks_like_times(series):
         return "holds times of day; write them as numbers, such as 13.5 for 13:30"
     if suspects.has_mixed_units(series):
         return "mixes units; give all its numbers the same one"
-    return f"looks like an identifier or free text; --type {shlex.quote(f'{name}=text')} keeps it"
+    return f"looks like an identifier or free text; {type_flag(name, 'text')} keeps it"

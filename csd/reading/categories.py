@@ -1,7 +1,6 @@
 """Columns of words: booleans, plain categories and ordered ones."""
 
 import re
-import shlex
 import unicodedata
 from collections.abc import Iterable
 
@@ -11,18 +10,19 @@ import pyarrow as pa
 
 from csd.reading.cells import Cells
 from csd.reading.missing import IN_TEXT
-from csd.reading.options import excerpt, listing
+from csd.reading.options import excerpt, listing, type_flag
+from csd.reading.strays import count_as_missing
 
 _BOOLEANS = {"true": True, "false": False, "wahr": True, "falsch": False}
 _DECLARED_BOOLEANS = _BOOLEANS | {"1": True, "0": False, "yes": True, "no": False}
-_CODE = re.compile("[A-Z]{2,5}|(?![Nn]o)[A-Za-z]{2}")
+_CODE = re.compile("(?!YES|(?i:no)$)([A-Z]{3}|[A-Za-z]{2})|EMEA|APAC|LATAM")
 _MOST_COMPARED = 1000
 
 
 def boolean_remedy(name: str, labels: Iterable[object]) -> str:
     """How to merge spellings such as Yes, yes and No; empty for other labels."""
     if all(str(label).lower() in _DECLARED_BOOLEANS for label in labels):
-        return f"merge the spellings with --type {shlex.quote(f'{name}=boolean')}"
+        return f"merge the spellings with {type_flag(name, 'boolean')}"
     return ""
 
 
@@ -31,10 +31,13 @@ def read_booleans(cells: Cells, insist: bool) -> pd.Series | None:
         return None
     words = _DECLARED_BOOLEANS if insist else _BOOLEANS
     values = [words.get(text.lower()) for text in cells.texts]
-    if None in values:
-        if insist:
+    strays = np.array([value is None for value in values], dtype=bool)
+    if strays.any():
+        if not insist:
+            return None
+        if cells.counts[strays].sum() >= cells.counts.sum() / 2:
             raise ValueError(f"{cells.place(values.index(None))} is neither true nor false")
-        return None
+        count_as_missing(cells, strays, "boolean")
     series = cells.spread(pa.array(values, pa.bool_()))
     return series.astype("boolean") if series.hasnans else series
 
@@ -68,7 +71,7 @@ def _warn_of_twins(cells: Cells, texts: list[str]) -> None:
         key = " ".join(unicodedata.normalize("NFKC", text).casefold().rstrip(".").split())
         key = key.replace("’", "'").replace("–", "-")
         if len(key) > 1 and seen.setdefault(key, text) != text:
-            is_declared = cells.name in cells.options.types
+            is_declared = cells.declared_type is not None
             remedy = "" if is_declared else boolean_remedy(cells.name, texts)
             cells.options.warn(
                 f"column {cells.name!r} has both {excerpt(seen[key])} and {excerpt(text)}, "

@@ -8,15 +8,33 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from csd.reading.choices import Choices
 from csd.reading.grid import as_mask, tidy_all
 from csd.reading.missing import IN_VALUES
-from csd.reading.options import ReadOptions, excerpt
+from csd.reading.numbers import to_series
+from csd.reading.options import ReadOptions, excerpt, listing
 
 
 class Cells:
-    def __init__(self, name: str, cells: pa.Array, lines: np.ndarray, options: ReadOptions):
+    """A doubt about a strict column is an error. The text of a stored one was made from numbers,
+    so it has a decimal point. `precedent` tells how an earlier file's column was read."""
+
+    def __init__(
+        self,
+        name: str,
+        cells: pa.Array,
+        lines: np.ndarray,
+        options: ReadOptions,
+        *,
+        is_strict: bool = False,
+        is_stored: bool = False,
+        precedent: Choices | None = None,
+    ):
         encoded = tidy_all(cells).dictionary_encode()
         self.name, self.lines, self.options = name, lines, options
+        self.is_strict, self.is_stored = is_strict, is_stored
+        self.precedent, self.choices = precedent or Choices(), Choices()
+        self.declared_type = options.types.get(name)
         self.distinct = encoded.dictionary
         self.codes = encoded.indices.to_numpy()
         self.present = ~self.spelt_as(IN_VALUES)
@@ -35,6 +53,10 @@ class Cells:
         step = max(len(self.values) // size, 1)
         return self.values.take(np.arange(0, len(self.values), step)).to_pylist()
 
+    def matching(self, pattern: str) -> np.ndarray:
+        """Which of `values` have the pattern."""
+        return as_mask(pc.match_substring_regex(self.values, pattern))
+
     def spelt_as(self, spellings: Iterable[str]) -> np.ndarray:
         """Which distinct values are missing, given the usual spellings and the user's word."""
 
@@ -42,17 +64,29 @@ class Cells:
             return as_mask(pc.is_in(texts, pa.array(list(wanted), texts.type)))
 
         missing = among(pc.ascii_lower(self.distinct), spellings)
-        if self.options.missing:
-            missing = missing | among(self.distinct, self.options.missing)
+        if declared := [*self.options.missing, *self.precedent.missing]:
+            missing = missing | among(self.distinct, declared)
         return missing
 
     def spread(self, parsed: pa.Array) -> Any:
         """From one parsed entry for each of `values` to a pandas Series with one for each row."""
         positions = (np.cumsum(self.present) - 1)[self.codes]
-        return parsed.take(pa.array(positions, mask=~self.present[self.codes])).to_pandas()
+        return to_series(parsed.take(pa.array(positions, mask=~self.present[self.codes])))
+
+    def line_of(self, index: int) -> int:
+        """Where one of `values` first stands."""
+        return self.lines[np.argmax(self.codes == np.flatnonzero(self.present)[index])]
 
     def place(self, index: int) -> str:
-        """Where one of `values` first stands, to begin a message."""
-        row = np.argmax(self.codes == np.flatnonzero(self.present)[index])
+        """One of `values` and its line, to begin a message."""
         text = excerpt(self.values[index].as_py())
-        return f"line {self.lines[row]}: {text} in column {self.name!r}"
+        return f"line {self.line_of(index)}: {text} in column {self.name!r}"
+
+    def tally(self, chosen: np.ndarray) -> str:
+        """Some of `values` and the number of their rows, to begin a message."""
+        indices, n_rows = np.flatnonzero(chosen), self.counts[chosen].sum()
+        texts = listing([self.texts[index] for index in indices])
+        return (
+            f"line {self.line_of(indices[0])}: {texts} in column {self.name!r} "
+            f"({n_rows:,} row{'s' * int(n_rows > 1)})"
+        )

@@ -1,17 +1,19 @@
 """From a file to a table of features and a target, for `csd find` and for the study."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
+from csd.data.columns import LARGEST_EXACT_FLOAT
 from csd.data.table import Table, as_table
 from csd.data.target import Target
+from csd.reading.choices import Choices
 from csd.reading.labels import Aim, is_tick_box, target_of
 from csd.reading.numbers import looks_like_number
-from csd.reading.options import ReadOptions, find_column, listing
-from csd.reading.tables import RawTable, check_categories, typed_frame
+from csd.reading.options import ReadOptions, find_column, listing, type_flag
+from csd.reading.tables import RawTable, check_categories, type_table
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,8 @@ class Labelled:
     target: Target
     aim: Aim  # With the columns spelt as in the file.
     dropped_rows: int  # Those without a target.
+    header_rows: int = 1
+    choices: dict[str, Choices] = field(default_factory=dict)
 
 
 def labelled_file(
@@ -30,19 +34,27 @@ def labelled_file(
     screen: Callable[[pd.DataFrame], pd.DataFrame] = lambda features: features,
 ) -> Labelled:
     """Type the columns of a file from `read_raw`. `screen` may leave features out."""
-    target = find_column(aim.target, raw.names)
-    weights = find_column(aim.weights, raw.names) if aim.weights else None
+    target = raw.find(aim.target)
+    weights = raw.find(aim.weights) if aim.weights else None
     if target == weights or {target, weights} & {find_column(n, raw.names) for n in options.ignore}:
         raise ValueError("--target, --weights and --ignore must name different columns")
     types = {name: "number" for name in (aim.mean_flag and target, weights) if name}
     types |= {find_column(name, raw.names): kind for name, kind in options.types.items()}
+    roles = {target, weights or target}
     try:
-        frame = typed_frame(raw, replace(options, types=types)).set_axis(raw.lines)
+        frame, choices = type_table(raw, replace(options, types=types), strict=roles)
     except ValueError:
         if aim.mean_flag:
             _refuse_words(raw, target, aim.mean_flag)
         raise
-    return labelled_frame(frame, replace(aim, target=target, weights=weights), options.warn, screen)
+    frame = frame.set_axis(raw.lines)
+    for name in (name for name in frame if name not in roles):
+        if infinities := _infinities_as_missing(frame, name, options.warn):
+            choices.setdefault(name, Choices()).missing += infinities
+    aim = replace(aim, target=target, weights=weights)
+    data = labelled_frame(frame, aim, options.warn, screen)
+    header_rows = raw.layout.header_rows if raw.layout else 1
+    return replace(data, header_rows=header_rows, choices=choices)
 
 
 def labelled_frame(
@@ -64,7 +76,7 @@ def labelled_frame(
     _refuse_infinities(frame)
     weights = _weights(frame[aim.weights]) if aim.weights else None
     target = target_of(frame[aim.target], weights, aim)
-    features = screen(frame.drop(columns=roles))
+    features = screen(_without_inexact(frame.drop(columns=roles), warn))
     if features.shape[1] == 0:
         raise ValueError(f"no column is left to explain {aim.target!r} with")
     check_categories(features)
@@ -73,12 +85,27 @@ def labelled_frame(
 
 def _refuse_words(raw: RawTable, name: str, flag: str) -> None:
     as_text = ReadOptions(types={name: "text"}, warn=lambda _: None)
-    labels = list(map(str, typed_frame(raw, as_text, [name])[name].cat.categories))
+    labels = list(map(str, type_table(raw, as_text, [name]).frame[name].cat.categories))
     if labels and not any(map(looks_like_number, labels)):
         raise ValueError(
             f"{flag} needs numbers, but the target {name!r} has {listing(labels)}; "
             "choose a label with --positive instead"
         )
+
+
+def _infinities_as_missing(
+    frame: pd.DataFrame, name: str, warn: Callable[[str], None]
+) -> list[str]:
+    """No bound can be infinite. Changes the frame, and gives the spellings that it found."""
+    series = frame[name]
+    if series.dtype.kind != "f" or not (is_infinite := np.isinf(series)).any():
+        return []
+    warn(
+        f"line {is_infinite.idxmax()}: column {name!r} is infinite in {is_infinite.sum():,} "
+        "row(s), where it counts as missing; write a large number instead to keep their order"
+    )
+    frame[name] = series.mask(is_infinite)
+    return sorted(map(str, series[is_infinite].unique()))
 
 
 def _refuse_infinities(frame: pd.DataFrame) -> None:
@@ -90,6 +117,22 @@ def _refuse_infinities(frame: pd.DataFrame) -> None:
             f"line {floats.index[rows[0]]}: column {floats.columns[columns[0]]!r} is infinite; "
             f"correct it, or declare it with --missing={value}"
         )
+
+
+def _without_inexact(features: pd.DataFrame, warn: Callable[[str], None]) -> pd.DataFrame:
+    """Integers that the search cannot compare exactly cost their column, not the table."""
+    left_out = []
+    for name, series in features.items():
+        if series.dtype.kind in "iu" and series.notna().any():
+            largest = max(int(series.max()), -int(series.min()))
+            if largest > (LARGEST_EXACT_FLOAT if series.hasnans else np.iinfo(np.int64).max):
+                left_out.append(name)
+                warn(
+                    f"left out column {name!r}, whose integers are too large to compare exactly"
+                    f"{' beside missing values' * series.hasnans}; subtract a common offset, or "
+                    f"read them as categories with {type_flag(name, 'text')}"
+                )
+    return features.drop(columns=left_out)
 
 
 def _weights(series: pd.Series) -> np.ndarray:

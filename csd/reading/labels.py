@@ -1,6 +1,5 @@
 """From the target's column to what the search should capture."""
 
-import shlex
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,7 +11,7 @@ from csd.data.target import Target, binary_target, numeric_target
 from csd.reading.categories import boolean_remedy
 from csd.reading.grid import tidy
 from csd.reading.missing import is_missing_spelling
-from csd.reading.options import listing
+from csd.reading.options import flag, listing, type_flag
 
 _MOST_NUMERIC_LABELS = 10
 
@@ -59,12 +58,13 @@ def target_of(series: pd.Series, weights: np.ndarray | None, aim: Aim) -> Target
     if series.hasnans:
         raise ValueError(
             f"the target {name!r} is {labels[0]!r} or empty; if empty means no, use "
-            f"--positive {shlex.quote(str(labels[0]))}"
+            + flag("--positive", labels[0])
         )
     if len(labels) == 1:
         raise ValueError(f"the target {name!r} is {labels[0]!r} in every row")
     if positive is None and len(labels) > 2:
-        remedy = boolean_remedy(name, labels) or "set one against the rest with --positive LABEL"
+        one = f"set one against the rest, as with {flag('--positive', labels[0])}"
+        remedy = boolean_remedy(name, labels) or one
         raise ValueError(
             f"the target {name!r} has {len(labels):,} labels ({listing(labels, 8)}); {remedy}"
             + (", or seek a high mean with --numeric" if is_number else "")
@@ -94,9 +94,7 @@ def _label(typed: str, labels: list[Any], column: str) -> Any:
     message = f"the target {column!r} has no label {typed!r}; it has {listing(labels, 8)}"
     message += suggestion(typed, [label for label in labels if isinstance(label, str)])
     if word and is_missing_spelling(word):
-        message += (
-            f". {typed!r} is read as missing; keep it with --not-missing {shlex.quote(typed)}"
-        )
+        message += f". {typed!r} is read as missing; keep it with {flag('--not-missing', typed)}"
         if not isinstance(labels[0], str):
-            message += f" --type {shlex.quote(f'{column}=text')}"
+            message += f" {type_flag(column, 'text')}"
     raise ValueError(message)

@@ -9,13 +9,15 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from csd.reading import header
 from csd.reading.grid import Grid, tidy
+from csd.reading.header import NUMBER_LIKE, has_numbers
 from csd.reading.limits import check_shape
 from csd.reading.missing import is_missing_spelling
 from csd.reading.options import ReadOptions, excerpt, listing
 
 _SAMPLE_ROWS = 100
-_NUMBER_LIKE = re.compile(r"[-+−(]?[$€£¥]? ?[.,]?\d[-+\d.,'eE ]*[%$€)]?")
+_FIRST_LINES = 20
 _TOTAL = re.compile(
     r"(grand )?totals?:?|sum:?|summe:?|gesamt\w*:?|totale?:?|合计|合計", re.IGNORECASE
 )
@@ -27,6 +29,28 @@ class Layout:
     names: list[str]  # Tidy, and none is empty or repeated.
     positions: list[int]
     rows: np.ndarray
+    header_line: int  # 0 if there is none.
+    header_rows: int
+    first_line_of_data: int
+    first_lines: dict[int, list[str]]  # To tell where a name stands that is no column's.
+
+    def whereabouts(self, name: str) -> str | None:
+        """Where a name stands if the header may be another line, with the remedy."""
+        if self.header_line and name in _numbered(len(self.names)):
+            return "if the file has no header, use --header-line 0"
+        line = next((line for line, row in self.first_lines.items() if name in row), None)
+        if line is None or line == self.header_line or not name:
+            return None
+        row, header_there = self.first_lines[line], f"--header-line {line} --header-rows 1"
+        if self.header_line == 0 and row.index(name) in self.positions:
+            column = self.names[self.positions.index(row.index(name))]
+            return (
+                f"the file may have no header, and that is a value of {column!r}; name the column "
+                f"so, or take line {line} for the header with {header_there}"
+            )
+        if line >= self.first_line_of_data:
+            return None
+        return f"it stands on line {line}; if that is the header, use {header_there}"
 
 
 def find_layout(grid: Grid, options: ReadOptions, is_sheet: bool) -> Layout:
@@ -42,24 +66,19 @@ def find_layout(grid: Grid, options: ReadOptions, is_sheet: bool) -> Layout:
             more = f" and {len(indices) - 1:,} more" if len(indices) > 1 else ""
             options.warn(f"skipped line {grid.lines[indices[0]]} ({text}){more} as {what}")
 
-    if options.header_line == 0:
-        headings = [f"column {n + 1}" for n in range(grid.lengths[rows].max())]
-    else:
-        top = _header_index(grid, rows, options)
-        headings, above, rows = grid.row(rows[top]), rows[: top + 1], rows[top + 1 :]
-        if options.header_line is None:
-            skip(above[:-1], "a title; --header-line names the header's line")
-            if len(rows) and _is_like_data(_tidy_row(grid, above[-1]), _tidy_row(grid, rows[-1])):
-                options.warn(
-                    f"took line {grid.lines[above[-1]]} for the header, but it looks like data; "
-                    "--header-line 0 reads a file without a header"
-                )
+    sample = _sample(grid, rows)
+    first_lines = dict(zip(grid.lines[rows[:_FIRST_LINES]].tolist(), sample, strict=False))
+    top, count = _header_rows(grid, rows, sample, options)
+    if options.header_line is None:
+        skip(rows[:top], "a title; if the names stand there, give their line with --header-line")
+    headings = _headings(grid, rows[top:], count)
+    header_line, rows = int(grid.lines[rows[top]]) if count else 0, rows[top + count :]
     width = sum(bool(heading.strip()) for heading in headings)
     finders: dict[str, Callable[[np.ndarray], np.ndarray]] = {
         "a note": lambda body: _notes(grid, body, counts, width, is_sheet),
         "a repeat of the header": lambda body: _repeated_headers(grid, body, headings),
         "a row of totals": lambda body: _total(grid, body),
-        "a row of units": lambda body: _units(grid, body),
+        "a row of units": lambda body: body[:0] if options.header_rows else _units(grid, body),
     }
     for what, find in finders.items():
         if len(rows) and len(extra := find(rows)):
@@ -78,49 +97,73 @@ def find_layout(grid: Grid, options: ReadOptions, is_sheet: bool) -> Layout:
         if heading.strip() or _has_values(grid, rows, position, filled)
     ]
     headings = [headings[position] for position in positions]
-    return Layout(headings, _names(headings, positions, options), positions, rows)
+    names = _names(headings, positions, options)
+    return Layout(
+        headings, names, positions, rows, header_line, count, grid.lines[rows[0]], first_lines
+    )
 
 
 def _tidy_row(grid: Grid, index: int) -> list[str]:
     return [tidy(cell) for cell in grid.row(index)]
 
 
-def _header_index(grid: Grid, rows: np.ndarray, options: ReadOptions) -> int:
-    if options.header_line is not None:
-        (found,) = np.nonzero(grid.lines[rows] == options.header_line)
-        if len(found) == 0:
-            raise ValueError(f"--header-line: line {options.header_line} is empty or not there")
-        return int(found[0])
+def _sample(grid: Grid, rows: np.ndarray) -> list[list[str]]:
+    """The first rows, filled up to one length."""
     n_sampled = max(min(_SAMPLE_ROWS, 100_000 // int(grid.lengths.max())), 10)
     sample = [_tidy_row(grid, index) for index in rows[:n_sampled]]
-    spans = [{position for position, cell in enumerate(row) if cell} for row in sample]
-    body = spans[len(spans) // 2 :]
-    uses = Counter(position for span in body for position in span)
-    used = {position for position, count in uses.items() if count > len(body) / 10}
-    for index, (row, span) in enumerate(zip(sample, spans, strict=True)):
-        following = sample[index + 1] if index + 1 < len(sample) else []
-        may_precede_names = _may_be_names(following) and _has_numbers(sample[-1])
-        if row[0].startswith("#") and len(row) < max(used, default=0) + 1:
-            continue
-        # A comment or a line such as "From:,2024-01-01" may be as wide as the table.
-        is_remark = row[0].startswith("# ") or (row[0].endswith(":") and len(span) <= 2)
-        if is_remark and following and (may_precede_names or following[0].endswith(":")):
-            continue
-        if used and used - {min(used)} <= span and (len(used) > 1 or used <= span):
-            return index  # An index column often has no name.
-        names_follow = sum(map(bool, following)) > len(span) and may_precede_names
-        if len(span) > len(used) / 2 and not names_follow:
-            return index
-    return 0
+    width = max(map(len, sample))
+    return [row + [""] * (width - len(row)) for row in sample]
 
 
-def _is_like_data(header: list[str], row: list[str]) -> bool:
-    """Are there numbers above all of a row's numbers? Years and positions count upwards."""
-    above = [name for name, cell in zip(header, row, strict=False) if _NUMBER_LIKE.fullmatch(cell)]
-    if not above or not all(map(_NUMBER_LIKE.fullmatch, above)):
-        return False
-    whole = [int(name) for name in above if name.isdecimal() and len(name) <= 4]
-    return not (len(whole) == len(above) and whole == list(range(whole[0], whole[-1] + 1)))
+def _header_rows(
+    grid: Grid, rows: np.ndarray, sample: list[list[str]], options: ReadOptions
+) -> tuple[int, int]:
+    """Where among `rows` the table begins, and how many of its rows hold names."""
+    if options.header_line == 0:
+        return 0, 0
+    lines = grid.lines[rows]
+    if options.header_line is None:
+        top = header.locate_header(sample, grid.lengths[rows], lines)
+    elif options.header_line in lines:
+        top = int(np.argmax(lines == options.header_line))
+    else:
+        raise ValueError(f"--header-line: line {options.header_line} is empty or not there")
+    if options.header_rows:
+        return top, options.header_rows
+    first, *body = sample = _sample(grid, rows[top:]) if top else sample
+    if options.header_line is None and header.is_data(first, body):
+        options.warn(
+            "the file seems to have no header, so its columns are 'column 1', 'column 2' and so "
+            f"on; --header-line {lines[top]} takes that line for the names"
+        )
+        return top, 0
+    count = header.count_header_rows(sample)
+    if count > 1 and not (count == 2 and all(first[1:]) and len(_units(grid, rows[top + 1 :]))):
+        options.warn(
+            f"took lines {lines[top]} to {lines[top + count - 1]} for the header; "
+            f"--header-line {lines[top]} --header-rows 1 reads all but the first as data"
+        )
+        return top, count
+    if options.header_line is None and body and header.may_be_data(first, body[-1]):
+        options.warn(
+            f"took line {lines[top]} for the header, but it looks like data; "
+            "--header-line 0 reads a file without a header"
+        )
+    return top, 1
+
+
+def _headings(grid: Grid, rows: np.ndarray, count: int) -> list[str]:
+    if count == 0:
+        return _numbered(grid.lengths[rows].max())
+    if count == 1:
+        return grid.row(rows[0])
+    sample = _sample(grid, rows)
+    headings = header.joined_headings(sample[:count], header.used_positions(sample))
+    return headings[: grid.lengths[rows[:count]].max()]
+
+
+def _numbered(count: int) -> list[str]:
+    return [f"column {n + 1}" for n in range(count)]
 
 
 def _warn_of_empty_rows(
@@ -137,14 +180,6 @@ def _warn_of_empty_rows(
         options.warn(f"skipped {len(empty):,} empty row(s), first on line {empty[0]}")
 
 
-def _may_be_names(row: list[str]) -> bool:
-    return not _has_numbers(row) and not any(cell and is_missing_spelling(cell) for cell in row)
-
-
-def _has_numbers(row: list[str]) -> bool:
-    return any(_NUMBER_LIKE.fullmatch(cell) for cell in row)
-
-
 def _notes(
     grid: Grid, rows: np.ndarray, counts: np.ndarray, width: int, is_sheet: bool
 ) -> np.ndarray:
@@ -158,7 +193,7 @@ def _notes(
         end -= 1
     for at in range(end, len(rows)):
         is_set_off = grid.lines[rows[at]] > grid.lines[rows[at - 1]] + 1 and width > 2
-        if (is_short[at] or is_set_off) and not _has_numbers(_tidy_row(grid, rows[at])):
+        if (is_short[at] or is_set_off) and not has_numbers(_tidy_row(grid, rows[at])):
             notes += rows[at:].tolist()
             break
     return np.unique(np.array(notes, dtype=np.int64))
@@ -166,7 +201,7 @@ def _notes(
 
 def _repeated_headers(grid: Grid, rows: np.ndarray, headings: list[str]) -> np.ndarray:
     """Joining files leaves them."""
-    if len(headings) < 2 or _has_numbers(headings):
+    if len(headings) < 2 or has_numbers(headings):
         return rows[:0]
     for position, heading in reversed(list(enumerate(headings))):
         if len(rows):
@@ -184,7 +219,7 @@ def _total(grid: Grid, rows: np.ndarray) -> np.ndarray:
     is_total = (
         len(rows) > 2
         and _TOTAL.fullmatch(row[position])
-        and all(_NUMBER_LIKE.fullmatch(row[other]) for other in others)
+        and all(NUMBER_LIKE.fullmatch(row[other]) for other in others)
         and _equals(grid.column(position, rows), grid.row(rows[-1])[position]).sum() == 1
     )
     return rows[-1:] if is_total else rows[:0]
@@ -195,13 +230,13 @@ def _units(grid: Grid, rows: np.ndarray) -> np.ndarray:
     first = _tidy_row(grid, rows[0])
     if all(re.fullmatch(":?-{2,}:?", cell) for cell in first if cell) and "---" in "".join(first):
         return rows[:1]
-    if len(rows) < 3 or _has_numbers(first):
+    if len(rows) < 3 or has_numbers(first):
         return rows[:0]
     below = [_tidy_row(grid, index) for index in rows[1:21]]
     for position, cell in enumerate(first):
         values = [row[position] for row in below if position < len(row)]
         values = [value for value in values if not is_missing_spelling(value)]
-        is_numeric = values and all(map(_NUMBER_LIKE.fullmatch, values))
+        is_numeric = values and all(map(NUMBER_LIKE.fullmatch, values))
         is_word = cell == "-" or not (is_missing_spelling(cell) or re.search(r"\d\d|^\W?\d", cell))
         if cell and not (is_numeric and is_word):
             return rows[:0]
@@ -228,7 +263,7 @@ def _fit_to_rows(
             raise ValueError(
                 f"line {grid.lines[index]} has {len(row)} fields, but the header has {width} "
                 f"(left over: {listing(row[width:])}); put quotes around values that contain "
-                "the separator, or set --separator or --header-line"
+                "the separator, or name the separator (--separator) or the header (--header-line)"
             )
     named = max(position for position, heading in enumerate(headings) if heading.strip()) + 1
     if len(short := rows[lengths < named]):
@@ -242,7 +277,7 @@ def _fit_to_rows(
 def _are_row_names(labels: pa.Array) -> bool:
     """As R writes them: words, or row numbers. Other numbers may be split at a decimal comma."""
     texts = labels[:_SAMPLE_ROWS].to_pylist()
-    return texts == [str(n + 1) for n in range(len(texts))] or not _has_numbers(texts)
+    return texts == [str(n + 1) for n in range(len(texts))] or not has_numbers(texts)
 
 
 def _names(headings: list[str], positions: list[int], options: ReadOptions) -> list[str]:

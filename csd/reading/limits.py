@@ -1,5 +1,9 @@
 """The largest input that is read. docs/cli.md states the same figures."""
 
+from typing import Any
+
+_CHUNK = 1 << 24
+
 LIMITS = {
     "bytes": 2_000_000_000,  # After unpacking.
     "rows": 20_000_000,
@@ -21,3 +25,12 @@ def check_shape(n_rows: int, n_columns: int) -> None:
     check_limit("rows", n_rows)
     check_limit("columns", n_columns)
     check_limit("cells", n_rows * n_columns)
+
+
+def read_within_limit(stream: Any) -> bytes:
+    chunks, size = [], 0
+    while chunk := stream.read(_CHUNK):
+        size += len(chunk)
+        check_limit("bytes", size)
+        chunks.append(chunk)
+    return b"".join(chunks)

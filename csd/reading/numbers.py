@@ -4,9 +4,14 @@ import re
 import unicodedata
 from collections import Counter
 from dataclasses import dataclass
+from decimal import Context
+from typing import Any
 
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
+
+from csd.data.columns import LARGEST_EXACT_FLOAT
 
 _CURRENCY = r"(?:[A-Z]{1,2})?\$|[€£¥₹₩₽₺]"
 _SHORT_UNIT = r"[%‰]|°[CF]?|[kmc]?m|[km]?g|ms|min|ml|[kMG]B|kWh?"
@@ -24,6 +29,7 @@ _GRAMMARS = {
     ),
     ",": re.compile(r"(?:(?:\d+|[1-9]\d{0,2}(?:[.' ]\d{3})+)(?:,\d+)?|,\d+)" + _EXPONENT),
 }
+_EXACT = Context(prec=100, traps=[])
 _SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'"})
 
 
@@ -72,10 +78,44 @@ def cast_numbers(texts: pa.Array) -> pa.Array | None:
         return None
     if not pc.all(pc.equal(floats, pc.floor(floats))).as_py():
         return floats
+    # Arrow takes neither a plus nor a fraction of zeros for an integer, and floats may round.
+    is_large = (pc.max(pc.abs(floats)).as_py() or 0) >= LARGEST_EXACT_FLOAT
+    digits = pc.replace_substring_regex(texts, r"^\+|\.0*$", "") if is_large else texts
     try:
-        return texts.cast(pa.int64())
+        return digits.cast(pa.int64())
     except pa.ArrowInvalid:
         return floats
+
+
+def merged_pair(texts: pa.Array, parsed: pa.Array) -> tuple[str, str] | None:
+    """Two texts in Python's spelling that are different numbers, but the same float."""
+    if not pa.types.is_floating(parsed.type):
+        return None
+    is_long = pc.match_substring_regex(texts, r"^.{16}|[eE][-+]?\d{3}")
+    if not pc.any(is_long).as_py():
+        return None
+    counts = pc.value_counts(parsed.drop_null())
+    repeated = counts.field("values").filter(pc.greater(counts.field("counts"), 1))
+    among = pc.and_(pc.is_in(parsed, repeated), pc.is_finite(parsed))
+    seen: dict[float, str] = {}
+    for text in texts.filter(among).to_pylist():
+        first = seen.setdefault(float(text), text)
+        if _EXACT.create_decimal(first) != _EXACT.create_decimal(text):
+            return first, text
+    return None
+
+
+def to_series(values: pa.Array | pa.ChunkedArray) -> Any:
+    """Integers beside missing values become floats, unless that would round them."""
+    if pa.types.is_integer(values.type) and values.null_count and are_large(values):
+        nullable = {pa.int64(): pd.Int64Dtype(), pa.uint64(): pd.UInt64Dtype()}
+        return values.to_pandas(types_mapper=nullable.get)
+    return values.to_pandas(date_as_object=False)
+
+
+def are_large(integers: pa.Array | pa.ChunkedArray) -> bool:
+    ends = pc.min_max(integers).as_py().values()
+    return any(abs(end or 0) > LARGEST_EXACT_FLOAT for end in ends)
 
 
 def are_codes(texts: pa.Array, has_missing: bool) -> bool:

@@ -1,5 +1,6 @@
 """What a user can say about a file, to settle what the file leaves open."""
 
+import shlex
 import unicodedata
 import warnings
 from collections.abc import Callable, Mapping, Sequence
@@ -23,10 +24,14 @@ class ReadOptions:
     encoding, separator : str, optional
     decimal : {".", ","}, optional
     date_order : {"dmy", "mdy"}, optional
+    century : int, optional
+        The first of the hundred years that two digits stand for, such as 1900.
     sheet : str, optional
-        By default a workbook's first visible sheet with a table.
+        A workbook's sheet, by default the first visible one with a table, or an archive's file.
     header_line : int, optional
         The line with the names, counted from 1; 0 if there is none.
+    header_rows : int, optional
+        How many rows the names take.
     missing, not_missing : list of str
         More spellings of a missing value, and usual ones that are categories here, such as "NA".
     types : dict of column to {"number", "text", "date", "boolean"}
@@ -42,8 +47,10 @@ class ReadOptions:
     separator: str | None = None
     decimal: str | None = None
     date_order: str | None = None
+    century: int | None = None
     sheet: str | None = None
     header_line: int | None = None
+    header_rows: int | None = None
     missing: Sequence[str] = ()
     not_missing: Sequence[str] = ()
     types: Mapping[str, str] = field(default_factory=dict)
@@ -63,6 +70,19 @@ def find_column(wanted: str, names: Sequence[str]) -> str:
     if len(names) == 1:
         hint = f", only {excerpt(names[0])}; if that should be several, set --separator"
     raise ValueError(f"the table has no column {wanted!r}{hint}")
+
+
+def flag(name: str, value: object) -> str:
+    """An option with its value, as a shell and the command's parser take it when pasted."""
+    text = str(value)
+    if name in ("--target", "--ignore", "--type") and not text.isprintable():
+        text = " ".join(text.split())  # A column is found whatever the spacing of its name.
+    joint = "=" if name == "--missing" or text.startswith("-") else " "
+    return f"{name}{joint}{shlex.quote(text)}"
+
+
+def type_flag(column: str, kind: str) -> str:
+    return flag("--type", f"{column}={kind}")
 
 
 def listing(values: Sequence[object], most: int = 5) -> str:

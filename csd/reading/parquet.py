@@ -1,13 +1,19 @@
 """Parquet files, whose columns come with their types."""
 
+import json
+from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
+import pandas as pd
 import pyarrow as pa
 
+from csd.reading import numbers
 from csd.reading.limits import check_limit, check_shape
+from csd.reading.number_columns import merge_warnings
 
 
-def read_parquet(data: bytes) -> pa.Table:
+def read_parquet(data: bytes, encoding: str | None) -> pa.Table:
     from pyarrow.parquet import ParquetFile
 
     try:
@@ -22,7 +28,35 @@ def read_parquet(data: bytes) -> pa.Table:
         raise ValueError("the file has no rows of data")
     if len(set(table.column_names)) < table.num_columns:
         raise ValueError("the Parquet file has columns of the same name; rename them")
-    return table
+    columns = [_as_meant(field, table[field.name], encoding) for field in table.schema]
+    return pa.table(columns, table.column_names)
+
+
+def _as_meant(field: pa.Field, column: pa.ChunkedArray, encoding: str | None) -> pa.ChunkedArray:
+    """Text that is stored as bytes, and pandas' periods, which are stored as their numbers."""
+    stored = column.type.value_type if pa.types.is_dictionary(column.type) else column.type
+    if "binary" in str(stored).split("<")[0]:
+        column = column.cast(stored).cast(pa.large_binary())
+        with suppress(pa.ArrowInvalid, UnicodeError, LookupError):  # Then they are just bytes.
+            if encoding is None:
+                return column.cast(pa.large_string())
+            texts = [None if cell is None else cell.decode(encoding) for cell in column.to_pylist()]
+            return pa.chunked_array([texts], pa.large_string())
+    elif frequency := _period_frequency(field):
+        ordinals = column.cast(pa.int64()).fill_null(pd.NaT.value).to_numpy()
+        starts = pd.PeriodIndex.from_ordinals(ordinals, freq=frequency).to_timestamp()
+        return pa.chunked_array([pa.array(starts)])
+    return column
+
+
+def _period_frequency(field: pa.Field) -> str | None:
+    """Arrow knows the type only once pandas has told it. Until then it is in the metadata."""
+    if getattr(field.type, "extension_name", None) == "pandas.period":
+        return field.type.freq
+    notes = field.metadata or {}
+    if notes.get(b"ARROW:extension:name") == b"pandas.period":
+        return json.loads(notes[b"ARROW:extension:metadata"])["freq"]
+    return None
 
 
 def stored_type(column: pa.ChunkedArray) -> str | None:
@@ -42,10 +76,15 @@ def stored_type(column: pa.ChunkedArray) -> str | None:
     return "number" if is_number else None
 
 
-def to_series(column: pa.ChunkedArray) -> Any:
+def to_series(name: str, column: pa.ChunkedArray, warn: Callable[[str], None]) -> Any:
     if pa.types.is_decimal(column.type):
-        column = as_text(column).cast(pa.float64())  # Arrow's direct cast misses by a digit.
-    series = column.to_pandas(date_as_object=False)
+        texts = as_text(column)  # Arrow's direct cast to floats misses by a digit.
+        column = numbers.cast_numbers(texts)
+        if pa.types.is_integer(column.type) and not numbers.are_large(column):
+            column = column.cast(pa.float64())
+        for warning in merge_warnings(name, texts, column):
+            warn(warning)
+    series = numbers.to_series(column)
     kind = stored_type(column)
     if kind == "boolean" and column.null_count:
         return series.astype("boolean")

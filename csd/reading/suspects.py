@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from csd.data.target import Target
-from csd.reading.dates import declared_date
+from csd.reading.dates import resembles_date
 from csd.reading.numbers import unit_of
 
 _ID_NAME = re.compile(
@@ -14,6 +14,7 @@ _ID_NAME = re.compile(
 )
 _DATE_NAME = re.compile(r"(?i:(^|[\W_])(date|datum|day|since)($|[\W_]))|[a-z]Date$|_(at|on)$")
 _TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([AP]M)?", re.IGNORECASE)
+_WRITTEN_NUMBER = re.compile(r"-?\d+([.,]\d+)+")
 _SAMPLE = 200
 _MOST_UNITS = 5
 _MANY_COPIES = 0.1  # Of all rows.
@@ -43,9 +44,11 @@ def looks_like_day_count(name: str, series: pd.Series) -> bool:
     return bool(series.min() >= 36_526 and series.max() <= 50_000 and series.nunique() > 2)
 
 
-def looks_like_months(series: pd.Series) -> bool:
+def has_unread_values(series: pd.Series) -> bool:
+    """Dates or numbers that stayed text, of which the reader has warned."""
     texts = _some_texts(series)
-    return len(texts) > 2 and all(not text.isdigit() and declared_date(text) for text in texts)
+    is_value = [resembles_date(text) or bool(_WRITTEN_NUMBER.fullmatch(text)) for text in texts]
+    return sum(is_value) > len(texts) / 2
 
 
 def looks_like_times(series: pd.Series) -> bool:

@@ -1,20 +1,26 @@
 """A file's table, first with its values as they stand and then with typed columns."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from csd.reading import parquet
+from csd.reading.archives import unpack
 from csd.reading.cells import Cells
 from csd.reading.charsets import decode
+from csd.reading.choices import Choices
 from csd.reading.delimited import split_text
-from csd.reading.layout import find_layout
+from csd.reading.layout import Layout, find_layout
 from csd.reading.limits import check_limit
-from csd.reading.options import ReadOptions, find_column, listing
+from csd.reading.numbers import to_series
+from csd.reading.options import ReadOptions, find_column, flag, listing
 from csd.reading.source import Format, format_of, load
 from csd.reading.typed import TYPES, type_columns
 from csd.reading.workbook import read_sheet
@@ -29,10 +35,25 @@ class RawTable:
     separator: str | None = None
     sheet_values: dict[str, list[Any]] | None = None  # What a workbook stores for each cell.
     is_plain_utf8: bool = True
+    layout: Layout | None = None
 
     @property
     def names(self) -> list[str]:
         return list(self.columns)
+
+    def find(self, wanted: str) -> str:
+        """As `find_column`, but the error also says if the name stands outside the header."""
+        try:
+            return find_column(wanted, self.names)
+        except ValueError:
+            if self.layout is None or not (whereabouts := self.layout.whereabouts(wanted)):
+                raise
+        raise ValueError(f"the table has no column {wanted!r}: {whereabouts}")
+
+
+class TypedTable(NamedTuple):
+    frame: pd.DataFrame
+    choices: dict[str, Choices]
 
 
 def read_table(path: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
@@ -41,7 +62,7 @@ def read_table(path: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
     Parameters
     ----------
     path : str or path
-        CSV or TSV (also gzipped), Parquet or xlsx. "-" is standard input.
+        CSV, TSV, Parquet or xlsx, also compressed or in an archive. "-" is standard input.
     **options
         The fields of `ReadOptions`.
 
@@ -53,7 +74,13 @@ def read_table(path: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
     Raises
     ------
     ValueError
-        If a value has two readings. The message names the line and the option that settles it.
+        If the file is no table, or a column does not fit its declared type.
+
+    Warns
+    -----
+    UserWarning
+        Where a reading had to be chosen, or a column with two readings stays text. The message
+        names the option that settles it.
 
     Examples
     --------
@@ -65,21 +92,26 @@ def read_table(path: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
     1   NaN 2024-02-01
     """
     settings = ReadOptions(**options)
-    frame = typed_frame(read_raw(path, settings), settings)
+    frame = type_table(read_raw(path, settings), settings).frame
     check_categories(frame)
     return frame
 
 
 def read_raw(path: str | os.PathLike[str], options: ReadOptions) -> RawTable:
-    data = load(path)
+    return split_table(unpack(load(path), options), options)
+
+
+def split_table(data: bytes, options: ReadOptions, usual_sheet: str | None = None) -> RawTable:
+    """The table in what `unpack` gave."""
+    _check(options)
     form = format_of(data)
     if form == "parquet":
-        table = parquet.read_parquet(data)
+        table = parquet.read_parquet(data, options.encoding)
         columns = dict(zip(table.column_names, table.columns, strict=True))
         return RawTable(form, columns, table.column_names, np.arange(1, table.num_rows + 1))
     separator, stored, is_plain_utf8 = None, None, True
     if form == "xlsx":
-        grid, stored = read_sheet(data, options)
+        grid, stored = read_sheet(data, options, usual_sheet)
     else:
         text, is_plain_utf8 = decode(data, options)
         del data  # Its memory is needed for the cells.
@@ -91,47 +123,82 @@ def read_raw(path: str | os.PathLike[str], options: ReadOptions) -> RawTable:
     if stored is not None:
         rows = [stored[line] for line in lines]
         values = {n: [r[p] if p < len(r) else None for r in rows] for n, p in positions.items()}
-    return RawTable(form, columns, layout.headings, lines, separator, values, is_plain_utf8)
+    return RawTable(form, columns, layout.headings, lines, separator, values, is_plain_utf8, layout)
 
 
-def typed_frame(
-    raw: RawTable, options: ReadOptions, only: Sequence[str] | None = None
-) -> pd.DataFrame:
-    """Nothing in a column that is ignored, or not among `only`, can stop the reading."""
+def type_table(
+    raw: RawTable,
+    options: ReadOptions,
+    only: Sequence[str] | None = None,
+    strict: Collection[str] = (),
+    precedents: Mapping[str, Choices] | None = None,
+) -> TypedTable:
+    """Nothing in a column that is ignored, or not among `only`, can stop the reading.
+
+    A doubt about a `strict` column does. `precedents` tell how an earlier file was read.
+    """
     options = _resolved(options, raw.names)
     names = [name for name in (raw.names if only is None else only) if name not in options.ignore]
+    choices: dict[str, Choices] = {}
+
+    def cells_of(name: str, options: ReadOptions = options) -> Cells:
+        column = raw.columns[name]
+        if raw.format == "parquet":
+            is_stored = parquet.stored_type(column) == "number"
+            column = parquet.as_text(column).fill_null("")
+        else:
+            is_stored = raw.sheet_values is not None and float in map(type, raw.sheet_values[name])
+        cells = Cells(
+            name,
+            column,
+            raw.lines,
+            options,
+            is_strict=name in strict,
+            is_stored=is_stored,
+            precedent=(precedents or {}).get(name),
+        )
+        choices[name] = cells.choices
+        return cells
+
     if raw.format == "parquet":
-        typed = dict(_parquet_columns(raw, names, options))
+        typed = dict(_parquet_columns(raw, names, options, cells_of))
     else:
-        stored = raw.sheet_values or {}
-        numeric = {name for name in stored if float in map(type, stored[name])}
-        cells = (Cells(name, raw.columns[name], raw.lines, options) for name in names)
         quiet = replace(options, warn=lambda _: None)
-        others = (Cells(n, raw.columns[n], raw.lines, quiet) for n in raw.columns.keys() - names)
-        typed = type_columns(cells, options, raw.separator, numeric, others)
-    for code in _numeric_codes(options.missing):
-        for name, series in typed.items():
-            if series.dtype.kind in "iuf" and (series == code).any():
-                typed[name] = series.mask(series == code)
-    return pd.DataFrame(typed, index=pd.RangeIndex(len(raw.lines)))
+        others = (cells_of(name, quiet) for name in raw.columns.keys() - names)
+        typed = type_columns(map(cells_of, names), raw.separator, others)
+    for name, series in typed.items():
+        earlier = precedents[name].missing if precedents and name in precedents else []
+        typed[name] = _without_codes(series, [*options.missing, *earlier])
+    return TypedTable(pd.DataFrame(typed, index=pd.RangeIndex(len(raw.lines))), choices)
 
 
 def check_categories(frame: pd.DataFrame) -> None:
     for name, dtype in frame.dtypes.items():
         if isinstance(dtype, pd.CategoricalDtype):
-            fix = "leave it out with --ignore"
+            fix = f"leave it out with {flag('--ignore', name)}"
             check_limit("categories", len(dtype.categories), f"column {name!r}", fix)
+
+
+def _check(options: ReadOptions) -> None:
+    for option, number, least, most in (
+        ("--century", options.century, 1000, 9900),
+        ("--header-rows", options.header_rows, 1, 10),
+    ):
+        if number is not None and number not in range(least, most + 1):
+            raise ValueError(f"{option} takes a number from {least} to {most}, not {number!r}")
+    if options.header_line == 0 and options.header_rows:
+        raise ValueError("a file without a header has no header rows; leave out --header-rows")
 
 
 def _resolved(options: ReadOptions, names: list[str]) -> ReadOptions:
     """Checked, and with the columns spelt as in the file."""
-    for flag, value, choices in (
+    for option, value, choices in (
         ("--decimal", options.decimal, (".", ",")),
         ("--date-order", options.date_order, ("dmy", "mdy")),
         *(("--type", kind, TYPES) for kind in options.types.values()),
     ):
         if value is not None and value not in choices:
-            raise ValueError(f"{flag} takes one of {listing(choices)}, not {value!r}")
+            raise ValueError(f"{option} takes one of {listing(choices)}, not {value!r}")
     for name, order in options.orders.items():
         if len(set(order)) < len(order):
             raise ValueError(f"--order names a category of column {name!r} twice")
@@ -144,7 +211,7 @@ def _resolved(options: ReadOptions, names: list[str]) -> ReadOptions:
 
 
 def _parquet_columns(
-    raw: RawTable, names: list[str], options: ReadOptions
+    raw: RawTable, names: list[str], options: ReadOptions, cells_of: Callable[[str], Cells]
 ) -> Iterator[tuple[str, pd.Series]]:
     for name in (name for name in names if not parquet.is_index(name)):
         column, wanted = raw.columns[name], options.types.get(name)
@@ -154,20 +221,20 @@ def _parquet_columns(
                 raise ValueError(f"column {name!r} holds {column.type}, which is no {wanted}")
             options.warn(f"left out column {name!r}: rules cannot use its type, {column.type}")
         elif wanted in (None, stored) and name not in options.orders:
-            series = parquet.to_series(column)
+            series = parquet.to_series(name, column, options.warn)
             if stored == "text":
                 declared = series.cat.categories.intersection(list(options.missing))
                 series = series.cat.remove_categories(declared) if len(declared) else series
             yield name, series
         else:
-            cells = Cells(name, parquet.as_text(column).fill_null(""), raw.lines, options)
-            yield name, type_columns([cells], options, None, [name] * (stored == "number"))[name]
+            yield name, type_columns([cells_of(name)], None)[name]
 
 
-def _numeric_codes(spellings: Sequence[str]) -> Iterator[float]:
+def _without_codes(series: pd.Series, spellings: Sequence[str]) -> pd.Series:
     """So that --missing=-999 also covers -999.0."""
-    for spelling in spellings:
-        try:
-            yield float(spelling)
-        except ValueError:
-            continue
+    for spelling in spellings if series.dtype.kind in "iuf" else ():
+        with suppress(ValueError, OverflowError):
+            code = int(spelling) if spelling.lstrip("-").isdecimal() else float(spelling)
+            if (is_code := (series == code).fillna(False).to_numpy(bool)).any():
+                series = to_series(pc.if_else(is_code, None, pa.array(series)))
+    return series

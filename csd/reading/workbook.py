@@ -12,7 +12,7 @@ from typing import Any
 
 from csd.reading.grid import Grid
 from csd.reading.limits import check_limit
-from csd.reading.options import ReadOptions, listing
+from csd.reading.options import ReadOptions, flag, listing
 
 # What a damaged archive or damaged XML raises, from zipfile and from within openpyxl.
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, LookupError, OSError, SyntaxError, TypeError)
@@ -23,8 +23,11 @@ _ESCAPED_CONTROL = re.compile("_x(00[01][0-9A-F])_")  # Such as _x000D_, which o
 Values = dict[int, list[Any]]  # By row number.
 
 
-def read_sheet(data: bytes, options: ReadOptions) -> tuple[Grid, Values]:
-    """The cells as text, and as the values that the workbook stores."""
+def read_sheet(data: bytes, options: ReadOptions, usual: str | None) -> tuple[Grid, Values]:
+    """The cells as text, and as the values that the workbook stores.
+
+    Unless the options name a sheet, the `usual` one is read if the workbook has it.
+    """
     from openpyxl import load_workbook
 
     try:
@@ -32,7 +35,7 @@ def read_sheet(data: bytes, options: ReadOptions) -> tuple[Grid, Values]:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")  # About styles and extensions.
             book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            sheet = _choose_sheet(book.worksheets, options)
+            sheet = _choose_sheet(book.worksheets, options, usual)
             _warn_of_cells_read_as_missing(archive.read(sheet._worksheet_path), options)
             values, n_cells = {}, 0
             for number, row in _rows(sheet):
@@ -57,10 +60,6 @@ def cell_text(value: Any) -> str:
 
 def _checked_archive(data: bytes) -> zipfile.ZipFile:
     archive = zipfile.ZipFile(io.BytesIO(data))
-    if "xl/workbook.xml" not in archive.namelist():
-        raise ValueError(
-            "the file is a zip archive but no xlsx workbook; unpack it, or save it as xlsx"
-        )
     check_limit("bytes", sum(member.file_size for member in archive.infolist()))
     return archive
 
@@ -93,20 +92,19 @@ def _unescaped(text: str) -> str:
     return _ESCAPED_CONTROL.sub(lambda match: chr(int(match[1], 16)), text)
 
 
-def _choose_sheet(sheets: list[Any], options: ReadOptions) -> Any:
+def _choose_sheet(sheets: list[Any], options: ReadOptions, usual: str | None) -> Any:
     titles = [sheet.title for sheet in sheets]
-    if options.sheet is not None:
-        if options.sheet not in titles:
-            raise ValueError(
-                f"the workbook has no sheet {options.sheet!r}; it has {listing(titles, 12)}"
-            )
-        return sheets[titles.index(options.sheet)]
+    if (wanted := options.sheet or usual) in titles:
+        return sheets[titles.index(wanted)]
+    if options.sheet and not options.sheet.lower().endswith(".xlsx"):  # Its name in an archive.
+        raise ValueError(f"the workbook has no sheet {wanted!r}; it has {listing(titles, 12)}")
     visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"] or sheets
     tables = [sheet for sheet in visible if _holds_table(sheet)] or visible[:1]
     if len(tables) > 1:
         options.warn(
             f"read the sheet {tables[0].title!r}; choose among the others "
-            f"({listing([sheet.title for sheet in tables[1:]])}) with --sheet"
+            f"({listing([sheet.title for sheet in tables[1:]])}), as with "
+            + flag("--sheet", tables[1].title)
         )
     return tables[0]
 

@@ -10,7 +10,7 @@ from csd.reading.limits import LIMITS
 
 DOCS = Path(__file__).parents[2] / "docs"
 REFERENCE = (DOCS / "cli.md").read_text(encoding="utf-8")
-BY_COLUMN = ("types", "categories")  # Saved fields whose keys are the user's names.
+BY_COLUMN = ("types", "categories", "columns")  # Saved fields whose keys are the user's names.
 
 
 def test_tutorial_and_readme():

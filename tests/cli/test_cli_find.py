@@ -218,7 +218,7 @@ def test_weights_count_like_repeated_rows():
         (lambda f: f.churned == "yes", "'extra' alone gives the target away", True),
         (lambda f: f.plan + f.age.floordiv(2).astype(str), "categories of few rows each", True),
         (lambda f: f.age + 45000, "--type extra=date", False),
-        (lambda f: (f.index % 9 + 1).map("2022-0{}".format), "--type extra=date", False),
+        (lambda f: (f.index % 9 + 1).map("2022-0{}".format), "as months", False),
         (lambda f: [f"{n // 60}:{n % 60:02}" for n in f.index], "holds times of day", False),
         (lambda f: [f"{n} {'kg' if n % 3 else 'lb'}" for n in f.index], "mixes units", False),
     ],
@@ -293,7 +293,9 @@ def test_mistakes_are_named(flags, status, message):
     assert message in run.err
 
 
-def test_infinity_is_named_with_a_fix_that_works():
-    customers().replace({"spend": {50: np.inf}}).to_csv("customers.csv", index=False)
-    assert "--missing=inf" in csd(FIND).err
-    assert csd(f"{FIND} --missing=inf --json").json["rows"] == 240
+def test_infinity_counts_as_missing_except_in_the_target():
+    customers().replace({"spend": {98: np.inf}}).to_csv("customers.csv", index=False)
+    run = csd(f"{FIND} --json")
+    assert "'spend' is infinite" in run.err
+    assert run.json["rows"] == 240
+    assert "--missing=inf" in csd("find customers.csv --target spend").err

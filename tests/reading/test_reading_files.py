@@ -1,15 +1,22 @@
 """One table, saved in many ways, is always the same table."""
 
+import bz2
 import codecs
 import csv
 import datetime
 import gzip
 import io
+import lzma
 import sys
+import tarfile
 import unicodedata
+import zipfile
+from decimal import Decimal
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -60,6 +67,26 @@ def workbook(*, merge=None, **sheets):
     return data.getvalue()
 
 
+def zipped(files):
+    with zipfile.ZipFile(data := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return data.getvalue()
+
+
+def tarred(content):
+    with tarfile.open(fileobj=(data := io.BytesIO()), mode="w:gz") as archive:
+        member = tarfile.TarInfo("folder/table.csv")
+        member.size = len(content)
+        archive.addfile(member, io.BytesIO(content))
+    return data.getvalue()
+
+
+def parquet(**columns):
+    pq.write_table(pa.table(columns), data := io.BytesIO())
+    return data.getvalue()
+
+
 @pytest.fixture
 def read(tmp_path):
     def read(content, **options):
@@ -78,6 +105,12 @@ SILENT = {
     "UTF-16 without a mark": CLEAN.encode("utf-16-be"),
     "UTF-32": CLEAN.encode("utf-32"),
     "gzip": gzip.compress(CLEAN.encode()),
+    "bzip2": bz2.compress(CLEAN.encode()),
+    "xz": lzma.compress(CLEAN.encode()),
+    "zstd": pa.compress(CLEAN.encode(), "zstd", asbytes=True),
+    "tar": tarred(CLEAN.encode()),
+    "zip": zipped({"README.txt": "Hi", "data/t.csv": CLEAN, "__MACOSX/data/._t.csv": "\0"}),
+    "zip, with a workbook": zipped({"table.xlsx": workbook(Data=ROWS)}),
     "Windows line ends": CLEAN.replace("\n", "\r\n"),
     "old Mac line ends": rewritten(delimiter="\t", lineterminator="\r"),
     "no last line end": CLEAN.rstrip(),
@@ -96,6 +129,7 @@ SILENT = {
 }
 WARNED = {
     "cp1252": (GERMAN.encode("cp1252"), "read as Western"),
+    "mixed encodings": (CLEAN.encode().replace("ü".encode(), b"\xfc"), "has 'Zürich'"),
     "title": ("Customers, by city\n\n" + CLEAN, "line 1 ('Customers') as a title"),
     "wide comment": ("# a, b, c, d, e\n" + CLEAN, "as a title"),
     "group names": ("Person,,Account,,\n" + CLEAN, "as a title"),
@@ -215,7 +249,11 @@ REFUSED = {
     "no rows of data": HEADER,
     "line 3 has 3 fields": "a,y\n1,0\n2,5,1\n",
     "line 2 has a quote that is not closed": 'a,y\n"x,1\nb,0\n',
-    "line 3: .* is not UTF-8, though other": "a,y\nÄÖÜ,1\n".encode() + b"K\xf6ln,0\n",
+    "several tables .*--sheet a.csv": zipped({"a.csv": CLEAN, "b.csv": CLEAN}),
+    "holds no table, only 'README'": zipped({"README": "Hello"}),
+    "an office document": zipped({"mimetype": "spreadsheet", "content.xml": ""}),
+    "zip file is damaged": SILENT["zip"][:-30],
+    "packed more than 3 times": gzip.compress(gzip.compress(gzip.compress(SILENT["gzip"]))),
     "JSON, XML or HTML": '[{"a": 1}]',
     "binary data": bytes(range(1, 200)),
     "an .xls": b"\xd0\xcf\x11\xe0\xa1\xb1",
@@ -231,7 +269,7 @@ def test_broken_files_are_refused(read, message):
         read(REFUSED[message])
 
 
-@pytest.mark.parametrize("form", ["csv", "quoted", "gzip", "xlsx", "parquet"])
+@pytest.mark.parametrize("form", ["csv", "quoted", "gzip", "zip", "xlsx", "parquet"])
 @pytest.mark.parametrize(
     ("unit", "limit"),
     [("bytes", 1500), ("rows", 150), ("columns", 2), ("cells", 500), ("categories", 150)],
@@ -242,6 +280,7 @@ def test_limits(read, monkeypatch, form, unit, limit):
         "csv": lambda: frame.to_csv(index=False),
         "quoted": lambda: frame.to_csv(index=False, quoting=csv.QUOTE_ALL),
         "gzip": lambda: gzip.compress(frame.to_csv(index=False).encode()),
+        "zip": lambda: zipped({"table.csv": frame.to_csv(index=False)}),
         "xlsx": lambda: workbook(A=[list(frame), *frame.to_numpy().tolist()]),
         "parquet": frame.to_parquet,
     }[form]()
@@ -253,3 +292,59 @@ def test_limits(read, monkeypatch, form, unit, limit):
 def test_workbook_keeps_times_of_day(read):
     moment = datetime.datetime(2024, 1, 31, 13, 5, 9)
     assert read(workbook(A=[["at", "y"], [moment, 1]]))[0]["at"] == [moment]
+
+
+def test_a_table_in_an_archive_can_be_named(read):
+    content = zipped({"a.csv": "x,y\n1,2\n", "b.xlsx": workbook(Data=ROWS)})
+    assert read(content, sheet="b.xlsx") == (EXPECTED, [])
+
+
+def test_a_byte_that_the_western_code_page_lacks(read):
+    content = b"a,y\nMalm\xf6,1\nCaf\x8d,0\n"
+    table, (warning,) = read(content)
+    assert table["a"] == ["Malmö", "Caf\x8d"]
+    assert "read as Western" in warning
+    assert read(content, encoding="windows-1252") == (table, [])
+
+
+def test_a_dos_code_page_is_not_taken_for_western(read):
+    with pytest.raises(ValueError, match="--encoding cp850 gives 'Müller'"):
+        read("a,y\nMüller,1\nKühn,0\nKöln,1\n".encode("cp850"))
+
+
+@pytest.mark.parametrize(
+    "stored", [pa.binary(), pa.large_binary(), pa.binary(5), pa.dictionary(pa.int32(), pa.binary())]
+)
+def test_parquet_text_stored_as_bytes(read, stored):
+    column = pa.array(["Köln".encode(), None]).cast(stored)
+    assert read(parquet(a=column)) == ({"a": ["Köln", None]}, [])
+
+
+def test_parquet_bytes_that_are_no_utf8(read):
+    content = parquet(a=[b"K\xf6ln"], y=[1])
+    assert "left out column 'a'" in read(content)[1][0]
+    assert read(content, encoding="cp1252")[0]["a"] == ["Köln"]
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        [2**60, 2**60 + 1, None],
+        [Decimal(2**60), Decimal(2**60 + 1), None],
+        [pd.Timestamp(2**60 + n, tz="UTC") for n in range(2)],
+    ],
+    ids=["integers", "decimals", "nanoseconds"],
+)
+def test_parquet_values_do_not_merge(read, values):
+    stamp = pa.timestamp("ns", "UTC") if isinstance(values[0], pd.Timestamp) else None
+    assert read(parquet(a=pa.array(values, stamp))) == ({"a": values}, [])
+
+
+def test_parquet_decimals_that_merge_are_named(read):
+    (warning,) = read(parquet(a=[Decimal("0.1"), Decimal("0.10000000000000000001")]))[1]
+    assert "count as one number" in warning
+
+
+def test_parquet_periods_are_dates(read):
+    content = pd.DataFrame({"a": pd.PeriodIndex(["2024-02", None], freq="M")}).to_parquet()
+    assert read(content) == ({"a": [pd.Timestamp("2024-02-01"), None]}, [])

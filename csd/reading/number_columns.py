@@ -1,0 +1,61 @@
+"""Reading a column as numbers."""
+
+import numpy as np
+import pyarrow as pa
+
+from csd.reading import numbers
+from csd.reading.cells import Cells
+from csd.reading.options import excerpt
+from csd.reading.proposals import Proposal, all_match
+from csd.reading.strays import fitting
+
+_LIKE_THOUSANDS = r"^[-+]?([1-9]\d{0,2}\.\d{3}|\d{1,3})$"
+
+
+def propose_numbers(cells: Cells, separator: str | None) -> Proposal | None:
+    decimal = "." if cells.is_stored else cells.options.decimal
+    is_declared = cells.declared_type is not None
+    if not is_declared and numbers.are_codes(cells.values, has_missing=not cells.present.all()):
+        return None
+    plain = numbers.cast_numbers(cells.values)
+    if plain is not None:
+        has_point = cells.matching(r"\.").any()
+        if not has_point or decimal == "." or not all_match(cells, _LIKE_THOUSANDS):
+            merges = merge_warnings(cells.name, cells.values, plain)
+            return Proposal(cells, "number", {"." if has_point else "": plain}, merges)
+    elif not is_declared and np.mean([numbers.looks_like_number(t) for t in cells.sample()]) < 0.5:
+        return None
+    found = numbers.read_numbers(cells.texts)
+    readable = cells.values.filter(list(map(any, zip(*found.by_mark.values(), strict=True))))
+    if not is_declared and numbers.are_codes(readable, has_missing=True):
+        return None
+    proposal = Proposal(cells, "number", {})
+    for mark, texts in fitting(cells, found.by_mark, decimal, "number").items():
+        spelt = pa.array(texts, pa.string())
+        proposal.readings[mark] = parsed = numbers.cast_numbers(spelt)
+        proposal.warnings = merge_warnings(cells.name, spelt, parsed)
+    if found.unit:
+        proposal.warnings.append(f"read column {cells.name!r} as numbers, without {found.unit!r}")
+    if len(proposal.readings) > 1:
+        proposal.guess = _guess(cells, separator, found.unit)
+    return proposal if proposal.readings else None
+
+
+def merge_warnings(name: str, texts: pa.Array, parsed: pa.Array) -> list[str]:
+    if not (pair := numbers.merged_pair(texts, parsed)):
+        return []
+    return [
+        f"{excerpt(pair[0])} and {excerpt(pair[1])} in column {name!r} count as one number, "
+        "since only about 16 digits are kept; subtract a common offset to tell them apart"
+    ]
+
+
+def _guess(cells: Cells, separator: str | None, unit: str) -> tuple[str, str] | None:
+    has_comma = cells.matching(",").any()
+    # 1.234 is a plain decimal, unless the file looks European or it stands among values like 987.
+    if separator != ";" and not has_comma and not cells.matching(r"^\D*\d{3}\D*$").any():
+        return ".", ""
+    # Where the comma is the decimal mark, programs separate fields with semicolons.
+    if separator == "," or unit in ("$", "£"):
+        return ".", "with commas between thousands" if has_comma else "with a decimal point"
+    return None
