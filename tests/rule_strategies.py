@@ -11,6 +11,7 @@ from csd.data.table import as_table
 from csd.description.rounding import with_short_bounds
 from csd.model.box import Box, Span, Subset
 from csd.model.decoding import decode
+from csd.model.encoded_constraints import EncodedConstraints
 from csd.model.encoding import encode
 
 AWKWARD = [
@@ -98,6 +99,7 @@ def frames_with_rules(draw, kinds=KINDS):
     frame = draw(frames(kinds))
     table = as_table(frame)
     problem = encode(table, np.ones(len(frame), dtype=np.int64))
+    problem = problem.under(EncodedConstraints(max_categories=draw(st.sampled_from([None, 3]))))
     row = draw(st.integers(0, len(frame) - 1))
     cuts = {}
     for feature, n_levels in enumerate(problem.n_levels.tolist()):

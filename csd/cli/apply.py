@@ -88,7 +88,7 @@ def _warn_of_other_spellings(series: pd.Series, wanted: list[str], seen: list[st
     if twin := next((text for text in others if plain(str(text)) in by_plain), None):
         warn(
             f"{excerpt(twin)} in column {series.name!r} is not the rule's "
-            f"{excerpt(by_plain[plain(str(twin))])}, so it is outside"
+            f"{excerpt(by_plain[plain(str(twin))])}, so it counts as another category"
         )
     elif absent and unseen:
         warn(

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from csd.data.columns import Column, as_category
-from csd.description.subgroup import Subgroup
+from csd.description.subgroup import Subgroup, check_format_version, format_version
 from csd.discovery.pipeline import Answer
 from csd.discovery.results import Result
 from csd.discovery.significance import HeldOut
@@ -21,7 +21,6 @@ from csd.reading.dataset import Labelled
 from csd.reading.dates import POSIX_CENTURY
 from csd.reading.missing import IN_TEXT
 
-FORMAT_VERSION = 1
 # The options of reading that have one value, and the type of that.
 _OPTIONS: dict[str, Any] = dict.fromkeys(
     ("decimal", "date_order", "encoding", "separator", "sheet"), str
@@ -64,7 +63,7 @@ def dumps(answer: Answer, data: Labelled, args: Namespace) -> str:
     positive, classes = data.target.positive, data.target.classes
     labels = None if classes is None else classes.tolist()
     document = {
-        "format_version": FORMAT_VERSION,
+        "format_version": format_version(finding.subgroup for finding in answer.findings),
         "target": {
             "column": data.aim.target,
             "kind": data.target.kind,
@@ -111,11 +110,7 @@ def load(path: str) -> SavedRules:
         raise ValueError(f"{path!r} holds no rules: it has no number as format_version")
     if "conditions" in document:
         return SavedRules([Subgroup.from_dict(document)])
-    if document["format_version"] != FORMAT_VERSION:
-        raise ValueError(
-            f"{path!r} has format version {document['format_version']!r}, and this release reads "
-            f"version {FORMAT_VERSION}; upgrade constrained-subgroups"
-        )
+    check_format_version(document["format_version"], repr(path))
     try:
         return _saved_rules(document)
     except (KeyError, TypeError, AttributeError, ValueError) as error:

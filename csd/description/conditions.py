@@ -71,7 +71,7 @@ class Range:
 
 @dataclass(frozen=True)
 class Categories:
-    """A set of categories. Any other, seen in training or not, is outside."""
+    """The listed categories, or if `negated` all others, whether seen in training or not."""
 
     feature: str
     position: int
@@ -79,6 +79,7 @@ class Categories:
     missing: bool = False
     # For an ordered feature: does the run of categories end before the first, the last one?
     bounded: tuple[bool, bool] | None = None
+    negated: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "categories", tuple(map(_unsigned_zero, self.categories)))
@@ -89,25 +90,27 @@ class Categories:
 
     def holds(self, column: Column) -> np.ndarray:
         if column.kind in ("nominal", "ordinal"):
-            wanted = set(self.categories)
-            inside = [category in wanted for category in column.categories]
+            listed = set(self.categories)
+            inside = [(category in listed) != self.negated for category in column.categories]
             return np.array([*inside, self.missing])[column.values]
         numbers = [category for category in self.categories if not isinstance(category, str)]
         if column.kind == "date" or not numbers:
             return _only_missing(column, self.missing, "categories")
-        return np.isin(column.values, numbers) | (column.missing() & self.missing)
+        inside = np.isin(column.values, numbers, invert=self.negated)
+        return np.where(column.missing(), self.missing, inside)
 
     def __str__(self) -> str:
         texts = [quoted(c) if isinstance(c, str) else repr(c) for c in self.categories]
         if len(texts) == 1:
-            text = f"{_name_text(self.feature)} = {texts[0]}"
+            text = f"{_name_text(self.feature)} {'!=' if self.negated else '='} {texts[0]}"
         elif self.bounded is not None and any(self.bounded):
             lower, upper = self.bounded
             text = _range_text(
                 self.feature, texts[0] if lower else None, texts[-1] if upper else None
             )
         else:
-            text = f"{_name_text(self.feature)} in {{{', '.join(texts)}}}"
+            operator = "not in" if self.negated else "in"
+            text = f"{_name_text(self.feature)} {operator} {{{', '.join(texts)}}}"
         return _or_missing(text, self.missing)
 
 
@@ -147,7 +150,8 @@ def condition_to_dict(condition: Condition) -> dict[str, Any]:
         if condition.printed is not None:
             stored["printed"] = [_stored(bound) for bound in condition.printed]
     elif isinstance(condition, Categories):
-        stored["categories"] = list(condition.categories)
+        # A key of its own, so that no script takes the excluded categories for the included.
+        stored["excluded" if condition.negated else "categories"] = list(condition.categories)
         if condition.bounded is not None:
             stored["bounded"] = list(condition.bounded)
     return stored
@@ -161,11 +165,17 @@ def condition_from_dict(stored: Any) -> Condition:
     if kind == "presence":
         return Presence(feature, position, missing)
     if kind in ("nominal", "ordinal"):
-        listed = _typed(stored["categories"], list)
+        negated = "excluded" in stored
+        if negated and (kind == "ordinal" or "categories" in stored):
+            raise ValueError(
+                f"the condition on {feature!r} has 'excluded', so it must be nominal "
+                "and have no 'categories'"
+            )
+        listed = _typed(stored["excluded" if negated else "categories"], list)
         if not (categories := tuple(_typed(c, str, bool, int, float) for c in listed)):
             raise ValueError(f"the condition on {feature!r} has no category")
         if kind == "nominal":
-            return Categories(feature, position, categories, missing)
+            return Categories(feature, position, categories, missing, negated=negated)
         has_lower, has_upper = (_typed(side, bool) for side in _pair(stored["bounded"]))
         return Categories(feature, position, categories, missing, (has_lower, has_upper))
     if kind not in ("number", "date"):

@@ -86,7 +86,12 @@ def _query_categories(column: str, condition: Categories) -> list[str]:
         by_text = isinstance(category, str) and _TEXT_OF_AN_OBJECT.fullmatch(category)
         values = f"{column}.map('{{}}'.format)" if by_text else column
         listed.setdefault(values, []).append(_python_literal(category))
-    return [f"{values} in [{', '.join(texts)}]" for values, texts in listed.items()]
+    operator = "not in" if condition.negated else "in"
+    terms = [f"{values} {operator} [{', '.join(texts)}]" for values, texts in listed.items()]
+    if not condition.negated:
+        return terms
+    # To pandas, a missing value is not in the list either.
+    return [" and ".join(terms if condition.missing else [*terms, f"{column}.notna()"])]
 
 
 def _query_range(column: str, condition: Range) -> str:
@@ -120,7 +125,8 @@ def _sql_term(condition: Condition) -> str:
     if isinstance(condition, Presence):
         return f"{column} IS {'' if condition.missing else 'NOT '}NULL"
     if isinstance(condition, Categories):
-        term = f"{column} IN ({', '.join(map(_sql_literal, condition.categories))})"
+        operator = "NOT IN" if condition.negated else "IN"
+        term = f"{column} {operator} ({', '.join(map(_sql_literal, condition.categories))})"
     else:
         term = _sql_range(column, condition)
     return f"({term} OR {column} IS NULL)" if condition.missing else term

@@ -1,6 +1,7 @@
 """A subgroup's description: what users print, save and apply."""
 
 import json
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from os import PathLike
 from typing import Any, Self
@@ -8,9 +9,16 @@ from typing import Any, Self
 import numpy as np
 
 from csd.data.table import pick_columns
-from csd.description.conditions import Condition, Range, condition_from_dict, condition_to_dict
+from csd.description.conditions import (
+    Categories,
+    Condition,
+    Range,
+    condition_from_dict,
+    condition_to_dict,
+)
 
-FORMAT_VERSION = 1
+# Version 2 adds `not in`. Other rules are saved as version 1, which every release reads.
+FORMAT_VERSIONS = (1, 2)
 
 
 @dataclass(frozen=True)
@@ -97,7 +105,7 @@ class Subgroup:
     def to_dict(self) -> dict[str, Any]:
         """The subgroup in plain types, with a format version, for `from_dict`."""
         return {
-            "format_version": FORMAT_VERSION,
+            "format_version": format_version([self]),
             "empty": self.empty,
             "conditions": [condition_to_dict(condition) for condition in self.conditions],
         }
@@ -111,11 +119,7 @@ class Subgroup:
         """Load the result of `to_dict`. Anything else raises a ValueError that names the fault."""
         if not isinstance(stored, dict) or "format_version" not in stored:
             raise ValueError("this is not a saved subgroup: it has no format_version")
-        if stored["format_version"] != FORMAT_VERSION:
-            raise ValueError(
-                f"the subgroup has format version {stored['format_version']!r}, and this release "
-                f"reads version {FORMAT_VERSION}; upgrade constrained-subgroups"
-            )
+        check_format_version(stored["format_version"], "the subgroup")
         try:
             if "subgroups" in stored:
                 stored = _first_rule(stored["subgroups"])
@@ -140,8 +144,22 @@ class Subgroup:
         return cls.from_dict(stored)
 
 
+def format_version(subgroups: Iterable[Subgroup]) -> int:
+    """The lowest version of the saved format that can hold these rules."""
+    conditions = (condition for subgroup in subgroups for condition in subgroup.conditions)
+    return 2 if any(isinstance(c, Categories) and c.negated for c in conditions) else 1
+
+
+def check_format_version(version: Any, subject: str) -> None:
+    if version not in FORMAT_VERSIONS:
+        raise ValueError(
+            f"{subject} has format version {version!r}, and this release reads versions up to "
+            f"{FORMAT_VERSIONS[-1]}; upgrade constrained-subgroups"
+        )
+
+
 def _first_rule(entries: Any) -> dict[str, Any]:
     match entries:
-        case [{"subgroup": dict(rule)}, *_] if rule.get("format_version") == FORMAT_VERSION:
+        case [{"subgroup": dict(rule)}, *_] if rule.get("format_version") in FORMAT_VERSIONS:
             return rule
-    raise ValueError(f"'subgroups' does not start with a rule of version {FORMAT_VERSION}")
+    raise ValueError("'subgroups' does not start with a rule of a known version")

@@ -41,17 +41,25 @@ def box_of(problem: Problem, subgroup: Subgroup) -> Box:
     return problem.normalised(Box(cuts))
 
 
+def _categories(problem: Problem, feature: int, cut: Subset) -> Condition:
+    """As `in`, except that under `max_categories` a shorter `not in` takes its place."""
+    column, n_levels = problem.table.columns[feature], int(problem.n_levels[feature])
+    negated = problem.constraints.max_categories is not None and 2 * len(cut.codes) > n_levels
+    listed = set(range(n_levels)) - cut.codes if negated else cut.codes
+    if not listed:
+        return Presence(column.name, feature, missing=not negated)
+    positions = problem.levels(feature)[sorted(listed)]
+    categories = tuple(column.categories[position] for position in positions)
+    return Categories(column.name, feature, categories, cut.missing, negated=negated)
+
+
 def _condition(
     problem: Problem, feature: int, cut: Cut, limits: tuple[Limits, Limits]
 ) -> Condition:
     column = problem.table.columns[feature]
     name = column.name
     if isinstance(cut, Subset):
-        if not cut.codes:
-            return Presence(name, feature, missing=True)
-        positions = problem.levels(feature)[sorted(cut.codes)]
-        categories = tuple(column.categories[position] for position in positions)
-        return Categories(name, feature, categories, cut.missing)
+        return _categories(problem, feature, cut)
 
     has_lower, has_upper = cut.low > 0, bool(cut.high < problem.n_levels[feature] - 1)
     if cut.low > cut.high or not (has_lower or has_upper):

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from command_line import csd
 
-from csd.cli import rulefile
+from csd.description.subgroup import FORMAT_VERSIONS
 from csd.reading.limits import LIMITS
 
 DOCS = Path(__file__).parents[2] / "docs"
@@ -51,4 +51,4 @@ def test_reference_names_every_saved_field():
 
     saved = csd("find customers.csv --target churned -k 2 --permutations 19 --json").json
     assert [name for name in fields(saved) if f"`{name}`" not in REFERENCE] == []
-    assert f"format version {rulefile.FORMAT_VERSION}" in REFERENCE
+    assert f"| `format_version` | {' or '.join(map(str, FORMAT_VERSIONS))} |" in REFERENCE

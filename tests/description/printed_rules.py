@@ -6,14 +6,14 @@ import re
 
 import pandas as pd
 
-_NAME = r'"(?:[^"\\]|\\.)*"|[^\W\d]\w*(?: (?!(?:is|in)\b)\w+)*'
+_NAME = r'"(?:[^"\\]|\\.)*"|[^\W\d]\w*(?: (?!(?:is|in|not)\b)\w+)*'
 _VALUE = r'"(?:[^"\\]|\\.)*"|True|False|\d{4}-\d\d-\d\d[T\d:.]*(?: UTC)?|-?\d[\d.]*(?:e[-+]\d+)?'
 _FORMS = [
     rf"(?P<lower>{_VALUE}) <= (?P<name>{_NAME}) <= (?P<upper>{_VALUE})",
     rf"(?P<name>{_NAME}) <= (?P<upper>{_VALUE})",
     rf"(?P<name>{_NAME}) >= (?P<lower>{_VALUE})",
-    rf"(?P<name>{_NAME}) = (?P<choices>{_VALUE})",
-    rf"(?P<name>{_NAME}) in \{{(?P<choices>(?:{_VALUE})(?:, (?:{_VALUE}))*)\}}",
+    rf"(?P<name>{_NAME}) (?P<negated>!)?= (?P<choices>{_VALUE})",
+    rf"(?P<name>{_NAME}) (?P<negated>not )?in \{{(?P<choices>(?:{_VALUE})(?:, (?:{_VALUE}))*)\}}",
     rf"(?P<name>{_NAME}) is (?P<presence>missing|not missing)",
 ]
 _CONDITIONS = [
@@ -50,7 +50,8 @@ def _holds(parts, column, cell):
         return place(_value(text, is_float=isinstance(cell, float)))
 
     if choices := parts.get("choices"):
-        return place(cell) in [read(choice) for choice in re.findall(_VALUE, choices)]
+        is_listed = place(cell) in [read(choice) for choice in re.findall(_VALUE, choices)]
+        return is_listed != bool(parts["negated"])
     lower, upper = parts.get("lower"), parts.get("upper")
     return (not lower or read(lower) <= place(cell)) and (not upper or place(cell) <= read(upper))
 

@@ -18,6 +18,7 @@ CONDITIONS = [
     Categories('"\n名', 5, (False, 2, 2.5, "2", "")),
     Categories("x", 6, ("M", "L"), True, (True, False)),
     Presence("x", 7, missing=False),
+    Categories("x", 8, ("a", 1), negated=True),
 ]
 VERSION_1 = """{"format_version": 1, "empty": false, "conditions": [
   {"feature": "age", "position": 0, "kind": "number", "missing": true, "lower": 41.5,
@@ -58,7 +59,7 @@ def test_version_1_stays_readable():
         (VERSION_1[:90], "not JSON"),
         ("[" * 100_000, "not JSON"),
         ("[]", "no format_version"),
-        ('{"format_version": 2}', "version 2.*upgrade"),
+        ('{"format_version": 3}', "version 3.*upgrade"),
         ("rules.json", "read_text"),
         ('{"format_version": 1, "subgroups": []}', "does not start with a rule"),
         ('{"format_version": 1, "subgroups": [{"subgroup": 1}]}', "does not start with a rule"),
@@ -93,6 +94,8 @@ def test_malformed_json_is_named(text, message):
         (1, "upper", "2023-02-29", "out of range"),
         (1, "utc", "false", "wrong type"),
         (2, "bounded", "no", "wrong type"),
+        (2, "excluded", ["S"], "must be nominal"),
+        (3, "excluded", ["c"], "have no 'categories'"),
         (3, "categories", [], "no category"),
         (3, "categories", "ab", "wrong type"),
         (3, "categories", [None], "wrong type"),
