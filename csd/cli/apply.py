@@ -13,6 +13,7 @@ from csd.cli.rereading import read_as_saved, type_for, typed_as_saved
 from csd.cli.rulefile import SavedRules
 from csd.cli.terminal import remark, warn
 from csd.description.conditions import Categories, Condition, Range
+from csd.description.mismatch import checked_columns
 from csd.description.subgroup import Subgroup
 from csd.reading import ReadOptions
 from csd.reading.grid import tidy
@@ -37,9 +38,11 @@ def run(args: Namespace) -> int:
         not_missing=[*options.not_missing, *saved.not_missing, *map(tidy, _texts(conditions))],
     )
     frame = _features(raw, conditions, saved, options)
-    marks = dict(
-        zip(_mark_names(len(subgroups), raw), (s.contains(frame) for s in subgroups), strict=True)
+    selections = (
+        subgroup.contains(checked_columns(subgroup.conditions, frame, saved.categories))
+        for subgroup in subgroups
     )
+    marks = dict(zip(_mark_names(len(subgroups), raw), selections, strict=True))
     keep = np.any(list(marks.values()), axis=0) if args.members else None
     writing.write_marked(raw, marks, keep, args.output)
     target = scoring.target_values(raw, saved, options)

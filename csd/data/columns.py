@@ -1,16 +1,28 @@
 """One typed column, from a numpy array or a pandas Series."""
 
 import datetime
+import math
+import re
+from collections.abc import Collection
 from decimal import Decimal
-from numbers import Integral, Real
+from numbers import Integral, Rational, Real
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from csd._utils.warning import warn_caller
+
 Kind = Literal["number", "nominal", "ordinal", "date"]
 Category = str | bool | int | float
+# How the user's table holds a column, where an exported rule has to allow for it: as Python
+# objects, such as decimals or UUIDs, or as dates that are finer than microseconds.
+Storage = Literal["objects", "nanoseconds"]
 
 LARGEST_EXACT_FLOAT = 2**53
+# Intervals (from pandas.cut), dates, periods, times and infinity are known by their text alone.
+TEXT_OF_AN_OBJECT = re.compile(
+    r"[(\[].+, .+[)\]]|\d{4}(-\d\d.*|Q\d)|\d\d:\d\d:\d\d.*|-?\d+ days.*|-?inf"
+)
 
 
 class Column(NamedTuple):
@@ -22,6 +34,7 @@ class Column(NamedTuple):
     values: np.ndarray
     categories: tuple[Category, ...] = ()
     utc: bool = False  # The dates had a time zone, and are held in UTC.
+    stored_as: Storage | None = None
 
     def missing(self) -> np.ndarray:
         if self.kind in ("nominal", "ordinal"):
@@ -31,17 +44,16 @@ class Column(NamedTuple):
 
 def column_from_array(name: str, values: np.ndarray) -> Column:
     kind = values.dtype.kind
-    if kind == "f":
-        is_native = values.dtype in (np.float64, np.float32)
-        return Column(name, "number", values if is_native else values.astype(np.float64))
+    if kind == "f" and values.itemsize <= 8:
+        return Column(name, "number", values.astype(f"f{values.itemsize}", copy=False))
     if kind in "iu":
-        if values.dtype == np.uint64 and values.max(initial=0) >= 2**63:
-            raise ValueError(f"column {name!r} has integers too large to compare exactly")
+        if kind == "u" and values.max(initial=0) >= 2**63:
+            raise _large_integers(name)
         return Column(name, "number", values.astype(np.int64, copy=False))
     if kind == "b":
         return Column(name, "nominal", values.astype(np.int64), (False, True))
     if kind == "M":
-        return Column(name, "date", values)
+        return _dates(name, values)
     if kind == "m":
         raise ValueError(f"column {name!r} holds durations; convert them to seconds or days")
     if kind == "c":
@@ -55,19 +67,23 @@ def column_from_series(name: str, series: Any) -> Column:
     dtype = series.dtype
     if isinstance(dtype, np.dtype):
         return column_from_array(name, series.to_numpy())
-    if isinstance(dtype, pd.ArrowDtype) and hasattr(dtype.pyarrow_dtype, "index_type"):
+    arrow_type = getattr(dtype, "pyarrow_dtype", None)
+    if getattr(arrow_type, "extension_name", None) == "pandas.period":
+        raise _untyped_periods(name)
+    if hasattr(arrow_type, "index_type"):
         return column_from_series(name, series.array.__arrow_array__().to_pandas())
     if isinstance(dtype, pd.CategoricalDtype):
-        categories = tuple(as_category(value) for value in dtype.categories)
         codes = series.cat.codes.to_numpy().astype(np.int64)
-        if dtype.ordered:
-            return Column(name, "ordinal", codes, categories)
-        return _nominal(name, codes, categories)
+        return _categorical(name, codes, dtype.categories.tolist(), bool(dtype.ordered))
+    if isinstance(dtype, pd.PeriodDtype):
+        return _dates(name, series.dt.start_time.to_numpy())
     if dtype.kind == "M":
-        if getattr(getattr(dtype, "pyarrow_dtype", dtype), "tz", None) is None:
-            return Column(name, "date", series.astype("datetime64[us]").to_numpy())
-        moments = series.astype("datetime64[us, UTC]").dt.tz_localize(None)
-        return Column(name, "date", moments.to_numpy(), utc=True)
+        stored = dtype if arrow_type is None else arrow_type
+        unit = "ns" if getattr(stored, "unit", None) == "ns" else "us"
+        if getattr(stored, "tz", None) is None:
+            return _dates(name, series.astype(f"datetime64[{unit}]").to_numpy())
+        moments = series.astype(f"datetime64[{unit}, UTC]").dt.tz_localize(None)
+        return _dates(name, moments.to_numpy(), utc=True)
     if dtype.kind in "iufm" and not series.hasnans:
         return column_from_array(name, np.asarray(series))
     if dtype.kind == "f":
@@ -75,7 +91,7 @@ def column_from_series(name: str, series: Any) -> Column:
         return Column(name, "number", series.to_numpy("f4" if narrow else "f8", na_value=np.nan))
     if pd.api.types.is_string_dtype(dtype):
         codes, texts = pd.factorize(series)
-        return _nominal(name, codes, tuple(as_category(text) for text in texts))
+        return _categorical(name, codes, texts.tolist())
     return _column_from_objects(name, series.to_numpy(dtype=object, na_value=None))
 
 
@@ -87,15 +103,44 @@ def as_category(value: Any) -> Category:
     return plain if isinstance(plain, str | bool | int | float) else str(plain)
 
 
-def _nominal(name: str, codes: np.ndarray, categories: tuple[Category, ...]) -> Column:
-    """Sort the categories, so that results do not depend on the order of the rows."""
+def _dates(name: str, values: np.ndarray, utc: bool = False) -> Column:
+    unit = np.datetime_data(values.dtype)[0]
+    if unit in ("Y", "M", "W", "generic"):
+        values = values.astype("datetime64[D]")
+    elif unit in ("ps", "fs", "as"):
+        raise ValueError(f"column {name!r} has dates finer than nanoseconds; round them")
+    is_fine = unit == "ns" and (values[values == values].astype(np.int64) % 1000).any()
+    return Column(name, "date", values, utc=utc, stored_as="nanoseconds" if is_fine else None)
+
+
+def _categorical(
+    name: str, codes: np.ndarray, distinct: Collection[Any], ordered: bool = False
+) -> Column:
+    categories = tuple(map(as_category, distinct))
+    objects = [
+        (value, category)
+        for value, category in zip(distinct, categories, strict=True)
+        if isinstance(category, str) and not isinstance(value, str)
+    ]
+    if any(isinstance(value, bytes) for value, _ in objects):
+        raise ValueError(f"column {name!r} holds bytes; decode them, as with .str.decode('utf-8')")
+    if objects and len(set(categories)) < len(categories):
+        raise ValueError(
+            f"column {name!r} has different values that read the same; convert it to one type"
+        )
+    are_known = all(TEXT_OF_AN_OBJECT.fullmatch(text) for _, text in objects)
+    stored_as: Storage | None = None if are_known else "objects"
+    if ordered:
+        return Column(name, "ordinal", codes, categories, stored_as=stored_as)
+    # Sort the categories, so that results do not depend on the order of the rows.
     order = sorted(
         range(len(categories)),
         key=lambda i: (isinstance(categories[i], str), categories[i]),
     )
     new_codes = np.full(len(categories) + 1, -1)
     new_codes[order] = np.arange(len(categories))
-    return Column(name, "nominal", new_codes[codes], tuple(categories[i] for i in order))
+    categories = tuple(categories[i] for i in order)
+    return Column(name, "nominal", new_codes[codes], categories, stored_as=stored_as)
 
 
 def _column_from_objects(name: str, values: np.ndarray) -> Column:
@@ -108,15 +153,50 @@ def _column_from_objects(name: str, values: np.ndarray) -> Column:
             f"column {name!r}: each argument must be a string, a date or a number ({error})"
         ) from None
     if all(isinstance(v, Real | Decimal) and not isinstance(v, bool) for v in distinct):
-        is_complete = codes.min(initial=0) >= 0
-        if is_complete and all(isinstance(v, Integral) and abs(int(v)) < 2**63 for v in distinct):
-            return Column(name, "number", distinct.astype(np.int64)[codes])
-        if any(isinstance(v, Integral) and abs(int(v)) > LARGEST_EXACT_FLOAT for v in distinct):
-            raise ValueError(f"column {name!r} has integers too large to compare exactly")
-        return Column(name, "number", np.append(distinct.astype(np.float64), np.nan)[codes])
+        return _numbers(name, codes, distinct)
     if all(isinstance(v, datetime.date | np.datetime64) for v in distinct):
-        zoned = any(getattr(v, "tzinfo", None) is not None for v in distinct)
-        return column_from_series(name, pd.to_datetime(pd.Series(values), utc=zoned))
+        zoned = {getattr(v, "tzinfo", None) is not None for v in distinct}
+        if len(zoned) > 1:
+            warn_caller(f"only some dates in column {name!r} have a time zone; assumed UTC")
+        return column_from_series(name, pd.to_datetime(pd.Series(values), utc=any(zoned)))
     if all(isinstance(v, datetime.timedelta | np.timedelta64) for v in distinct):
         return column_from_array(name, np.empty(0, "m8[s]"))
-    return _nominal(name, codes, tuple(as_category(value) for value in distinct))
+    if all(isinstance(v, pd.Period) for v in distinct):
+        raise _untyped_periods(name)
+    return _categorical(name, codes, distinct)
+
+
+def _numbers(name: str, codes: np.ndarray, distinct: np.ndarray) -> Column:
+    """From Python's numbers, which may be larger or finer than a float."""
+    exact_types = Rational | Decimal | np.longdouble
+    exact: list[Any] = [v for v in distinct if isinstance(v, exact_types) and abs(v) != math.inf]
+    large = [v for v in exact if not -LARGEST_EXACT_FLOAT <= v <= LARGEST_EXACT_FLOAT]
+    are_whole = all(v == int(v) for v in exact)
+    if large or all(isinstance(v, Integral) for v in distinct):
+        is_complete = len(exact) == len(distinct) and codes.min(initial=0) >= 0
+        if is_complete and are_whole and all(abs(int(v)) < 2**63 for v in exact):
+            return Column(name, "number", np.array(list(map(int, exact)), np.int64)[codes])
+    if any(isinstance(v, Integral) for v in large):
+        raise _large_integers(name)
+    floats = distinct.astype(np.float64)
+    if len(np.unique(floats)) < len(floats):
+        raise ValueError(
+            f"column {name!r} has numbers that differ only beyond the 15 digits of a float; "
+            "round them, or subtract a common offset"
+        )
+    values = np.append(floats, np.nan)[codes]
+    return Column(name, "number", values, stored_as=None if are_whole and not large else "objects")
+
+
+def _large_integers(name: str) -> ValueError:
+    return ValueError(
+        f"column {name!r} has integers too large to compare exactly: beyond 2**63, or beyond "
+        "2**53 among missing values or fractions; subtract a common offset, or drop the column"
+    )
+
+
+def _untyped_periods(name: str) -> ValueError:
+    return ValueError(
+        f"column {name!r} holds periods without pandas' period type; convert them to it, "
+        "or to dates"
+    )

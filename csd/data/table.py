@@ -2,7 +2,7 @@
 
 import sys
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -67,8 +67,13 @@ def as_table(X: Any, names: Sequence[str] | None = None) -> Table:
     return Table(tuple(columns), n_rows)
 
 
-def pick_columns(X: Any, wanted: Sequence[tuple[str, int]]) -> Table:
-    """The columns given as (name, position): by name where X has names, else by position."""
+def pick_columns(
+    X: Any, wanted: Sequence[tuple[str, int]], categorical: Collection[str] = ()
+) -> Table:
+    """The columns given as (name, position): by name where X has names, else by position.
+
+    A rule lists categories of the `categorical` ones, so periods and bytes there go by their text.
+    """
     if isinstance(X, Table):
         names = X.names
         return Table(tuple(X.columns[position_of(name, names)] for name, _ in wanted), X.n_rows)
@@ -77,7 +82,10 @@ def pick_columns(X: Any, wanted: Sequence[tuple[str, int]]) -> Table:
     columns = []
     for name, position in wanted:
         if not isinstance(X, np.ndarray):
-            columns.append(column_from_series(name, X.iloc[:, position_of(name, labels)]))
+            series = X.iloc[:, position_of(name, labels)]
+            columns.append(
+                column_from_series(name, _as_listed(series) if name in categorical else series)
+            )
         elif position < X.shape[1]:
             columns.append(column_from_array(name, X[:, position]))
         else:
@@ -101,20 +109,52 @@ def _frame_or_array(X: Any) -> Any:
     if pandas is not None and isinstance(X, pandas.DataFrame):
         return X
     if hasattr(X, "to_pandas") and getattr(X, "ndim", 2) == 2 and len(np.shape(X)) == 2:
-        return X.to_pandas()
+        return _from_arrow(X) if hasattr(X, "schema") else X.to_pandas()
     if hasattr(X, "toarray"):
         raise TypeError("sparse data is not supported; convert it with X.toarray()")
     array = np.asarray(X)
     if isinstance(X, np.ma.MaskedArray):
         array = np.where(np.ma.getmaskarray(X), np.array(None), array)
-    elif array.dtype.kind in "US" and not isinstance(X, np.ndarray):
-        array = np.asarray(X, dtype=object)  # Numbers beside text in a list stay numbers.
+    elif not isinstance(X, np.ndarray) and (array.dtype.kind in "US" or _may_be_rounded(array)):
+        # In a list, numbers beside text stay numbers, and large integers beside floats stay whole.
+        array = np.asarray(X, dtype=object)
     if array.ndim != 2:
         raise ValueError(
             f"expected a table of rows and columns, got {array.ndim} dimension(s). "
             "Reshape your data with X.reshape(-1, 1) if it is one column."
         )
     return array
+
+
+def _from_arrow(X: Any) -> Any:
+    """An Arrow or Polars table as a DataFrame, in which integers with a null become floats."""
+    names = X.column_names if hasattr(X, "column_names") else X.columns
+    try:
+        frame = X.to_pandas()
+    except (ValueError, NotImplementedError) as error:
+        if len(names) == 1:
+            raise ValueError(f"column {names[0]!r} has an unknown type ({error})") from None
+        for name in names:
+            _from_arrow(X.select([name]))
+        raise
+    for position, (label, series) in enumerate(frame.items()):
+        is_rounded = series.dtype == np.float64 and _may_be_rounded(series.to_numpy())
+        if is_rounded and names.count(str(label)) == 1:
+            column = X[str(label)]
+            exact = column.to_pylist() if hasattr(column, "to_pylist") else column.to_list()
+            frame.isetitem(position, np.array(exact, dtype=object))
+    return frame
+
+
+def _may_be_rounded(array: np.ndarray) -> bool:
+    return array.dtype == np.float64 and bool((np.abs(array) >= LARGEST_EXACT_FLOAT).any())
+
+
+def _as_listed(series: Any) -> Any:
+    from pandas.api.types import infer_dtype
+
+    is_listed_as_text = infer_dtype(series) in ("period", "bytes")
+    return series.astype(object).map(str, na_action="ignore") if is_listed_as_text else series
 
 
 def _names_of(X: Any) -> list[str]:
@@ -130,6 +170,4 @@ def _as_array_if_plain(X: Any) -> Any:
     if not types <= _PLAIN_TYPES:
         return X
     array = X.to_numpy()
-    if len(types) > 1 and (np.abs(array) >= LARGEST_EXACT_FLOAT).any():
-        return X
-    return array
+    return X if len(types) > 1 and _may_be_rounded(array) else array

@@ -4,11 +4,12 @@ import json
 import re
 import sys
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any, Self, get_args
 
 import numpy as np
 
-from csd.data.columns import Category, Column
+from csd.data.columns import Category, Column, Storage
+from csd.description.bounds import comparable
 
 Bound = int | float | np.datetime64 | None
 
@@ -28,6 +29,7 @@ class Range:
     utc: bool = False  # The dates had a time zone, and the bounds are in UTC.
     # Shorter bounds that select the same training rows; None prints the bounds themselves.
     printed: tuple[Bound, Bound] | None = None
+    stored_as: Storage | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "lower", _unsigned_zero(self.lower))
@@ -48,13 +50,7 @@ class Range:
                 f"the rule needs dates {'with' if self.utc else 'without'} a time zone "
                 f"in column {column.name!r}"
             )
-        values = column.values
-        if values.dtype == np.float32:
-            values = values.astype(np.float64)  # Else numpy would round the bound instead.
-        inside = values == values if self.lower is None else values >= self.lower
-        if self.upper is not None:
-            inside &= values <= self.upper
-        return inside | column.missing() if self.missing else inside
+        return between(column.values, self.lower, self.upper, self.missing)
 
     def rounded(self) -> Self:
         if self.printed is None:
@@ -80,6 +76,7 @@ class Categories:
     # For an ordered feature: does the run of categories end before the first, the last one?
     bounded: tuple[bool, bool] | None = None
     negated: bool = False
+    stored_as: Storage | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "categories", tuple(map(_unsigned_zero, self.categories)))
@@ -87,6 +84,11 @@ class Categories:
     @property
     def kind(self) -> str:
         return "nominal" if self.bounded is None else "ordinal"
+
+    @property
+    def is_range(self) -> bool:
+        """Is it printed by its ends, as in `size >= "M"`?"""
+        return len(self.categories) > 1 and any(self.bounded or ())
 
     def holds(self, column: Column) -> np.ndarray:
         if column.kind in ("nominal", "ordinal"):
@@ -96,14 +98,17 @@ class Categories:
         numbers = [category for category in self.categories if not isinstance(category, str)]
         if column.kind == "date" or not numbers:
             return _only_missing(column, self.missing, "categories")
-        inside = np.isin(column.values, numbers, invert=self.negated)
-        return np.where(column.missing(), self.missing, inside)
+        dtype = column.values.dtype
+        ends = [(comparable(n, dtype, True), comparable(n, dtype, False)) for n in numbers]
+        held = [low for low, high in ends if low == high]  # No integer equals 2.5.
+        is_listed = np.isin(column.values, held)
+        return np.where(column.missing(), self.missing, is_listed != self.negated)
 
     def __str__(self) -> str:
         texts = [quoted(c) if isinstance(c, str) else repr(c) for c in self.categories]
         if len(texts) == 1:
             text = f"{_name_text(self.feature)} {'!=' if self.negated else '='} {texts[0]}"
-        elif self.bounded is not None and any(self.bounded):
+        elif self.bounded is not None and self.is_range:
             lower, upper = self.bounded
             text = _range_text(
                 self.feature, texts[0] if lower else None, texts[-1] if upper else None
@@ -136,6 +141,14 @@ class Presence:
 Condition = Range | Categories | Presence
 
 
+def between(values: np.ndarray, lower: Bound, upper: Bound, missing: bool) -> np.ndarray:
+    """Which numbers or dates lie within the bounds, or are missing if those count."""
+    inside = values == values if lower is None else values >= comparable(lower, values.dtype, True)
+    if upper is not None:
+        inside &= values <= comparable(upper, values.dtype, False)
+    return inside | (values != values) if missing else inside
+
+
 def condition_to_dict(condition: Condition) -> dict[str, Any]:
     stored: dict[str, Any] = {
         "feature": condition.feature,
@@ -154,6 +167,8 @@ def condition_to_dict(condition: Condition) -> dict[str, Any]:
         stored["excluded" if condition.negated else "categories"] = list(condition.categories)
         if condition.bounded is not None:
             stored["bounded"] = list(condition.bounded)
+    if not isinstance(condition, Presence) and condition.stored_as:
+        stored["stored_as"] = condition.stored_as
     return stored
 
 
@@ -164,6 +179,8 @@ def condition_from_dict(stored: Any) -> Condition:
         raise ValueError(f"the condition on {feature!r} has a negative position")
     if kind == "presence":
         return Presence(feature, position, missing)
+    if (stored_as := stored.get("stored_as")) not in (None, *get_args(Storage)):
+        raise ValueError(f"unknown stored_as {stored_as!r}")
     if kind in ("nominal", "ordinal"):
         negated = "excluded" in stored
         if negated and (kind == "ordinal" or "categories" in stored):
@@ -174,10 +191,11 @@ def condition_from_dict(stored: Any) -> Condition:
         listed = _typed(stored["excluded" if negated else "categories"], list)
         if not (categories := tuple(_typed(c, str, bool, int, float) for c in listed)):
             raise ValueError(f"the condition on {feature!r} has no category")
-        if kind == "nominal":
-            return Categories(feature, position, categories, missing, negated=negated)
-        has_lower, has_upper = (_typed(side, bool) for side in _pair(stored["bounded"]))
-        return Categories(feature, position, categories, missing, (has_lower, has_upper))
+        bounded = None
+        if kind == "ordinal":
+            has_lower, has_upper = (_typed(side, bool) for side in _pair(stored["bounded"]))
+            bounded = has_lower, has_upper
+        return Categories(feature, position, categories, missing, bounded, negated, stored_as)
     if kind not in ("number", "date"):
         raise ValueError(f"unknown kind of condition {kind!r}")
 
@@ -191,7 +209,7 @@ def condition_from_dict(stored: Any) -> Condition:
             raise ValueError(f"the condition on {feature!r} prints other bounds than it has")
         printed = first, second
     utc = _typed(stored.get("utc", False), bool)
-    return Range(feature, position, lower, upper, missing, utc, printed)
+    return Range(feature, position, lower, upper, missing, utc, printed, stored_as)
 
 
 def quoted(text: str) -> str:

@@ -11,16 +11,12 @@ from importlib.metadata import version
 
 import numpy as np
 
-from csd.data.columns import Category
+from csd.data.columns import TEXT_OF_AN_OBJECT, Category
+from csd.description.bounds import MICROSECOND, has_nanoseconds
 from csd.description.conditions import Bound, Categories, Condition, Presence, Range
 
 # Backticks cannot hold control characters or line breaks, and pandas reads `inf` as a number.
 _UNQUOTABLE_NAME = re.compile(r"[\x00-\x1f\x7f\x85\u2028\u2029]|^[iI]nf$|__pd_eval_")
-# A rule holds intervals (from pandas.cut), dates, periods, times and infinity as their text.
-_TEXT_OF_AN_OBJECT = re.compile(
-    r"[(\[].+, .+[)\]]|\d{4}(-\d\d.*|Q\d)|\d\d:\d\d:\d\d.*|-?\d+ days.*|-?inf"
-)
-_MICROSECOND = np.timedelta64(1, "us")
 
 
 def to_query(conditions: Sequence[Condition], empty: bool) -> str:
@@ -83,7 +79,9 @@ def _is_beyond_pandas_2(name: str) -> bool:
 def _query_categories(column: str, condition: Categories) -> list[str]:
     listed: dict[str, list[str]] = {}
     for category in condition.categories:
-        by_text = isinstance(category, str) and _TEXT_OF_AN_OBJECT.fullmatch(category)
+        by_text = isinstance(category, str) and (
+            condition.stored_as == "objects" or TEXT_OF_AN_OBJECT.fullmatch(category)
+        )
         values = f"{column}.map('{{}}'.format)" if by_text else column
         listed.setdefault(values, []).append(_python_literal(category))
     operator = "not in" if condition.negated else "in"
@@ -98,8 +96,10 @@ def _query_range(column: str, condition: Range) -> str:
     bounds = (condition.lower, condition.upper)
     if dates := [bound for bound in bounds if isinstance(bound, np.datetime64)]:
         # Python's and Arrow's dates do not compare with text until they are converted.
-        unit = "ns" if any(map(_has_nanoseconds, dates)) else "us"
+        unit = "ns" if condition.stored_as or any(map(has_nanoseconds, dates)) else "us"
         column += f".astype('datetime64[{unit}{', UTC' if condition.utc else ''}]')"
+    elif condition.stored_as == "objects":
+        column += ".astype('float64')"  # The decimal 0.4 is less than the float 0.4.
     return " and ".join(
         f"{column} {operator} "
         + (_date_literal(bound, condition.utc) if isinstance(bound, np.datetime64) else repr(bound))
@@ -137,9 +137,10 @@ def _sql_range(column: str, condition: Range) -> str:
         assert bound is not None
         if not isinstance(bound, np.datetime64):
             return f"{column} {operator} {_sql_literal(bound)}"
-        if operator == "<=" and not _has_nanoseconds(bound):
+        if operator == "<=" and not has_nanoseconds(bound):
             # SQLite compares dates as text, where a trailing ".000000" counts as later.
-            operator, bound = "<", bound + _MICROSECOND
+            step = np.timedelta64(1, "ns") if condition.stored_as else MICROSECOND
+            operator, bound = "<", bound + step
         return f"{column} {operator} {_date_literal(bound, condition.utc)}"
 
     sides = ((">=", condition.lower), ("<=", condition.upper))
@@ -165,10 +166,6 @@ def _sql_float(value: float) -> str:
     safe_share = 0.499 if 1e-9 < abs(value) < 1e15 else 0.45
     is_safe = not error or abs(error) < safe_share * abs(neighbour - value)
     return repr(value) if is_safe else f"{value:.17e}"
-
-
-def _has_nanoseconds(moment: np.datetime64) -> bool:
-    return bool(moment.astype("datetime64[us]") != moment)
 
 
 def _date_literal(moment: np.datetime64, utc: bool) -> str:

@@ -8,8 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from csd.data.columns import Column
 from csd.data.table import Table
-from csd.description.conditions import Range
+from csd.description.bounds import MICROSECOND, comparable
+from csd.description.conditions import Range, between
 from csd.description.subgroup import Subgroup
 
 
@@ -31,30 +33,23 @@ def with_short_bounds(subgroup: Subgroup, table: Table, each_alone: bool = False
             values = column.values
             deciding = values.copy() if each_alone else values[others]
             deciding.sort()
-            lower = None if c.lower is None else _shortest(c.lower, values, deciding, True)
-            upper = None if c.upper is None else _shortest(c.upper, values, deciding, False)
+            lower = None if c.lower is None else _shortest(c.lower, column, deciding, True)
+            upper = None if c.upper is None else _shortest(c.upper, column, deciding, False)
             if lower is not c.lower or upper is not c.upper:
+                printed = (lower, upper)
                 conditions[index] = Range(
-                    c.feature, c.position, c.lower, c.upper, c.missing, c.utc, (lower, upper)
+                    c.feature, c.position, c.lower, c.upper, c.missing, c.utc, printed, c.stored_as
                 )
                 if later:
-                    rows = _admitted(values, lower, upper, c.missing)
+                    rows = between(values, lower, upper, c.missing)
         earlier = earlier & rows
     return Subgroup(tuple(conditions), subgroup.empty)
 
 
-def _admitted(values: np.ndarray, lower: Any, upper: Any, missing: bool) -> np.ndarray:
-    """The rows between two bounds. Unlike `Range.holds`, also those that only pandas admits."""
-    if upper is None:
-        rows = values >= lower
-    else:
-        rows = values <= upper if lower is None else (values >= lower) & (values <= upper)
-    return rows | (values != values) if missing else rows
-
-
-def _shortest(bound: Any, values: np.ndarray, deciding: np.ndarray, is_lower: bool) -> Any:
+def _shortest(bound: Any, column: Column, deciding: np.ndarray, is_lower: bool) -> Any:
     """The first candidate between the same two of the sorted `deciding` values as the bound."""
-    is_date, is_narrow = values.dtype.kind == "M", values.dtype == np.float32
+    values = column.values
+    is_date, is_narrow = column.kind == "date", values.itemsize < 8
     if is_narrow:
         deciding = deciding.astype(np.float64)
     at = int(deciding.searchsorted(bound, "left" if is_lower else "right"))
@@ -72,9 +67,16 @@ def _shortest(bound: Any, values: np.ndarray, deciding: np.ndarray, is_lower: bo
     def fits(candidate: Any) -> bool:
         return excludes(excluded, candidate) and (kept is None or not excludes(kept, candidate))
 
+    candidate: Any
     for candidate in _dates_near(bound) if is_date else _decimals_near(bound):
-        # pandas compares a float32 column in float32, and SQL in float64: both must agree.
-        if fits(candidate) and (not is_narrow or fits(float(np.float32(candidate)))):
+        if not fits(candidate):
+            continue
+        # A float32 column is compared in float32, but by SQL in float64: both must agree.
+        if is_narrow and not fits(float(comparable(candidate, values.dtype, is_lower))):
+            continue
+        # The exports take the rest of an upper bound's microsecond to be inside.
+        is_blurred = column.stored_as == "nanoseconds" and not is_lower
+        if not (is_blurred and ((candidate < values) & (values < candidate + MICROSECOND)).any()):
             return candidate
     return bound
 

@@ -8,7 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from csd.data.table import pick_columns
+from csd.data.table import Table, pick_columns
 from csd.description.conditions import (
     Categories,
     Condition,
@@ -16,6 +16,7 @@ from csd.description.conditions import (
     condition_from_dict,
     condition_to_dict,
 )
+from csd.description.mismatch import checked_columns
 
 # Version 2 adds `not in`. Other rules are saved as version 1, which every release reads.
 FORMAT_VERSIONS = (1, 2)
@@ -73,7 +74,10 @@ class Subgroup:
         ndarray of bool
             Unseen categories are outside, and so are missing values unless the rule names them.
         """
-        table = pick_columns(X, [(c.feature, c.position) for c in self.conditions])
+        if isinstance(X, Table):  # The package's own: training rows, or checked already.
+            table = pick_columns(X, [(c.feature, c.position) for c in self.conditions])
+        else:
+            table = checked_columns(self.conditions, X)
         members = np.full(table.n_rows, not self.empty)
         for condition, column in zip(self.conditions, table.columns, strict=True):
             members &= condition.holds(column)

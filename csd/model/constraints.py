@@ -11,8 +11,11 @@ from typing import Any, Literal
 import numpy as np
 
 from csd._utils.parameters import share, whole_number
-from csd.data.table import Table, position_of
+from csd.data.columns import LARGEST_EXACT_FLOAT
+from csd.data.matching import position_of_feature
+from csd.data.table import Table
 from csd.data.target import Target
+from csd.description.bounds import comparable
 from csd.model.encoded_constraints import EncodedConstraints, Quota, RowLimit
 from csd.model.objectives import row_counts
 from csd.model.problem import Problem
@@ -197,15 +200,6 @@ def _rows(name: str, value: Any, n_rows: int) -> Fraction:
     return _fraction(f"{name}, unless it is a whole number of rows,", value) * n_rows
 
 
-def _position(name: str, feature: Feature, table: Table) -> int:
-    if isinstance(feature, str):
-        try:
-            return position_of(feature, table.names)
-        except ValueError as error:
-            raise ValueError(f"{name}: {error}") from None
-    return whole_number(f"{name}: a feature's position", feature, 0, len(table.columns) - 1)
-
-
 def _listed(name: str, given: Any) -> Collection[Any]:
     if given is None:
         return ()
@@ -217,7 +211,7 @@ def _listed(name: str, given: Any) -> Collection[Any]:
 
 
 def _positions(name: str, features: Any, table: Table) -> frozenset[int]:
-    return frozenset(_position(name, feature, table) for feature in _listed(name, features))
+    return frozenset(position_of_feature(f, table.names, name) for f in _listed(name, features))
 
 
 def _by_ordered_feature(name: str, given: Any, table: Table) -> dict[int, Any]:
@@ -225,7 +219,7 @@ def _by_ordered_feature(name: str, given: Any, table: Table) -> dict[int, Any]:
         return {}
     if not isinstance(given, Mapping):
         raise ValueError(f"{name} takes a mapping whose keys are features, not {given!r}")
-    by_position = {_position(name, feature, table): value for feature, value in given.items()}
+    by_position = {position_of_feature(f, table.names, name): value for f, value in given.items()}
     if len(by_position) < len(given):
         raise ValueError(f"{name} has one feature twice, by name and by position")
     for column in (table.columns[position] for position in by_position):
@@ -241,7 +235,11 @@ def _column_value(name: str, value: Any, table: Table, feature: int) -> Any:
     if column.kind == "ordinal" and value in column.categories:
         return column.categories.index(value)
     if column.kind == "number" and isinstance(value, Real) and math.isfinite(value):
-        return int(value) if isinstance(value, Integral) else float(value)
+        # Compared with a float, large integers would be rounded.
+        is_large = column.values.dtype.kind == "i" and abs(float(value)) >= LARGEST_EXACT_FLOAT
+        if isinstance(value, Integral):
+            return int(value)
+        return int(float(value)) if is_large else float(value)
     if column.kind == "date" and not isinstance(value, Real):
         from pandas import Timestamp
 
@@ -258,6 +256,10 @@ def _code_range(
     side: Literal["left", "right"],
 ) -> tuple[int, int]:
     levels = problem.levels(feature)
-    least = 0 if limits[0] is None else int(np.searchsorted(levels, limits[0], side))
-    most = len(levels) if limits[1] is None else int(np.searchsorted(levels, limits[1], side))
+
+    def code(limit: Any) -> int:
+        return int(np.searchsorted(levels, comparable(limit, levels.dtype, side == "left"), side))
+
+    least = 0 if limits[0] is None else code(limits[0])
+    most = len(levels) if limits[1] is None else code(limits[1])
     return (least, most) if side == "left" else (least - 1, most - 1)

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from csd.data.table import position_of
-from csd.description.conditions import Bound, Categories, Condition, Presence, Range
+from csd.description.bounds import has_nanoseconds, magnitude
+from csd.description.conditions import Categories, Condition, Presence, Range
 from csd.description.subgroup import Subgroup
 from csd.model.box import EMPTY, Box, Cut, Span, Subset
 from csd.model.constraints import Limits
@@ -50,7 +51,9 @@ def _categories(problem: Problem, feature: int, cut: Subset) -> Condition:
         return Presence(column.name, feature, missing=not negated)
     positions = problem.levels(feature)[sorted(listed)]
     categories = tuple(column.categories[position] for position in positions)
-    return Categories(column.name, feature, categories, cut.missing, negated=negated)
+    return Categories(
+        column.name, feature, categories, cut.missing, None, negated, column.stored_as
+    )
 
 
 def _condition(
@@ -65,19 +68,26 @@ def _condition(
     if cut.low > cut.high or not (has_lower or has_upper):
         return Presence(name, feature, cut.missing)
 
-    def bound(code: int, limit: tuple[Any, Any] | None) -> Any:
-        value = column.values[(problem.codes[feature] == code).argmax()]
-        plain: Bound = value if column.kind == "date" else value.item()
-        least, greatest = limit or (None, None)
-        if least is not None and plain < least:
-            return least
-        return greatest if greatest is not None and plain > greatest else plain
-
-    lower = bound(cut.low, limits[0].get(feature)) if has_lower else None
-    upper = bound(cut.high, limits[1].get(feature)) if has_upper else None
+    lower: Any = _value(problem, feature, cut.low) if has_lower else None
+    upper: Any = _value(problem, feature, cut.high) if has_upper else None
+    # A limit may lie between the last value inside and the first one outside.
+    if has_lower and (greatest := limits[0].get(feature, (None, None))[1]) is not None:
+        lower = min(lower, greatest, key=magnitude)
+    if has_upper and (least := limits[1].get(feature, (None, None))[0]) is not None:
+        upper = max(upper, least, key=magnitude)
+    stored_as = column.stored_as
     if column.kind == "ordinal":
         run = column.categories[lower : None if upper is None else upper + 1]
-        return Categories(name, feature, run, cut.missing, (has_lower, has_upper))
+        bounded = (has_lower, has_upper)
+        return Categories(name, feature, run, cut.missing, bounded, stored_as=stored_as)
+    if stored_as == "nanoseconds" and (upper is None or has_nanoseconds(upper)):
+        stored_as = None  # The exports of such a range are exact without the hint.
     is_limited = feature in limits[0] or feature in limits[1]
     printed = (lower, upper) if is_limited else None  # Rounding could leave the limits.
-    return Range(name, feature, lower, upper, cut.missing, column.utc, printed)
+    return Range(name, feature, lower, upper, cut.missing, column.utc, printed, stored_as)
+
+
+def _value(problem: Problem, feature: int, code: int) -> Any:
+    column = problem.table.columns[feature]
+    value = column.values[(problem.codes[feature] == code).argmax()]
+    return value if column.kind == "date" else value.item()

@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from csd.data.columns import Column
-from csd.data.table import pick_columns
+from csd.data.matching import check_row_order
 from csd.data.target import Target, binary_target, numeric_target
 from csd.description.conditions import Condition, quoted
+from csd.description.mismatch import checked_columns
 from csd.description.subgroup import Subgroup
 from csd.discovery.search import counted_rows
 from csd.plots import style
@@ -163,9 +164,10 @@ def _read(
         )
     if kind not in ("binary", "numeric"):
         raise ValueError(f"target is 'binary' or 'numeric', not {kind!r}")
+    check_row_order(X=X, y=y)
     if not isinstance(y, Target):
         y = binary_target(y, positive) if kind == "binary" else numeric_target(y)
-    table = pick_columns(X, [(c.feature, c.position) for c in subgroup.conditions])
+    table = checked_columns(subgroup.conditions, X)
     table, y = counted_rows(table, y)
     pairs = zip(subgroup.conditions, table.columns, strict=True)
     return [_Cut(condition, column, condition.holds(column)) for condition, column in pairs], y

@@ -1,6 +1,5 @@
 import pickle
 import sqlite3
-import warnings
 from contextlib import closing
 from dataclasses import replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
@@ -8,12 +7,15 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import HealthCheck, given, settings
+from exported_rules import by_query, by_sql
+from hypothesis import HealthCheck, example, given, settings
 from printed_rules import rows_of
 from rule_strategies import AWKWARD, NUMBERS, frames_with_rules
 
 from csd import Subgroup
+from csd.data.table import as_table
 from csd.description.conditions import Categories, Presence, Range
+from csd.description.rounding import with_short_bounds
 
 seeded = settings(
     max_examples=250,
@@ -22,33 +24,6 @@ seeded = settings(
     deadline=None,
     suppress_health_check=list(HealthCheck),
 )
-
-
-def by_query(subgroup, df):
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "a pandas query cannot name")
-        query = subgroup.to_query()
-    return df.index.isin(df.query(query).index).tolist()
-
-
-def by_sql(subgroup, frame):
-    columns = [_stored(column) for _, column in frame.items()]
-    names = ", ".join('"' + name.replace('"', '""') + '"' for name in frame)
-    with closing(sqlite3.connect(":memory:")) as database:
-        database.execute(f"CREATE TABLE t ({names})")
-        marks = ", ".join("?" * len(columns))
-        database.executemany(f"INSERT INTO t VALUES ({marks})", zip(*columns, strict=True))
-        found = database.execute(f"SELECT _rowid_ FROM t WHERE {subgroup.to_sql()}").fetchall()
-    return [(row + 1,) in found for row in range(len(frame))]
-
-
-def _stored(column):
-    if isinstance(column.dtype, pd.DatetimeTZDtype):
-        column = column.dt.tz_convert("UTC")
-    return [
-        None if pd.isna(cell) else cell if isinstance(cell, int | float) else str(cell)
-        for cell in column.astype(object).tolist()
-    ]
 
 
 @seeded
@@ -67,9 +42,18 @@ def test_every_rule_survives_printing_saving_and_export(case):
         assert by_sql(rule, frame) == expected
 
 
+def _with_a_freed_bound():
+    """Once `c <= 21` is printed as `c <= 20`, `a <= -100` would do too."""
+    frame = pd.DataFrame({"a": [-101, -100, 0, -101], "c": [0, 21, 1, 22]})
+    rule = Subgroup((Range("a", 0, upper=-101), Range("c", 1, upper=21)))
+    return frame, with_short_bounds(rule, as_table(frame)), rule.contains(frame)
+
+
 @seeded
 @given(frames_with_rules(NUMBERS))
+@example(_with_a_freed_bound())
 def test_no_shorter_decimal_keeps_the_training_rows(case):
+    """Conditions are shortened in order, each while the later ones have their fitted bounds."""
     frame, subgroup, members = case
     printed = subgroup.rounded().conditions
     for index, condition in enumerate(printed):
@@ -80,7 +64,7 @@ def test_no_shorter_decimal_keeps_the_training_rows(case):
             for shorter in _shorter_decimals(bound):
                 excludes_a_row = (values < shorter if side == "lower" else values > shorter).any()
                 changed = replace(condition, **{side: shorter})
-                rule = Subgroup((*printed[:index], changed, *printed[index + 1 :]))
+                rule = Subgroup((*printed[:index], changed, *subgroup.conditions[index + 1 :]))
                 assert not excludes_a_row or (rule.contains(frame) != members).any(), rule
 
 

@@ -5,8 +5,8 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+from exported_rules import by_query, by_sql
 from printed_rules import rows_of
-from test_export import by_query, by_sql
 
 from csd import Beam, Constraints, Subgroup
 from csd.cli import main

@@ -89,13 +89,16 @@ def _restored(
 ) -> tuple[Condition, ...]:
     """A bin in the column's own terms, without a bound that excludes no row."""
     column = problem.table.columns[feature]
-    codes = problem.codes[feature][found.holds(Column(column.name, "number", numbers))]
+    inside = found.holds(Column(column.name, "number", numbers))
+    codes = problem.codes[feature][inside]
+    # In float32, a bound just below a value is that value.
+    is_blurred = column.values.itemsize < 8 and (found.holds(column) != inside).any()
     span = Span(int(codes.min()), int(codes.max()), False)
-    if column.kind != "number" or numbers.tolist() != column.values.tolist():
+    if column.kind != "number" or numbers.tolist() != column.values.tolist() or is_blurred:
         # sd4py saw floats in place of dates, ordered categories and integers beyond 2**53.
         return decode(problem, Box({feature: span})).conditions
     lower = found.lower if span.low > 0 else None
     upper = found.upper if span.high < problem.n_levels[feature] - 1 else None
     if lower is None and upper is None:
         return ()
-    return (Range(found.feature, feature, lower, upper),)
+    return (Range(found.feature, feature, lower, upper, stored_as=column.stored_as),)

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import z3
 
-from csd._utils.parameters import whole_number
-from csd.data.table import position_of
+from csd.data.matching import position_of_feature
+from csd.description.bounds import comparable
 from csd.description.conditions import Condition, Range
 from csd.description.subgroup import Subgroup
 from csd.model.box import Box, Span
@@ -71,9 +71,7 @@ class Variables:
         return z3.And(z3.Real(f"lb.{j}") <= code, z3.Real(f"ub.{j}") >= code)
 
     def _position(self, feature: str | int) -> int:
-        if isinstance(feature, str):
-            return position_of(feature, self.features)
-        return whole_number("a feature's position", feature, 0, self._problem.n_features - 1)
+        return position_of_feature(feature, self.features, "the hook")
 
     def _levels(self, j: int) -> list[Any]:
         column, levels = self._problem.table.columns[j], self._problem.levels(j)
@@ -96,7 +94,7 @@ class Variables:
         if (j, side) not in self._bounds:
             lower, upper = z3.Real(f"lower.{j}"), z3.Real(f"upper.{j}")
             rank = z3.Real(f"lb.{j}" if side == _LOWER else f"ub.{j}")
-            for code, level in enumerate(map(_exact, self._levels(j))):
+            for code, level in enumerate(map(_exact, self._problem.levels(j))):
                 self._links.append(
                     (rank <= code) == (lower <= level)
                     if side == _LOWER
@@ -171,9 +169,11 @@ class Demands:
         own = int(exact) if exact.denominator == 1 and abs(exact) < 2**63 else float(exact)
         # Rounding to a float must not let in the nearest value that the bound excludes.
         outer = code + (-1, 1)[side]
-        if 0 <= outer < len(levels) and float(own) == float(levels[outer]):
-            is_float = isinstance(levels[code], float)
-            return float(np.nextafter(own, levels[code])) if is_float else levels[code]
+        values = self._problem.levels(j)
+        is_float = values.dtype.kind == "f"
+        held = comparable(float(own), values.dtype, side == _LOWER) if is_float else own
+        if 0 <= outer < len(levels) and float(held) == float(levels[outer]):
+            return float(np.nextafter(values[outer], values[code])) if is_float else levels[code]
         return own
 
 
@@ -188,7 +188,7 @@ def value_in(model: z3.ModelRef, term: z3.ArithRef) -> Fraction:
 
 def _exact(number: float) -> z3.ArithRef:
     """The decimal that a float prints as, which is also how Z3 reads the hook's own floats."""
-    return z3.RealVal(str(Fraction(repr(number))))
+    return z3.RealVal(str(Fraction(str(number))))
 
 
 def _as_constraints(given: Any) -> list[z3.BoolRef]:
