@@ -23,6 +23,7 @@ from csd.discovery.significance import (
     can_hold_out,
     held_out,
 )
+from csd.discovery.warnings import blank_alternatives
 
 _MOST_PLOTTED_K = 5
 
@@ -42,6 +43,9 @@ def run(args: Namespace) -> int:
         answer = discover(data.table, data.target, request, (), _pass_on_message, line.begin)
     if args.cover and 0 < len(answer.found) < args.cover and not answer.interrupted:
         warn(f"stopped after {len(answer.found)} rule(s): no other stands out in the rows left")
+    others = [finding.subgroup for finding in answer.found[1:]]
+    if args.alternatives and (message := blank_alternatives(others)):
+        warn(with_flags(message))
     screening.warn_of_thin_categories(answer)
     first = answer.findings[0]
     if args.save and first.found:

@@ -59,5 +59,7 @@ def load(args: Namespace) -> tuple[Labelled, list[str]]:
     screen = partial(screening.without_identifiers, wanted=wanted)
     data = labelled_file(raw, aim_of(args), options, screen)
     screening.warn_of_giveaways(data.table, data.target, columns_named(args.forbid, raw.names))
+    if args.weights_are_counts:
+        return replace(data, target=data.target.as_counts()), raw.names
     screening.warn_of_copied_rows(data.features, data.target)
     return data, raw.names

@@ -151,6 +151,7 @@ def _data(parser: ArgumentParser) -> None:
     add("--numeric", None, "seek a high mean (default for numbers with over 10 values)")
     add("--low-mean", None, "seek a low mean instead")
     add("--weights", "COLUMN", "the column with a weight for each row")
+    add("--weights-are-counts", None, "the checks against chance take a weight of 9 as 9 rows")
     add("--ignore", "COLUMNS", "leave out these columns, separated by commas", many=True)
 
 

@@ -72,6 +72,8 @@ def _target_line(data: Labelled) -> str:
         text = f"{name} = {_label_text(target.positive)} in {target.values.sum():,} of {rows}"
     if data.aim.weights:
         text += f", weighted by {quoted(data.aim.weights)}"
+    if data.target.weights_are_counts:
+        text += f", which counts {data.target.counts().sum():,} rows"
     if data.dropped_rows:
         text += f" ({data.dropped_rows:,} more have no target)"
     return _line("Target", text)

@@ -71,6 +71,7 @@ def dumps(answer: Answer, data: Labelled, args: Namespace) -> str:
             "labels": labels and [None if x is None else as_category(x) for x in labels],
             "low_mean": data.aim.low_mean,
             "weights": data.aim.weights,
+            **({"weights_are_counts": True} if data.target.weights_are_counts else {}),
         },
         "rows": data.table.n_rows,
         "dropped_rows": data.dropped_rows,

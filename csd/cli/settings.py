@@ -25,6 +25,8 @@ def plan_request(args: Namespace) -> Request:
             raise ValueError(f"use either --{first} or --{second.replace('_', '-')}")
     if (args.tau or args.symmetric) and args.alternatives is None:
         raise ValueError("--tau and --symmetric need --alternatives N")
+    if args.weights_are_counts and not args.weights:
+        raise ValueError("--weights-are-counts needs --weights COLUMN")
     if args.hold_out == 1:
         raise ValueError("--hold-out must leave rows to search on; give a share below 1")
     fewest = math.ceil(1 / SIGNIFICANCE) - 1

@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from csd.data.weights import check_counts, in_lowest_terms
 from csd.metrics import in_safe_range, nwracc
 
 
@@ -19,6 +20,7 @@ class Target:
     classes: np.ndarray | None = None  # All labels, sorted.
     name: str = "target"  # For plots.
     is_negated: bool = False  # A low mean is sought, so `values` has the other sign.
+    weights_are_counts: bool = False  # A row stands for as many equal rows as its weight says.
 
     def nwracc(self, members: np.ndarray) -> float:
         return nwracc(self.values, members, self.sample_weight)
@@ -40,6 +42,16 @@ class Target:
     def as_stated(self) -> "Target":
         """With the values that the user gave."""
         return self.negated() if self.is_negated else self
+
+    def as_counts(self) -> "Target":
+        check_counts(self.sample_weight)
+        return replace(self, weights_are_counts=True)
+
+    def counts(self) -> np.ndarray:
+        """How many independent rows each row stands for."""
+        if self.weights_are_counts and self.sample_weight is not None:
+            return self.sample_weight.astype(np.int64)
+        return np.ones(len(self.values), dtype=np.int64)
 
     def take(self, rows: np.ndarray) -> "Target":
         weights = None if self.sample_weight is None else self.sample_weight[rows]
@@ -180,6 +192,7 @@ def _default_positive(labels: np.ndarray, classes: np.ndarray, weights: np.ndarr
     if second == 1 and first in (0, -1):
         return second
     like_first_row = labels == labels[0]
+    weights = None if weights is None else in_lowest_terms(weights)
     is_rare = np.average(like_first_row, weights=weights) <= 0.5
     return first if (labels[0] == first) == is_rare else second
 

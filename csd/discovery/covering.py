@@ -11,6 +11,8 @@ from csd.description.rounding import with_short_bounds
 from csd.description.subgroup import Subgroup
 from csd.discovery.search import Finding, Search
 
+_ROUNDING_ERROR = 1e-12  # Under weights such as 0.1, "all rows" may score a hair above zero.
+
 
 def find_cover(search: Search, table: Table, target: Target, n: int) -> Iterator[Finding]:
     """Yield up to `n` subgroups, each found on the rows that no earlier one holds.
@@ -18,15 +20,16 @@ def find_cover(search: Search, table: Table, target: Target, n: int) -> Iterator
     Constraints, status and bound refer to those remaining rows. The first finding is always
     given; the sequence ends once no subgroup stands out in what is left.
     """
-    whole = table
+    whole, rounds_bounds = table, search.rounds_bounds
+    # Rounding comes last, as it forgets which bounds a constraint has fixed.
+    search = replace(search, rounds_bounds=False)
     for index in range(whole_number("the number of subgroups", n)):
         finding = search.find(table, target)
         members = finding.subgroup.contains(table)
-        stands_out = finding.quality > 0
-        if index == 0:
-            yield finding
-        elif stands_out:
-            yield replace(finding, subgroup=_printable(finding.subgroup, whole, search))
+        stands_out = finding.quality > _ROUNDING_ERROR
+        if index == 0 or stands_out:
+            subgroup = _printable(finding.subgroup, whole, search) if index else finding.subgroup
+            yield replace(finding, subgroup=subgroup.rounded() if rounds_bounds else subgroup)
         table, target = table.take(~members), target.take(~members)
         if not stands_out or target.is_constant():
             return
@@ -39,5 +42,4 @@ def _printable(subgroup: Subgroup, whole: Table, search: Search) -> Subgroup:
         for c in subgroup.conditions
     )
     each_alone = bool(search.constraints and search.constraints.min_excluded)
-    shortened = with_short_bounds(Subgroup(conditions), whole, each_alone)
-    return shortened.rounded() if search.rounds_bounds else shortened
+    return with_short_bounds(Subgroup(conditions), whole, each_alone)

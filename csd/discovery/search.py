@@ -187,13 +187,14 @@ class Search:
         limits = bound_limits(self.constraints, problem.table) if self.constraints else ({}, {})
         if isinstance(answer, Box):
             return decode(problem, answer, limits)
-        # A method's own bounds are kept, except where the user has limited them.
+        # A method's own conditions are kept, except where a constraint says how they must read.
         decoded = decode(problem, box_of(problem, answer), limits)
         own = {condition.feature: condition for condition in answer.conditions}
+        constrained = {*limits[0], *limits[1]}
+        if problem.constraints.max_categories is not None:
+            constrained.update(np.flatnonzero(problem.nominal).tolist())
         conditions = (
-            c
-            if c.position in limits[0] or c.position in limits[1]
-            else replace(own[c.feature], position=c.position)
+            c if c.position in constrained else replace(own[c.feature], position=c.position)
             for c in decoded.conditions
         )
         return Subgroup(tuple(conditions), decoded.empty)

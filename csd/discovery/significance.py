@@ -13,6 +13,7 @@ from csd._utils import parameters
 from csd.data.table import Table
 from csd.data.target import Target
 from csd.description.subgroup import Subgroup
+from csd.discovery import resampling
 from csd.discovery.scoring import score
 from csd.discovery.search import Search, counted_rows
 
@@ -83,7 +84,7 @@ class PermutationTest:
 
 def can_hold_out(target: Target, share: float = DEFAULT_SHARE) -> bool:
     """Are there enough rows of each class (above and below the mean) for both parts?"""
-    sizes = [len(rows) for rows in _strata(target)]
+    sizes = _stratum_sizes(target)
     return all(_FEWEST_ROWS <= round(size * share) <= size - _FEWEST_ROWS for size in sizes)
 
 
@@ -103,19 +104,17 @@ def held_out(
     """
     share, confidence = _inner("share", share), _inner("confidence", confidence)
     table, target = counted_rows(table, target)
-    strata = _strata(target)
     if not can_hold_out(target, share):
+        above, below = _stratum_sizes(target)
+        may_be_counts = target.sample_weight is not None and not target.weights_are_counts
         raise ValueError(
             f"too few rows to hold out {share:.0%}: both parts need {_FEWEST_ROWS} rows of each "
-            f"class (or side of the mean), and the table has {len(strata[0])} and {len(strata[1])}"
+            f"class (or side of the mean), and the table has {above} and {below}"
+            + ("; if the weights count rows, pass weights_are_counts=True" * may_be_counts)
         )
-    random = _generator(seed)
-    is_held = np.zeros(table.n_rows, dtype=bool)
-    for rows in strata:
-        is_held[random.permutation(rows)[: round(len(rows) * share)]] = True
-    search = _scaled(search, table.n_rows, int(np.count_nonzero(~is_held)))
-    subgroup, train_nwracc = _run(search, table.take(~is_held), target.take(~is_held))
-    members, held = subgroup.contains(table.take(is_held)), target.take(is_held)
+    training, (held_table, held) = resampling.split(table, target, share, _generator(seed))
+    subgroup, train_nwracc = _run(_scaled(search, table.n_rows, training[0].n_rows), *training)
+    members = subgroup.contains(held_table)
     low, high = nwracc_interval(held, members, confidence)
     scores = score(members, held)
     return HeldOut(
@@ -125,8 +124,8 @@ def held_out(
         confidence=confidence,
         train_nwracc=train_nwracc,
         subgroup=subgroup,
-        rows=len(members),
-        size=scores.size,
+        rows=int(held.counts().sum()),
+        size=int(held.counts() @ members),
         rate=scores.rate,
         base_rate=scores.base_rate,
     )
@@ -142,7 +141,7 @@ def permutation_test(
     observed: Subgroup | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> PermutationTest:
-    """Repeat the whole search on `n` shuffled targets. A sample weight moves with its label.
+    """Repeat the whole search on `n` shuffled targets.
 
     `observed` saves a search if this one has found its subgroup on these rows already.
     """
@@ -157,8 +156,8 @@ def permutation_test(
     for done in range(n):
         if progress:
             progress(done, n)
-        order = random.permutation(table.n_rows)
-        shuffled.append(_run(search, table, target.take(order))[1])
+        rows = resampling.shuffled(table, target, random)
+        shuffled.append(_run(_scaled(search, table.n_rows, rows[0].n_rows), *rows)[1])
     # The real target counts as one more shuffle, which makes the test exact for any n.
     as_good = 1 + sum(other >= quality - _TIE for other in shuffled)
     return PermutationTest(as_good / (n + 1), quality, tuple(shuffled))
@@ -179,30 +178,33 @@ def nwracc_interval(target: Target, members: np.ndarray, confidence: float) -> t
     excess /= excess[is_above].sum()
     estimate = target.nwracc(members)
 
-    below_gain, above_gain = _wilson_margins(excess[is_above], members[is_above], z)
-    below_loss, above_loss = _wilson_margins(-excess[~is_above], members[~is_above], z)
+    counts = target.counts()
+    (below_gain, above_gain), (below_loss, above_loss) = (
+        _wilson_margins(np.abs(excess[rows]), counts[rows], members[rows], z)
+        for rows in (is_above, ~is_above)
+    )
     inside, above = (np.average(rows, weights=weights) for rows in (members, is_above))
     influence = excess * (members - inside - estimate * (is_above - above))
-    margin = z * float(np.linalg.norm(influence))
+    margin = z * float(np.linalg.norm(influence / np.sqrt(counts)))
     return (
         max(estimate - max(math.hypot(below_gain, above_loss), margin), -1.0),
         min(estimate + max(math.hypot(above_gain, below_loss), margin), 1.0),
     )
 
 
-def _wilson_margins(weights: np.ndarray, members: np.ndarray, z: float) -> tuple[float, float]:
+def _wilson_margins(
+    weights: np.ndarray, counts: np.ndarray, members: np.ndarray, z: float
+) -> tuple[float, float]:
     """How far Wilson's interval reaches below and above the members' share of the weight."""
     inside = min(weights[members].sum() / weights.sum(), 1.0)
-    n = weights.sum() ** 2 / (weights**2).sum()  # Kish's effective number of rows.
+    n = weights.sum() ** 2 / (weights**2 / counts).sum()  # Kish's effective number of rows.
     centre = (inside * n + z**2 / 2) / (n + z**2)
     half = z * math.sqrt(inside * (1 - inside) * n + z**2 / 4) / (n + z**2)
     return inside - (centre - half), centre + half - inside
 
 
-def _strata(target: Target) -> tuple[np.ndarray, np.ndarray]:
-    counts = True if target.sample_weight is None else target.sample_weight > 0
-    is_above = target.values > target.mean()
-    return np.flatnonzero(is_above & counts), np.flatnonzero(~is_above & counts)
+def _stratum_sizes(target: Target) -> list[int]:
+    return [int(target.counts()[rows].sum()) for rows in resampling.strata(target)]
 
 
 def _run(search: Search, table: Table, target: Target) -> tuple[Subgroup, float]:
@@ -213,9 +215,9 @@ def _run(search: Search, table: Table, target: Target) -> tuple[Subgroup, float]
 
 
 def _scaled(search: Search, n_rows: int, n_kept: int) -> Search:
-    """The search for a part of the table: sizes given in rows shrink with it."""
+    """The search for a table of another length: sizes given in rows change with it."""
     search.check()
-    if search.constraints is None:
+    if search.constraints is None or n_kept == n_rows:
         return search
     sizes: dict[str, Any] = {}
     for name, whole in (("min_size", math.floor), ("max_size", math.ceil)):

@@ -1,6 +1,6 @@
-"""Columns that mislead a search: they fit chance, or give the target away."""
+"""What misleads: columns that fit chance or give the target away, and rules that say nothing."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -27,6 +27,17 @@ def thin_columns(subgroups: Iterable[Subgroup], table: Table) -> Iterator[tuple[
             sizes = _category_sizes(column)
             if len(sizes) > _MANY_CATEGORIES and sizes.mean() < _FEW_ROWS_EACH:
                 yield column.name, len(sizes)
+
+
+def blank_alternatives(alternatives: Sequence[Subgroup]) -> str | None:
+    """A warning if some are "all rows" or "no rows", as when the useful features have run out."""
+    if not (blank := [subgroup for subgroup in alternatives if not subgroup.features]):
+        return None
+    texts = " or ".join(sorted({f'"{subgroup}"' for subgroup in blank}))
+    return (
+        f"{len(blank)} of {len(alternatives)} alternative(s) only say {texts}: no better imitation "
+        "was found with the features left; ask for fewer, or lower tau"
+    )
 
 
 def gives_target_away(column: Column, target: Target) -> bool:

@@ -12,15 +12,18 @@ from sklearn.exceptions import DataConversionWarning, NotFittedError, UndefinedM
 from sklearn.utils import ClassifierTags, RegressorTags, Tags
 
 from csd._utils.parameters import whole_number
+from csd.data.matching import check_row_order, has_text_labels, matched
 from csd.data.table import Table, as_table, pick_columns
 from csd.data.target import Target, binary_target, check_sample_weight, numeric_target, target_like
+from csd.description.conditions import Categories
+from csd.description.mismatch import checked_columns
 from csd.description.subgroup import Subgroup
 from csd.discovery import significance
 from csd.discovery.alternatives import Dissimilarity
 from csd.discovery.pipeline import Answer, Request, discover
 from csd.discovery.results import Results
 from csd.discovery.search import Finding, Search
-from csd.discovery.warnings import thin_columns
+from csd.discovery.warnings import blank_alternatives, thin_columns
 from csd.estimators import docstrings
 from csd.model.constraints import Constraints
 from csd.search.registry import METHODS
@@ -67,7 +70,7 @@ class SubgroupEstimator(BaseEstimator):
         """
         table, target = self._data(X, y, sample_weight)
         [finding] = _warned(discover(table, target, self._request())).findings
-        self._remember_columns(X, table)
+        self._remember_columns(X, table, finding.subgroup)
         if target.kind == "binary":
             self._remember_labels(y, target)
         else:
@@ -113,7 +116,7 @@ class SubgroupEstimator(BaseEstimator):
             nWRAcc: 1 is perfect, and 0 is chance. NaN if `y` is constant.
         """
         members = self._members(X)
-        return self._fitted_target(y, sample_weight, len(members)).nwracc(members)
+        return self._fitted_target(X, y, sample_weight, len(members)).nwracc(members)
 
     @docstrings.filled
     def alternatives(
@@ -152,10 +155,11 @@ class SubgroupEstimator(BaseEstimator):
         _refuse_data_as_count(n, "y")
         table = self._training_columns(X)
         if y is None:
+            check_row_order(X=X, sample_weight=sample_weight)
             weights = check_sample_weight(sample_weight, table.n_rows)
             target = Target("numeric", np.zeros(table.n_rows), weights)
         else:
-            target = self._fitted_target(y, sample_weight, table.n_rows)
+            target = self._fitted_target(X, y, sample_weight, table.n_rows)
         request = self._request(alternatives=n, tau=tau, dissimilarity=dissimilarity)
         answer = _warned(discover(table, target, request, [self._original()]), n_known=1)
         return [finding.subgroup for finding in answer.found[1:]]
@@ -222,7 +226,7 @@ class SubgroupEstimator(BaseEstimator):
            3          3  100.0%      50.0%   1.000  heuristic  age >= 50
         """
         table = self._training_columns(X)
-        target = self._fitted_target(y, sample_weight, table.n_rows)
+        target = self._fitted_target(X, y, sample_weight, table.n_rows)
         request = self._request(alternatives=alternatives, tau=tau, dissimilarity=dissimilarity)
         known = [self._finding if alternatives == 0 else self._original()]
         return _warned(discover(table, target, request, known), n_known=1).results
@@ -237,6 +241,7 @@ class SubgroupEstimator(BaseEstimator):
         confidence: float = 0.95,
         random_state: significance.Seed = 0,
         sample_weight: Any = None,
+        weights_are_counts: bool = False,
     ) -> significance.HeldOut:
         """Search without some of the rows, and score the rule on those. Needs no fit.
 
@@ -250,6 +255,7 @@ class SubgroupEstimator(BaseEstimator):
             The level of the interval around the held-out nWRAcc.
         {random_state}
         {sample_weight}
+        {weights_are_counts}
 
         Returns
         -------
@@ -263,7 +269,7 @@ class SubgroupEstimator(BaseEstimator):
         """
         return significance.held_out(
             self._search(),
-            *self._data(X, y, sample_weight),
+            *self._data(X, y, sample_weight, weights_are_counts),
             share=share,
             confidence=confidence,
             seed=random_state,
@@ -278,6 +284,7 @@ class SubgroupEstimator(BaseEstimator):
         *,
         random_state: significance.Seed = 0,
         sample_weight: Any = None,
+        weights_are_counts: bool = False,
     ) -> significance.PermutationTest:
         """Compare the search on y with the same search on shuffles of y. Needs no fit.
 
@@ -289,6 +296,7 @@ class SubgroupEstimator(BaseEstimator):
             How many shuffles. The p-value is at least 1 / (n + 1).
         {random_state}
         {sample_weight}
+        {weights_are_counts}
 
         Returns
         -------
@@ -301,13 +309,14 @@ class SubgroupEstimator(BaseEstimator):
         False
         """
         _refuse_data_as_count(n, "sample_weight")
-        return significance.permutation_test(
-            self._search(), *self._data(X, y, sample_weight), n=n, seed=random_state
-        )
+        table, target = self._data(X, y, sample_weight, weights_are_counts)
+        return significance.permutation_test(self._search(), table, target, n=n, seed=random_state)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "_gap" in state:  # Version 1 of a pickle keeps the gap beside the finding.
             state["_finding"] = replace(state["_finding"], gap=state.pop("_gap"))
+        if "subgroup_" in state:
+            state = {"_levels": {}} | state  # Version 1 lacks them.
         super().__setstate__(state)
 
     def __sklearn_is_fitted__(self) -> bool:
@@ -355,8 +364,11 @@ class SubgroupEstimator(BaseEstimator):
     def _request(self, **wanted: Any) -> Request:
         return Request(self._search(), **wanted)
 
-    def _data(self, X: Any, y: Any, sample_weight: Any) -> tuple[Table, Target]:
+    def _data(
+        self, X: Any, y: Any, sample_weight: Any, are_counts: bool = False
+    ) -> tuple[Table, Target]:
         table = as_table(X)
+        check_row_order(X=X, y=y, sample_weight=sample_weight)
         if self.target == "binary":
             target = binary_target(y, self.positive, sample_weight)
         elif self.target != "numeric":
@@ -371,12 +383,14 @@ class SubgroupEstimator(BaseEstimator):
                 DataConversionWarning,
                 stacklevel=3,
             )
-        return table, target
+        return table, target.as_counts() if are_counts else target
 
-    def _remember_columns(self, X: Any, table: Table) -> None:
+    def _remember_columns(self, X: Any, table: Table, subgroup: Subgroup) -> None:
         self._names = table.names
+        used = [table.columns[condition.position] for condition in subgroup.conditions]
+        self._levels = {c.name: c.categories for c in used if c.kind == "ordinal"}
         self.n_features_in_ = len(self._names)
-        if _has_names(X):
+        if has_text_labels(X):
             self.feature_names_in_ = np.array(self._names, dtype=object)
         else:
             self.__dict__.pop("feature_names_in_", None)
@@ -403,28 +417,26 @@ class SubgroupEstimator(BaseEstimator):
         if not self.__sklearn_is_fitted__():
             raise NotFittedError(f"This {type(self).__name__} is not fitted yet; call fit first")
 
-    def _matches_by_name(self, X: Any) -> bool:
+    def _matched(self, X: Any) -> Any:
         self._check_fitted()
-        return hasattr(self, "feature_names_in_") and _has_names(X)
+        return matched(X, self._names, hasattr(self, "feature_names_in_"), type(self).__name__)
 
     def _members(self, X: Any) -> np.ndarray:
-        rows = X if self._matches_by_name(X) else self._training_columns(X)
-        return self.subgroup_.contains(rows)
+        rows = self._matched(X)
+        return self.subgroup_.contains(
+            checked_columns(self.subgroup_.conditions, rows, self._levels)
+        )
 
     def _training_columns(self, X: Any) -> Table:
-        """By name if both the training data and X have names, else by position."""
-        if self._matches_by_name(X):
-            return pick_columns(X, [(name, i) for i, name in enumerate(self._names)])
-        table = as_table(X)
-        if len(table.columns) != self.n_features_in_:
-            raise ValueError(
-                f"X has {len(table.columns)} features, but {type(self).__name__} "
-                f"is expecting {self.n_features_in_} features as input"
-            )
-        named = zip(table.columns, self._names, strict=True)
-        return Table(tuple(c._replace(name=name) for c, name in named), table.n_rows)
+        rows, conditions = self._matched(X), self.subgroup_.conditions
+        wanted = [(name, position) for position, name in enumerate(self._names)]
+        listed = {c.feature for c in conditions if isinstance(c, Categories)}
+        table = pick_columns(rows, wanted, listed)
+        checked_columns(conditions, table, self._levels)
+        return table
 
-    def _fitted_target(self, y: Any, sample_weight: Any, n_rows: int) -> Target:
+    def _fitted_target(self, X: Any, y: Any, sample_weight: Any, n_rows: int) -> Target:
+        check_row_order(X=X, y=y, sample_weight=sample_weight)
         target = target_like(self._target, y, sample_weight)
         if len(target.values) != n_rows:
             raise ValueError(f"X has {n_rows} rows, but y has {len(target.values)}")
@@ -448,6 +460,8 @@ def _warned(answer: Answer, n_known: int = 0) -> Answer:
     messages = [finding.message for finding in new if not finding.found]
     if answer.interrupted and not messages:
         messages.append("the search was interrupted; this is its best subgroup so far")
+    if answer.request.alternatives:
+        messages += filter(None, [blank_alternatives([f.subgroup for f in answer.found[1:]])])
     messages += [
         f"column {name!r} has {count:,} categories of few rows each, which easily fit chance; "
         "drop it if it is an identifier, or convert it if it holds numbers or dates as text"
@@ -456,18 +470,6 @@ def _warned(answer: Answer, n_known: int = 0) -> Answer:
     for message in messages:
         warnings.warn(message, stacklevel=3)
     return answer
-
-
-def _has_names(X: Any) -> bool:
-    if hasattr(type(X), "column_names"):
-        return True
-    labels = getattr(X, "columns", None)
-    if labels is None:
-        return False
-    if getattr(getattr(labels, "dtype", None), "type", None) is str:
-        return True
-    labels = labels.tolist() if hasattr(labels, "tolist") else labels
-    return set(map(type, labels)) <= {str, np.str_}
 
 
 def _refuse_data_as_count(n: Any, keyword: str) -> None:

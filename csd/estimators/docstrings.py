@@ -13,6 +13,8 @@ _PARTS = {
     A label for each row, or a number if the target is numeric.""",
     "sample_weight": """sample_weight : array-like, optional
     A weight of 0 or more for each row.""",
+    "weights_are_counts": """weights_are_counts : bool
+    A row of weight 9 stands for 9 equal rows, as in a table of frequencies.""",
     "random_state": """random_state : int, RandomState or None
     The seed.""",
     "timeout": """timeout : float or None

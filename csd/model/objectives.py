@@ -7,6 +7,7 @@ import numpy as np
 
 from csd.data.columns import LARGEST_EXACT_FLOAT
 from csd.data.target import Target
+from csd.data.weights import in_lowest_terms
 
 # Weights sum to at most this in magnitude, so solvers that report doubles stay exact.
 WEIGHT_BUDGET = LARGEST_EXACT_FLOAT // 8
@@ -46,7 +47,8 @@ class WRAcc(Objective):
             positives = int(np.count_nonzero(target.values))
             divisor = np.gcd(n_rows, positives)
             return np.where(target.values, (n_rows - positives) // divisor, -positives // divisor)
-        counts = np.ones(n_rows) if target.sample_weight is None else target.sample_weight
+        given = target.sample_weight
+        counts = np.ones(n_rows) if given is None else in_lowest_terms(given)
         values = target.values.astype(np.float64) - float(target.values.min())
         weights = as_integers(counts * (counts.sum() * values - (counts * values).sum()))
         if not (weights > 0).any():
@@ -84,7 +86,7 @@ def row_counts(target: Target, budget: int = WEIGHT_BUDGET) -> np.ndarray:
     """The sample weights as integers."""
     if target.sample_weight is None:
         return np.ones(len(target.values), dtype=np.int64)
-    return as_integers(target.sample_weight, budget)
+    return as_integers(in_lowest_terms(target.sample_weight), budget)
 
 
 def as_integers(values: np.ndarray, budget: int = WEIGHT_BUDGET) -> np.ndarray:

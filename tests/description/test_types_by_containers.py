@@ -43,7 +43,8 @@ class Kind(NamedTuple):
 
 # A sheet holds 15 digits and milliseconds, and no time zone. Text holds no type.
 NO_SHEET = "numpy rows pandas backed arrow polars csv parquet"
-TYPED = "numpy rows pandas backed arrow polars parquet"
+MEMORY = "numpy rows pandas backed arrow polars"
+TYPED = f"{MEMORY} parquet"
 KINDS = {
     "float": Kind([-0.7, 0.1, 0.7, 0.9, 2.675], "float64"),
     "adjacent floats": Kind([0.3 + i * 2**-54 for i in STEPS], "float64", True, NO_SHEET),
@@ -55,11 +56,12 @@ KINDS = {
     "unsigned": Kind([2**64 - 5 + i for i in STEPS], "UInt64", True, NO_SHEET),
     "decimal": Kind([Decimal(t) for t in ("0.1", "0.4", "0.7", "1.15", "4.35")], object),
     "large decimal": Kind([Decimal(2**60 + i) for i in STEPS], object, True, TYPED),
-    "fine decimal": Kind([1 + Decimal(i) / 10**20 for i in STEPS], object, True, TYPED),
+    # From a file, these are merged with a warning.
+    "fine decimal": Kind([1 + Decimal(i) / 10**20 for i in STEPS], object, True, MEMORY),
     "boolean": Kind([False, True], "boolean", False),
     "text": Kind(WORDS, "string", False),
     "category": Kind(WORDS, "category", False),
-    "number category": Kind([1, 2, 3, 10, 20], "category", False, "pandas backed arrow parquet"),
+    "number category": Kind([1, 2, 3, 10, 20], "category", False, "pandas backed arrow"),
     "ordered": Kind(WORDS, pd.CategoricalDtype(WORDS, ordered=True)),
     "decimal category": Kind([Decimal(i) / 10 for i in STEPS], "category", False, "pandas"),
     "uuid": Kind([uuid.UUID(int=i) for i in STEPS], object, False, "numpy rows pandas"),
@@ -95,7 +97,7 @@ def may_be_refused(name, container, has_missing):
     """All other input must work, so that refusing is no way to pass."""
     return (
         name in ("unsigned", "fine decimal", "duration")
-        or (name.startswith("large") and (has_missing or container == "parquet"))
+        or (name.startswith("large") and has_missing)
         or (name == "bytes" and container not in FILES)
         or (name == "month" and container in ("numpy", "rows", "backed"))
     )

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from csd import MORS, Beam, Constraints, Subgroup
+from csd import MORS, Beam, Constraints, Exact, Subgroup
 from csd.data.table import as_table
 from csd.data.target import binary_target
 from csd.description.conditions import Range
@@ -145,3 +145,24 @@ def test_a_cover_ends_when_the_remaining_rows_cannot_meet_the_constraints():
     x = np.arange(30)
     model = Beam(constraints=Constraints(min_size=16))
     assert list(map(str, model.cover(x[:, None], (x < 16) | (x == 29)))) == ["x0 <= 15"]
+
+
+@pytest.mark.parametrize(("side", "bound", "sign"), [("lower", 3.25, 1), ("upper", -3.25, -1)])
+def test_every_rule_of_a_rounded_cover_keeps_a_fixed_bound(side, bound, sign):
+    x, z = np.array([(x * sign, z) for x in range(1, 7) for z in range(8)]).T
+    y = (x * sign > 3) & ((z < 2) | (z == 7))
+    search = Search("exact", 2, Constraints(**{f"{side}_bounds": {0: bound}}), rounds_bounds=True)
+    cover = find_cover(search, as_table(np.c_[x, z]), binary_target(y), 2)
+    operator = ">=" if side == "lower" else "<="
+    assert [str(finding.subgroup) for finding in cover] == [
+        f"x0 {operator} {bound} and x1 <= 1",
+        f"x0 {operator} {bound} and x1 >= 7",
+    ]
+
+
+@pytest.mark.parametrize(("y", "text"), [([0, 1, 1, 1], "all rows"), ([0, 0, 0, 1], "no rows")])
+def test_alternatives_without_a_condition_are_reported(y, text):
+    X = np.arange(4)[:, None]
+    model = Exact(1).fit(X, y)
+    with pytest.warns(UserWarning, match=f'3 of 3 alternative.* only say "{text}"'):
+        assert list(map(str, model.alternatives(X, 3))) == [text] * 3
