@@ -170,7 +170,10 @@ def test_the_wheel_runs_the_demo(wheel, tmp_path):
     installed = Installation(tmp_path).uv(f"{wheel}[workflow]")
     installed.call("csd", "init", "study")
 
-    installed.call("snakemake", "--workflow-profile", "profiles/demo", within="study")
+    # Every method runs on every table, but Java and Z3, which take most of the time, for fewer k.
+    scope = "scope={bsd: {k: [3]}, sdmap: {k: [unconstrained]}, smt: {k: [unconstrained, 3]}}"
+    demo = ["--workflow-profile", "profiles/demo", "--config", scope]
+    installed.call("snakemake", *demo, within="study")
 
     results = tmp_path / "study" / "results" / "demo"
     with (results / "results.csv").open(newline="", encoding="utf-8") as file:
