@@ -32,7 +32,7 @@ def kernel(source: Path) -> Extension:
 
 
 class BuildWithWorkflow(build_py):
-    """Copy the workflow into the built package, for `csd init` to write out."""
+    """Copy the workflow into the built package, for `csd init` and the folders it writes."""
 
     def run(self) -> None:
         super().run()
@@ -40,7 +40,7 @@ class BuildWithWorkflow(build_py):
             scaffold = runpy.run_path("csd/study/scaffold.py")
             bundle = Path(self.build_lib, "csd", "study", scaffold["BUNDLE"])
             shutil.rmtree(bundle, ignore_errors=True)
-            scaffold["copy_workflow"](Path(), bundle)
+            scaffold["bundle_workflow"](Path(), bundle)
 
 
 setup(

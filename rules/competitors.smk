@@ -1,58 +1,48 @@
 import json
-from functools import cache
 
-from csd.study.competitors.plan import CompetitorPlan, files_to_request
-from csd.study.planning.fingerprint import fingerprint
+from csd.study.planning.revisions import source
 
-COMPETITORS = CompetitorPlan(PLAN, Path(workflow.basedir, "envs", "peers"))
+COMPETITORS = RUN.competitors
 COMPETITOR_STUDY = str(COMPETITORS.folder)
-
-
-@cache
-def competitor_tasks():
-    """Planned only for this target, so the main study needs none of its data sets."""
-    try:
-        tasks = COMPETITORS.tasks()
-        return list(tasks), files_to_request(tasks)
-    except ValueError as error:
-        raise SystemExit(f"error: cannot plan the study: {error}") from None
-
-
-def competitor_data():
-    return {name: prepared_data(name) for name in COMPETITORS.config["datasets"]}
 
 
 rule competitors:
     """The runtimes of other packages' methods, beside ours."""
     input:
-        lambda _: competitor_tasks()[1],
-        summary=f"{COMPETITOR_STUDY}/summary.txt",
+        lambda _: RUN.competitor_files,
+        lambda _: [RUN.again] if RUN.competitor_repairs else [],
+        RUN.plan_file,
+        f"{COMPETITOR_STUDY}/summary.txt",
     localrule: True
 
 
 rule competitor_environment:
+    input:
+        lambda wildcards: [RUN.again] if wildcards.package in RUN.competitor_repairs else [],
     output:
-        COMPETITOR_STUDY + "/environments/{package,[a-z0-9]+}.{pins,[0-9a-f]+}.json",
+        f"{COMPETITOR_STUDY}/environments/{{package,[a-z0-9]+}}.{{pins,[0-9a-f]+}}.json",
     log:
-        STUDY + "/logs/competitors/environments/{package}.{pins}.log",
+        f"{STUDY}/logs/competitors/environments/{{package}}.{{pins}}.log",
     localrule: True
     threads: 1
     resources:
         mem_mb=1000,
         runtime=30,
     params:
+        python=RUN.python,
         requirements=lambda wildcards: COMPETITORS.requirements(wildcards.package),
     shell:
-        "exec {PYTHON:q} -m csd.study.competitors install {log} {params.requirements:q} {output}"
+        "exec {params.python:q} competitor_environment {log} {params.requirements:q} {output}"
 
 
+# Keep the text of the shell command, as for the rule search.
 rule competitor:
     input:
         lambda wildcards: ancient(COMPETITORS.needs(wildcards.dataset, wildcards.method)),
     output:
-        COMPETITOR_STUDY + "/tasks/{dataset}/{method}/fold{fold}.{key}.csv",
+        f"{COMPETITOR_STUDY}/tasks/{{dataset}}/{{method}}/fold{{fold}}.{{key}}.csv",
     log:
-        STUDY + "/logs/competitors/{dataset}/{method}/fold{fold}.{key}.log",
+        f"{STUDY}/logs/competitors/{{dataset}}/{{method}}/fold{{fold}}.{{key}}.log",
     wildcard_constraints:
         method=r"\w+\.\w+",
         fold=r"\d+",
@@ -61,22 +51,22 @@ rule competitor:
     resources:
         mem_mb=lambda wildcards, attempt: COMPETITORS.memory_mb(attempt),
         runtime=lambda wildcards, attempt: COMPETITORS.runtime_minutes(attempt),
+        self_contained=1,
     params:
-        settings=lambda wildcards: json.dumps(
-            COMPETITORS.settings(wildcards.dataset, wildcards.method, int(wildcards.fold))
-        ),
+        python=RUN.python,
+        settings=RUN.competitor_settings,
     shell:
-        "exec {PYTHON:q} -m csd.study.competitors search {log} {output} {params.settings:q} {input}"
+        "exec {params.python:q} competitor {log} {output} {params.settings:q} {input}"
 
 
 rule competitor_tables:
     input:
-        lambda _: competitor_tasks()[1],
-        lambda _: list(competitor_data().values()),
+        lambda _: RUN.competitor_files,
+        lambda _: list(COMPETITORS.data.values()),
     output:
         directory(f"{COMPETITOR_STUDY}/tables"),
         f"{COMPETITOR_STUDY}/results.csv",
-        summary=f"{COMPETITOR_STUDY}/summary.txt",
+        f"{COMPETITOR_STUDY}/summary.txt",
     log:
         f"{STUDY}/logs/competitors/tables.log",
     localrule: True
@@ -85,15 +75,16 @@ rule competitor_tables:
         mem_mb=1000,
         runtime=10,
     params:
+        python=RUN.python,
+        folder=lambda _: COMPETITOR_STUDY,
         timeout=COMPETITORS.config["timeout"],
-        data=lambda _: json.dumps(competitor_data()),
+        data=lambda _: json.dumps(COMPETITORS.data),
         tasks=lambda _: [
-            path.removeprefix(f"{COMPETITOR_STUDY}/tasks/") for path in competitor_tasks()[0]
+            place.path.removeprefix(f"{COMPETITOR_STUDY}/tasks/") for place in COMPETITORS.places
         ],
-        code=lambda _: fingerprint("csd.study.competitors.tables"),
+        code=lambda _: source("csd.study.competitors.tables"),
     shell:
         """
-        {PYTHON:q} -m csd.study.competitors tables {log} {COMPETITOR_STUDY} \
+        exec {params.python:q} competitor_tables {log} {params.folder} \
             {params.timeout} {params.data:q} {params.tasks}
-        cat {output.summary}
         """

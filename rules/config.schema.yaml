@@ -75,7 +75,7 @@ properties:
     type: object
     additionalProperties: false
     properties:
-      datasets: {type: array, items: {$ref: "#/$defs/name"}, uniqueItems: true, minItems: 1}
+      datasets: {$ref: "#/$defs/names", minItems: 1}
       methods: {$ref: "#/$defs/names", minItems: 1}
       folds:
         description: "`all`, or a list of different fold numbers from 0"

@@ -1,55 +1,42 @@
 import json
 
-from csd.study.planning.datasets import NAME_PATTERN
 from csd.study.planning.resources import table_memory_mb
-
-# A priority above that of any search.
-URGENT = 10**12
-
-
-wildcard_constraints:
-    dataset=NAME_PATTERN,
-
-
-def prepared_data(name):
-    return PLAN.prepared(name)
-
-
-def source_of(wildcards):
-    """Ancient, because the prepared file's name already changes with the content."""
-    path = PLAN.dataset(wildcards.dataset).path
-    return ancient(path) if path else []
 
 
 rule data:
     """Fetch and prepare every data set. No later job needs the network."""
     input:
-        lambda _: [prepared_data(name) for name in PLAN.datasets],
+        lambda _: RUN.data,
     localrule: True
 
 
 rule download:
     output:
-        STUDY + "/downloads/{dataset}/{dataset}.tsv.gz",
+        f"{STUDY}/downloads/{{dataset}}/{{dataset}}.tsv.gz",
     log:
-        STUDY + "/logs/download/{dataset}.log",
+        f"{STUDY}/logs/download/{{dataset}}.log",
     priority: URGENT
     localrule: True
     threads: 1
     resources:
         mem_mb=500,
         runtime=30,
+    params:
+        python=RUN.python,
+        mirror=lambda wildcards, threads: PLAN.config["pmlb_url"],
     shell:
-        "exec {PYTHON:q} -m csd.study download {log} {config[pmlb_url]:q} {wildcards.dataset} {output}"
+        "exec {params.python:q} download {log} {params.mirror:q} {wildcards.dataset} {output}"
 
 
 rule prepare:
+    """The source is ancient, because the output's name already changes with its content."""
     input:
-        source_of,
+        lambda wildcards: ancient(PLAN.dataset(wildcards.dataset).path or []),
+        lambda wildcards: RUN.again_if_truncated(PLAN.prepared(wildcards.dataset)),
     output:
-        STUDY + "/data/{dataset}/{key,[0-9a-f]+}.parquet",
+        f"{STUDY}/data/{{dataset}}/{{key,[0-9a-f]+}}.parquet",
     log:
-        STUDY + "/logs/prepare/{dataset}.{key}.log",
+        f"{STUDY}/logs/prepare/{{dataset}}.{{key}}.log",
     priority: URGENT
     localrule: True
     threads: 1
@@ -59,7 +46,8 @@ rule prepare:
         ),
         runtime=30,
     params:
+        python=RUN.python,
         dataset=lambda wildcards: json.dumps(PLAN.dataset(wildcards.dataset)._asdict()),
-        code=lambda wildcards: PLAN.preparing_code(wildcards.dataset),
+        code=PLAN.sources["prepare"],
     shell:
-        "exec {PYTHON:q} -m csd.study prepare {log} {params.dataset:q} {output}"
+        "exec {params.python:q} prepare {log} {params.dataset:q} {output}"

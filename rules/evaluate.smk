@@ -1,47 +1,17 @@
-from functools import cache
-
-from csd.study.planning.fingerprint import digest, fingerprint
-
-
-def merged_files(_):
-    return [f"{STUDY}/merged/{name}.json" for name in PLAN.datasets]
-
-
-def merging_key(wildcards):
-    timeouts = [PLAN.shorter_timeouts(method) for method in config["methods"]]
-    return digest([timeouts, list(PLAN.tasks(wildcards.dataset)), merging_code()])
-
-
-@cache
-def merging_code():
-    return fingerprint("csd.study.running.collect")
-
-
-def jobs_to_run():
-    return {job.rule.name for job in workflow.dag.needrun_jobs(exclude_finished=False)}
-
-
-def claim_the_folder():
-    # `partial` only reads, and so may run beside the study.
-    if jobs_to_run() != {"partial"}:
-        startup.claim(PLAN)
-
-
-def print_summary():
-    for rule_name, folder in ("evaluate", STUDY), ("partial", f"{STUDY}/partial"):
-        if rule_name in jobs_to_run():
-            print("\n" + Path(folder, "summary.txt").read_text("utf-8"), flush=True)
+from csd.study.workflow.run import evaluation_code
 
 
 rule merge:
     """By data set first, because one rule with thousands of inputs is slow to plan."""
     input:
-        lambda wildcards: prepared_data(wildcards.dataset),
-        lambda wildcards: startup.tasks_to_merge(PLAN, wildcards.dataset),
+        lambda wildcards: PLAN.prepared(wildcards.dataset),
+        lambda wildcards: RUN.again_if_truncated(RUN.merged(wildcards.dataset)),
+        RUN.tasks_to_merge,
+        plan=RUN.plan_file,
     output:
-        STUDY + "/merged/{dataset}.json",
+        f"{STUDY}/merged/{{dataset}}.json",
     log:
-        STUDY + "/logs/merge/{dataset}.log",
+        f"{STUDY}/logs/merge/{{dataset}}.log",
     priority: URGENT
     localrule: True
     threads: 1
@@ -49,14 +19,16 @@ rule merge:
         mem_mb=2000,
         runtime=30,
     params:
-        key=merging_key,
+        python=RUN.python,
+        key=RUN.merging_key,
     shell:
-        "exec {PYTHON:q} -m csd.study merge {log} {STUDY} {wildcards.dataset} {output}"
+        "exec {params.python:q} merge {log} {input.plan} {wildcards.dataset} {output}"
 
 
 rule collect:
     input:
-        merged_files,
+        lambda _: list(map(RUN.merged, PLAN.datasets)),
+        plan=RUN.plan_file,
     output:
         multiext(
             f"{STUDY}/",
@@ -73,9 +45,9 @@ rule collect:
         mem_mb=2000,
         runtime=30,
     params:
-        config=digest({**PLAN.config, "competitors": None}),
+        python=RUN.python,
     shell:
-        "exec {PYTHON:q} -m csd.study collect {log} {STUDY}"
+        "exec {params.python:q} collect {log} {input.plan}"
 
 
 rule evaluate:
@@ -94,16 +66,18 @@ rule evaluate:
         mem_mb=2000,
         runtime=30,
     params:
-        code=lambda _: startup.evaluation_code(),
+        python=RUN.python,
+        folder=lambda _: STUDY,
+        code=lambda _: evaluation_code(),
     shell:
-        "exec {PYTHON:q} -m csd.study evaluate {log} {STUDY}"
+        "exec {params.python:q} evaluate {log} {params.folder}"
 
 
 rule results:
     """Run every task and merge them, without drawing anything."""
     input:
         rules.collect.output,
-        merged_files,
+        lambda _: RUN.results,
     localrule: True
 
 
@@ -124,5 +98,8 @@ rule partial:
     resources:
         mem_mb=2000,
         runtime=30,
+    params:
+        python=RUN.python,
+        folder=STUDY,
     shell:
-        "exec {PYTHON:q} -m csd.study partial {log} {STUDY} {STUDY}/partial"
+        "exec {params.python:q} partial {log} {params.folder}"

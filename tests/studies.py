@@ -10,18 +10,19 @@ from typing import NamedTuple
 import yaml
 from snakemake.utils import update_config
 
-from csd.study.planning.config import checked
-from csd.study.planning.plan import Plan
+from csd.study.planning.revisions import source
+from csd.study.workflow.run import make_plan
 
 ROOT = Path(__file__).parents[1]
 NO_MIRROR = "file:///no/mirror"  # A download by mistake fails without a connection.
 
 
 def planned(*files, **changes):
-    config = yaml.safe_load((ROOT / "config.yaml").read_text()) | {"pmlb_url": NO_MIRROR}
+    config = {"pmlb_url": NO_MIRROR}
     for overlay in [*(yaml.safe_load((ROOT / file).read_text()) for file in files), changes]:
         update_config(config, overlay)
-    return Plan.make(checked(config, ROOT / "rules" / "config.schema.yaml"))
+    source.cache_clear()
+    return make_plan(config, ROOT)
 
 
 def all_tasks(plan):
@@ -37,10 +38,11 @@ class Run(NamedTuple):
         return set(re.findall(r"^ +log: results/\w+/logs/([^.\s]+)", self.output, re.MULTILINE))
 
 
-def snakemake(folder, *arguments, files=(), succeeds=True, **changes):
+def snakemake(folder, *arguments, files=(), succeeds=True, lists_jobs=True, **changes):
     """`changes` apply on top of the config `files`."""
     (folder / "changes.yaml").write_text(yaml.safe_dump({"pmlb_url": NO_MIRROR, **changes}))
     settings = ["--cores", "1", "--configfile", *files, "changes.yaml"]
+    settings += ["--printshellcmds"] if lists_jobs else []
     done = subprocess.run(
         [sys.executable, "-m", "snakemake", *arguments, *settings],
         cwd=folder,

@@ -128,6 +128,11 @@ def build_parser() -> ArgumentParser:
     status.add_argument("folder", metavar="FOLDER", help="its results, such as results/demo")
     init = command("init", "small:init", "write the study's Snakemake workflow into a folder")
     init.add_argument("folder", metavar="FOLDER", help="a new or empty folder")
+    init.add_argument(
+        "--upgrade",
+        action="store_true",
+        help="update a folder from an earlier release; keeps its config, methods and results",
+    )
     return parser
 
 

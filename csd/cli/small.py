@@ -49,8 +49,12 @@ def status(args: Namespace) -> int:
 
 
 def init(args: Namespace) -> int:
-    from csd.study.scaffold import write_workflow
+    from csd.study.scaffold import upgrade_workflow, write_workflow
 
+    if args.upgrade:
+        for note in upgrade_workflow(Path(args.folder)):
+            show(note)
+        return 0
     write_workflow(Path(args.folder))
     show(f"Wrote the workflow to {args.folder}. Run the demo:")
     show(f"  cd {shlex.quote(args.folder)}")

@@ -5,4 +5,4 @@ import sys
 from csd.study.jobs import run
 
 if __name__ == "__main__":
-    run(sys.argv[1:])
+    run(sys.argv[1:], watched=True)

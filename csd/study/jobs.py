@@ -1,76 +1,124 @@
-"""The workflow's jobs as commands. Each imports only what it needs, because there are thousands."""
+"""Every job of the workflow, as `python -m csd.study JOB LOG ARGUMENTS`.
+
+Each job imports only what it needs, because a study has thousands.
+"""
 
 import argparse
 import gc
 import json
-from contextlib import redirect_stdout
+import sys
+from collections.abc import Callable
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-from csd.study.running.launching import confine
 from csd.study.running.logs import logged
+from csd.study.running.process import confine, watch
+from csd.study.storage.formats import write_text
+
+if TYPE_CHECKING:
+    from csd.study.planning.plan import Plan
 
 
-def _search(data: str, output: str, settings: str) -> None:
-    # Imports make many objects and no garbage.
-    gc.disable()
-    from csd.study.running.task import run_task
-
-    gc.freeze()
-    gc.enable()
-    run_task(Path(data), Path(output), json.loads(settings))
+def _plan(output: str) -> None:
+    text = sys.stdin.read().strip()
+    write_text(Path(output), text)
+    write_text(Path(output).parents[1] / "plan.json", text)
 
 
 def _download(mirror: str, name: str, output: str) -> None:
     from csd.study.planning.catalogue import look_up
     from csd.study.running.download import download
 
-    url = f"{mirror.rstrip('/')}/{name}/{name}.tsv.gz"
-    download(url, Path(output), look_up(name).sha256)
+    download(f"{mirror.rstrip('/')}/{name}/{name}.tsv.gz", Path(output), look_up(name).sha256)
 
 
-def _prepare(dataset: str, output: str) -> None:
+def _prepare(described: str, output: str) -> None:
     from csd.study.planning.datasets import Dataset
-    from csd.study.running.prepare import prepare
+    from csd.study.planning.prepare import prepare
 
-    prepare(Dataset(**json.loads(dataset)), Path(output))
+    dataset = Dataset(**json.loads(described))
+    record = Path(output).parents[2] / "tasks" / dataset.name / f"{dataset.key}.table"
+    prepare(dataset, Path(output), record)
 
 
-def _merge(folder: str, dataset: str, output: str) -> None:
-    from csd.study.planning.plan import Plan
+def _search(data: str, output: str, settings: str) -> None:
+    gc.disable()  # Imports make many objects and no garbage.
+    from csd.search.registry import get_method
+    from csd.study.running.task import run_task
+
+    task = json.loads(settings)
+    get_method(task["method"]).load()
+    _refuse_other_code(task)
+    gc.freeze()
+    gc.enable()
+    run_task(Path(data), Path(output), task)
+
+
+def _merge(plan: str, dataset: str, output: str) -> None:
     from csd.study.running.merge import merge
 
-    merge(Plan.load(folder), dataset, Path(output))
+    merge(_loaded(plan), dataset, Path(output))
 
 
-def _collect(folder: str) -> None:
-    from csd.study.planning.plan import Plan
+def _collect(plan: str) -> None:
     from csd.study.running.collect import collect
 
-    collect(Plan.load(folder))
+    collect(_loaded(plan))
 
 
 def _evaluate(folder: str, is_partial: bool = False) -> None:
-    from csd._utils.files import atomic_write
-    from csd.study.evaluation.__main__ import evaluate
+    from csd.study.evaluation.outputs import evaluate
 
-    evaluate(Path(folder), is_partial)
-    with (
-        atomic_write(Path(folder, "summary.txt")) as temporary,
-        temporary.open("w", encoding="utf-8") as file,
-        redirect_stdout(file),
-    ):
-        evaluate(Path(folder), is_partial, only="summary")
+    write_text(Path(folder, "summary.txt"), evaluate(Path(folder), is_partial) + "\n")
 
 
-def _partial(folder: str, output: str) -> None:
+def _partial(folder: str) -> None:
     from csd.study.planning.plan import Plan
     from csd.study.running.collect import collect_finished
 
-    collect_finished(Plan.load(folder), Path(output))
-    _evaluate(output, is_partial=True)
+    collect_finished(Plan.load(folder), Path(folder, "partial"))
+    _evaluate(f"{folder}/partial", is_partial=True)
 
 
-_JOBS = {
+def _competitor_environment(requirements: str, record: str) -> None:
+    from csd.study.competitors.records import install
+
+    install(Path(requirements), Path(record))
+
+
+def _competitor(output: str, settings: str, data: str, record: str | None = None) -> None:
+    from csd.study.competitors.task import run_task
+
+    task = json.loads(settings)
+    _refuse_other_code(task)
+    run_task(Path(data), Path(output), task, Path(record) if record else None)
+
+
+def _competitor_tables(folder: str, timeout: str, prepared: str, *task_files: str) -> None:
+    from csd.study.competitors.tables import write_tables
+
+    files = [Path(folder, "tasks", name) for name in task_files]
+    write_tables(files, json.loads(prepared), float(timeout), Path(folder))
+
+
+def _loaded(plan_file: str) -> "Plan":
+    from csd.study.planning.plan import Plan
+
+    return Plan.load(Path(plan_file).parents[1], f"plans/{Path(plan_file).name}")
+
+
+def _refuse_other_code(task: dict[str, Any]) -> None:
+    """Its result would be stored as that of the code that the run was planned with."""
+    from csd.study.planning.revisions import source
+
+    if source(*task["modules"]) != task["source"]:
+        raise ValueError(
+            f"the code of {task['method']} has changed since the run was planned; start it again"
+        )
+
+
+_JOBS: dict[str, Callable[..., None]] = {
+    "plan": _plan,
     "download": _download,
     "prepare": _prepare,
     "search": _search,
@@ -78,10 +126,13 @@ _JOBS = {
     "collect": _collect,
     "evaluate": _evaluate,
     "partial": _partial,
+    "competitor_environment": _competitor_environment,
+    "competitor": _competitor,
+    "competitor_tables": _competitor_tables,
 }
 
 
-def run(arguments: list[str]) -> None:
+def run(arguments: list[str], watched: bool = False) -> None:
     parser = argparse.ArgumentParser(
         "python -m csd.study",
         description="Run one job of the workflow. `snakemake -n -p` shows each job's command.",
@@ -91,5 +142,7 @@ def run(arguments: list[str]) -> None:
     parser.add_argument("arguments", nargs="+")
     command = parser.parse_args(arguments)
     confine()
+    if watched:
+        watch(command.log)
     with logged(command.log):
-        _JOBS[command.job](*command.arguments)  # type: ignore[operator]
+        _JOBS[command.job](*command.arguments)

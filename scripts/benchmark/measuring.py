@@ -16,8 +16,8 @@ from csd.search.peers.running import run_peer, worker_command
 from csd.study.competitors.methods import worker_of
 from csd.study.planning.catalogue import look_up
 from csd.study.planning.datasets import Dataset, described
+from csd.study.planning.prepare import prepare
 from csd.study.running.download import download
-from csd.study.running.prepare import prepare
 from scripts.benchmark.ours import training_rows
 
 ROOT = Path(__file__).parents[2]

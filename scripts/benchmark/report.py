@@ -1,7 +1,6 @@
 """The benchmark's files: each part's rows so far, and the tables made of all parts."""
 
 import json
-import os
 import platform
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -9,10 +8,10 @@ from typing import Any
 
 import pandas as pd
 
-from csd._utils.files import atomic_write
 from csd.search.peers.workers.protocol import LONGEST_WARM_UP
 from csd.study.evaluation.tabular import ResultTable, seconds, to_csv, to_markdown, to_text
-from csd.study.storage.formats import FORMAT_VERSION, check_version
+from csd.study.running import collect
+from csd.study.storage.formats import FORMAT_VERSION, check_version, write_text
 from scripts.benchmark.measuring import JVM_REPEAT_SECONDS, REPEAT_SECONDS
 
 Cells = Mapping[str, Any]
@@ -70,8 +69,7 @@ class Report:
             "benchmark.csv": to_csv(ResultTable("benchmark", "All rows", pd.DataFrame(rows))),
         }
         for name, text in texts.items():
-            with atomic_write(self.folder / name) as temporary:
-                temporary.write_text(text, encoding="utf-8")
+            write_text(self.folder / name, text)
         return to_text(summary)
 
     def _stored(self) -> dict[str, Any]:
@@ -86,8 +84,7 @@ class Report:
 
     def _save(self, part: str, cases: Mapping[str, Any]) -> None:
         content = {"format_version": FORMAT_VERSION, "key": self.key, "cases": cases}
-        with atomic_write(self._file(part)) as temporary:
-            temporary.write_text(json.dumps(content))
+        write_text(self._file(part), json.dumps(content))
 
     def _file(self, part: str) -> Path:
         return self.folder / "parts" / f"{part}.json"
@@ -99,11 +96,8 @@ def one_line(row: Cells) -> str:
 
 
 def machine() -> str:
-    cpuinfo = Path("/proc/cpuinfo")
-    lines = cpuinfo.read_text().splitlines() if cpuinfo.exists() else []
-    models = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
-    processor = models[0] if models else platform.machine()
-    return f"{processor}, {os.cpu_count()} cores, Python {platform.python_version()}"
+    hardware = "{processor}, {cores} cores".format_map(collect.machine())
+    return f"{hardware}, Python {platform.python_version()}"
 
 
 def _summary(rows: Sequence[Cells]) -> pd.DataFrame:

@@ -153,11 +153,12 @@ def test_init_writes_the_checkouts_workflow_and_names_its_extra(from_wheel, repo
 
     study = from_wheel.folder / "study"
     written = {path.relative_to(study) for path in study.rglob("*") if path.is_file()}
-    for part in "configs", "envs/peers", "examples", "profiles", "rules":
+    for part in "configs", "envs/peers", "examples", "profiles":
         files = [path for path in (repository / part).rglob("*") if path.is_file()]
         assert files
         assert {path.relative_to(repository) for path in files} <= written
-    assert all((study / name).read_bytes() == (repository / name).read_bytes() for name in written)
+    copies = written - {Path("Snakefile"), Path("README.md")}
+    assert all((study / name).read_bytes() == (repository / name).read_bytes() for name in copies)
 
 
 def test_the_wheel_holds_every_file_of_the_package(wheel, repository):

@@ -1,5 +1,5 @@
 import errno
-import shutil
+from pathlib import Path
 
 import pytest
 
@@ -12,6 +12,7 @@ def test_hidden_entries_may_stay(tmp_path):
     assert (tmp_path / ".venv").is_dir()
     assert (tmp_path / "profiles" / "slurm" / "config.yaml").is_file()
     assert not list(tmp_path.rglob("__pycache__"))
+    assert (tmp_path / "README.md").is_file() and not (tmp_path / "rules").exists()
 
 
 @pytest.mark.parametrize(("name", "cause"), [(".", "is not empty"), ("config.yaml", "is a file")])
@@ -25,14 +26,14 @@ def test_nothing_is_overwritten(tmp_path, name, cause):
 
 
 def test_a_full_disk_leaves_the_folder_empty(tmp_path, monkeypatch):
-    copy = shutil.copyfile
+    write = Path.write_bytes
 
-    def copy_until_the_rules(source, destination):
-        if source.suffix == ".smk":
+    def write_until_the_profiles(path, content):
+        if "profiles" in path.parts:
             raise OSError(errno.ENOSPC, "No space left on device")
-        copy(source, destination)
+        write(path, content)
 
-    monkeypatch.setattr(shutil, "copyfile", copy_until_the_rules)
+    monkeypatch.setattr(Path, "write_bytes", write_until_the_profiles)
     with pytest.raises(ValueError, match="No space left on device"):
         write_workflow(tmp_path)
     assert list(tmp_path.iterdir()) == []

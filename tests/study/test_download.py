@@ -53,11 +53,11 @@ def test_passing_faults_are_retried(server, tmp_path):
 @pytest.mark.parametrize(
     ("answer", "checksum", "message", "attempts"),
     [
-        (CUT_OFF, CHECKSUM, f"truncated, at 20 of {len(FILE)} bytes", 2),
-        ((200, FILE[:20], None), None, "truncated or not gzip", 2),
-        ((200, b"<html>Sign in</html>", None), None, "truncated or not gzip", 2),
+        (CUT_OFF, CHECKSUM, "IncompleteRead", 2),
+        ((200, FILE[:20], None), None, "ended before", 2),
+        ((200, b"<html>Sign in</html>", None), None, "Not a gzipped file", 2),
         ((200, b"", 0), None, "it is empty", 2),
-        (WHOLE, "0" * 64, f"its checksum is {CHECKSUM}", 2),
+        (WHOLE, "0" * 64, f"does not match.*{CHECKSUM}", 2),
         (BUSY, CHECKSUM, "503.*set pmlb_dir", 2),
         ((404, b"", 0), CHECKSUM, "404", 1),
     ],
@@ -72,11 +72,21 @@ def test_a_lasting_fault_is_named_and_leaves_no_file(
     assert not list(tmp_path.iterdir())
 
 
+def test_a_mirror_may_be_a_folder(tmp_path):
+    (tmp_path / "my mirror.gz").write_bytes(FILE)
+    download((tmp_path / "my mirror.gz").as_uri(), tmp_path / "a.tsv.gz", CHECKSUM)
+    assert (tmp_path / "a.tsv.gz").read_bytes() == FILE
+    assert (tmp_path / "a.tsv.gz").stat().st_mode == (tmp_path / "my mirror.gz").stat().st_mode
+
+
 def test_the_workflow_downloads_checks_and_prepares(server, tmp_path, pmlb_dir):
     write_workflow(tmp_path)
     spect, other = ((pmlb_dir / n / f"{n}.tsv.gz").read_bytes() for n in ("spect", "spectf"))
     server.answers = [(200, other, None), (200, spect, None)]
     run = snakemake(tmp_path, "data", datasets=["spect"], pmlb_url=server.url)
-    assert run.jobs == {"download/spect", "prepare/spect"}
+    assert run.jobs == {"plan", "download/spect", "prepare/spect"}
     assert server.requests == ["/spect/spect.tsv.gz"] * 2
-    assert "its checksum is" in (tmp_path / "results/paper/logs/download/spect.log").read_text()
+    assert (
+        "does not match the known hash"
+        in (tmp_path / "results/paper/logs/download/spect.log").read_text()
+    )

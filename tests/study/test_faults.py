@@ -49,7 +49,18 @@ sd4py.discover_subgroups = deadlock
 @pytest.fixture(scope="module")
 def undisturbed(tmp_path_factory):
     study = StudyFolder.create(tmp_path_factory.mktemp("undisturbed"), CONFIG)
-    assert study.run() == {"prepare/wine", K1, K2, K3, K4, ALTERNATIVES, MORS, BSD, *MERGING}
+    assert study.run() == {
+        "plan",
+        "prepare/wine",
+        K1,
+        K2,
+        K3,
+        K4,
+        ALTERNATIVES,
+        MORS,
+        BSD,
+        *MERGING,
+    }
     assert [row["status"] for row in study.rows()] == ["heuristic"] * 10
     return study
 
@@ -110,7 +121,7 @@ def test_a_task_killed_while_writing_leaves_no_result(study, undisturbed):
     [fragment] = study.results.rglob(".partial-*")
     assert 0 < fragment.stat().st_size < undisturbed.files(K3)[0].stat().st_size
     assert study.files(K3) == []
-    assert "killed" in failures(study)["fold0_k3"]
+    assert "killed by SIGXFSZ" in failures(study)["fold0_k3"]
 
     assert study.run() == {K3, *MERGING}
     assert study.rows() == undisturbed.rows()
@@ -127,7 +138,7 @@ def test_a_full_disk_is_named(study, undisturbed):
         assert re.search(rf"error: .*No space left on device.*{job}", study.output)
         assert study.files(job) == []
     assert "No space left on device" in failures(study)["fold0_k3"]
-    assert "disk was full" in failures(study)["fold0_k4"]
+    assert "No space left on device" in failures(study)["fold0_k4"]
     assert not list(study.results.rglob(".partial-*"))
 
     assert study.run() == {K3, K4, *MERGING}

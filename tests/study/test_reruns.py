@@ -27,11 +27,12 @@ BOTH = ("iris", "own")
 
 
 def redone(tasks, datasets=BOTH, prepared=()):
-    """These tasks, and all that follows from them."""
+    """These tasks, and all that follows from them and from a new plan."""
     return {
+        "plan",
         *(f"prepare/{name}" for name in prepared),
         *(f"tasks/{name}/{task}" for name in datasets for task in tasks),
-        *(f"merge/{name}" for name in datasets),
+        *(f"merge/{name}" for name in (*BOTH, *datasets)),
         "collect",
         "evaluate",
     }
@@ -55,6 +56,7 @@ def finished(tmp_path_factory):
     write_workflow(folder)
     # Snakemake and its jobs import this copy, which the tests edit.
     shutil.copytree(ROOT / "csd", folder / "csd", ignore=shutil.ignore_patterns("*.c"))
+    shutil.copytree(ROOT / "rules", folder / "rules")
     (folder / "small.yaml").write_text(yaml.safe_dump(CONFIG))
     rows = (f"{row},{row * 7 % 5},{int(row > 12)}\n" for row in range(20))
     (folder / "own.csv").write_text("a,b,y\n" + "".join(rows))
@@ -69,7 +71,7 @@ def study(finished, tmp_path):
 
 def test_comments_rules_dates_and_a_move_of_the_folder_redo_nothing(study):
     rule = study / "rules/search.smk"
-    rule.write_text(rule.read_text().replace('"exec {PYTHON:q}', '"true; exec {PYTHON:q}'))
+    rule.write_text(rule.read_text().replace('"exec ', '"true; exec '))
     assert "true; exec" in rule.read_text()
     append(study / "csd/search/heuristics/beam.py", '\n# A remark.\n"""And another."""\n')
     for file in ("own.csv", "csd/model/problem.py", "small.yaml"):
@@ -115,9 +117,12 @@ def test_editing_the_loop_for_alternatives_redoes_only_alternatives(study):
     assert due(study) == redone(["beam/fold0_k1_tau1"])
 
 
-def test_editing_the_core_redoes_every_task(study):
+def test_editing_the_core_redoes_the_cheap_tasks_and_tells_of_the_others(study):
     append(study / "csd/model/problem.py")
-    assert due(study) == redone(EVERY)
+    done = run(study, "--dry-run")
+    assert {job for job in done.jobs if "prepare" not in job} == redone(BEAM + PRIM)
+    assert "beam: 4, because the code has changed" in done.output
+    assert "the code behind smt has changed since the last run" in done.output
 
 
 def test_editing_a_plot_redoes_only_the_plots(study):
@@ -127,23 +132,23 @@ def test_editing_a_plot_redoes_only_the_plots(study):
 
 def test_kept_results_outlive_an_edit_that_prepares_the_data_again(study):
     results = study / "results/small/results.csv"
-    before = pd.read_csv(results).query("method == 'smt'")
+    before = pd.read_csv(results).query("method == 'prim'")
     append(study / "csd/data/table.py")
-    jobs = run(study, "results", keep_results=["smt"]).jobs
-    assert jobs == redone(BEAM + PRIM, prepared=BOTH) - {"evaluate"}
-    pd.testing.assert_frame_equal(pd.read_csv(results).query("method == 'smt'"), before)
+    jobs = run(study, "results", keep_results=["prim"]).jobs
+    assert jobs == redone(BEAM, prepared=BOTH) - {"evaluate"}
+    pd.testing.assert_frame_equal(pd.read_csv(results).query("method == 'prim'"), before)
 
 
 def test_deleted_data_cost_no_result(study):
     shutil.rmtree(study / "results/small/data")
     shutil.rmtree(study / "results/small/merged")
-    assert due(study) == redone([], prepared=BOTH)
+    assert due(study) == redone([], prepared=BOTH) - {"plan"}
 
 
 def test_a_dropped_method_leaves_the_results_and_returns_for_free(study):
     assert run(study, "results", methods=["beam"]).jobs == redone([]) - {"evaluate"}
     assert set(pd.read_csv(study / "results/small/results.csv")["method"]) == {"beam"}
-    assert due(study) == redone([])
+    assert due(study) == redone([]) - {"plan"}
 
 
 def test_partial_draws_what_has_finished_and_runs_no_task(study):

@@ -10,7 +10,7 @@ from studies import planned
 
 from csd.data.table import as_table
 from csd.data.target import binary_target
-from csd.study.running.prepare import prepare
+from csd.study.planning.prepare import prepare
 from csd.study.storage.prepared import Prepared, load, save
 
 

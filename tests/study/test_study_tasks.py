@@ -14,16 +14,16 @@ from studies import all_tasks, planned
 from csd.discovery.search import Search
 from csd.model.box import Box
 from csd.search.solvers.anytime import supervise
-from csd.study.planning.plan import settings_text
-from csd.study.running import handover
+from csd.study.planning.prepare import prepare
 from csd.study.running.collect import collect_finished
 from csd.study.running.merge import rows_at
-from csd.study.running.prepare import prepare
 from csd.study.running.scoring import scores
 from csd.study.running.status import report
 from csd.study.running.task import run_task
-from csd.study.storage.formats import is_whole, progress_file, read_task, write_task
 from csd.study.storage.prepared import load
+from csd.study.storage.tasks import is_whole, progress_file, read_task, write_task
+from csd.study.workflow import handover
+from csd.study.workflow.run import job_settings
 
 
 @pytest.fixture
@@ -48,7 +48,7 @@ def file_of(plan, method, setting):
 
 def run(plan, method, setting):
     path = file_of(plan, method, setting)
-    settings = json.loads(settings_text(all_tasks(plan)[path]))
+    settings = json.loads(job_settings(plan, all_tasks(plan)[path]))
     run_task(Path(plan.prepared("wine")), Path(path), settings)
     return read_task(path)
 
@@ -157,7 +157,7 @@ def test_the_status_report_tells_every_state(plan):
     logs = {
         ("beam", "fold1_k2"): f"started as process 1 {here}Traceback\nerror: it broke\n",
         ("exact", "fold1_k2"): f"started as process {os.getpid()} {here}",
-        ("exact", "fold1_k2_tau1"): f"started as process {2**22 + 1} {here}",
+        ("exact", "fold1_k2_tau1"): f"started as process {2**22 + 1} {here[:-1]} in SLURM job 7",
     }
     for task, text in logs.items():
         plan.log(file_of(plan, *task)).parent.mkdir(parents=True, exist_ok=True)
@@ -173,7 +173,7 @@ def test_the_status_report_tells_every_state(plan):
     ]
     failure = lines.index("wine beam fold1_k2: it broke")
     assert lines[failure + 1] == f"log: {plan.log(file_of(plan, 'beam', 'fold1_k2'))}"
-    assert "wine exact fold1_k2_tau1: ended without a message" in text
+    assert "wine exact fold1_k2_tau1: SLURM job 7 left no message" in text
 
 
 def test_the_status_of_a_folder_without_a_study(tmp_path):
@@ -184,13 +184,13 @@ def test_the_status_of_a_folder_without_a_study(tmp_path):
 def quick_job(plan, name, **changes):
     task = all_tasks(plan)[file_of(plan, "beam", "fold0_k2")]._replace(**changes)
     files = [f"{name}.log", plan.prepared("wine"), f"{name}.csv"]
-    return [sys.executable, "-IS", handover.__file__, "quick_search", *files, settings_text(task)]
+    return [sys.executable, "-IS", handover.__file__, "quick", *files, job_settings(plan, task)]
 
 
 def test_a_preloaded_task_gives_the_result_and_the_exit_code(plan):
     jobs = [quick_job(plan, "good"), quick_job(plan, "bad", options={"width": 0})]
     script = (
-        "import subprocess; from csd.study.running.preloader import start; start(['beam'])\n"
+        "import subprocess; from csd.study.workflow.preloader import start; start(['beam'])\n"
         f"for job in map(subprocess.Popen, {jobs}): print(job.pid, job.wait())"
     )
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)

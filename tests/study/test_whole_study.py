@@ -49,9 +49,9 @@ def test_eight_methods_on_three_pmlb_data_sets(folder, pmlb_dir):
         "scope": {method: {"folds": [0]} for method in METHODS}
         | {method: {"folds": [0], "k": [3]} for method in ("bsd", "sdmap")},
     }
-    output = snakemake(folder, "--quiet", "rules", **config).output
+    output = snakemake(folder, lists_jobs=False, **config).output
     study = folder / "results" / "paper"
-    assert "(100%) done" in output and "Select jobs" not in output
+    assert "(100%) done" in output and len(output.splitlines()) < 100
     assert (study / "summary.txt").read_text() in output
 
     results = pd.read_parquet(study / "results.parquet")

@@ -1,17 +1,19 @@
 """From the config's `competitors` to task files, named after all that shapes their results."""
 
 import math
-from functools import cache
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from csd.search.peers.environments import InstallError
 from csd.search.peers.running import STARTUP_LIMIT
 from csd.search.registry import get_method
 from csd.study.competitors.methods import OURS, chosen, package_of, worker_of
-from csd.study.competitors.records import installed_python, is_result
-from csd.study.planning.fingerprint import digest, file_sha256, fingerprint
+from csd.study.competitors.records import is_result
+from csd.study.planning import released
+from csd.study.planning.fingerprint import digest, file_sha256
 from csd.study.planning.plan import Plan
+from csd.study.planning.revisions import code_hash
+from csd.study.storage.tasks import Name, Place, TaskFolder
 
 # The interpreters, pandas, a JVM's memory outside its heap, and on a cluster Snakemake itself.
 _OVERHEAD_MB = 1400
@@ -22,20 +24,22 @@ class CompetitorPlan:
         self.study, self.pins = study, pins
         self.folder = study.folder / "competitors"
         self.config = study.config["competitors"]
-        self._prepared: dict[str, str] = {}
+
+    @cached_property
+    def data(self) -> dict[str, str]:
+        """Each data set's prepared file. Only this study needs them, so they are found late."""
+        return {name: self.study.prepared(name) for name in self.config["datasets"]}
 
     def requirements(self, package: str) -> Path:
         return self.pins / f"{package}.txt"
 
     def needs(self, dataset: str, method: str) -> list[str]:
         """The prepared data and, for a peer, the record of its environment."""
-        if dataset not in self._prepared:
-            self._prepared[dataset] = self.study.prepared(dataset)
         if method in OURS:
-            return [self._prepared[dataset]]
+            return [self.data[dataset]]
         package = package_of(method)
         pins = file_sha256(self.requirements(package))[:10]
-        return [self._prepared[dataset], f"{self.folder}/environments/{package}.{pins}.json"]
+        return [self.data[dataset], f"{self.folder}/environments/{package}.{pins}.json"]
 
     def settings(self, dataset: str, method: str, fold: int) -> dict[str, Any]:
         return {
@@ -53,17 +57,20 @@ class CompetitorPlan:
     def runtime_minutes(self, attempt: int) -> int:
         return math.ceil((self.config["timeout"] + 2 * STARTUP_LIMIT * attempt) / 60)
 
-    def tasks(self) -> dict[str, list[str]]:
-        """Each task's file, with the files that it needs."""
+    @cached_property
+    def places(self) -> dict[Place, tuple[str, str]]:
+        """Where each task's result is or will be, with its data set and method."""
+        places = {}
         try:
-            return {
-                self._path(dataset, method, fold): self.needs(dataset, method)
-                for method in chosen(self.config["methods"])
-                for dataset in self.config["datasets"]
-                for fold in self._folds()
-            }
+            for method in chosen(self.config["methods"]):
+                for dataset in self.config["datasets"]:
+                    path = f"{self.folder}/tasks/{dataset}/{method}"
+                    folder = TaskFolder(path, self.config["keep_results"], is_result)
+                    for fold in self._folds():
+                        places[folder.place(*self._names(dataset, method, fold))] = dataset, method
         except ValueError as error:
             raise ValueError(f"competitors: {error}") from None
+        return places
 
     def _folds(self) -> list[int]:
         existing = list(range(self.study.config["folds"]))
@@ -72,40 +79,25 @@ class CompetitorPlan:
             raise ValueError(f"there is no fold {max(folds)}, only 0 to {existing[-1]}")
         return folds
 
-    def _path(self, dataset: str, method: str, fold: int) -> str:
-        needs = [Path(need).name for need in self.needs(dataset, method)]
-        stem = f"fold{fold}.{digest([self.settings(dataset, method, fold), needs])}"
-        code = digest([_code(method), self.study.preparing_code(dataset)])
-        path = self.folder / "tasks" / dataset / method / f"{stem}-{code}.csv"
-        if self.config["keep_results"] and not is_result(path):
-            earlier = filter(is_result, path.parent.glob(f"{stem}-*.csv"))
-            path = max(earlier, key=lambda file: file.stat().st_mtime, default=path)
-        return str(path)
+    def _names(self, dataset: str, method: str, fold: int) -> tuple[Name, Name]:
+        """The task's name, and the one that release 0.1 gave it."""
+        settings, data = self.settings(dataset, method, fold), self.study.dataset(dataset)
+        records = [Path(need).name for need in self.needs(dataset, method)[1:]]
+
+        def name(data_key: str, code: str) -> Name:
+            return Name(f"fold{fold}", digest([settings, [f"{data_key}.parquet", *records]]), code)
+
+        revision = self.study.revisions.get(OURS.get(method, "peers"))
+        still_holds = revision == 1 and (data.origin != "file" or data.released_key)
+        former_code = released.competitor_code(package_of(method), data.origin)
+        return (
+            name(data.key, code_hash(revision, self.study.sources[method])),
+            name(data.released_key or data.source_key, former_code if still_holds else ""),
+        )
 
 
-def files_to_request(tasks: dict[str, list[str]]) -> list[str]:
-    """Remove what must be tried again, and list the tasks that Snakemake should know of.
-
-    It would repeat a finished task if a file that this needs were made again.
-    """
-    for record in {record for _, *records in tasks.values() for record in records}:
-        try:
-            installed_python(record)
-        except InstallError:
-            Path(record).unlink(missing_ok=True)
-    requested = []
-    for path, needs in tasks.items():
-        if not is_result(path):
-            Path(path).unlink(missing_ok=True)
-        if not Path(path).exists() or all(Path(need).exists() for need in needs):
-            requested.append(path)
-    return requested
-
-
-@cache
-def _code(method: str) -> str:
+def competitor_modules(method: str) -> tuple[str, str]:
+    """Where the code of a task starts."""
     if method in OURS:
-        module = get_method(OURS[method]).search.partition(":")[0]
-    else:
-        module = worker_of(package_of(method))
-    return fingerprint("csd.study.competitors.task", module, without=["csd.description.export"])
+        return "csd.study.competitors.task", get_method(OURS[method]).search.partition(":")[0]
+    return "csd.study.competitors.task", worker_of(package_of(method))

@@ -1,17 +1,16 @@
 """The study's files: one for each task, and one that says how a peer's installation went."""
 
-import csv
 import json
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from csd._utils.files import atomic_write
 from csd.search.peers.environments import InstallError, ensure_environment
 from csd.search.peers.running import PeerError, run_peer, worker_command
 from csd.study.competitors.methods import worker_of
-from csd.study.storage.formats import FORMAT_VERSION, Row, check_version, is_whole, write_rows
+from csd.study.storage.formats import FORMAT_VERSION, check_version, write_text
+from csd.study.storage.tasks import is_whole, read_task
 
 UNAVAILABLE = "unavailable"
 COLUMNS = (
@@ -31,19 +30,9 @@ COLUMNS = (
 )
 
 
-def write_result(path: Path, rows: list[Row]) -> None:
-    stamped = [{**row, "format_version": FORMAT_VERSION} for row in rows]
-    write_rows(path, (*COLUMNS, "mark"), [*stamped[:-1], {**stamped[-1], "mark": "end"}])
-
-
 def is_result(path: str | Path) -> bool:
     """Whether a task's file is whole, and holds more than the news that a peer was missing."""
-    if not is_whole(path):
-        return False
-    with Path(path).open(newline="", encoding="utf-8") as file:
-        first = next(csv.DictReader(file))
-    check_version(first["format_version"], path)
-    return first["status"] != UNAVAILABLE
+    return is_whole(path) and read_task(path, COLUMNS)[0]["status"] != UNAVAILABLE
 
 
 def install(requirements: Path, record: Path) -> None:
@@ -56,8 +45,7 @@ def install(requirements: Path, record: Path) -> None:
     except InstallError as error:
         outcome["error"] = str(error)
     print(outcome)
-    with atomic_write(record) as temporary:
-        temporary.write_text(json.dumps(outcome))
+    write_text(record, json.dumps(outcome))
 
 
 def _try_to_start(package: str, python: Path) -> None:

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from csd._utils.files import atomic_write
 from csd.study.competitors.methods import package_of
 from csd.study.competitors.records import COLUMNS, UNAVAILABLE
 from csd.study.evaluation.tabular import ResultTable, seconds, to_csv, to_text, write_table
+from csd.study.storage.formats import write_text
 from csd.study.storage.prepared import load
 
 _LIMITS = {"timeout": "time", "memory": "memory"}
@@ -26,13 +26,9 @@ def write_tables(
     finished = finished_table(results, timeout)
     for table in [_datasets_table(prepared), finished, *tables_by_k(results)]:
         write_table(table, folder / "tables")
-    texts = {
-        "results.csv": to_csv(ResultTable("results", "Results", results)),
-        "summary.txt": f"{to_text(finished)}\n\nRuntimes and qualities: {folder / 'tables'}\n",
-    }
-    for name, text in texts.items():
-        with atomic_write(folder / name) as temporary:
-            temporary.write_text(text, encoding="utf-8")
+    write_text(folder / "results.csv", to_csv(ResultTable("results", "Results", results)))
+    summary = f"{to_text(finished)}\n\nRuntimes and qualities: {folder / 'tables'}\n"
+    write_text(folder / "summary.txt", summary)
 
 
 def finished_table(results: pd.DataFrame, timeout: float) -> ResultTable:

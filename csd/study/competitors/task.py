@@ -13,10 +13,11 @@ from csd.search.peers.environments import InstallError
 from csd.search.peers.running import Fit, run_peer, worker_command
 from csd.search.registry import get_method
 from csd.study.competitors.methods import OURS, worker_of
-from csd.study.competitors.records import UNAVAILABLE, installed_python, write_result
+from csd.study.competitors.records import COLUMNS, UNAVAILABLE, installed_python, is_result
 from csd.study.running.scoring import scores
 from csd.study.storage.formats import Row
 from csd.study.storage.prepared import Prepared, load
+from csd.study.storage.tasks import remove_replaced, write_task
 
 # The paper bins only for the packages that need it, and leaves the others at their defaults.
 _BINNING = {"sd4py": {"bins": 50}, "subgroups": {"bins": 50}}
@@ -44,7 +45,8 @@ def run_task(data: Path, output: Path, settings: dict[str, Any], record: Path | 
     rows = [{**task, "k": k, **row} for k, row in zip(settings["k"], results, strict=True)]
     for row in rows:
         print(f"k={row['k']}: {row['status']}")
-    write_result(output, rows)
+    write_task(output, rows, COLUMNS)
+    remove_replaced(output, is_result)
 
 
 def _our_findings(train: Prepared, settings: dict[str, Any]) -> Iterator[Finding]:
@@ -69,7 +71,9 @@ def _peer_fits(
 ) -> tuple[tuple[Fit, ...], str]:
     for column in train.table.columns:
         if column.kind != "number" or column.missing().any():
-            raise ValueError(f"the competitors need numbers without gaps, unlike {column.name!r}")
+            raise ValueError(
+                f"the competitors need numbers without missing values, unlike {column.name!r}"
+            )
     package, method = settings["method"].split(".")
     run = run_peer(
         worker_command(worker_of(package), python),

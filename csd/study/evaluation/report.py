@@ -10,11 +10,11 @@ from typing import Any
 import jinja2
 import yaml
 
-from csd._utils.files import atomic_write
 from csd.study.evaluation.charts import Chart
 from csd.study.evaluation.comparison import counted
 from csd.study.evaluation.study import Study, k_label
 from csd.study.evaluation.tabular import ResultTable
+from csd.study.storage.formats import write_text
 
 # A figure or table belongs to the section whose key starts its name.
 _SECTIONS = {
@@ -93,8 +93,7 @@ def write_report(study: Study, charts: list[Chart], tables: list[ResultTable], p
         script=script,
         script_hash=_base64(hashlib.sha256(script.encode()).digest()),
     )
-    with atomic_write(path) as temporary:
-        temporary.write_text(html, encoding="utf-8")
+    write_text(path, html)
 
 
 def _by_dataset(rules: ResultTable) -> dict[str, ResultTable]:

@@ -10,7 +10,8 @@ from typing import Any
 
 import pandas as pd
 
-from csd._utils.files import atomic_write
+from csd._utils.text_table import text_table
+from csd.study.storage.formats import write_text
 
 PARTIAL = "Partial results"
 _ROWS_PER_PAGE = 40
@@ -81,8 +82,7 @@ def decimals(value: float) -> str:
 def write_table(table: ResultTable, folder: Path) -> None:
     """Write NAME.csv, NAME.md and NAME.tex into the folder."""
     for suffix, render in (("csv", to_csv), ("md", to_markdown), ("tex", to_latex)):
-        with atomic_write(folder / f"{table.name}.{suffix}") as path:
-            path.write_text(render(table), encoding="utf-8")
+        write_text(folder / f"{table.name}.{suffix}", render(table))
 
 
 def to_csv(table: ResultTable) -> str:
@@ -99,18 +99,14 @@ def to_csv(table: ResultTable) -> str:
 def to_markdown(table: ResultTable) -> str:
     blocks = [f"**{_markdown(table.heading)}**"]
     if not table.frame.empty:
-        header, *rows = _padded(table, _markdown)
-        rule = [
-            "-" * (len(cell) - 1) + (":" if right else "-")
-            for cell, right in zip(header, table.right_aligned, strict=True)
-        ]
-        blocks.append("\n".join(f"| {' | '.join(row)} |" for row in [header, rule, *rows]))
+        header, *rows = ([*map(_markdown, row)] for row in [table.header, *table.cells()])
+        blocks.append(text_table(header, rows, table.right_aligned, markdown=True))
     return "\n\n".join(filter(None, [*blocks, _markdown(table.note)])) + "\n"
 
 
 def to_text(table: ResultTable) -> str:
-    rows = [] if table.frame.empty else _padded(table, str)
-    lines = ["  ".join(row).rstrip() for row in rows]
+    is_empty = table.frame.empty
+    lines = [] if is_empty else [text_table(table.header, table.cells(), table.right_aligned)]
     return "\n".join([table.heading, *lines, *textwrap.wrap(table.note, 80)])
 
 
@@ -140,16 +136,6 @@ def to_latex(table: ResultTable) -> str:
             lines = [r"\resizebox{\linewidth}{!}{%", *lines, "}"]
         lines = [r"\begin{table}", r"\centering", caption, *lines, r"\end{table}"]
     return "\n".join([r"% Needs \usepackage{array,booktabs,graphicx,longtable,lscape}", *lines, ""])
-
-
-def _padded(table: ResultTable, escape: Callable[[str], str]) -> list[list[str]]:
-    rows = [[escape(cell) for cell in row] for row in [table.header, *table.cells()]]
-    widths = [max(3, *map(len, column)) for column in zip(*rows, strict=True)]
-    pads = [str.rjust if right else str.ljust for right in table.right_aligned]
-    return [
-        [pad(cell, width) for pad, cell, width in zip(pads, row, widths, strict=True)]
-        for row in rows
-    ]
 
 
 def _default(value: Any) -> str:

@@ -8,8 +8,9 @@ from csd._utils.parameters import suggestion
 from csd.study.planning.catalogue import look_up, selected
 from csd.study.planning.config import Config
 from csd.study.planning.fingerprint import digest, file_sha256
+from csd.study.planning.revisions import REVISIONS
 
-NAME_PATTERN = r"[A-Za-z0-9][A-Za-z0-9_.-]{0,99}"
+NAME_PATTERN = r"[A-Za-z0-9][A-Za-z0-9_.+-]{0,99}"
 
 # Rows, features and the positive class of the tables that come with scikit-learn.
 _BUNDLED = {
@@ -18,6 +19,7 @@ _BUNDLED = {
     "iris": (150, 4, "0"),
     "wine": (178, 13, "1"),
 }
+_RELEASED_FIELDS = 10
 _PACKED_SUFFIXES = (".gz", ".parquet", ".xlsx")
 
 
@@ -32,11 +34,29 @@ class Dataset(NamedTuple):
     positive: Any = None
     target: str = "target"
     ignore: tuple[str, ...] = ()
+    # For a user's file: a hash of the prepared table, and the key under which release 0.1
+    # prepared the very same table. `Plan` fills in both.
+    table: str = ""
+    released_key: str = ""
 
     @property
     def key(self) -> str:
-        """Stands for all that shapes the prepared data, which the file's place does not."""
-        return digest(self._replace(path=None, cells=0))
+        """Stands for the prepared table in the names of files."""
+        return self.table or self.source_key
+
+    @property
+    def source_key(self) -> str:
+        """A hash of the source and of how to read it. The file's place does not count."""
+        fields = self._replace(path=None, cells=0, table="", released_key="")
+        # Later fields count only where they are set, so that adding one renames nothing.
+        changes = [
+            [name, value]
+            for name, value in list(fields._asdict().items())[_RELEASED_FIELDS:]
+            if digest(value) != digest(self._field_defaults[name])
+        ]
+        if REVISIONS["prepare"] > 1:
+            changes.append(["revision", REVISIONS["prepare"]])
+        return digest([*fields[:_RELEASED_FIELDS], *changes])
 
 
 def listed_datasets(config: Config) -> dict[str, Dataset]:
@@ -101,7 +121,7 @@ def _file(entry: dict[str, Any], config: Config) -> Dataset:
     name = entry.get("name", re.sub(r"[^A-Za-z0-9_.-]+", "_", stem).strip("_.-"))
     if not re.fullmatch(NAME_PATTERN, name):
         raise ValueError(
-            f"give {path} a `name` of at most 100 letters, digits and _.- that starts with a "
+            f"give {path} a `name` of at most 100 letters, digits and _.+- that starts with a "
             f"letter or digit, not {name!r}"
         )
     size = path.stat().st_size

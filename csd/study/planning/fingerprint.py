@@ -1,7 +1,7 @@
 """Short hashes of settings and of code, which decide whether a result still holds.
 
-Code is followed through its imports without running it. Comments, docstrings and layout of
-Python files do not count.
+Code is followed through its imports without running it. Comments, layout, docstrings, type
+annotations and the wording of messages do not count.
 """
 
 import ast
@@ -24,6 +24,12 @@ _MODULE_IN_TEXT = re.compile(r"(csd(?:\.\w+)+)(?::\w+)?")
 _CYTHON_IMPORT = re.compile(
     r"^\s*(?:from\s+([\w.]+)\s+c?import\s+(\w*)|c?import\s+([\w.]+))", re.MULTILINE
 )
+
+
+# Whole lines and ends of lines, but no compiler directive.
+_CYTHON_COMMENT = re.compile(r"(?:^\s*|  )#(?!\s*(?:cython|distutils):).*$", re.MULTILINE)
+# The text that these functions or keywords are given is only for people to read.
+_MESSAGE_TAKERS = ("print", "warn", "give_up", "add_note", "require", "Failure", "message")
 
 
 def digest(value: Any) -> str:
@@ -116,7 +122,8 @@ def _read_cython(path: Path, package: str) -> tuple[str, tuple[str, ...]]:
     for source, member, plain in _CYTHON_IMPORT.findall(text):
         module = _absolute(source or plain, package)
         names += [module, f"{module}.{member}"] if member else [module]
-    return digest(text), tuple(names)
+    lines = _CYTHON_COMMENT.sub("", text).splitlines()
+    return digest([line for line in lines if line.strip()]), tuple(names)
 
 
 def _imported(node: ast.AST, package: str) -> Iterator[str]:
@@ -143,7 +150,7 @@ def _absolute(name: str, package: str) -> str:
 
 
 class _Behaviour(ast.NodeTransformer):
-    """Drops the statements that cannot change a search's result."""
+    """Drops what cannot change a search's result."""
 
     def __init__(self, module: str) -> None:
         self.module = module
@@ -158,4 +165,34 @@ class _Behaviour(ast.NodeTransformer):
 
     def visit_Assign(self, node: ast.Assign) -> ast.AST | None:
         # The registry's tables: a task's name covers its own method's entry, and no other.
-        return None if self.module == "csd.search.registry" else node
+        return None if self.module == "csd.search.registry" else self.generic_visit(node)
+
+    def visit_Raise(self, node: ast.Raise) -> ast.AST:
+        return _Wordless().visit(node)
+
+    def visit_Call(self, node: ast.Call) -> ast.AST:
+        name = getattr(node.func, "id", None) or getattr(node.func, "attr", None)
+        return _Wordless().visit(node) if name in _MESSAGE_TAKERS else self.generic_visit(node)
+
+    def visit_keyword(self, node: ast.keyword) -> ast.AST:
+        return _Wordless().visit(node) if node.arg in _MESSAGE_TAKERS else self.generic_visit(node)
+
+    def visit_arg(self, node: ast.arg) -> ast.AST:
+        return ast.arg(node.arg)
+
+    def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
+        node.returns = None
+        return self.generic_visit(node)
+
+    def visit_Constant(self, node: ast.Constant) -> ast.AST:
+        return node  # The inherited method is slow.
+
+
+class _Wordless(ast.NodeTransformer):
+    """Empties the text in a message."""
+
+    def visit_Constant(self, node: ast.Constant) -> ast.AST:
+        return ast.Constant("") if isinstance(node.value, str) else node
+
+    def visit_JoinedStr(self, node: ast.JoinedStr) -> ast.AST:
+        return ast.Constant("")

@@ -1,26 +1,22 @@
-"""From a config to its tasks.
-
-A task's file is named after everything that shapes its result, so a result is current exactly if
-its file is there, and a change of settings or code never overwrites an earlier one.
-"""
+"""From a config to its tasks, and to the file of each."""
 
 import json
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
 from csd._utils.extras import require
-from csd._utils.files import atomic_write
 from csd._utils.parameters import suggestion
 from csd.search.registry import get_method
+from csd.study.planning import released
 from csd.study.planning.config import Config, options_of
 from csd.study.planning.datasets import Dataset, described, listed_datasets
-from csd.study.planning.fingerprint import defined_names, digest, fingerprint, module_files
-from csd.study.storage.formats import FORMAT_VERSION, check_version, is_whole
-
-# Reached by imports, but without a say in any result.
-_BYSTANDERS = ("csd.description.export", "csd.study.planning.catalogue")
+from csd.study.planning.fingerprint import defined_names, digest, module_files
+from csd.study.planning.revisions import REVISIONS, code_hash, modules_of, source
+from csd.study.storage.formats import FORMAT_VERSION, check_version, write_text
+from csd.study.storage.tasks import Name, Place, TaskFolder
 
 
 class Task(NamedTuple):
@@ -37,55 +33,71 @@ class Task(NamedTuple):
         k = "unconstrained" if self.k is None else f"k{self.k}"
         return f"fold{self.fold}_{k}" + (f"_tau{self.tau}" if self.tau else "")
 
+    @property
+    def source_key(self) -> str:
+        """Its entry in a plan's `sources`."""
+        return f"{self.method} alternatives" if self.tau else self.method
+
 
 @dataclass
 class Plan:
     folder: Path
     config: Config
     datasets: dict[str, Dataset]
-    code: dict[str, str]  # Fingerprints: of each method, and of the steps around them.
-    _tasks: dict[str, dict[str, Task]] = field(default_factory=dict, repr=False)
+    sources: dict[str, str]  # Fingerprints of the code. A plan of release 0.1 has none.
+    revisions: dict[str, int]
+    released_code: dict[str, str]
+    _named: dict[str, dict[tuple[str, Name], Task]] = field(default_factory=dict, repr=False)
+    _places: dict[str, dict[Place, Task]] = field(default_factory=dict, repr=False)
 
     @classmethod
     def make(cls, config: Config) -> Self:
-        datasets = listed_datasets(config)
-        optional = {"alternatives": "csd.discovery.alternatives", "reading": "csd.reading"}
-        without = (*_BYSTANDERS, *optional.values())
-        code = {"prepare": fingerprint("csd.study.running.prepare", without=without)}
-        for step, module in optional.items():
-            code[step] = fingerprint(module, without=_BYSTANDERS)
+        sources = {"prepare": source("csd.study.planning.prepare")}
         for name in config["methods"]:
-            module, function = _located(name)
-            own = fingerprint("csd.study.running.task", module, without=without)
-            code[name] = digest([own, function])
-        plan = cls(Path("results", config["study"]), config, datasets, code)
-        if not plan.tasks(next(iter(datasets))):
+            _check_loadable(name)
+            sources[name] = source(*modules_of(name, False))
+            if name in config["alternatives"]["methods"]:
+                sources[f"{name} alternatives"] = source(*modules_of(name, True))
+        folder, datasets = Path("results", config["study"]), listed_datasets(config)
+        plan = cls(folder, config, datasets, sources, REVISIONS, released.fingerprints(REVISIONS))
+        plan._identify_tables()
+        if not plan.named_tasks(next(iter(datasets))):
             raise ValueError("the study has no task: check k, alternatives and scope")
         return plan
 
     @classmethod
-    def load(cls, folder: str | Path) -> Self:
-        """The plan of the run that was started last in a study's folder."""
-        path = Path(folder, "plan.json")
+    def load(cls, folder: str | Path, file: str = "plan.json") -> Self:
+        """By default, the plan of the run that was started last in a study's folder."""
+        path = Path(folder, file)
         if not path.is_file():
-            raise ValueError(f"no study has been started in {folder}: it has no plan.json")
+            raise ValueError(f"no study has been started in {folder}: it has no {file}")
         try:
             stored = json.loads(path.read_bytes())
             check_version(stored["format_version"], path)
             datasets = {entry["name"]: Dataset(**entry) for entry in stored["datasets"]}
-            return cls(Path(folder), stored["config"], datasets, stored["code"])
+            code = (stored.get("sources", {}), stored.get("revisions", {}), stored["code"])
+            return cls(Path(folder), stored["config"], datasets, *code)
         except (json.JSONDecodeError, UnicodeDecodeError, KeyError, TypeError):
             raise ValueError(f"{path} is damaged; run the study again") from None
 
-    def save(self) -> None:
+    def text(self) -> str:
         stored = {
             "format_version": FORMAT_VERSION,
             "config": self.config,
             "datasets": [dataset._asdict() for dataset in self.datasets.values()],
-            "code": self.code,
+            "sources": self.sources,
+            "revisions": self.revisions,
+            "code": self.released_code,
         }
-        with atomic_write(self.folder / "plan.json") as temporary:
-            temporary.write_text(json.dumps(stored, indent=1))
+        return json.dumps(stored)
+
+    def save(self, file: str = "plan.json") -> None:
+        write_text(self.folder / file, self.text())
+
+    def previous(self) -> "Plan | None":
+        with suppress(ValueError, OSError):
+            return Plan.load(self.folder)
+        return None
 
     def dataset(self, name: str) -> Dataset:
         """One of the study's data sets, or any other of PMLB."""
@@ -94,20 +106,34 @@ class Plan:
     def prepared(self, name: str) -> str:
         return f"{self.folder}/data/{name}/{self.dataset(name).key}.parquet"
 
-    def preparing_code(self, name: str) -> str:
-        is_read = self.dataset(name).origin == "file"
-        return self.code["prepare"] + (self.code["reading"] if is_read else "")
-
-    def tasks(self, dataset: str) -> dict[str, Task]:
-        """A data set's tasks, by the path of their files."""
-        if dataset not in self._tasks:
-            data_key = self.datasets[dataset].key
-            self._tasks[dataset] = {
-                self._path(task, data_key): task
+    def named_tasks(self, dataset: str) -> dict[tuple[str, Name], Task]:
+        """A data set's tasks, by their method's folder and their name. This reads no file."""
+        if dataset not in self._named:
+            key = self.datasets[dataset].key
+            self._named[dataset] = {
+                (method.replace(":", "-"), self._name(task, key)): task
                 for method in self.config["methods"]
                 for task in self._tasks_of(dataset, method)
             }
-        return self._tasks[dataset]
+        return self._named[dataset]
+
+    def places(self, dataset: str) -> dict[Place, Task]:
+        """Where each of a data set's results is or will be, as of the first call."""
+        if dataset not in self._places:
+            folders: dict[str, TaskFolder] = {}
+            places = {}
+            for (folder, name), task in self.named_tasks(dataset).items():
+                if folder not in folders:
+                    is_kept = task.method in self.config["keep_results"]
+                    folders[folder] = TaskFolder(f"{self.folder}/tasks/{dataset}/{folder}", is_kept)
+                former = self._released_name(task)
+                places[folders[folder].place(name, former, released.holds)] = task
+            self._places[dataset] = places
+        return self._places[dataset]
+
+    def tasks(self, dataset: str) -> dict[str, Task]:
+        """A data set's tasks, by the path of their files."""
+        return {place.path: task for place, task in self.places(dataset).items()}
 
     def log(self, task_file: str) -> Path:
         within = Path(task_file).relative_to(self.folder / "tasks")
@@ -122,10 +148,12 @@ class Plan:
 
     def _tasks_of(self, dataset: str, method: str) -> Iterator[Task]:
         config, alternatives = self.config, self.config["alternatives"]
-        scope, options = config["scope"].get(method, {}), options_of(config, method)
+        scope, options = config["scope"].get(method, {}), _canonical(options_of(config, method))
         variants = [options]
         if config["timeouts"]["separate_jobs"]:
-            variants += [{**options, "timeout": t} for t in self.shorter_timeouts(method)]
+            variants += [
+                _canonical(options | {"timeout": t}) for t in self.shorter_timeouts(method)
+            ]
         for fold in scope.get("folds", range(config["folds"])):
             for listed in scope.get("k", config["k"]):
                 k = None if listed == "unconstrained" else listed
@@ -135,36 +163,44 @@ class Plan:
                 for tau in alternatives["tau"]:
                     yield Task(dataset, fold, method, k, tau, n, options)
 
-    def _path(self, task: Task, data_key: str) -> str:
-        folder = f"{self.folder}/tasks/{task.dataset}/{folder_name(task.method)}"
-        stem = f"{task.setting}.{digest([data_key, _canonical(task)])}"
-        code = [self.code[task.method], self.preparing_code(task.dataset)]
-        code += [self.code["alternatives"]] if task.tau else []
-        path = f"{folder}/{stem}-{digest(code)}.csv"
-        if task.method in self.config["keep_results"] and not is_whole(path):
-            earlier = filter(is_whole, Path(folder).glob(f"{stem}-*.csv"))
-            return str(max(earlier, key=lambda file: file.stat().st_mtime, default=path))
-        return path
+    def _name(self, task: Task, data_key: str) -> Name:
+        if not self.sources:
+            return self._released_name(task)
+        code = code_hash(self.revisions.get(task.method), self.sources[task.source_key])
+        return Name(task.setting, digest([data_key, task]), code)
+
+    def _released_name(self, task: Task) -> Name:
+        dataset = self.datasets[task.dataset]
+        code = released.task_code(self.released_code, task.method, dataset.origin, task.tau)
+        inputs = digest([dataset.released_key or dataset.source_key, task])
+        return Name(task.setting, inputs, code if dataset.released_key or not self.sources else "")
+
+    def _identify_tables(self) -> None:
+        """Read the user's files, unless the last run read the same ones with the same code."""
+        previous = self.previous()
+        for name, dataset in self.datasets.items():
+            if dataset.origin != "file":
+                self.datasets[name] = dataset._replace(released_key=dataset.key)
+                continue
+            before = previous.datasets.get(name, dataset) if previous else dataset
+            known = dataset._replace(table=before.table, released_key=before.released_key)
+            is_same_code = previous and previous.sources.get("prepare") == self.sources["prepare"]
+            if not (before.table and is_same_code and digest(known) == digest(before)):
+                from csd.study.planning.prepare import identified
+
+                known = identified(known, self.folder / "data" / name)
+            self.datasets[name] = known
 
 
-def folder_name(method: str) -> str:
-    return method.replace(":", "-")
-
-
-def settings_text(task: Task) -> str:
-    return json.dumps(_canonical(task)._asdict(), sort_keys=True)
-
-
-def _canonical(task: Task) -> Task:
+def _canonical(options: dict[str, Any]) -> dict[str, Any]:
     """A timeout of 60.0 is the same as one of 60."""
-    timeout = task.options.get("timeout")
-    if isinstance(timeout, float) and timeout.is_integer():
-        return task._replace(options={**task.options, "timeout": int(timeout)})
-    return task
+    timeout = options.get("timeout")
+    is_whole_number = isinstance(timeout, float) and timeout.is_integer()
+    return options | {"timeout": int(options["timeout"])} if is_whole_number else options
 
 
-def _located(name: str) -> tuple[str, str]:
-    """The module and function of a method, once it is clear that it can be loaded."""
+def _check_loadable(name: str) -> None:
+    """Find a method's function without importing it."""
     method = get_method(name)
     for needed in method.needs:
         require(needed, str(method.extra), method.label)
@@ -177,4 +213,3 @@ def _located(name: str) -> tuple[str, str]:
         )
     if not method.is_builtin and (names := defined_names(files[0])) and function not in names:
         raise ValueError(f"methods: {module} has no {function!r}{suggestion(function, names)}")
-    return module, function

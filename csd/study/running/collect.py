@@ -14,7 +14,7 @@ from csd import __version__
 from csd._utils.files import atomic_write
 from csd.study.planning.plan import Plan
 from csd.study.running.merge import merged_dataset
-from csd.study.storage.formats import FORMAT_VERSION, RESULT_COLUMNS, Row, write_rows
+from csd.study.storage.formats import FORMAT_VERSION, RESULT_COLUMNS, Row, write_rows, write_text
 
 _PACKAGES = (
     "snakemake",
@@ -70,14 +70,13 @@ def _save(plan: Plan, parts: list[Row], folder: Path) -> None:
         "format_version": FORMAT_VERSION,
         "config": plan.config,
         "versions": _versions(),
-        "machine": _machine(),
+        "machine": machine(),
         "tasks": {
             "planned": sum(len(plan.tasks(name)) for name in plan.datasets),
             "finished": sum(part["tasks"] for part in parts),
         },
     }
-    with atomic_write(folder / "provenance.json") as temporary:
-        temporary.write_text(json.dumps(provenance, indent=1) + "\n")
+    write_text(folder / "provenance.json", json.dumps(provenance, indent=1) + "\n")
 
 
 def _typed(rows: list[list[object]]) -> pd.DataFrame:
@@ -97,7 +96,7 @@ def _versions() -> dict[str, str]:
     return versions
 
 
-def _machine() -> dict[str, object]:
+def machine() -> dict[str, object]:
     """Where the workflow ran. On a cluster, each task's log names its node."""
     processor = platform.machine()
     with suppress(OSError, IndexError):

@@ -6,20 +6,18 @@ from pathlib import Path
 
 import numpy as np
 
-from csd._utils.files import atomic_write
 from csd.description.rounding import with_short_bounds
 from csd.description.subgroup import Subgroup
 from csd.study.planning.plan import Plan
 from csd.study.running.scoring import scores
-from csd.study.storage.formats import RESULT_COLUMNS, Row, is_whole, read_task
+from csd.study.storage.formats import RESULT_COLUMNS, Row, write_text
 from csd.study.storage.prepared import Prepared, load
+from csd.study.storage.tasks import is_whole, read_task
 
 
 def merge(plan: Plan, dataset: str, output: Path) -> None:
-    merged = merged_dataset(plan, dataset)
-    with atomic_write(output) as temporary:
-        temporary.write_text(json.dumps(merged))
-    # What killed tasks were writing; every task of this data set has ended by now.
+    write_text(output, json.dumps(merged_dataset(plan, dataset)))
+    # Killed tasks leave temporary files. Every task of this data set has ended by now.
     for leftover in (plan.folder / "tasks" / dataset).glob("*/.partial-*"):
         leftover.unlink(missing_ok=True)
 

@@ -6,46 +6,59 @@ import time
 from collections import Counter, defaultdict
 from pathlib import Path
 
+from csd._utils.text_table import text_table
 from csd.study.planning.plan import Plan, Task
 from csd.study.planning.resources import is_quick, runtime_minutes, subgroup_seconds
 from csd.study.running import logs
-from csd.study.storage.formats import is_whole, progress_file, read_task
+from csd.study.storage.tasks import is_whole, progress_file, read_task
 
 _STATES = ("done", "timed out", "failed", "running", "pending")
-_STARTED = re.compile(logs.STARTED.format(pid=r"(\d+)", host=r"(\S*)"))
-_KILLED = "ended without a message: killed for time or memory, or the disk was full"
+_STARTED = re.compile(logs.STARTED.format(pid=r"(\d+)", host=r"(\S*)") + f"(?:{logs.IN_JOB}(.+))?")
 _PROCESS_SECONDS = 1
 _LAST_ATTEMPT = 3
 
 
 def report(folder: str | os.PathLike[str]) -> str:
     """Tasks by method and state, each failure, and the work that is left."""
-    plan = Plan.load(_study_folder(Path(folder)))
-    counts: dict[str, Counter[str]] = defaultdict(Counter)
-    failures = _failed_steps(plan)
-    seconds_left = 0.0
-    for name, dataset in plan.datasets.items():
-        for path, task in plan.tasks(name).items():
-            minutes = runtime_minutes(task, dataset.cells, _LAST_ATTEMPT)
-            state, error = _state(task, path, plan.log(path), minutes)
-            counts[task.method][state] += 1
-            if state == "failed":
-                what = f"{name} {task.method} {task.setting}"
-                failures.append(_failure(what, error, plan.log(path)))
-            if state not in ("done", "timed out"):
-                each = subgroup_seconds(task, dataset.cells)
-                seconds_left += _PROCESS_SECONDS + _subgroups_left(task, path) * each
-    total = sum(counts.values(), Counter())
-    finished = total["done"] + total["timed out"]
-    parts = [
-        f"{plan.folder}: {finished:,} of {total.total():,} tasks have a result",
-        _table({**counts, "all": total}),
-    ]
-    if failures:
-        parts.append("\n".join(["Failures:", *failures]))
-    if seconds_left:
-        parts.append(f"At most {max(seconds_left / 3600, 0.01):,.2f} core-hours are left.")
-    return "\n\n".join(parts)
+    status = Status(Plan.load(_study_folder(Path(folder))))
+    parts = [status.headline, _table({**status.counts, "all": status.total}), status.failure_list()]
+    if status.seconds_left:
+        parts.append(f"At most {max(status.seconds_left / 3600, 0.01):,.2f} core-hours are left.")
+    return "\n\n".join(filter(None, parts))
+
+
+class Status:
+    def __init__(self, plan: Plan) -> None:
+        self.counts: dict[str, Counter[str]] = defaultdict(Counter)
+        self.failures = _failed_steps(plan)
+        self.seconds_left = 0.0
+        can_go_on = False
+        for name, dataset in plan.datasets.items():
+            is_prepared = Path(plan.prepared(name)).exists()
+            for path, task in plan.tasks(name).items():
+                minutes = runtime_minutes(task, dataset.cells, _LAST_ATTEMPT)
+                state, error = _state(task, path, plan.log(path), minutes)
+                self.counts[task.method][state] += 1
+                can_go_on |= is_prepared and state in ("running", "pending")
+                if state == "failed":
+                    what = f"{name} {task.method} {task.setting}"
+                    self.failures.append(_failure(what, error, plan.log(path)))
+                if state not in ("done", "timed out"):
+                    each = subgroup_seconds(task, dataset.cells)
+                    self.seconds_left += _PROCESS_SECONDS + _subgroups_left(task, path) * each
+        self.total = sum(self.counts.values(), Counter())
+        self.finished = self.total["done"] + self.total["timed out"]
+        self.headline = (
+            f"{plan.folder}: {self.finished:,} of {self.total.total():,} tasks have a result"
+        )
+        # Only failures keep tasks from their results.
+        self.is_stuck = bool(self.failures) and not can_go_on and self.finished < self.total.total()
+
+    def failure_list(self, most: int | None = None) -> str:
+        shown = self.failures[:most]
+        if more := len(self.failures) - len(shown):
+            shown.append(f"  and {more:,} more")
+        return "\n".join(["Failures:", *shown]) if shown else ""
 
 
 def _study_folder(folder: Path) -> Path:
@@ -77,18 +90,22 @@ def _state_by_log(log: Path, minutes: int) -> tuple[str, str]:
         age = time.time() - log.stat().st_mtime
     except FileNotFoundError:
         return "pending", ""
-    # A child process may have had the last word.
+    started = _STARTED.fullmatch(lines[0])
+    # From the end, since a child process may have had the last word.
     for line in reversed(lines):
         if line in (logs.FINISHED, logs.INTERRUPTED):
             return "pending", ""
         if line.startswith(logs.FAILED):
             return "failed", line.removeprefix(logs.FAILED)
-    started = _STARTED.fullmatch(lines[0])
-    if started and started[2] == os.uname().nodename:
-        is_running = _is_alive(int(started[1]))
-    else:
-        is_running = bool(started) and age < 60 * minutes
-    return ("running", "") if is_running else ("failed", _KILLED)
+    if not started:
+        return "failed", "its log is empty, as on a full disk"
+    is_here = started[2] == os.uname().nodename
+    if _is_alive(int(started[1])) if is_here else age < 60 * minutes:
+        return "running", ""
+    if started[3]:
+        return "failed", f"SLURM job {started[3]} left no message; see `sacct -j {started[3]}`"
+    # Only the death of Snakemake, or of the machine, also ends the process that watches a job.
+    return ("pending", "") if is_here else ("failed", f"it left no message on {started[2]}")
 
 
 def _is_alive(pid: int) -> bool:
@@ -130,10 +147,5 @@ def _subgroups_left(task: Task, path: str) -> int:
 
 
 def _table(counts: dict[str, Counter[str]]) -> str:
-    width = max(map(len, ["method", *counts]))
-    rows = {"method": list(_STATES)}
-    rows |= {name: [f"{c[state]:,}" for state in _STATES] for name, c in counts.items()}
-    return "\n".join(
-        name.ljust(width) + "".join(cell.rjust(11) for cell in cells)
-        for name, cells in rows.items()
-    )
+    rows = [[name, *(f"{c[state]:,}" for state in _STATES)] for name, c in counts.items()]
+    return text_table(["method", *_STATES], rows, [False, *[True] * len(_STATES)])

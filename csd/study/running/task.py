@@ -11,15 +11,9 @@ from csd.description.subgroup import Subgroup
 from csd.discovery.pipeline import Answer, Request, discover
 from csd.discovery.search import Finding, Search
 from csd.study.running.scoring import scores
-from csd.study.storage.formats import (
-    FORMAT_VERSION,
-    Row,
-    is_whole,
-    progress_file,
-    read_task,
-    write_task,
-)
+from csd.study.storage.formats import Row
 from csd.study.storage.prepared import load
+from csd.study.storage.tasks import is_whole, progress_file, read_task, remove_replaced, write_task
 
 # A solver that gives up has a result, but a dead one may do better with more memory.
 _SOLVER_FAILURES = ("the solver died", "the solver ran out of memory", "the solver's proof")
@@ -55,6 +49,7 @@ def run_task(data: Path, output: Path, settings: dict[str, Any]) -> None:
     if discover(train.table, train.target, request, known, record).interrupted:
         raise KeyboardInterrupt  # The search's status says timeout, but it is not a result.
     write_task(output, rows)
+    remove_replaced(output)
     progress.unlink(missing_ok=True)
 
 
@@ -74,7 +69,6 @@ def _row(finding: Finding, settings: dict[str, Any], alternative: int | None) ->
         "wall_time": round(finding.wall_time, 6),
         "search_time": round(finding.search_time, 6),
         "peak_memory_mb": round(_peak_bytes() / 1e6, 1),
-        "format_version": FORMAT_VERSION,
     }
 
 

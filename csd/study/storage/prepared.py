@@ -4,6 +4,7 @@ The features come first, as `Column` holds them (categories as codes, dates as i
 the target and each row's test fold. The metadata says how to read them.
 """
 
+import hashlib
 import json
 from pathlib import Path
 from typing import NamedTuple
@@ -30,6 +31,19 @@ class Prepared(NamedTuple):
 
     def _take(self, rows: np.ndarray) -> "Prepared":
         return Prepared(self.table.take(rows), self.target.take(rows), self.folds[rows])
+
+
+def content_hash(prepared: Prepared) -> str:
+    """A hash of all that a task sees: the columns, the target and the folds."""
+    content = hashlib.sha256(prepared.target.values.astype("i1").tobytes())
+    content.update(prepared.folds.astype("<i2").tobytes())
+    for column in prepared.table.columns:
+        values = column.values
+        layout = (column.name, column.kind, values.dtype.str, column.categories, column.utc)
+        content.update(json.dumps(layout).encode())
+        # NaN has many bit patterns.
+        content.update(column.missing().tobytes() + values[~column.missing()].tobytes())
+    return content.hexdigest()[:10]
 
 
 def save(prepared: Prepared, path: Path) -> None:

@@ -10,15 +10,15 @@ import pandas as pd
 import pytest
 import yaml
 from sklearn.datasets import load_iris
+from studies import ROOT, snakemake
 
 from csd.study.competitors import task
 from csd.study.competitors.methods import COMPETITORS, chosen
-from csd.study.competitors.plan import CompetitorPlan, files_to_request
+from csd.study.competitors.plan import CompetitorPlan
 from csd.study.competitors.records import is_result
 from csd.study.competitors.tables import finished_table, tables_by_k
-from csd.study.planning.config import checked
-from csd.study.planning.plan import Plan
 from csd.study.scaffold import write_workflow
+from csd.study.workflow.run import make_plan
 
 SETTINGS = {"datasets": ["iris"], "methods": ["csd", "subgroups.BSD"], "folds": [0], "k": [1, 2]}
 OVERLAY = {"study": "small", "pmlb_dir": "pmlb", "datasets": ["iris"], "methods": ["beam"]}
@@ -51,8 +51,8 @@ def planned(folder, monkeypatch):
     def plan(**changes):
         config = yaml.safe_load(Path("config.yaml").read_text()) | OVERLAY
         config["competitors"] |= SETTINGS | changes
-        study = Plan.make(checked(config, Path("rules/config.schema.yaml")))
-        return CompetitorPlan(study, Path("envs/peers")).tasks()
+        places = CompetitorPlan(make_plan(config, ROOT), Path("envs/peers")).places
+        return [place.path for place in places]
 
     return plan
 
@@ -72,13 +72,14 @@ def test_a_peer_that_cannot_be_installed_is_reported_and_the_rest_run(folder):
     assert not [path for path in (folder / ".peers").iterdir() if path.is_dir()]
 
 
-def test_the_next_run_tries_only_the_missing_peer_again(planned):
-    tasks = planned()
-    files_to_request(tasks)
-    assert [Path(path).parent.name for path in tasks if not Path(path).exists()] == [
-        "subgroups.BSD"
-    ]
-    assert not list(Path("results/small/competitors/environments").iterdir())
+def test_the_next_run_tries_only_the_missing_peer_again(folder):
+    done = snakemake(folder, "competitors", files=["small.yaml"])
+    assert done.jobs - {"plan"} == {
+        "competitors/environments/subgroups",
+        "competitors/iris/subgroups",
+        "competitors/tables",
+    }
+    assert len(list(folder.glob("results/small/competitors/tasks/iris/subgroups.BSD/*"))) == 1
 
 
 def test_a_task_is_redone_only_if_its_settings_change(planned):

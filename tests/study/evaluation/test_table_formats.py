@@ -34,7 +34,7 @@ def test_csv_keeps_numbers_exact_and_formulas_inert():
 
 def test_markdown_keeps_text_in_its_cell():
     line = to_markdown(table_of("a|b\n<i>*c*</i> _d_ e_f <= 1")).splitlines()[4]
-    assert line == r"| a\|b \<i>\*c\*\</i> \_d\_ e_f <= 1 | 0.000 |"
+    assert line == r"| a\|b \<i>\*c\*\</i> \_d\_ e_f <= 1 |   0.000 |"
 
 
 def test_latex_escapes_every_special_character():

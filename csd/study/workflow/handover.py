@@ -25,9 +25,9 @@ def _run_preloaded(arguments: list[str]) -> bytes:
         return bytes([130])
 
 
-def main(rule: str, *task: str) -> int:
+def main(speed: str, *task: str) -> int:
     snakemake, arguments = os.getppid(), ["search", *task]
-    if rule == "quick_search" and (code := _run_preloaded(arguments)):
+    if speed == "quick" and (code := _run_preloaded(arguments)):
         return code[0]
     if os.getppid() == snakemake:  # Otherwise it has been killed, and so has the preloader.
         os.execv(sys.executable, [sys.executable, "-m", "csd.study", *arguments])

@@ -2,6 +2,7 @@
 
 import re
 import zlib
+from contextlib import redirect_stdout, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -14,23 +15,54 @@ from csd.reading.dataset import Labelled, labelled_file, labelled_frame
 from csd.reading.labels import Aim
 from csd.reading.tables import read_raw
 from csd.study.planning.catalogue import look_up
-from csd.study.storage.prepared import Prepared, save
+from csd.study.storage.formats import write_text
+from csd.study.storage.prepared import Prepared, content_hash, load, save
 
 if TYPE_CHECKING:
     from csd.study.planning.datasets import Dataset
 
 
-def prepare(dataset: "Dataset", output: Path) -> None:
-    try:
-        data = _labelled(dataset)
-        prepared = Prepared(data.table, data.target, _folds(data.target, dataset))
-    except ValueError as error:
-        raise ValueError(f"{dataset.path or dataset.name}: {_with_keys(error, dataset)}") from None
+def prepare(dataset: "Dataset", output: Path, record: Path | None = None) -> None:
+    """Write the prepared table, but only if it is the one that its tasks are named after.
+
+    A user's table was hashed while planning. For any other, `record` keeps the first hash.
+    """
+    prepared = _prepared(dataset)
+    table = content_hash(prepared)
+    if dataset.table not in ("", table):
+        raise ValueError(f"{dataset.path} has changed since the run was planned; start it again")
+    if record and not dataset.table:
+        if record.exists() and record.read_text() != table:
+            raise ValueError(
+                f"{dataset.name} no longer gives the table that its stored results were made "
+                f"from; undo the change, or delete {record.parent} to repeat them"
+            )
+        write_text(record, table)
     save(prepared, output)
     print(
         f"{prepared.table.n_rows} rows, {len(prepared.table.columns)} features, "
         f"{prepared.target.values.sum()} of the positive class {prepared.target.positive!r}"
     )
+
+
+def identified(dataset: "Dataset", folder: Path) -> "Dataset":
+    """With the hash of its table. A file that cannot be read gets none: its own job says why."""
+    table = released_key = ""
+    with suppress(ValueError, OSError), redirect_stdout(None):
+        table = content_hash(_prepared(dataset))
+        if table == dataset.table:
+            return dataset
+        if content_hash(load(folder / f"{dataset.source_key}.parquet")) == table:
+            released_key = dataset.source_key
+    return dataset._replace(table=table, released_key=released_key)
+
+
+def _prepared(dataset: "Dataset") -> Prepared:
+    try:
+        data = _labelled(dataset)
+        return Prepared(data.table, data.target, _folds(data.target, dataset))
+    except ValueError as error:
+        raise ValueError(f"{dataset.path or dataset.name}: {_with_keys(error, dataset)}") from None
 
 
 def _labelled(dataset: "Dataset") -> Labelled:

@@ -1,0 +1,52 @@
+"""Which changes of code make a stored result out of date.
+
+Most results follow the source code: any edit that may matter repeats them. The methods below take
+hundreds of core-hours in the paper's study and are fixed by the paper, so their results follow a
+declared revision instead. Raise it with any change that can alter their results.
+tests/study/test_recorded_results.py fails if you forget, and a run tells of edited code.
+"""
+
+from functools import cache
+
+from csd.search.registry import get_method
+from csd.study.planning.fingerprint import digest, fingerprint
+
+REVISIONS = {
+    "smt": 1,
+    "bsd": 1,
+    "sdmap": 1,
+    "maxsat": 1,
+    "milp": 1,
+    "peers": 1,  # The other packages in the competitor study.
+    "prepare": 1,  # The tables and folds made of PMLB's and scikit-learn's data.
+}
+
+_ALTERNATIVES = "csd.discovery.alternatives"
+# A task imports these, but they have no say in its result.
+_BYSTANDERS = (
+    _ALTERNATIVES,  # Unless the task seeks alternatives.
+    "csd._aliases",
+    "csd.description.export",
+    "csd.discovery.covering",
+    "csd.discovery.significance",
+    "csd.discovery.warnings",
+    "csd.study.planning.catalogue",
+    "csd.study.scaffold",
+    "csd.study.storage.tasks",
+)
+
+
+def modules_of(method: str, seeks_alternatives: bool) -> tuple[str, ...]:
+    """Where the code of a task starts."""
+    modules = ("csd.study.running.task", get_method(method).search.partition(":")[0])
+    return (*modules, _ALTERNATIVES) if seeks_alternatives else modules
+
+
+@cache
+def source(*modules: str) -> str:
+    """The fingerprint of these modules, as it was when this process first asked."""
+    return fingerprint(*modules, without=[name for name in _BYSTANDERS if name not in modules])
+
+
+def code_hash(revision: int | None, fingerprint: str) -> str:
+    return fingerprint if revision is None else digest(["revision", revision])

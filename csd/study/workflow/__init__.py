@@ -1,0 +1,1 @@
+"""What the rules call while Snakemake plans and runs a study."""

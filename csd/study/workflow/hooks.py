@@ -1,0 +1,92 @@
+"""What happens before the first job and after the last. A run without hooks is still right."""
+
+import fcntl
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+from csd.study.planning.resources import is_quick
+from csd.study.running.status import Status
+from csd.study.workflow import internals, preloader
+from csd.study.workflow.notices import warn
+from csd.study.workflow.run import Run
+
+_FAILURES_SHOWN = 5
+
+
+class Hooks:
+    def __init__(self, run: Run, workflow: Any) -> None:
+        self._run, self._workflow, self._started = run, workflow, time.time()
+
+    def start(self) -> None:
+        run = self._run
+        if not run.is_main:
+            return
+        internals.suit_many_short_jobs(self._workflow)
+        if run.uses_plan:
+            self._claim_folder()
+        if self._runs_tasks() and internals.runs_locally(self._workflow):
+            methods = {
+                task.method
+                for name in run.plan.datasets
+                for place, task in run.plan.places(name).items()
+                if place.is_pending
+            }
+            if quick := sorted(filter(is_quick, methods)):
+                preloader.start(quick)
+
+    def succeed(self) -> None:
+        for folder in ("", "partial", "competitors") if self._run.is_main else ():
+            self._show_summary(Path(self._run.folder, folder))
+
+    def fail(self) -> None:
+        folder = self._run.folder
+        if not (self._run.is_main and self._runs_tasks()):
+            return
+        status = Status(self._run.plan.previous() or self._run.plan)
+        # After Ctrl-C, tasks are left, and nobody wants to wait for figures.
+        is_drawn = status.is_stuck and status.finished and self._draw_partial()
+        print(f"\n{status.headline}", status.failure_list(_FAILURES_SHOWN), sep="\n")
+        print(f"`csd status {folder}` has the details. Repeat the command to run what is missing.")
+        if is_drawn:
+            print(f"The partial results, figures and report are in {folder}/partial.")
+        elif status.finished:
+            print("The target `partial` draws what has finished, as in `snakemake partial -c1`.")
+        sys.stdout.flush()
+
+    def _runs_tasks(self) -> bool:
+        return "results" in vars(self._run)  # The targets have asked for it.
+
+    def _draw_partial(self) -> bool:
+        folder = self._run.folder
+        job = ["partial", f"{folder}/logs/partial.log", folder]
+        is_drawn = subprocess.run([sys.executable, "-m", "csd.study", *job]).returncode == 0
+        self._show_summary(Path(folder, "partial"))
+        return is_drawn
+
+    def _show_summary(self, folder: Path) -> None:
+        summary = folder / "summary.txt"
+        if summary.exists() and summary.stat().st_mtime > self._started:
+            print("\n" + summary.read_text("utf-8"), flush=True)
+
+    def _claim_folder(self) -> None:
+        """Keep other runs out, with a lock that ends with this process.
+
+        Snakemake's lock is not enough: any run that ends, such as `partial`, removes all locks.
+        """
+        plan = self._run.plan
+        try:
+            plan.folder.mkdir(parents=True, exist_ok=True)
+            lock = os.open(plan.folder / ".lock", os.O_CREAT | os.O_RDWR, 0o666)
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise SystemExit(f"error: another run is working in {plan.folder}") from None
+            except OSError:
+                warn(f"{plan.folder} cannot be locked; start only one run in it at a time")
+            plan.save()  # At once, since the job `plan` may wait behind others.
+        except OSError as error:
+            raise SystemExit(f"error: cannot write to {plan.folder}: {error}") from None

@@ -1,0 +1,82 @@
+"""What a run says before it starts: which finished tasks it will repeat, and why."""
+
+import sys
+from collections import Counter
+from collections.abc import Iterable
+
+from csd.study.competitors.plan import CompetitorPlan
+from csd.study.planning import revisions
+from csd.study.planning.config import options_of
+from csd.study.planning.plan import Plan, Task
+from csd.study.storage.tasks import Place
+
+
+def warn(message: str) -> None:
+    print(f"warning: {message}", file=sys.stderr)
+
+
+def before_study(plan: Plan) -> None:
+    previous = plan.previous()
+    places = [item for name in plan.datasets for item in plan.places(name).items()]
+    _tell_repeats(
+        (task.method, _reason(place, _changed_input(plan, previous, task), "keep_results"))
+        for place, task in places
+        if place.is_pending
+    )
+    kept = {(task.method, task.source_key) for place, task in places if place.state == "done"}
+    _tell_unrevised(plan, [key for key in kept if key[0] in plan.revisions])
+
+
+def before_competitors(plan: CompetitorPlan) -> None:
+    changed = "the data, the settings or the package's pins have changed"
+    _tell_repeats(
+        (method, _reason(place, changed, "competitors.keep_results"))
+        for place, (_, method) in plan.places.items()
+        if place.is_pending
+    )
+    kept = {method for place, (_, method) in plan.places.items() if place.state == "done"}
+    _tell_unrevised(plan.study, [(method, method) for method in kept])
+
+
+def _reason(place: Place, changed_input: str, key: str) -> str:
+    """Empty for a task that has never had a result."""
+    return {
+        "unusable": "the stored file is truncated or holds no result",
+        "other code": f"the code has changed (`{key}` would keep the results)",
+        "other inputs": changed_input,
+    }.get(place.state, "")
+
+
+def _changed_input(plan: Plan, previous: Plan | None, task: Task) -> str:
+    if previous is None or task.dataset not in previous.datasets:
+        return "the data, the folds or the options have changed"
+    before, now = previous.datasets[task.dataset], plan.datasets[task.dataset]
+    if (before.folds, before.seed) != (now.folds, now.seed):
+        return "the folds have changed"
+    if before.key not in (now.key, now.released_key):
+        return f"the table of {task.dataset} has changed"
+    old, new = options_of(previous.config, task.method), options_of(plan.config, task.method)
+    if names := sorted(name for name in old | new if old.get(name) != new.get(name)):
+        return f"the options have changed ({', '.join(names)})"
+    if task.tau and task.n_alternatives != previous.config["alternatives"]["n"]:
+        return "alternatives.n has changed"
+    return ""
+
+
+def _tell_repeats(repeats: Iterable[tuple[str, str]]) -> None:
+    counts = Counter(repeat for repeat in repeats if repeat[1])
+    if counts:
+        lines = [f"  {method}: {n:,}, because {reason}" for (method, reason), n in counts.items()]
+        print("Tasks that will be repeated:", *lines, sep="\n", file=sys.stderr)
+
+
+def _tell_unrevised(plan: Plan, kept: list[tuple[str, str]]) -> None:
+    """Of the methods whose results are kept, name those whose code is not the last run's."""
+    before = previous.sources if (previous := plan.previous()) else {}
+    edited = {method for method, key in kept if before.get(key) not in (None, plan.sources[key])}
+    if edited:
+        warn(
+            f"the code behind {', '.join(sorted(edited))} has changed since the last run, but not "
+            "its revision, so the results are kept. If you made an edit that can change them, "
+            f"raise the revision in {revisions.__file__}"
+        )

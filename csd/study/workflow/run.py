@@ -1,0 +1,236 @@
+"""One run of Snakemake: its plan, and the inputs and parameters that the rules take from it.
+
+Nothing here writes a file, so neither parsing nor a dry run changes the folder.
+"""
+
+import json
+import math
+import os
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from functools import cached_property
+from importlib.machinery import EXTENSION_SUFFIXES
+from pathlib import Path
+from typing import Any
+
+import yaml
+from snakemake.utils import update_config
+
+from csd.search.peers.environments import InstallError
+from csd.study.competitors.methods import COMPETITORS
+from csd.study.competitors.plan import CompetitorPlan, competitor_modules
+from csd.study.competitors.records import installed_python
+from csd.study.planning import resources
+from csd.study.planning.config import checked
+from csd.study.planning.fingerprint import digest, file_sha256, fingerprint
+from csd.study.planning.plan import Plan, Task
+from csd.study.planning.revisions import modules_of, source
+from csd.study.storage.tasks import Name, is_whole
+from csd.study.workflow import handover, notices
+
+Wildcards = Any
+
+# The plans of the studies in the Snakefile, in its order. Cluster jobs inherit the variable.
+PLANS_VARIABLE = "CSD_PLANS"
+_runs: list["Run"] = []
+
+_PACKAGE = Path(__file__).parents[2]
+# An installer writes a kernel and its source in any order.
+_INSTALL_SECONDS = 30
+
+
+class Run:
+    def __init__(self, config: Mapping[str, Any], root: Path, basedir: Path, is_main: bool) -> None:
+        """`root` holds the rules and the default config, and `basedir` the user's Snakefile."""
+        self.is_main = is_main
+        self.uses_plan = False  # Whether the targets need more than `partial` does.
+        with _planning():
+            self.plan = _new_plan(config, root) if is_main else _submitted_plan(config)
+        self.folder = str(self.plan.folder)
+        self.plan_text = self.plan.text()
+        self.plan_file = f"{self.folder}/plans/{digest(self.plan_text)}.json"
+        # The output of a job that does nothing. A job that reads it is certain to run.
+        self.again = f"{self.folder}/.again"
+        pins = basedir / "envs" / "peers"
+        self.competitors = CompetitorPlan(self.plan, pins if pins.is_dir() else root / "envs/peers")
+        _runs.append(self)
+        if is_main:
+            os.environ[PLANS_VARIABLE] = os.pathsep.join(run.plan_file for run in _runs)
+
+    @cached_property
+    def data(self) -> list[str]:
+        """What the target `data` asks for."""
+        self.uses_plan = True
+        files = [self.plan.prepared(name) for name in self.plan.datasets]
+        return [self.plan_file, *files, *self._again_if_truncated(*files)]
+
+    @cached_property
+    def results(self) -> list[str]:
+        """What the target `results` asks for, beside the collected files."""
+        with _planning():
+            notices.before_study(self.plan)
+        self.uses_plan = True
+        merged = [self.merged(name) for name in self.plan.datasets]
+        prepared = map(self.plan.prepared, self.plan.datasets)
+        files = [*merged, *self._again_if_truncated(*merged, *prepared)]
+        for name in self.plan.datasets:
+            # Snakemake looks no further than a merged file that seems current. One missing task
+            # is enough to make it merge again, and so to find the others.
+            if Path(self.merged(name)).exists():
+                files += [place.path for place in self.plan.places(name) if place.is_pending][:1]
+        return files
+
+    def merged(self, dataset: str) -> str:
+        return f"{self.folder}/merged/{dataset}.json"
+
+    def again_if_truncated(self, path: str) -> list[str]:
+        ending = b"PAR1" if path.endswith(".parquet") else b"}"
+        return [self.again] if Path(path).exists() and not is_whole(path, ending) else []
+
+    def tasks_to_merge(self, wildcards: Wildcards) -> list[str]:
+        """A data set's task files, as far as Snakemake should know of them.
+
+        It must not make a reused file, whose name is that of other code. And it would repeat
+        every task that reads a deleted file, though that file comes back the same.
+        """
+        is_prepared = Path(self.plan.prepared(wildcards.dataset)).exists()
+        with _planning():
+            places = self.plan.places(wildcards.dataset)
+        return [p.path for p in places if p.is_pending or (is_prepared and p.state == "done")]
+
+    def merging_key(self, wildcards: Wildcards) -> str:
+        tasks = list(self.plan.tasks(wildcards.dataset))
+        return digest([self.plan_file, tasks, source("csd.study.running.collect")])
+
+    def task(self, wildcards: Wildcards) -> Task:
+        tasks = self.plan.named_tasks(wildcards.dataset)
+        if (key := (wildcards.method, Name.of(wildcards.task))) not in tasks:
+            raise SystemExit(f"error: the plan has no task {wildcards.method}/{wildcards.task}")
+        return tasks[key]
+
+    def memory_mb(self, wildcards: Wildcards, attempt: int) -> int:
+        return resources.memory_mb(self.task(wildcards), self._cells(wildcards), attempt)
+
+    def runtime(self, wildcards: Wildcards, attempt: int) -> int:
+        return resources.runtime_minutes(self.task(wildcards), self._cells(wildcards), attempt)
+
+    def priority(self, wildcards: Wildcards) -> int:
+        """The longest tasks start first, so that short ones fill the cores at the end."""
+        return math.ceil(resources.task_seconds(self.task(wildcards), self._cells(wildcards)))
+
+    # Snakemake does not record a parameter whose function takes `threads`. So moving the
+    # environment, or code that keeps its revision, repeats no job.
+
+    def python(self, wildcards: Wildcards, threads: int) -> list[str]:
+        return [sys.executable, "-m", "csd.study"]
+
+    def launcher(self, wildcards: Wildcards, threads: int) -> list[str]:
+        speed = "quick" if resources.is_quick(self.task(wildcards).method) else "slow"
+        return [sys.executable, "-IS", handover.__file__, speed]
+
+    def settings(self, wildcards: Wildcards, threads: int) -> str:
+        return job_settings(self.plan, self.task(wildcards))
+
+    def competitor_settings(self, wildcards: Wildcards, threads: int) -> str:
+        method = wildcards.method
+        settings = self.competitors.settings(wildcards.dataset, method, int(wildcards.fold))
+        code = {"modules": competitor_modules(method), "source": self.plan.sources[method]}
+        return json.dumps(settings | code)
+
+    @cached_property
+    def competitor_files(self) -> list[str]:
+        """The competitors' task files that Snakemake should know of, as in `tasks_to_merge`."""
+        self.uses_plan = True
+        with _planning():
+            notices.before_competitors(self.competitors)
+            needs = {p: self.competitors.needs(*key) for p, key in self.competitors.places.items()}
+        return [
+            place.path
+            for place, files in needs.items()
+            if place.is_pending or (place.state == "done" and all(map(os.path.exists, files)))
+        ]
+
+    @cached_property
+    def competitor_repairs(self) -> set[str]:
+        """The packages that pending tasks need, and whose installation must be tried again."""
+        records = {
+            Path(record)
+            for place, key in self.competitors.places.items()
+            for record in self.competitors.needs(*key)[1:]
+            if place.is_pending
+        }
+        failed = [record for record in records if record.exists() and not _is_installed(record)]
+        return {record.name.partition(".")[0] for record in failed}
+
+    def _cells(self, wildcards: Wildcards) -> int:
+        return self.plan.datasets[wildcards.dataset].cells
+
+    def _again_if_truncated(self, *paths: str) -> list[str]:
+        truncated = [path for path in paths if self.again_if_truncated(path)]
+        for path in truncated:
+            notices.warn(f"{path} is truncated and will be made again")
+        return [self.again] if truncated else []
+
+
+def job_settings(plan: Plan, task: Task) -> str:
+    """The task, and the code that its job must find."""
+    modules = modules_of(task.method, bool(task.tau))
+    code = {"modules": modules, "source": plan.sources[task.source_key]}
+    return json.dumps(task._asdict() | code)
+
+
+def evaluation_code() -> str:
+    """The fingerprint of the figures, the tables and the report, with their templates."""
+    files = sorted((_PACKAGE / "study" / "evaluation").rglob("*"))
+    templates = [f for f in files if f.is_file() and f.suffix not in (".py", ".pyc")]
+    return digest([fingerprint("csd.study.evaluation.outputs"), *map(file_sha256, templates)])
+
+
+def make_plan(config: Mapping[str, Any], root: Path) -> Plan:
+    """The plan for a config, whose missing keys are those of the paper's study."""
+    complete = yaml.safe_load((root / "config.yaml").read_text(encoding="utf-8"))
+    update_config(complete, config)
+    plan = Plan.make(checked(complete, root / "rules" / "config.schema.yaml"))
+    plan.sources |= {method: source(*competitor_modules(method)) for method in COMPETITORS}
+    return plan
+
+
+def _new_plan(config: Mapping[str, Any], root: Path) -> Plan:
+    _refuse_stale_kernels()
+    return make_plan(config, root)
+
+
+def _submitted_plan(config: Mapping[str, Any]) -> Plan:
+    """A cluster job follows the run that submitted it, whatever has been edited since."""
+    if PLANS_VARIABLE not in os.environ:
+        return Plan.load(Path("results", str(config.get("study", "paper"))))
+    file = Path(os.environ[PLANS_VARIABLE].split(os.pathsep)[len(_runs)])
+    # The file is missing for a moment while its own job writes it.
+    return Plan.load(file.parents[1], f"plans/{file.name}" if file.exists() else "plan.json")
+
+
+@contextmanager
+def _planning() -> Iterator[None]:
+    """Snakemake would wrap any other exception in a traceback."""
+    try:
+        yield
+    except (ValueError, ImportError) as error:
+        raise SystemExit(f"error: cannot plan the study: {error}") from None
+
+
+def _is_installed(record: Path) -> bool:
+    try:
+        installed_python(record)
+    except InstallError:
+        return False
+    return True
+
+
+def _refuse_stale_kernels() -> None:
+    """Their results would be stored as those of the new source."""
+    for kernel in _PACKAGE.rglob("*.pyx"):
+        built = kernel.with_suffix(EXTENSION_SUFFIXES[0])
+        for path in (kernel, *kernel.parent.glob("*.pxd")) if built.exists() else ():
+            if path.stat().st_mtime > built.stat().st_mtime + _INSTALL_SECONDS:
+                raise SystemExit(f"error: {path} is newer than its kernel; run `make setup` first")
