@@ -1,4 +1,4 @@
-from csd.study.workflow.run import evaluation_code
+from csd.study.workflow.run import COLLECTED, evaluation_code
 
 
 rule merge:
@@ -30,13 +30,7 @@ rule collect:
         lambda _: list(map(RUN.merged, PLAN.datasets)),
         plan=RUN.plan_file,
     output:
-        multiext(
-            f"{STUDY}/",
-            "results.csv",
-            "results.parquet",
-            "datasets.csv",
-            "provenance.json",
-        ),
+        multiext(f"{STUDY}/", *COLLECTED),
     log:
         f"{STUDY}/logs/collect.log",
     localrule: True
@@ -52,7 +46,7 @@ rule collect:
 
 rule evaluate:
     input:
-        rules.collect.output,
+        RUN.to_draw,
     output:
         directory(f"{STUDY}/figures"),
         directory(f"{STUDY}/tables"),

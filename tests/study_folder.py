@@ -56,7 +56,8 @@ class StudyFolder:
         with self.started(*arguments) as snakemake:
             code = snakemake.wait(PATIENCE)
         assert (code == 0) == succeeds, self.output
-        return {job for job, changed in self._logs().items() if changed != before.get(job)}
+        changed = [log for log, time in self._logs().items() if time != before.get(log)]
+        return {log.partition(".")[0] for log in changed}
 
     @contextmanager
     def started(self, *arguments):
@@ -112,7 +113,4 @@ class StudyFolder:
 
     def _logs(self):
         logs = self.results / "logs"
-        return {
-            str(log.relative_to(logs)).partition(".")[0]: log.stat().st_mtime_ns
-            for log in logs.rglob("*.log")
-        }
+        return {str(log.relative_to(logs)): log.stat().st_mtime_ns for log in logs.rglob("*.log")}

@@ -72,11 +72,15 @@ def _evaluate(folder: str, is_partial: bool = False) -> None:
     write_text(Path(folder, "summary.txt"), evaluate(Path(folder), is_partial) + "\n")
 
 
-def _partial(folder: str) -> None:
+def _partial_results(folder: str) -> None:
     from csd.study.planning.plan import Plan
     from csd.study.running.collect import collect_finished
 
     collect_finished(Plan.load(folder), Path(folder, "partial"))
+
+
+def _partial(folder: str) -> None:
+    _partial_results(folder)
     _evaluate(f"{folder}/partial", is_partial=True)
 
 
@@ -126,6 +130,7 @@ _JOBS: dict[str, Callable[..., None]] = {
     "collect": _collect,
     "evaluate": _evaluate,
     "partial": _partial,
+    "partial_results": _partial_results,
     "competitor_environment": _competitor_environment,
     "competitor": _competitor,
     "competitor_tables": _competitor_tables,

@@ -100,13 +100,15 @@ def test_a_task_that_raises_stops_no_other(study, undisturbed):
     (study.path / "fault-k1").write_text("exception")
     (study.path / "fault-k2").write_text("exception")
 
-    assert study.run(succeeds=False) == {K1, K2, MORS}
+    assert study.run(succeeds=False) == {K1, K2, MORS, "partial"}
     assert "error: RuntimeError: the method broke" in study.output
     assert failures(study) == dict.fromkeys(
         ["fold0_k1", "fold0_k2"], "RuntimeError: the method broke"
     )
     assert study.files(K1) == study.files(K2) == []
     assert not (study.results / "results.csv").exists()
+    assert "mors" in (study.results / "partial" / "results.csv").read_text()
+    assert "`snakemake partial`" in study.output
 
     assert study.run() == {K1, K2, *MERGING}
     assert study.rows() == undisturbed.rows()
@@ -117,7 +119,7 @@ def test_a_task_killed_while_writing_leaves_no_result(study, undisturbed):
     make_pending(study, K3)
     (study.path / "fault-k3").write_text("death_while_writing")
 
-    assert study.run(succeeds=False) == {K3}
+    assert study.run(succeeds=False) == {K3, "partial"}
     [fragment] = study.results.rglob(".partial-*")
     assert 0 < fragment.stat().st_size < undisturbed.files(K3)[0].stat().st_size
     assert study.files(K3) == []
@@ -133,7 +135,7 @@ def test_a_full_disk_is_named(study, undisturbed):
     (study.path / "fault-k3").write_text("no_space_for_the_result")
     (study.path / "fault-k4").write_text("no_space_for_the_log")
 
-    assert study.run(succeeds=False) == {K3, K4}
+    assert study.run(succeeds=False) == {K3, K4, "partial"}
     for job in K3, K4:
         assert re.search(rf"error: .*No space left on device.*{job}", study.output)
         assert study.files(job) == []
@@ -165,7 +167,8 @@ def test_truncated_task_files_are_made_again(study, undisturbed):
         os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))  # As after a crash.
 
     assert study.run() == {K1, K2, ALTERNATIVES, *MERGING}
-    assert all(f"{path.name} is truncated" in study.output for path in contents)
+    assert "faulty:search: 3, because the stored file is truncated" in study.output
+    assert not any(path.exists() for path in contents)
     assert study.rows() == undisturbed.rows()
 
 

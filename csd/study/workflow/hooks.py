@@ -26,9 +26,9 @@ class Hooks:
         if not run.is_main:
             return
         internals.suit_many_short_jobs(self._workflow)
-        if run.uses_plan:
+        if run.needed:
             self._claim_folder()
-        if self._runs_tasks() and internals.runs_locally(self._workflow):
+        if "results" in run.needed and internals.runs_locally(self._workflow):
             methods = {
                 task.method
                 for name in run.plan.datasets
@@ -44,28 +44,26 @@ class Hooks:
 
     def fail(self) -> None:
         folder = self._run.folder
-        if not (self._run.is_main and self._runs_tasks()):
+        if not (self._run.is_main and "results" in self._run.needed):
             return
         status = Status(self._run.plan.previous() or self._run.plan)
         # After Ctrl-C, tasks are left, and nobody wants to wait for figures.
-        is_drawn = status.is_stuck and status.finished and self._draw_partial()
+        is_written = status.is_stuck and status.finished and self._write_partial()
         print(f"\n{status.headline}", status.failure_list(_FAILURES_SHOWN), sep="\n")
         print(f"`csd status {folder}` has the details. Repeat the command to run what is missing.")
-        if is_drawn:
-            print(f"The partial results, figures and report are in {folder}/partial.")
-        elif status.finished:
-            print("The target `partial` draws what has finished, as in `snakemake partial -c1`.")
+        if is_written:
+            print(f"The results so far are in {folder}/partial.")
+        if status.finished:
+            print("`snakemake partial`, with the same options, draws what has finished.")
         sys.stdout.flush()
 
-    def _runs_tasks(self) -> bool:
-        return "results" in vars(self._run)  # The targets have asked for it.
-
-    def _draw_partial(self) -> bool:
+    def _write_partial(self) -> bool:
         folder = self._run.folder
-        job = ["partial", f"{folder}/logs/partial.log", folder]
-        is_drawn = subprocess.run([sys.executable, "-m", "csd.study", *job]).returncode == 0
+        name = "partial" if "figures" in self._run.needed else "partial_results"
+        job = [sys.executable, "-m", "csd.study", name, f"{folder}/logs/partial.log", folder]
+        is_written = subprocess.run(job).returncode == 0
         self._show_summary(Path(folder, "partial"))
-        return is_drawn
+        return is_written
 
     def _show_summary(self, folder: Path) -> None:
         summary = folder / "summary.txt"

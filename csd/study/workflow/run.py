@@ -35,6 +35,7 @@ Wildcards = Any
 PLANS_VARIABLE = "CSD_PLANS"
 _runs: list["Run"] = []
 
+COLLECTED = ("results.csv", "results.parquet", "datasets.csv", "provenance.json")
 _PACKAGE = Path(__file__).parents[2]
 # An installer writes a kernel and its source in any order.
 _INSTALL_SECONDS = 30
@@ -44,7 +45,8 @@ class Run:
     def __init__(self, config: Mapping[str, Any], root: Path, basedir: Path, is_main: bool) -> None:
         """`root` holds the rules and the default config, and `basedir` the user's Snakefile."""
         self.is_main = is_main
-        self.uses_plan = False  # Whether the targets need more than `partial` does.
+        # What the targets need, noted as Snakemake asks for inputs. `partial` needs nothing.
+        self.needed: set[str] = set()
         with _planning():
             self.plan = _new_plan(config, root) if is_main else _submitted_plan(config)
         self.folder = str(self.plan.folder)
@@ -61,7 +63,7 @@ class Run:
     @cached_property
     def data(self) -> list[str]:
         """What the target `data` asks for."""
-        self.uses_plan = True
+        self.needed.add("data")
         files = [self.plan.prepared(name) for name in self.plan.datasets]
         return [self.plan_file, *files, *self._again_if_truncated(*files)]
 
@@ -70,7 +72,7 @@ class Run:
         """What the target `results` asks for, beside the collected files."""
         with _planning():
             notices.before_study(self.plan)
-        self.uses_plan = True
+        self.needed.add("results")
         merged = [self.merged(name) for name in self.plan.datasets]
         prepared = map(self.plan.prepared, self.plan.datasets)
         files = [*merged, *self._again_if_truncated(*merged, *prepared)]
@@ -80,6 +82,10 @@ class Run:
             if Path(self.merged(name)).exists():
                 files += [place.path for place in self.plan.places(name) if place.is_pending][:1]
         return files
+
+    def to_draw(self, _: Wildcards) -> list[str]:
+        self.needed.add("figures")
+        return [f"{self.folder}/{name}" for name in COLLECTED]
 
     def merged(self, dataset: str) -> str:
         return f"{self.folder}/merged/{dataset}.json"
@@ -141,7 +147,7 @@ class Run:
     @cached_property
     def competitor_files(self) -> list[str]:
         """The competitors' task files that Snakemake should know of, as in `tasks_to_merge`."""
-        self.uses_plan = True
+        self.needed.add("competitors")
         with _planning():
             notices.before_competitors(self.competitors)
             needs = {p: self.competitors.needs(*key) for p, key in self.competitors.places.items()}
