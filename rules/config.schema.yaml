@@ -9,6 +9,11 @@ $defs:
     type: string
     pattern: ^[A-Za-z0-9][A-Za-z0-9_.-]{0,99}$(?!\n)
   names: {type: array, items: {type: string}, uniqueItems: true}
+  cells:
+    type: array
+    items:
+      description: a number or text (put quotes around yes, no, true, false and null)
+      type: [string, number]
   count: {type: integer, minimum: 1}
   k:
     description: a whole number of at least 1, or `unconstrained`
@@ -29,7 +34,40 @@ properties:
         target: {type: string}
         positive: {type: [string, number, boolean]}
         ignore: {$ref: "#/$defs/names"}
-      dependentRequired: {path: [target], target: [path], ignore: [path]}
+        numeric: {type: boolean}
+        low_mean: {type: boolean}
+        weights: {type: string, minLength: 1}
+        encoding: {type: string}
+        separator: {type: string}
+        decimal: {enum: [".", ","]}
+        date_order: {enum: [dmy, mdy]}
+        century: {type: integer, minimum: 1000, maximum: 9900}
+        sheet: {type: [string, integer]}
+        header_line: {type: integer, minimum: 0}
+        header_rows: {type: integer, minimum: 1, maximum: 10}
+        missing: {$ref: "#/$defs/cells"}
+        not_missing: {$ref: "#/$defs/cells"}
+        types: {type: object, additionalProperties: {enum: [number, text, date, boolean]}}
+        orders: {type: object, additionalProperties: {$ref: "#/$defs/cells"}}
+      dependentRequired:
+        path: [target]
+        target: [path]
+        ignore: [path]
+        numeric: [path]
+        low_mean: [path]
+        weights: [path]
+        encoding: [path]
+        separator: [path]
+        decimal: [path]
+        date_order: [path]
+        century: [path]
+        sheet: [path]
+        header_line: [path]
+        header_rows: [path]
+        missing: [path]
+        not_missing: [path]
+        types: [path]
+        orders: [path]
   catalogue:
     type: object
     additionalProperties: false

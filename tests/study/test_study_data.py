@@ -1,17 +1,24 @@
 """From a file to the prepared data that tasks read."""
 
 import gzip
+import json
+import re
+from dataclasses import fields
 
 import numpy as np
 import pandas as pd
+import pyarrow.parquet as pq
 import pytest
+import yaml
 from sklearn.model_selection import StratifiedKFold
-from studies import planned
+from studies import ROOT, all_tasks, planned
 
 from csd.data.table import as_table
 from csd.data.target import binary_target
+from csd.reading import ReadOptions
+from csd.study.planning.datasets import READING_KEYS
 from csd.study.planning.prepare import prepare
-from csd.study.storage.prepared import Prepared, load, save
+from csd.study.storage.prepared import Prepared, content_hash, load, save
 
 
 @pytest.fixture
@@ -87,9 +94,12 @@ def test_rows_without_a_target_are_counted_and_ignored_columns_left_out(own, cap
     ("text", "entry", "message"),
     [
         ("x,y\n1,0\n2,0\n", {}, "is 0 in every row"),
-        ("x,y\n1,a\n2,b\n3,c\n", {}, "3 labels.*`positive: LABEL`"),
+        ("x,y\n1,a\n2,b\n3,c\n", {}, '3 labels.*`positive: "a"`'),
         ("x,y\n1,0\n2,0\n3,1\n", {}, "too few for 2 folds"),
-        ("x,y\ninf,0\n2,0\n3,1\n4,1\n", {}, "line 2: column 'x' is infinite"),
+        ("x,y\n1,inf\n2,0\n3,1\n4,2\n", {"numeric": True}, "line 2: column 'y' is infinite"),
+        ("x,y\n1,0\n2,0\n3,0\n4,7\n", {"numeric": True}, "single value .* fewer `folds`"),
+        ("x,y\n1,a\n2,b\n", {"numeric": True}, "`numeric: true` needs numbers"),
+        ("x,y\n1,a\n2,b\n", {"ignore": ["y"]}, "`target`, `weights` and `ignore` must"),
         ("x,y\n", {}, "no rows|empty|no data"),
         ("x,late\n1,0\n2,1\n", {"target": "lat"}, "did you mean 'late'"),
         ("x,y\n1,late\n2,early\n", {"positive": "lat"}, "no label 'lat'.*; did you mean 'late'"),
@@ -113,3 +123,88 @@ def test_a_local_copy_of_pmlb_is_checked(prepared, tmp_path, content, message):
     (tmp_path / "spect" / "spect.tsv.gz").write_bytes(content)
     with pytest.raises(ValueError, match=message):
         prepared("spect", pmlb_dir=str(tmp_path))
+
+
+def test_an_entry_takes_every_option_of_reading():
+    schema = yaml.safe_load((ROOT / "rules" / "config.schema.yaml").read_text())
+    options = {option.name for option in fields(ReadOptions)} - {"warn"}
+    assert options == {*READING_KEYS, "ignore"}
+    assert options <= set(schema["properties"]["datasets"]["items"]["properties"])
+
+
+def test_options_reach_the_reader_and_ignored_columns_are_not_typed(own):
+    rows = [f"1,{n}00:0{n + 1}/02/63:{n % 3}:NA:{n}:-9:?:{n % 2}\n" for n in range(6)]
+    data = own(
+        "s:t:u:v:w:x:y:z\nmass:day:size:area:zip:age:note:y\n" + "".join(rows),
+        separator=":",
+        header_line="2",
+        decimal=",",
+        date_order="dmy",
+        century=1800,
+        missing=[-9],
+        not_missing=["NA"],
+        ignore=["note"],
+        types={"zip": "text"},
+        orders={"size": [2, 1, 0], "note": ["lacks", "all"]},
+    )
+    mass, day, size, area, code, age = data.table.columns
+    assert (mass.values[1], day.values[0]) == (1.1, np.datetime64("1863-02-01"))
+    assert (size.kind, size.categories, area.categories) == ("ordinal", ("2", "1", "0"), ("NA",))
+    assert code.kind == "nominal" and age.missing().all()
+
+
+@pytest.mark.parametrize(
+    ("cells", "labels"),
+    [
+        ([*range(11), "it's: n/a"], [0, 1] * 6),
+        (["01/02/2024", "02/03/2024"] * 6, [0, 1] * 6),
+        (["01-02-24", "02-03-24", "03-04-24"] * 4, [0, 1] * 6),
+        (["7/16/63", "7/16/95"] * 6, [0, 1] * 6),
+        (['"6,106"', "987"] * 6, [0, 1] * 6),
+        (["EU", "NA"] * 6, [0, 1] * 6),
+        (range(12), [*range(10), "-x", "no"]),
+        (range(12), ["yes", "no", "on"] * 4),
+        (range(12), [1, 2, 3] * 4),
+    ],
+)
+def test_suggested_keys_work_when_pasted(own, capsys, cells, labels):
+    text = "a b,y\n" + "".join(f"{x},{y}\n" for x, y in zip(cells, labels, strict=True))
+    entry = {"numeric": True} if "-x" in labels else {}
+    try:
+        own(text, **entry)
+        message = capsys.readouterr().out.splitlines()[0]
+    except ValueError as error:
+        message = str(error)
+    suggestions = re.findall(r"`\w+: [^`]+`(?: and `[^`]+`)*", message)
+    assert suggestions and "--" not in message
+    for suggestion in suggestions:
+        own(text, **entry | yaml.safe_load("\n".join(re.findall("`([^`]+)`", suggestion))))
+        assert message not in capsys.readouterr().out
+
+
+def test_a_numeric_target_with_weights(own, tmp_path):
+    def version():
+        layout = pq.read_schema(tmp_path / "data.parquet").metadata[b"csd"]
+        return json.loads(layout)["format_version"]
+
+    text = "weight,w,y\n" + "".join(f"{n % 3},{1 + n % 4},{n * n / 4}\n" for n in range(20))
+    data = own(text, weights="w", low_mean=True)
+    assert (list(data.table.names), data.target.kind, version()) == (["weight"], "numeric", 2)
+    assert data.target.values.tolist() == [-n * n / 4 for n in range(20)]
+    assert data.target.as_stated().values[2] == 1
+    assert data.target.sample_weight.tolist() == [1, 2, 3, 4] * 5
+    assert (data.folds.reshape(10, 2).sum(axis=1) == 1).all()
+    assert data.folds[::2].any() and data.folds[1::2].any()
+    others = [own(text, weights="w"), own(text, ignore=["w"]), own(text, target="w", positive=1)]
+    assert len({*map(content_hash, [data, *others])}) == 4
+    assert version() == 1
+
+
+def test_methods_get_no_tasks_on_a_target_that_they_cannot_take(tmp_path):
+    (tmp_path / "own.csv").write_text("x,y\n" + "".join(f"{n % 3},{n}\n" for n in range(20)))
+    entry = {"path": str(tmp_path / "own.csv"), "target": "y"}
+    plan = planned(datasets=[entry, "sklearn:iris"], methods=["prim", "mors"])
+    pairs = {(task.dataset, task.method) for task in all_tasks(plan).values()}
+    assert pairs == {("own", "prim"), ("iris", "prim"), ("iris", "mors")}
+    with pytest.raises(ValueError, match="own has a numeric target, which MORS cannot take"):
+        planned(datasets=[entry], methods=["mors"])

@@ -92,6 +92,24 @@ def test_the_example_of_own_data(folder):
     assert best["test_nwracc"].mean() > 0.6
 
 
+def test_a_numeric_target_with_weights(folder):
+    rows = (f"{n};{n % 7};{1 + n % 3};{100 * (n < 20) + n % 5},5\n" for n in range(60))
+    (folder / "rents.csv").write_text("floor;door;flats;rent\n" + "".join(rows))
+    config = {
+        "datasets": [{"path": "rents.csv", "target": "rent", "low_mean": True, "weights": "flats"}],
+        "methods": ["exact", "beam", "mors"],
+        "folds": 2,
+        "k": [1],
+        "alternatives": {"k": 1, "n": 1, "tau": [1]},
+    }
+    assert "MORS cannot take" in snakemake(folder, "results", **config).output
+    results = pd.read_csv(folder / "results/paper/results.csv").query("tau.isna()")
+    assert set(results["method"]) == {"exact", "beam"}
+    assert results["rule"].str.startswith("floor >=").all()
+    assert results["train_nwracc"].tolist() == pytest.approx([1] * len(results))
+    assert results["test_nwracc"].min() > 0.7
+
+
 def test_the_example_of_an_own_method(folder):
     snakemake(folder, "results", files=["examples/own_method.yaml"])
     results = pd.read_csv(folder / "results/own_method/results.csv")

@@ -69,6 +69,8 @@ def _our_findings(train: Prepared, settings: dict[str, Any]) -> Iterator[Finding
 def _peer_fits(
     python: Path, train: Prepared, settings: dict[str, Any]
 ) -> tuple[tuple[Fit, ...], str]:
+    if train.target.kind == "numeric" or train.target.sample_weight is not None:
+        raise ValueError("the competitors take neither a numeric target nor weights")
     for column in train.table.columns:
         if column.kind != "number" or column.missing().any():
             raise ValueError(

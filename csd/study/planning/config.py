@@ -13,6 +13,7 @@ from csd.search.registry import get_method
 Config = dict[str, Any]
 
 _TEXT_KEYS = ("study", "datasets", "pmlb_dir", "pmlb_url")
+_TYPED_ENTRY_KEYS = ("numeric", "low_mean", "century", "header_line", "header_rows")
 
 
 def checked(given: Mapping[str, Any], schema_file: Path) -> Config:
@@ -23,6 +24,9 @@ def checked(given: Mapping[str, Any], schema_file: Path) -> Config:
     }
     if type(config.get("study")) is int:
         config["study"] = str(config["study"])
+    for entry in config["datasets"] if isinstance(config.get("datasets"), list) else ():
+        if isinstance(entry, dict):
+            entry |= {key: _typed(entry[key]) for key in _TYPED_ENTRY_KEYS if key in entry}
     _check_schema(config, schema_file)
     _check_methods(config)
     _check_scenarios(config)

@@ -1,6 +1,7 @@
 """From the config's `datasets` to a source, a size and a key for each, without reading a table."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
@@ -19,8 +20,13 @@ _BUNDLED = {
     "iris": (150, 4, "0"),
     "wine": (178, 13, "1"),
 }
+# The keys of an entry that are fields of `ReadOptions`, but for `ignore`.
+READING_KEYS = (
+    *("encoding", "separator", "decimal", "date_order", "century", "sheet"),
+    *("header_line", "header_rows", "missing", "not_missing", "types", "orders"),
+)
 _RELEASED_FIELDS = 10
-_PACKED_SUFFIXES = (".gz", ".parquet", ".xlsx")
+_PACKED_SUFFIXES = (".gz", ".bz2", ".xz", ".zst", ".zip", ".tgz", ".parquet", ".xlsx")
 
 
 class Dataset(NamedTuple):
@@ -34,10 +40,15 @@ class Dataset(NamedTuple):
     positive: Any = None
     target: str = "target"
     ignore: tuple[str, ...] = ()
-    # For a user's file: a hash of the prepared table, and the key under which release 0.1
-    # prepared the very same table. `Plan` fills in both.
+    numeric: bool = False
+    low_mean: bool = False
+    weights: str | None = None
+    reading: dict[str, Any] | None = None  # By `READING_KEYS`.
+    # For a user's file: a hash of the prepared table, the key under which release 0.1 prepared
+    # the very same table, and the capabilities that its target needs. `Plan` fills these in.
     table: str = ""
     released_key: str = ""
+    needs: Sequence[str] = ()
 
     @property
     def key(self) -> str:
@@ -47,7 +58,7 @@ class Dataset(NamedTuple):
     @property
     def source_key(self) -> str:
         """A hash of the source and of how to read it. The file's place does not count."""
-        fields = self._replace(path=None, cells=0, table="", released_key="")
+        fields = self._replace(path=None, cells=0, table="", released_key="", needs=())
         # Later fields count only where they are set, so that adding one renames nothing.
         changes = [
             [name, value]
@@ -117,13 +128,15 @@ def _file(entry: dict[str, Any], config: Config) -> Dataset:
     if not path.is_file():
         neighbours = [str(other) for other in path.parent.glob("*")]
         raise ValueError(f"there is no file {str(path)!r}{suggestion(path, neighbours)}")
-    stem = Path(path.name.removesuffix(".gz")).stem
+    stem = Path(re.sub(r"\.(gz|bz2|xz|zst)$", "", path.name)).stem
     name = entry.get("name", re.sub(r"[^A-Za-z0-9_.-]+", "_", stem).strip("_.-"))
     if not re.fullmatch(NAME_PATTERN, name):
         raise ValueError(
             f"give {path} a `name` of at most 100 letters, digits and _.+- that starts with a "
             f"letter or digit, not {name!r}"
         )
+    if "positive" in entry and (entry.get("numeric") or entry.get("low_mean")):
+        raise ValueError(f"{name} has a `positive` label, so it cannot be `numeric` or `low_mean`")
     size = path.stat().st_size
     return Dataset(
         name,
@@ -135,6 +148,10 @@ def _file(entry: dict[str, Any], config: Config) -> Dataset:
         entry.get("positive"),
         entry["target"],
         tuple(entry.get("ignore", ())),
+        entry.get("numeric", False),
+        entry.get("low_mean", False),
+        entry.get("weights"),
+        {key: entry[key] for key in READING_KEYS if key in entry} or None,
     )
 
 

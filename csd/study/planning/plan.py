@@ -1,7 +1,7 @@
 """From a config to its tasks, and to the file of each."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -17,6 +17,8 @@ from csd.study.planning.fingerprint import defined_names, digest, module_files
 from csd.study.planning.revisions import REVISIONS, code_hash, modules_of, source
 from csd.study.storage.formats import FORMAT_VERSION, check_version, write_text
 from csd.study.storage.tasks import Name, Place, TaskFolder
+
+_NEEDS = {"numeric": "a numeric target", "sample_weight": "weights"}
 
 
 class Task(NamedTuple):
@@ -51,7 +53,7 @@ class Plan:
     _places: dict[str, dict[Place, Task]] = field(default_factory=dict, repr=False)
 
     @classmethod
-    def make(cls, config: Config) -> Self:
+    def make(cls, config: Config, warn: Callable[[str], None]) -> Self:
         sources = {"prepare": source("csd.study.planning.prepare")}
         for name in config["methods"]:
             _check_loadable(name)
@@ -60,7 +62,8 @@ class Plan:
                 sources[f"{name} alternatives"] = source(*modules_of(name, True))
         folder, datasets = Path("results", config["study"]), listed_datasets(config)
         plan = cls(folder, config, datasets, sources, REVISIONS, released.fingerprints(REVISIONS))
-        plan._identify_tables()
+        plan._identify_tables(warn)
+        plan._tell_of_unfit_methods(warn)
         if not plan.named_tasks(next(iter(datasets))):
             raise ValueError("the study has no task: check k, alternatives and scope")
         return plan
@@ -112,7 +115,7 @@ class Plan:
             key = self.datasets[dataset].key
             self._named[dataset] = {
                 (method.replace(":", "-"), self._name(task, key)): task
-                for method in self.config["methods"]
+                for method in self._fit_methods(dataset)
                 for task in self._tasks_of(dataset, method)
             }
         return self._named[dataset]
@@ -146,6 +149,21 @@ class Plan:
         longest = options_of(self.config, method)["timeout"]
         return sorted(seconds for seconds in scenario["seconds"] if seconds < longest)
 
+    def _fit_methods(self, dataset: str) -> list[str]:
+        """Those that take the data set's kind of target."""
+        needs = set(self.datasets[dataset].needs)
+        return [name for name in self.config["methods"] if needs <= get_method(name).capabilities]
+
+    def _tell_of_unfit_methods(self, warn: Callable[[str], None]) -> None:
+        for name, dataset in self.datasets.items():
+            fit = self._fit_methods(name)
+            if unfit := [get_method(m).label for m in self.config["methods"] if m not in fit]:
+                needs = " and ".join(_NEEDS[need] for need in dataset.needs)
+                message = f"{name} has {needs}, which {', '.join(unfit)} cannot take"
+                if not fit:
+                    raise ValueError(f"{message}; list another of the `methods`")
+                warn(f"{message}, so their results leave it out")
+
     def _tasks_of(self, dataset: str, method: str) -> Iterator[Task]:
         config, alternatives = self.config, self.config["alternatives"]
         scope, options = config["scope"].get(method, {}), _canonical(options_of(config, method))
@@ -175,7 +193,7 @@ class Plan:
         inputs = digest([dataset.released_key or dataset.source_key, task])
         return Name(task.setting, inputs, code if dataset.released_key or not self.sources else "")
 
-    def _identify_tables(self) -> None:
+    def _identify_tables(self, warn: Callable[[str], None]) -> None:
         """Read the user's files, unless the last run read the same ones with the same code."""
         previous = self.previous()
         for name, dataset in self.datasets.items():
@@ -184,11 +202,12 @@ class Plan:
                 continue
             before = previous.datasets.get(name, dataset) if previous else dataset
             known = dataset._replace(table=before.table, released_key=before.released_key)
+            known = known._replace(needs=before.needs)
             is_same_code = previous and previous.sources.get("prepare") == self.sources["prepare"]
             if not (before.table and is_same_code and digest(known) == digest(before)):
                 from csd.study.planning.prepare import identified
 
-                known = identified(known, self.folder / "data" / name)
+                known = identified(known, self.folder / "data" / name, warn)
             self.datasets[name] = known
 
 

@@ -1,10 +1,10 @@
-"""Reading a data set once, and fixing its positive class and its folds."""
+"""Reading a data set once, and fixing its target and its folds."""
 
-import re
 import zlib
-from contextlib import redirect_stdout, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -12,9 +12,11 @@ import pandas as pd
 from csd.data.target import Target
 from csd.reading import ReadOptions
 from csd.reading.dataset import Labelled, labelled_file, labelled_frame
+from csd.reading.grid import tidy
 from csd.reading.labels import Aim
 from csd.reading.tables import read_raw
 from csd.study.planning.catalogue import look_up
+from csd.study.planning.entry_keys import with_keys
 from csd.study.storage.formats import write_text
 from csd.study.storage.prepared import Prepared, content_hash, load, save
 
@@ -27,7 +29,7 @@ def prepare(dataset: "Dataset", output: Path, record: Path | None = None) -> Non
 
     A user's table was hashed while planning. For any other, `record` keeps the first hash.
     """
-    prepared = _prepared(dataset)
+    prepared = _prepared(dataset, print)
     table = content_hash(prepared)
     if dataset.table not in ("", table):
         raise ValueError(f"{dataset.path} has changed since the run was planned; start it again")
@@ -39,36 +41,48 @@ def prepare(dataset: "Dataset", output: Path, record: Path | None = None) -> Non
             )
         write_text(record, table)
     save(prepared, output)
-    print(
-        f"{prepared.table.n_rows} rows, {len(prepared.table.columns)} features, "
-        f"{prepared.target.values.sum()} of the positive class {prepared.target.positive!r}"
-    )
+    target = prepared.target.as_stated()
+    aim = f"{target.values.sum()} of the positive class {target.positive!r}"
+    if target.kind == "numeric":
+        aim = f"a numeric target with a mean of {target.mean():g}"
+    print(f"{prepared.table.n_rows} rows, {len(prepared.table.columns)} features, {aim}")
 
 
-def identified(dataset: "Dataset", folder: Path) -> "Dataset":
+def identified(dataset: "Dataset", folder: Path, warn: Callable[[str], None]) -> "Dataset":
     """With the hash of its table. A file that cannot be read gets none: its own job says why."""
-    table = released_key = ""
-    with suppress(ValueError, OSError), redirect_stdout(None):
-        table = content_hash(_prepared(dataset))
-        if table == dataset.table:
-            return dataset
-        if content_hash(load(folder / f"{dataset.source_key}.parquet")) == table:
-            released_key = dataset.source_key
-    return dataset._replace(table=table, released_key=released_key)
-
-
-def _prepared(dataset: "Dataset") -> Prepared:
+    unknown = dataset._replace(table="", released_key="", needs=())
     try:
-        data = _labelled(dataset)
+        prepared = _prepared(dataset, lambda message: warn(f"{dataset.path}: {message}"))
+    except (ValueError, OSError):
+        return unknown
+    table, target = content_hash(prepared), prepared.target
+    if table == dataset.table:
+        return dataset
+    needs = ["numeric"] * (target.kind == "numeric")
+    needs += ["sample_weight"] * (target.sample_weight is not None)
+    known = unknown._replace(table=table, needs=needs)
+    with suppress(ValueError, OSError):
+        if content_hash(load(folder / f"{dataset.source_key}.parquet")) == table:
+            return known._replace(released_key=dataset.source_key)
+    return known
+
+
+def _prepared(dataset: "Dataset", warn: Callable[[str], None]) -> Prepared:
+    try:
+        data = _labelled(dataset, lambda message: warn(with_keys(message)))
         return Prepared(data.table, data.target, _folds(data.target, dataset))
     except ValueError as error:
-        raise ValueError(f"{dataset.path or dataset.name}: {_with_keys(error, dataset)}") from None
+        message = with_keys(str(error))
+        if isinstance(dataset.positive, bool) and "has no label" in message:
+            message += "; YAML reads yes and no as truth values unless they are in quotes"
+        raise ValueError(f"{dataset.path or dataset.name}: {message}") from None
 
 
-def _labelled(dataset: "Dataset") -> Labelled:
-    aim = Aim(dataset.target, None if dataset.positive is None else str(dataset.positive))
+def _labelled(dataset: "Dataset", warn: Callable[[str], None]) -> Labelled:
+    positive = None if dataset.positive is None else str(dataset.positive)
+    aim = Aim(dataset.target, positive, dataset.numeric, dataset.low_mean, dataset.weights)
     if dataset.origin == "file":
-        options = ReadOptions(ignore=dataset.ignore, warn=print)
+        options = ReadOptions(**_as_texts(dataset.reading or {}), ignore=dataset.ignore, warn=warn)
         return labelled_file(read_raw(str(dataset.path), options), aim, options)
     if dataset.origin == "sklearn":
         from sklearn import datasets
@@ -78,7 +92,7 @@ def _labelled(dataset: "Dataset") -> Labelled:
         frame = _read_pmlb(dataset)
     # The paper takes the rarer label, whatever it is called, and on a tie that of the first row.
     rarer = frame[aim.target].value_counts(sort=False).idxmin()
-    return labelled_frame(frame, Aim(aim.target, aim.positive or str(rarer)), print)
+    return labelled_frame(frame, Aim(aim.target, aim.positive or str(rarer)), warn)
 
 
 def _read_pmlb(dataset: "Dataset") -> pd.DataFrame:
@@ -96,24 +110,48 @@ def _read_pmlb(dataset: "Dataset") -> pd.DataFrame:
     return frame
 
 
-def _with_keys(error: ValueError, dataset: "Dataset") -> str:
-    """The reader's messages name the flags of `csd find`, where an entry has keys."""
-    message = re.sub(r"--positive (\S+)", r"`positive: \1` in the data set's entry", str(error))
-    if isinstance(dataset.positive, bool) and "has no label" in message:
-        message += "; YAML reads yes and no as truth values unless they are in quotes"
-    return message
+def _as_texts(reading: dict[str, Any]) -> dict[str, Any]:
+    """YAML makes numbers of -999 and of a sheet called 2024, where the reader compares text."""
+
+    def texts(values: list[Any]) -> list[str]:
+        return [tidy(str(value)) for value in values]
+
+    options = {key: texts(x) if isinstance(x, list) else x for key, x in reading.items()}
+    options["orders"] = {name: texts(order) for name, order in reading.get("orders", {}).items()}
+    return options | ({"sheet": str(reading["sheet"])} if "sheet" in reading else {})
 
 
 def _folds(target: Target, dataset: "Dataset") -> np.ndarray:
+    split = _folds_by_class if target.kind == "binary" else _folds_by_rank
+    folds = split(target.as_stated().values, dataset.folds, dataset.seed)
+    # No rule has a quality on such rows.
+    if any(target.take(folds == fold).is_constant() for fold in range(dataset.folds)):
+        rows = "rows" if target.sample_weight is None else "rows with a weight"
+        raise ValueError(
+            f"the target has a single value among the {rows} of one of the {dataset.folds} folds; "
+            "use fewer `folds`"
+        )
+    return folds
+
+
+def _folds_by_class(is_positive: np.ndarray, n_folds: int, seed: int) -> np.ndarray:
     from sklearn.model_selection import StratifiedKFold
 
-    if target.kind == "numeric":
-        raise ValueError("the target has many values; choose one with --positive LABEL")
-    labels = target.values.astype(np.int64)
-    if (rarer := np.bincount(labels).min()) < dataset.folds:
-        raise ValueError(f"the rarer class has {rarer} row(s), too few for {dataset.folds} folds")
+    labels = is_positive.astype(np.int64)
+    if (rarer := np.bincount(labels).min()) < n_folds:
+        raise ValueError(f"the rarer class has {rarer} row(s), too few for {n_folds} folds")
     folds = np.empty(len(labels), dtype=np.int64)
-    splitter = StratifiedKFold(dataset.folds, shuffle=True, random_state=dataset.seed)
+    splitter = StratifiedKFold(n_folds, shuffle=True, random_state=seed)
     for fold, (_, test) in enumerate(splitter.split(labels, labels)):
         folds[test] = fold
+    return folds
+
+
+def _folds_by_rank(values: np.ndarray, n_folds: int, seed: int) -> np.ndarray:
+    """Rows of neighbouring values go to different folds, so each gets its share of the extremes."""
+    random = np.random.RandomState(seed)  # Whose numbers stay the same in all versions of numpy.
+    highest_first = np.lexsort((random.random_sample(len(values)), -values))
+    rounds = random.random_sample((-(-len(values) // n_folds), n_folds)).argsort(axis=1)
+    folds = np.empty(len(values), dtype=np.int64)
+    folds[highest_first] = rounds.ravel()[: len(values)]
     return folds

@@ -1,13 +1,14 @@
 """A prepared data set in Parquet, which a task reads without loading pandas.
 
 The features come first, as `Column` holds them (categories as codes, dates as integers), then
-the target and each row's test fold. The metadata says how to read them.
+the target and each row's test fold. The metadata says how to read them. Version 2 adds a numeric
+target, and a last column of weights. Data with neither are still written as version 1.
 """
 
 import hashlib
 import json
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -18,6 +19,8 @@ from csd.data.columns import Column
 from csd.data.table import Table
 from csd.data.target import Target
 from csd.study.storage.formats import FORMAT_VERSION, check_version
+
+_EXTENDED_VERSION = 2
 
 
 class Prepared(NamedTuple):
@@ -35,8 +38,9 @@ class Prepared(NamedTuple):
 
 def content_hash(prepared: Prepared) -> str:
     """A hash of all that a task sees: the columns, the target and the folds."""
-    content = hashlib.sha256(prepared.target.values.astype("i1").tobytes())
-    content.update(prepared.folds.astype("<i2").tobytes())
+    content = hashlib.sha256(
+        b"".join(array.tobytes() for array in _last_columns(prepared).values())
+    )
     for column in prepared.table.columns:
         values = column.values
         layout = (column.name, column.kind, values.dtype.str, column.categories, column.utc)
@@ -52,19 +56,23 @@ def save(prepared: Prepared, path: Path) -> None:
         column.values.view(np.int64) if column.kind == "date" else column.values
         for column in columns
     ]
-    arrays += [prepared.target.values.astype(np.int8), prepared.folds.astype(np.int16)]
+    target, last = prepared.target, _last_columns(prepared)
+    arrays += last.values()
     names = list(prepared.table.names)
-    for name in ("target", "fold"):
+    for name in last:
         while name in names:
             name += "_"
         names.append(name)
-    layout = {
+    layout: dict[str, Any] = {
         "format_version": FORMAT_VERSION,
         "columns": [
             (column.kind, column.values.dtype.str, column.categories, column.utc)
             for column in columns
         ],
     }
+    if target.kind == "numeric" or target.sample_weight is not None:
+        layout |= {"format_version": _EXTENDED_VERSION, "target": target.kind}
+        layout |= {"negated": target.is_negated}
     stored = pa.table(arrays, names=names, metadata={"csd": json.dumps(layout)})
     with atomic_write(path) as temporary:
         pq.write_table(stored, temporary, row_group_size=len(stored))
@@ -78,19 +86,34 @@ def load(path: str | Path) -> Prepared:
     except pa.ArrowInvalid as error:
         raise ValueError(f"{path} is damaged; delete it and run again ({error})") from None
     layout = json.loads(stored.schema.metadata[b"csd"])
-    check_version(layout["format_version"], path)
-    *features, target, folds = stored.columns
+    if layout["format_version"] != _EXTENDED_VERSION:
+        check_version(layout["format_version"], path)
+    n_features, kind = len(layout["columns"]), layout.get("target", "binary")
+    values, folds, *weights = stored.columns[n_features:]
+    target = Target(
+        kind,
+        _values(values, "?" if kind == "binary" else "f8"),
+        _values(weights[0], "f8") if weights else None,
+        is_negated=layout.get("negated", False),
+    )
     columns = tuple(
         Column(name, kind, _values(array, dtype), tuple(categories), utc)
         for name, array, (kind, dtype, categories, utc) in zip(
-            stored.column_names[:-2], features, layout["columns"], strict=True
+            stored.column_names, stored.columns, layout["columns"], strict=False
         )
     )
-    return Prepared(
-        Table(columns, len(stored)),
-        Target("binary", _values(target, "?")),
-        _values(folds, "i2"),
-    )
+    return Prepared(Table(columns, len(stored)), target, _values(folds, "i2"))
+
+
+def _last_columns(prepared: Prepared) -> dict[str, np.ndarray]:
+    target = prepared.target
+    columns = {
+        "target": target.values.astype("i1" if target.kind == "binary" else "<f8"),
+        "fold": prepared.folds.astype("<i2"),
+    }
+    if target.sample_weight is not None:
+        columns["weight"] = target.sample_weight.astype("<f8")
+    return columns
 
 
 def _values(column: pa.ChunkedArray, dtype: str) -> np.ndarray:

@@ -197,7 +197,7 @@ def make_plan(config: Mapping[str, Any], root: Path) -> Plan:
     """The plan for a config, whose missing keys are those of the paper's study."""
     complete = yaml.safe_load((root / "config.yaml").read_text(encoding="utf-8"))
     update_config(complete, config)
-    plan = Plan.make(checked(complete, root / "rules" / "config.schema.yaml"))
+    plan = Plan.make(checked(complete, root / "rules" / "config.schema.yaml"), notices.warn)
     plan.sources |= {method: source(*competitor_modules(method)) for method in COMPETITORS}
     return plan
 
