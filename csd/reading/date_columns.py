@@ -15,7 +15,12 @@ from csd.reading.options import type_flag
 from csd.reading.proposals import Proposal, all_match
 from csd.reading.strays import Readings, fitting, text_instead
 
-_ISO_DATE = r"^\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d{1,6})?)?)?$"
+_ISO_TIME = r"[T ]\d\d:\d\d(:\d\d(\.\d{1,6})?)?"
+# What Arrow parses by itself, with the zone of the result.
+_ISO_DATES = {
+    rf"^\d{{4}}-\d\d-\d\d({_ISO_TIME})?$": None,
+    rf"^\d{{4}}-\d\d-\d\d{_ISO_TIME}(Z|[-+]\d\d:\d\d)$": "UTC",
+}
 _MONTHLY_NAME = re.compile("month|monat|mois|quarter", re.IGNORECASE)
 
 
@@ -23,9 +28,10 @@ def propose_dates(cells: Cells) -> Proposal | None:
     is_declared = cells.declared_type is not None
     if not is_declared and np.mean([dates.looks_like_date(text) for text in cells.sample()]) < 0.5:
         return None
-    if all_match(cells, _ISO_DATE):
-        with suppress(pa.ArrowInvalid):  # A day that does not exist, which the slow way names.
-            return Proposal(cells, "date", {"": cells.values.cast(pa.timestamp("us"))})
+    for pattern, zone in _ISO_DATES.items():
+        if all_match(cells, pattern):
+            with suppress(pa.ArrowInvalid):  # A day that does not exist, which the slow way names.
+                return Proposal(cells, "date", {"": cells.values.cast(pa.timestamp("us", zone))})
     parts = [dates.split_date(text, is_declared) for text in cells.texts]
     years = [year for year in map(dates.short_year, parts) if year is not None]
     century = cells.options.century or cells.precedent.century or dates.likely_century(years)

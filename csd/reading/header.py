@@ -20,6 +20,7 @@ _MOST_HEADER_ROWS = 4
 _LEAST_BODY = 5
 # How unlikely a row must be as data to count as names: by itself, and with other signs for it.
 _UNLIKELY, _DOUBTFUL = 0.001, 0.05
+_LEAST_CHANCE = 0.04  # Of a new category, since a sorted file begins with whichever it likes.
 # What survey tools write below a question that has a single column.
 _FILLERS = ("Response", "Open-Ended Response")
 
@@ -51,7 +52,9 @@ def count_header_rows(rows: list[Row]) -> int:
     count = 2 if _is_split_header(rows, 0, used_positions(rows)) else 1
     while count < min(_MOST_HEADER_ROWS, len(rows)):
         row, body = rows[count], rows[count + 1 :]
-        if row == rows[0] or _chance_as_data(row, body) >= _UNLIKELY:
+        # Data repeat a word such as "n.d.", or have missing values. Names do not.
+        is_like_names = _may_be_names(row) and _is_complete(row, set())
+        if row == rows[0] or not is_like_names or _chance_as_data(row, body) >= _UNLIKELY:
             break
         count += 1
     return count
@@ -84,7 +87,7 @@ def is_data(first: Row, body: list[Row]) -> bool:
         elif _is_value(cell):
             n_values += not _are_steps(first) and _is_among(cell, values)
         elif cell in values:
-            n_recurring += len(values) > 1
+            n_recurring += len(values) > 1 or values.total() == len(body)  # Or it is a tick.
         elif _are_values(values):
             n_words += 1
         else:
@@ -92,13 +95,18 @@ def is_data(first: Row, body: list[Row]) -> bool:
     # A word above numbers is the mark of a header. One may be a stray, amid known categories.
     if n_words > (n_recurring > 1):
         return False
-    return n_values + n_recurring >= 2 and n_new <= n_recurring / 2 + n_values / 4
+    # Two numbers beside a word that nothing vouches for may be names, as in "id,0.25,0.75".
+    least = 2 if n_recurring or all(map(_is_value, first)) else 3
+    return n_values + n_recurring >= least and n_new <= n_recurring / 2 + n_values / 4
 
 
-def may_be_data(header: Row, row: Row) -> bool:
+def may_be_data(header: Row, body: list[Row]) -> bool:
     """Are there numbers above all of a row's numbers? Years and positions count upwards."""
+    row = max(body[-10:], key=lambda cells: sum(map(_is_value, cells)))
     above = [name for name, cell in zip(header, row, strict=False) if _is_value(cell)]
     if not above or not all(map(_is_value, above)):
+        return False
+    if any(map(looks_like_date, above)) and not any(map(looks_like_date, row)):
         return False
     whole = [int(name) for name in above if name.isdecimal() and len(name) <= 4]
     return not (len(whole) == len(above) and whole == list(range(whole[0], whole[-1] + 1)))
@@ -175,7 +183,7 @@ def _chance_as_data(row: Row, body: list[Row]) -> float:
             n_words = sum(count for value, count in values.items() if not _is_value(value))
             chance *= (n_words + 0.5) / (values.total() + 1)
         else:
-            chance *= _chance_of_new(values)
+            chance *= max(_chance_of_new(values), _LEAST_CHANCE)
     return chance
 
 
@@ -211,7 +219,8 @@ def _are_steps(row: Row) -> bool:
     numbers = list(map(_as_float, values))
     steps = [later - earlier for earlier, later in pairwise(numbers)]
     are_years = all(re.fullmatch(r"(1[89]|20)\d\d", value) for value in values)
-    rise = all(step > 0 for step in steps) and (len(steps) > 4 or set(steps) == {1})
+    least = 2 if len(values) < len(row) else 5  # Without a label, a few may rise by chance.
+    rise = all(step > 0 for step in steps) and (len(steps) >= least or set(steps) == {1})
     return bool(values) and (rise or (are_years and len(set(values)) == len(values) > 1))
 
 

@@ -144,7 +144,7 @@ def _header_rows(
             f"--header-line {lines[top]} --header-rows 1 reads all but the first as data"
         )
         return top, count
-    if options.header_line is None and body and header.may_be_data(first, body[-1]):
+    if options.header_line is None and body and header.may_be_data(first, body):
         options.warn(
             f"took line {lines[top]} for the header, but it looks like data; "
             "--header-line 0 reads a file without a header"

@@ -18,6 +18,8 @@ def propose_numbers(cells: Cells, separator: str | None) -> Proposal | None:
     if not is_declared and numbers.are_codes(cells.values, has_missing=not cells.present.all()):
         return None
     plain = numbers.cast_numbers(cells.values)
+    if plain is not None and pa.types.is_integer(plain.type):
+        return Proposal(cells, "number", {"": plain})
     if plain is not None:
         has_point = cells.matching(r"\.").any()
         if not has_point or decimal == "." or not all_match(cells, _LIKE_THOUSANDS):

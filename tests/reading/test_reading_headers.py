@@ -4,7 +4,7 @@ import pytest
 
 from csd.reading import read_table
 
-BODY = "".join(f"{'abc'[n % 3]},{20 + n * 7 % 40},{n % 4}.5,{'ny'[n % 2]}\n" for n in range(30))
+BODY = "".join(f"{'abc'[n % 3]},{20 + n * 7 % 40},{n % 9}.5,{'ny'[n % 2]}\n" for n in range(30))
 WORDS = "".join(f"{'abc'[n % 3]},{'pq'[n % 2]},{'uvw'[n % 5 % 3]}\n" for n in range(30))
 NAMES = ["job", "age", "pay", "left"]
 HEADER = "job,age,pay,left\n"
@@ -18,6 +18,11 @@ TABLES = {
     "no header, a word": (BODY.replace("20", "tbd", 1), UNNAMED, "no header"),
     "no header, a title": ("Staff\n\n" + BODY, UNNAMED, "no header"),
     "no header, only words": (WORDS, UNNAMED[:3], "no header"),
+    "no header, one class first": (
+        "".join(f"5.{n % 9},3.{n % 5},setosa\n" for n in range(30)),
+        UNNAMED[:3],
+        "no header",
+    ),
     "no header, dates": (
         "".join(f"2024-01-{n + 1:02},{n % 7}.5\n" for n in range(30)),
         UNNAMED[:2],
@@ -25,6 +30,21 @@ TABLES = {
     ),
     "years": ("job,2019,2020,left\n" + BODY, ["job", "2019", "2020", "left"], None),
     "numbers like the data": ("job,30,2,left\n" + BODY, ["job", "30", "2", "left"], "like data"),
+    "age groups": (
+        "region,0,5,10\n" + "".join(f"r{n},{n},{n % 7},{n % 9}\n" for n in range(30)),
+        ["region", "0", "5", "10"],
+        "like data",
+    ),
+    "days": (
+        "region,1/22/20,1/23/20\n" + "".join(f"r{n},{n},{n % 7}\n" for n in range(30)),
+        ["region", "1/22/20", "1/23/20"],
+        None,
+    ),
+    "one word twice in the first row": (
+        HEADER + BODY.replace("a,20,0.5,n", "d,n.d.,n.d.,", 1),
+        NAMES,
+        "counts as missing",
+    ),
     "only words": ("x,y,z\n" + WORDS, ["x", "y", "z"], None),
     "a word in the first row": (HEADER + BODY.replace("20", "tbd", 1), NAMES, "'tbd'"),
     "a rare first row": ("x,y,z\n" + WORDS.replace("a,p", "d,r", 1), ["x", "y", "z"], None),

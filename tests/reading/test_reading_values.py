@@ -185,6 +185,7 @@ def test_numbers_that_merge_are_named(column):
 def test_time_zones_become_utc(column):
     moments, _ = column("2024-01-31T12:00+02:00", "Wed, 31 Jan 2024 10:00:00 GMT")
     assert moments == [pd.Timestamp("2024-01-31 10:00", tz="UTC")] * 2
+    assert column("2024-01-31T12:00+02:00", "2024-01-31 10:00:00Z")[0] == moments
 
 
 @pytest.mark.parametrize("text", ["45292", "20240101", "2024-01", "Jan 2024"])
