@@ -1,6 +1,7 @@
 """Reading a user's file into typed columns.
 
-bytes (source) -> rows of text (delimited, workbook) -> header and body (layout) -> types (typed)
+bytes (source, archives) -> rows of text (charsets, delimited, workbook) -> header and body (layout,
+header) -> types (typed, with number_columns, date_columns and strays) -> table and target (dataset)
 """
 
 from csd.reading.options import ReadOptions
