@@ -68,9 +68,11 @@ def best_weight(problem):
         n_selected = (n_selected[:, None] + ~inside.all(axis=1)).ravel()
     weights = members @ problem.weights
     floor = 0 if problem.admits(EMPTY) else None
-    hopeful = np.flatnonzero(
-        members.any(axis=1) & (n_selected <= (problem.constraints.k or len(cuts)))
-    )
+    is_hopeful = members.sum(axis=1) >= max(problem.constraints.min_size, 1)
+    is_hopeful &= n_selected <= (problem.constraints.k or len(cuts))
+    for limit in problem.constraints.row_limits:
+        is_hopeful &= members @ limit.coefficients >= limit.least
+    hopeful = np.flatnonzero(is_hopeful)
     for index in hopeful[np.argsort(-weights[hopeful], kind="stable")]:
         if floor is not None and weights[index] <= floor:
             break

@@ -45,7 +45,7 @@ class EncodedConstraints:
     no_lower: frozenset[int] = frozenset()
     no_upper: frozenset[int] = frozenset()
 
-    # Only solvers take the rest.
+    # Of these, all but the row limits need a solver.
     required: frozenset[int] = frozenset()
     distances: tuple[Distance, ...] = ()
     row_limits: tuple[RowLimit, ...] = ()
@@ -62,7 +62,6 @@ class EncodedConstraints:
         return bool(
             self.required
             or self.distances
-            or self.row_limits
             or self.min_excluded > 1
             or self.low_ranges
             or self.high_ranges

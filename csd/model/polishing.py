@@ -45,14 +45,16 @@ def simplified(problem: Problem, box: Box) -> Box:
     for feature, cut in cuts.items():
         failures += ~problem.inside(feature, cut)
 
+    # A looser box cannot break the other constraints.
+    may_break_constraints = problem.constraints.need_solver or problem.constraints.row_limits
+
     def loosen(feature: int, cut: Cut) -> bool:
         if cut == cuts[feature]:
             return False
         spared = problem.inside(feature, cut) & ~problem.inside(feature, cuts[feature])
         if problem.weights @ (spared & (failures == 1)) < 0:
             return False
-        # A looser box cannot break the other constraints.
-        if problem.constraints.need_solver and not problem.admits(Box(cuts | {feature: cut})):
+        if may_break_constraints and not problem.admits(Box(cuts | {feature: cut})):
             return False
         np.subtract(failures, spared, out=failures)
         cuts[feature] = cut

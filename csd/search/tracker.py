@@ -15,6 +15,7 @@ class Tracker:
 
     The best admissible box among the `known` ones is the answer until a better one is found. It is
     not listed as an incumbent. With `waits_for_clock`, time stands still until `start_clock`.
+    With `enough`, the caller has no use for boxes up to that weight.
     """
 
     def __init__(
@@ -23,8 +24,9 @@ class Tracker:
         progress: Report | None = None,
         known: Iterable[Box] = (),
         waits_for_clock: bool = False,
+        enough: int | None = None,
     ) -> None:
-        self.problem = problem
+        self.problem, self.enough = problem, enough
         self.bound: int | None = problem.trivial_bound  # None: no box is admissible.
         self._started = None if waits_for_clock else time.monotonic()
         # A box and its weight are stored in one step, so that Ctrl-C cannot separate them.
@@ -70,6 +72,12 @@ class Tracker:
     def is_settled(self) -> bool:
         """Is the best box proven optimal, or is it proven that no box is admissible?"""
         return self.weight == self.bound
+
+    def is_open(self) -> bool:
+        """May there still be a better box that is of use?"""
+        if self.bound is None or self.is_settled():
+            return False
+        return self.enough is None or self.bound > self.enough
 
     def offer(self, box: Box, at: float | None = None) -> int:
         """Keep a box if it is admissible and the best so far. Returns its weight either way."""

@@ -1,5 +1,6 @@
 """The best box with a proof, or when time runs out the best so far with a proven bound."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from importlib import import_module
 
@@ -8,7 +9,7 @@ from csd._utils.parameters import n_threads, seconds
 from csd.model.box import Box
 from csd.model.encoded_constraints import EncodedConstraints
 from csd.model.problem import Outcome, Problem, Report
-from csd.search.exact.pricing import price_row_limits
+from csd.search.exact.limits import is_limited
 from csd.search.exact.proof import Proof
 from csd.search.tracker import Tracker
 
@@ -17,41 +18,50 @@ _RELAXED_SHARE, _RELAXED_SECONDS = 0.25, 30.0
 
 
 def search(
-    problem: Problem, *, timeout: float | None = 60, n_jobs: int = 1, progress: Report | None = None
+    problem: Problem,
+    *,
+    timeout: float | None = 60,
+    n_jobs: int = 1,
+    progress: Report | None = None,
+    known: Iterable[Box] = (),
+    enough: int | None = None,
 ) -> Outcome:
     """Solve under ever more of the constraints, until an optimum meets them all.
 
-    Constraints often do not bind, and the problem without them is far easier. Its bound holds
-    in any case. The constraints that the branch and bound cannot take go to a solver last.
+    Constraints often do not bind, and the problem without them is easier. Its upper bound holds in
+    any case. The constraints that no branch and bound can take go to a solver last.
+
+    The search starts from the best admissible box among the `known` ones. With `enough`, only
+    heavier boxes are of interest: it ends once the upper bound is down to that weight, and the
+    status then says nothing.
     """
-    deadline, n_jobs, constraints = (
-        seconds("timeout", timeout),
-        n_threads(n_jobs),
-        problem.constraints,
-    )
+    deadline, n_jobs = seconds("timeout", timeout), n_threads(n_jobs)
+    constraints = problem.constraints
     if constraints.need_solver:
         for module in ("pysat", "ortools"):
             require(module, "solvers", "Exact with these constraints")
-    loosest = EncodedConstraints(
+    on_features = EncodedConstraints(
         constraints.k, constraints.quotas, 0, constraints.no_lower, constraints.no_upper
     )
-    stages = [loosest, replace(loosest, min_size=constraints.min_size)][
-        : 2 if constraints.min_size else 1
-    ]
-    tracker, interrupted, message = Tracker(problem, progress), False, ""
+    with_limits = replace(
+        on_features,
+        min_size=constraints.min_size,
+        row_limits=constraints.row_limits,
+        max_categories=constraints.max_categories,
+    )
+    tracker, interrupted, message = Tracker(problem, progress, known, enough=enough), False, ""
 
     def share_of_time() -> float:
         now = tracker.elapsed()
         return now + min(_RELAXED_SHARE * (deadline - now), _RELAXED_SECONDS)
 
     try:
-        for stage in stages:
-            is_last = stage is stages[-1] and not constraints.need_solver
-            relaxed = problem.under(stage)
-            if not tracker.is_settled():
-                Proof(relaxed, tracker, deadline if is_last else share_of_time(), n_jobs).run()
-        price_row_limits(relaxed, tracker, share_of_time(), n_jobs)
-        if constraints.need_solver and not tracker.is_settled() and tracker.elapsed() < deadline:
+        if is_limited(problem):
+            Proof(problem.under(on_features), tracker, share_of_time(), n_jobs, True).run()
+        if tracker.is_open():
+            until = share_of_time() if constraints.need_solver else deadline
+            Proof(problem.under(with_limits), tracker, until, n_jobs).run()
+        if constraints.need_solver and tracker.is_open() and tracker.elapsed() < deadline:
             solved = _run_solver(tracker, deadline)
             interrupted, message = solved.interrupted, solved.message
     except KeyboardInterrupt:

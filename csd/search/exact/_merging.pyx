@@ -1,28 +1,29 @@
 """The loops of the reduction: values that need no cut between them, and equal rows."""
 
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
+from libc.stdint cimport int32_t, uint8_t, uint64_t
 
 import numpy as np
 
+from csd.search.exact.limits import long_features, row_signs
+
 cdef enum:
-    POSITIVE = 1
-    NEGATIVE = 2
+    MIXED = 3  # Some rows help and some harm; see row_signs.
 
 
 def merge_values(problem, const uint8_t[::1] is_permitted, checkpoint):
     """Returns the new codes, the new numbers of levels, and each feature's new code by old level."""
     cdef const int32_t[:, ::1] codes = problem.codes
     cdef const int32_t[::1] n_levels = problem.n_levels
-    cdef const int64_t[::1] weights = problem.weights
+    cdef const uint8_t[::1] signs_by_row = row_signs(problem)
+    cdef const uint8_t[::1] is_long = long_features(problem).view(np.uint8)
     cdef const uint8_t[::1] nominal = problem.nominal.view(np.uint8)
     new_codes, new_n_levels = np.empty_like(problem.codes), np.zeros_like(problem.n_levels)
     all_merged = np.zeros(problem.n_levels.sum() + len(n_levels), dtype=np.int32)
     cdef int32_t[:, ::1] recoded = new_codes
     cdef int32_t[::1] counts = new_n_levels, storage = all_merged
     cdef int32_t* merged
-    cdef int32_t[NEGATIVE + 1] code_by_signs
-    # With a minimum size, a value without positives may be needed for its rows.
-    cdef int32_t signs, previous, n, most_mergeable = POSITIVE if problem.constraints.min_size else NEGATIVE
+    cdef int32_t[MIXED] code_by_signs
+    cdef int32_t signs, previous, n
     cdef Py_ssize_t feature, row, level, offset = 0
     by_level = []
     for feature in range(codes.shape[0]):
@@ -32,14 +33,14 @@ def merge_values(problem, const uint8_t[::1] is_permitted, checkpoint):
         code_by_signs[:] = [-1, -1, -1]
         if is_permitted[feature]:
             for row in range(codes.shape[1]):
-                merged[codes[feature, row]] |= POSITIVE * (weights[row] > 0) | NEGATIVE * (weights[row] < 0)
+                merged[codes[feature, row]] |= signs_by_row[row]
         for level in range(n_levels[feature]):
-            signs = merged[level]
-            if signs <= most_mergeable and code_by_signs[signs] >= 0 and (nominal[feature] or signs == previous):
+            signs = MIXED if is_long[feature] and is_permitted[feature] else merged[level]
+            if signs != MIXED and code_by_signs[signs] >= 0 and (nominal[feature] or signs == previous):
                 merged[level] = code_by_signs[signs]
             else:
                 merged[level] = n
-                if signs <= most_mergeable:
+                if signs != MIXED:
                     code_by_signs[signs] = n
                 n += 1
             previous = signs

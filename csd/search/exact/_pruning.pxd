@@ -6,7 +6,6 @@ from csd.search.exact._window cimport Gains, Histogram, Window
 
 cdef class Pruner(Node):
     cdef int64_t scale, total  # The weights' factor, and the sum of their magnitudes after it.
-    cdef int32_t k
 
     # Set by prune_candidates.
     cdef int64_t reward, penalty  # See Histogram.
@@ -14,9 +13,6 @@ cdef class Pruner(Node):
     cdef int32_t best_candidate
     cdef Gains* gains  # By feature.
     cdef int64_t* best_gains  # In falling order.
-
-    # For a minimum size: the alive rows that a box may still exclude, and the extreme weights of a row.
-    cdef double spare_rows, heaviest_positive, heaviest_negative, lightest_negative
 
     # The weight of the alive rows by code, for the open codes of the selected features.
     cdef int64_t* open_positive
@@ -30,5 +26,5 @@ cdef class Pruner(Node):
     cdef int trim(self, int32_t feature, int64_t slack) except -1 nogil
     cdef void count_open_codes(self, int32_t feature, bint with_shares) noexcept nogil
     cdef void count_codes(self, int32_t feature, int32_t first, int32_t end, bint with_shares) noexcept nogil
-    cdef void trim_to_size(self, Histogram bins, Window* window) noexcept nogil
+    cdef Histogram open_bins(self, int32_t feature) noexcept nogil
     cdef Histogram candidate_bins(self, int32_t feature) noexcept nogil

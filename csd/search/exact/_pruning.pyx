@@ -11,35 +11,31 @@ from libc.string cimport memset
 
 import numpy as np
 
-from csd.search.exact._node cimport IN, OPEN, OUT, Rows
-from csd.search.exact._window cimport UNLIMITED, close_inner, close_outer, gain, scan
+from csd.search.exact._node cimport Rows
+from csd.search.exact._walk cimport IN, OPEN, OUT
+from csd.search.exact._window cimport UNLIMITED, close_dominated, close_inner, close_outer, gain, scan
 
 # Weights are scaled up to about this sum, so that dividing them among features rounds little away.
 cdef int64_t SCALED_TOTAL = 2**40
 
 
 cdef class Pruner(Node):
-    def __init__(self, problem, sizes, checkpoint):
+    def __init__(self, problem, checkpoint):
         total = int(np.abs(problem.weights).sum())
         self.scale = max(SCALED_TOTAL // max(total, 1), 1)
         self.total = total * self.scale
-        Node.__init__(self, problem, sizes, self.scale, checkpoint)
+        Node.__init__(self, problem, self.scale, checkpoint)
         n_bins = self.offsets[self.n_features]
-        self.k = min(problem.constraints.k or self.n_features, self.n_features)
         self.gains = <Gains*>self.keep(np.empty(self.n_features * sizeof(Gains), dtype=np.uint8))
         self.best_gains = <int64_t*>self.keep(np.empty(self.n_features + 1, dtype=np.int64))
         self.open_positive = <int64_t*>self.keep(np.empty(n_bins, dtype=np.int64))
         self.open_negative = <int64_t*>self.keep(np.empty(n_bins, dtype=np.int64))
         self.shared_positive = <int64_t*>self.keep(np.empty(n_bins, dtype=np.int64))
         self.sole_negative = <int64_t*>self.keep(np.empty(n_bins, dtype=np.int64))
-        # Every float here is nudged to the side on which rounding can only make a rule prune less.
+        # Shares are nudged down, so that rounding can only make the rule prune less.
         shares = (1 - 1e-12) / np.maximum(np.arange(self.n_features + 2), 1)
         shares[1] = 1 if self.total < 2**53 else shares[1]
         self.shares = <double*>self.keep(shares)
-        per_row = problem.weights * float(self.scale) / sizes
-        self.heaviest_positive = max(per_row.max(), 1) * (1 + 1e-9)
-        self.heaviest_negative = max(-per_row.min(), 1) * (1 + 1e-9)
-        self.lightest_negative = -per_row[per_row <= 0].max(initial=-self.heaviest_negative) * (1 - 1e-9)
 
     cdef Histogram candidate_bins(self, int32_t feature) noexcept nogil:
         return Histogram(
@@ -48,6 +44,9 @@ cdef class Pruner(Node):
             self.reward,
             self.penalty,
         )
+
+    cdef Histogram open_bins(self, int32_t feature) noexcept nogil:
+        return Histogram(self.open_positive + self.offsets[feature], self.open_negative + self.offsets[feature], 1, 1)
 
     cdef int prune_candidates(self, int64_t slack) except -1 nogil:
         """The candidates' rule. False if no choice of further features can beat the best box.
@@ -72,8 +71,6 @@ cdef class Pruner(Node):
             feature = self.candidates[index]
             window, bins = self.windows[feature], self.candidate_bins(feature)
             self.work += 10 + window.max_start + self.n_codes[feature] - window.min_end
-            if self.min_size:
-                self.trim_to_size(bins, &window)
             self.gains[feature] = scan(bins, &window, slack)
             self.set_window(feature, window)
             self.gains[feature].best += _switch_gains(self, feature, &bins)
@@ -142,50 +139,23 @@ cdef class Pruner(Node):
         """Trimming and dominance, on one selected feature.
 
         A cut is dropped if it alone loses more than `slack`. A code without negative rows is never
-        worth excluding. One without positive rows is never worth keeping, unless a minimum size
-        needs its rows.
+        worth excluding, and one without positive rows is never worth keeping.
         """
         cdef Py_ssize_t offset = self.offsets[feature]
-        cdef Histogram bins = Histogram(self.open_positive + offset, self.open_negative + offset, 1, 1)
+        cdef Histogram bins = self.open_bins(feature)
         cdef Window window = self.windows[feature]
         cdef int32_t code
         scan(bins, &window, slack)
-        if self.min_size:
-            self.trim_to_size(bins, &window)
-        while window.max_start > window.min_start and bins.negative[window.max_start - 1] == 0:
-            window.max_start -= 1
-        while window.min_end < window.max_end and bins.negative[window.min_end] == 0:
-            window.min_end += 1
-        if self.min_size == 0:
-            while window.min_start < window.max_start and bins.positive[window.min_start] == 0:
-                window.min_start += 1
-            while window.max_end > max(window.min_start, window.min_end) and bins.positive[window.max_end - 1] == 0:
-                window.max_end -= 1
+        close_dominated(bins, &window)
         self.set_window(feature, window)
         for code in range(self.n_ordered[feature], self.n_codes[feature]):
             if self.switches[offset + code] != OPEN:
                 continue
             if bins.negative[code] == 0 or bins.positive[code] > slack:
                 self.set_switch(feature, code, IN)
-            elif bins.positive[code] == 0 and self.min_size == 0:
+            elif bins.positive[code] == 0:
                 self.set_switch(feature, code, OUT)
         return 0
-
-    cdef void trim_to_size(self, Histogram bins, Window* window) noexcept nogil:
-        """Drop the starts and ends that exclude more than `spare_rows`, judged by their weight."""
-        cdef double lost = 0
-        cdef int32_t code
-        for code in range(window.min_start, window.max_start):
-            lost += bins.positive[code] / self.heaviest_positive + bins.negative[code] / self.heaviest_negative
-            if lost > self.spare_rows:
-                window.max_start = code
-                break
-        lost = 0
-        for code in range(window.max_end - 1, window.min_end - 1, -1):
-            lost += bins.positive[code] / self.heaviest_positive + bins.negative[code] / self.heaviest_negative
-            if lost > self.spare_rows:
-                window.min_end = code + 1
-                break
 
     cdef void count_open_codes(self, int32_t feature, bint with_shares) noexcept nogil:
         """Fill the histograms over a selected feature's open codes, from the rows still alive."""

@@ -116,3 +116,15 @@ cdef inline void close_outer(Histogram bins, Window* window, Gains gains, int64_
     while window.max_end > window.min_end and here + gains.low < least:
         window.max_end -= 1
         here += gain(&bins, window.max_end)
+
+
+cdef inline void close_dominated(Histogram bins, Window* window) noexcept nogil:
+    """Take in the innermost codes without negative rows, and leave out the outermost without positive."""
+    while window.max_start > window.min_start and bins.negative[window.max_start - 1] == 0:
+        window.max_start -= 1
+    while window.min_end < window.max_end and bins.negative[window.min_end] == 0:
+        window.min_end += 1
+    while window.min_start < window.max_start and bins.positive[window.min_start] == 0:
+        window.min_start += 1
+    while window.max_end > max(window.min_start, window.min_end) and bins.positive[window.max_end - 1] == 0:
+        window.max_end -= 1

@@ -4,11 +4,11 @@ A depth-first search proves nothing until it ends. But a search for boxes above 
 soon, and proves that none is above it. So a second tree lowers that level in steps.
 """
 
-from csd.search.exact._tree import Tree
+from csd.search.exact._walk import Walk
 
 
 class Ceiling:
-    def __init__(self, tree: Tree, little_work: int) -> None:
+    def __init__(self, tree: Walk, little_work: int) -> None:
         self.tree, self.level = tree, 0
         self._little_work = little_work
         self._step = 0

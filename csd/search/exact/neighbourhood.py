@@ -9,9 +9,9 @@ from dataclasses import replace
 import numpy as np
 
 from csd.model.box import Box
-from csd.model.encoded_constraints import EncodedConstraints, Quota
+from csd.model.encoded_constraints import Quota
 from csd.model.problem import Problem
-from csd.search.exact._tree import Tree
+from csd.search.exact.trees import new_tree
 
 _MOST_FREED = 4  # Of the box's features, in one try.
 _MOST_NEW = 6  # Of the other features.
@@ -43,7 +43,7 @@ class Neighbourhood:
         if not features or len(rows) == 0:
             return None
         part = _part(problem, features, rows, set(kept))
-        tree, best = Tree(part, np.ones(len(rows), dtype=np.int64), self._checkpoint), None
+        tree, best = new_tree(part, self._checkpoint), None
         tree.start()
         while not tree.is_done and tree.total_work < self._work_per_try:
             if better := tree.run(weight, self._work_per_try - tree.total_work):
@@ -66,6 +66,7 @@ def _part(problem: Problem, features: list[int], rows: np.ndarray, kept: set[int
         Quota(name, among(group), most - len(group & kept))
         for name, group, most in constraints.quotas
     ]
+    limits = [r._replace(coefficients=r.coefficients[rows]) for r in constraints.row_limits]
     return replace(
         problem,
         codes=problem.codes[features].take(rows, axis=1),
@@ -73,11 +74,12 @@ def _part(problem: Problem, features: list[int], rows: np.ndarray, kept: set[int
         has_missing=problem.has_missing[features],
         nominal=problem.nominal[features],
         weights=problem.weights[rows],
-        rules=EncodedConstraints(
-            constraints.k and constraints.k - len(kept),
-            tuple(quotas),
-            constraints.min_size,
-            among(constraints.no_lower),
-            among(constraints.no_upper),
+        rules=replace(
+            constraints,
+            k=constraints.k and constraints.k - len(kept),
+            quotas=tuple(quotas),
+            no_lower=among(constraints.no_lower),
+            no_upper=among(constraints.no_upper),
+            row_limits=tuple(limits),
         ),
     )

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from types import TracebackType
 
-from csd.search.exact._tree import Tree
+from csd.search.exact._walk import Walk
 
 _PATIENCE = 0.02  # Seconds that an idle thread waits before it checks whether to stop.
 
@@ -13,7 +13,7 @@ _PATIENCE = 0.02  # Seconds that an idle thread waits before it checks whether t
 class ParallelSearch:
     """The calling thread works through `advance`; others join it after `recruit`."""
 
-    def __init__(self, tree: Tree, run_slice: Callable[[Tree], None]) -> None:
+    def __init__(self, tree: Walk, run_slice: Callable[[Walk], None]) -> None:
         self._trees, self._run_slice = [tree], run_slice
         self._waiting: list[Sequence[tuple[int, ...]]] = [()]
         self._n_busy = 0
@@ -45,7 +45,7 @@ class ParallelSearch:
         with self._lock:
             return not self._waiting and self._n_busy == 0
 
-    def recruit(self, trees: list[Tree]) -> None:
+    def recruit(self, trees: list[Walk]) -> None:
         self._trees += trees
         self._pool = ThreadPoolExecutor(len(trees))
         self._others = [self._pool.submit(self._work, tree) for tree in trees]
@@ -56,11 +56,11 @@ class ParallelSearch:
                 other.result()  # Raises what that thread raised.
         self._take_turn(self._trees[0])
 
-    def _work(self, tree: Tree) -> None:
+    def _work(self, tree: Walk) -> None:
         while not self._is_dismissed:
             self._take_turn(tree)
 
-    def _take_turn(self, tree: Tree) -> None:
+    def _take_turn(self, tree: Walk) -> None:
         if tree.is_done:
             with self._lock:
                 if not self._waiting:

@@ -9,6 +9,7 @@ from csd.model.box import Box, Cut, Span, Subset
 from csd.model.encoded_constraints import Quota
 from csd.model.problem import Problem
 from csd.search.exact._merging import equal_rows, merge_values
+from csd.search.exact.limits import long_features, row_limits
 
 _MOST_ROUNDS = 3
 
@@ -16,7 +17,6 @@ _MOST_ROUNDS = 3
 @dataclass(frozen=True)
 class Reduction:
     problem: Problem
-    sizes: np.ndarray  # Rows of the original problem behind each row.
     merges: list[list[np.ndarray]]  # Per round and feature, the new code of each old level.
 
     def expand(self, box: Box) -> Box:
@@ -38,12 +38,15 @@ class Reduction:
 def reduce(problem: Problem, checkpoint: Callable[[], None]) -> Reduction:
     """Merge equal rows, and values that some optimum does not separate.
 
-    Two neighbouring values without a negative row may as well both be inside if one is, and two
-    without a positive row both outside; of a nominal feature, all values are neighbours. With a
-    minimum size, negative rows may be needed, so only the first kind merges. Of features that
-    have become equal and are under the same constraints, all but the first are forbidden.
+    Two neighbouring values without a row that harms may as well both be inside if one is, and two
+    without a row that helps both outside; of a nominal feature, all values are neighbours. Of
+    features that have become equal and are under the same constraints, all but the first are
+    forbidden. Neither holds where `max_categories` counts the categories.
     """
-    sizes, merges = np.ones(problem.n_rows, dtype=np.int64), []
+    merges = []
+    if problem.constraints.min_size:  # Merged rows must carry their number along.
+        limits = row_limits(problem)
+        problem = problem.under(replace(problem.constraints, min_size=0, row_limits=limits))
     is_permitted = np.ones(problem.n_features, dtype=np.uint8)
     for quota in problem.constraints.quotas:
         is_permitted[list(quota.features)] &= quota.most > 0
@@ -55,9 +58,24 @@ def reduce(problem: Problem, checkpoint: Callable[[], None]) -> Reduction:
         if len(starts) == problem.n_rows:
             break
         checkpoint()
-        weights, sizes = (np.add.reduceat(each[order], starts) for each in (problem.weights, sizes))
-        problem = replace(problem, codes=codes.take(order[starts], axis=1), weights=weights)
-    return Reduction(_forbid_twins(problem), sizes, merges)
+        problem = _merge_rows(problem, order, starts)
+    return Reduction(_forbid_twins(problem), merges)
+
+
+def _merge_rows(problem: Problem, order: np.ndarray, starts: np.ndarray) -> Problem:
+    def added_up(values: np.ndarray) -> np.ndarray:
+        return np.add.reduceat(values[order], starts)
+
+    limits = tuple(
+        limit._replace(coefficients=added_up(limit.coefficients))
+        for limit in problem.constraints.row_limits
+    )
+    return replace(
+        problem,
+        codes=problem.codes.take(order[starts], axis=1),
+        weights=added_up(problem.weights),
+        rules=replace(problem.constraints, row_limits=limits),
+    )
 
 
 def _forbid_twins(problem: Problem) -> Problem:
@@ -74,9 +92,12 @@ def _forbid_twins(problem: Problem) -> Problem:
         *(map(group.__contains__, range(problem.n_features)) for group in groups),
         strict=True,
     )
+    is_long = long_features(problem)
     for feature, key in enumerate(keys):
         first = first_seen.setdefault(key, feature)
-        if first != feature and np.array_equal(problem.codes[feature], problem.codes[first]):
+        if first == feature or is_long[feature]:
+            continue
+        if np.array_equal(problem.codes[feature], problem.codes[first]):
             twins.add(feature)
     if not twins:
         return problem

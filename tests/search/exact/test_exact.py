@@ -16,9 +16,8 @@ from csd.search import exact
 from csd.search.exact import proof
 from csd.search.exact._tree import Tree
 from csd.search.exact.neighbourhood import Neighbourhood
-from csd.search.exact.pricing import price_row_limits
 from csd.search.exact.reduction import reduce
-from csd.search.exact.repair import repairs
+from csd.search.exact.trees import new_tree
 from csd.search.heuristics import beam
 from csd.search.tracker import Tracker
 
@@ -64,9 +63,9 @@ def count_time_in_looks(monkeypatch):
     monkeypatch.setattr(Tracker, "elapsed", lambda self: next(clock))
 
 
-def walk(problem, sizes):
+def walk(problem):
     """The tree alone, from the unrestricted box."""
-    tree, box = Tree(problem, sizes, lambda: None), Box()
+    tree, box = new_tree(problem, lambda: None), Box()
     tree.start()
     while not tree.is_done:
         box = tree.run(problem.weight(box), 10**6) or box
@@ -85,7 +84,7 @@ def test_search_equals_brute_force(solved):
 def test_tree_alone_equals_brute_force(solved, factor):
     for seed, problem, optimum in solved:
         problem = replace(problem, weights=problem.weights * factor)
-        box = walk(problem, np.ones(problem.n_rows, dtype=np.int64))
+        box = walk(problem)
         floor = [0] if problem.constraints.min_size == 0 else []
         assert problem.admits(box), seed
         assert max([problem.weight(box), *floor]) == optimum * factor, seed
@@ -95,7 +94,7 @@ def test_reduction_keeps_the_optimum(solved):
     n_smaller = 0
     for seed, problem, optimum in solved:
         reduction = reduce(problem, lambda: None)
-        box = reduction.expand(walk(reduction.problem, reduction.sizes))
+        box = reduction.expand(walk(reduction.problem))
         floor = [0] if problem.constraints.min_size == 0 else []
         assert problem.admits(box), seed
         assert max([problem.weight(box), *floor]) == optimum, seed
@@ -189,7 +188,7 @@ def test_a_failing_thread_is_an_error_and_no_proof(monkeypatch, tiny_slices):
                 raise MemoryError
             return super().run(floor, work)
 
-    monkeypatch.setattr(proof, "Tree", Failing)
+    monkeypatch.setattr(proof, "new_tree", Failing)
     with pytest.raises(MemoryError):
         exact.search(noise_problem(k=3), n_jobs=2)
 
@@ -197,40 +196,8 @@ def test_a_failing_thread_is_an_error_and_no_proof(monkeypatch, tiny_slices):
 def test_a_constraint_that_does_not_bind_needs_no_solver_run(monkeypatch):
     monkeypatch.delattr(exact, "_run_solver")
     table, target = oracle.small_table(3, n_rows=40)
-    problem = oracle.make_problem(table, target, 2, Constraints(max_size=39))
+    problem = oracle.make_problem(table, target, 2, Constraints(min_excluded=0.05))
     assert exact.search(problem).bound == oracle.best_weight(problem)
-
-
-def test_prices_give_admissible_boxes_and_true_bounds():
-    limits = [{"min_precision": 0.8}, {"min_recall": 0.9}, {"max_size": 5}]
-    limits += [{"min_precision": 0.6, "min_recall": 0.4, "min_size": 4}]
-    n_found = n_tighter = 0
-    for seed, given in itertools.product(range(15), limits):
-        problem = oracle.make_problem(*oracle.small_table(seed, 30), 2, Constraints(**given))
-        relaxed = problem.under(replace(problem.constraints, row_limits=()))
-        known, optimum = Tracker(problem, None), oracle.best_weight(problem)
-        price_row_limits(relaxed, known, float("inf"), 1)
-        if optimum is None:
-            assert known.box is None, seed
-            continue
-        assert optimum <= known.bound, seed
-        n_found += known.weight == optimum
-        n_tighter += known.bound < oracle.best_weight(relaxed)
-    assert min(n_found, n_tighter) >= 25
-
-
-def test_repairs_hold_the_best_single_bound():
-    for seed in range(30):
-        table, target = oracle.small_table(seed, 40, n_values=9)
-        problem = oracle.make_problem(table, target, 1, Constraints(max_size=12, min_size=3))
-        moves = [
-            Box({feature: cut})
-            for feature in range(problem.n_features)
-            for cut in oracle.all_cuts(problem, feature)
-            if cut.low == 0 or cut.high == problem.n_levels[feature] - 1
-        ]
-        expected = max(map(problem.weight, filter(problem.admits, moves)), default=None)
-        assert max(map(problem.weight, repairs(problem, Box())), default=None) == expected, seed
 
 
 @pytest.mark.parametrize("dataset", sorted(set(oracle.reference("optima").dataset)))

@@ -1,0 +1,68 @@
+from libc.stdint cimport int32_t, int64_t, uint8_t
+
+from csd.search.exact._listing cimport Listing
+from csd.search.exact._pricing cimport PricedNode
+from csd.search.exact._window cimport Gains, Histogram
+
+
+# One feature's best cut on its histogram.
+cdef struct BestCut:
+    int64_t gain  # Of the three parts together.
+    Gains interval
+    Listing categories
+    Listing missing
+    int64_t other_form  # While the form is open, the categories' gain in the worse one.
+
+# Rows with a weight each.
+cdef struct RowList:
+    int32_t count
+    int32_t* rows
+    int64_t* weights
+
+
+cdef class Relaxation(PricedNode):
+    cdef int32_t max_categories
+    cdef const uint8_t* is_long  # By feature: max_categories rules out some of its cuts.
+
+    # Set by relax.
+    cdef int64_t slack, margin
+    cdef int64_t doubtful_negative  # The negative weight that the margin leaves out.
+    cdef int32_t n_more  # How many more features may be selected.
+    cdef BestCut* cuts  # By feature.
+    cdef int64_t* best_gains  # Of the candidates, in falling order.
+    cdef int32_t* best_candidates
+
+    # By code: the weight of the alive rows, and what a feature is charged and credited for excluding them.
+    cdef int64_t* open_positive
+    cdef int64_t* open_negative
+    cdef int64_t* charges
+    cdef int64_t* credits
+
+    cdef RowList charged, credited  # What the candidates' histograms count.
+    cdef int32_t* doubtful  # The positions of the rows that are alive but not sure.
+    cdef int32_t n_doubtful
+    cdef int64_t* ranked
+    cdef uint8_t* marks
+
+    cdef int relax(self) except -1 nogil
+    cdef int64_t sort_rows(self) noexcept nogil
+    cdef void count_selected(self, int32_t feature) noexcept nogil
+    cdef void count_candidate(self, int32_t feature) noexcept nogil
+    cdef bint takes_part(self, int32_t feature) noexcept nogil
+    cdef int trim(self, int32_t feature, Histogram bins, int64_t slack) except -1 nogil
+    cdef int64_t find_best_cut(self, int32_t feature) noexcept nogil
+    cdef int narrow(self, int32_t feature, int64_t allowed) except -1 nogil
+    cdef int narrow_switches(self, int32_t feature, Listing* listing, int64_t allowed) except -1 nogil
+    cdef const double* relaxed_solution(self) noexcept nogil
+    cdef void exclude_best_cut(self, int32_t feature) noexcept nogil
+    cdef uint8_t form(self, int32_t feature) noexcept nogil
+    cdef int set_form(self, int32_t feature, uint8_t unlisted) except -1 nogil
+    cdef int32_t count_categories(self, int32_t feature, uint8_t state) noexcept nogil
+    cdef Listing listing(self, int32_t feature, uint8_t listed) noexcept nogil
+    cdef Histogram open_bins(self, int32_t feature) noexcept nogil
+    cdef Histogram charged_bins(self, int32_t feature) noexcept nogil
+
+
+cdef extern from *:
+    # A row's doubts count the features that can drop only a few of their open categories apart.
+    const int64_t FEW "(1LL << 32)"

@@ -1,0 +1,101 @@
+from libc.stdint cimport int32_t, int64_t, uint8_t
+
+from csd.search.exact._window cimport Gains, Histogram, Window
+from csd.search.heuristics._space cimport Space
+
+
+# A switch is a code that is in or out on its own: a category, or "missing". Its states:
+cdef enum:
+    OPEN
+    IN
+    OUT
+
+# What a decision or a change is about.
+cdef enum:
+    START
+    END
+    SWITCH
+    SELECT
+
+# One side of a branch. With `excludes`, start >= code, or end <= code, or the switch `code` is
+# out. Without it, the opposite holds.
+cdef struct Decision:
+    int32_t feature
+    int32_t kind
+    int32_t code
+    int32_t excludes
+
+# What is needed to take one change back.
+cdef struct Change:
+    int32_t feature
+    int32_t kind
+    int32_t code
+    int32_t n_candidates
+    Window before
+
+# What evaluating a node did.
+cdef enum:
+    PRUNED
+    NARROWED  # Evaluate it again: it has shrunk, or has given a better box.
+    BRANCHED  # Split it by `choice`.
+
+# One decision on the way from the root. Its opposite is still to come if `is_pending`.
+cdef struct Step:
+    Decision decision
+    bint is_pending
+    int32_t n_candidates
+    Py_ssize_t n_changes
+
+
+cdef class Walk(Space):
+    cdef list storage
+    cdef list free_features  # Those that no quota limits.
+    cdef const int32_t* all_codes
+    cdef const int64_t* offsets  # Where each feature starts in an array by code.
+    cdef const int32_t* n_ordered  # By feature. The codes from here to n_codes are switches.
+    cdef const int32_t* n_codes
+    cdef int32_t k
+
+    # The current node.
+    cdef Window* windows
+    cdef uint8_t* switches
+    cdef uint8_t* is_selected
+    cdef uint8_t* permitted
+    cdef int32_t* selected
+    cdef int32_t* candidates
+    cdef int32_t n_selected, n_candidates
+    cdef Change* trail
+    cdef Py_ssize_t n_changes, trail_capacity
+
+    # The way to it.
+    cdef Step* path
+    cdef Py_ssize_t depth, root_changes
+    cdef int32_t root_candidates
+    cdef readonly bint is_done
+    cdef readonly int64_t total_work
+    cdef int64_t work  # Elementary steps, each about a nanosecond.
+    cdef int64_t floor  # Only boxes above this weight are of interest.
+
+    # Set by evaluate.
+    cdef bint improved  # The node's largest box is admissible and above the floor.
+    cdef Decision choice
+    cdef int64_t choice_weight
+
+    cdef void* keep(self, array) except NULL
+    cdef int make_root(self, checkpoint) except -1
+    cdef int visit(self) except -1 nogil
+    cdef int descend(self, Decision decision, bint is_pending) except -1 nogil
+    cdef int evaluate(self) except -1 nogil
+    cdef void offer_split(self, int32_t feature, int32_t kind, int32_t first, int32_t end, Histogram bins) noexcept nogil
+    cdef void split_by_gain(self, int32_t feature, Histogram bins, Gains gains) noexcept nogil
+    cdef outer_box(self)
+    cdef int decide(self, Decision decision) except -1 nogil
+    cdef int select(self, int32_t feature) except -1 nogil
+    cdef int set_window(self, int32_t feature, Window window) except -1 nogil
+    cdef int set_switch(self, int32_t feature, int32_t code, uint8_t state) except -1 nogil
+    cdef void drop_candidate(self, int32_t index) noexcept nogil
+    cdef void undo(self, Py_ssize_t n_changes) noexcept nogil
+    cdef int record(self, int32_t feature, int32_t kind, int32_t code) except -1 nogil
+    cdef void count_selection(self, int32_t feature, int32_t step) noexcept nogil
+    cdef void count_switch(self, int32_t feature, int32_t code, int32_t step) noexcept nogil
+    cdef void count_narrowing(self, int32_t feature, Window wide, Window narrow, int32_t step) noexcept nogil

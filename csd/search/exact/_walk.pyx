@@ -1,0 +1,303 @@
+"""The depth-first walk over nodes that both trees share; see docs/exact.md.
+
+A node is a set of boxes. A feature is *selected* (it counts against k and the other quotas), a
+*candidate* for selection, or left unrestricted. There is one node in memory: each change to it goes
+on a trail, from which `undo` takes it back. A tree adds `evaluate`, which prunes the node or
+chooses how to split it.
+
+The walk runs in short slices of work, so that its caller can watch the clock and Ctrl-C.
+"""
+
+from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
+from libc.stdlib cimport free, realloc
+from libc.string cimport memcmp
+
+import numpy as np
+
+from csd.model.box import Box, Span, Subset
+
+from csd.search.exact._window cimport gain
+
+
+cdef class Walk(Space):
+    def __init__(self, problem):
+        Space.__init__(self, problem)
+        cdef int32_t feature
+        self.storage = []
+        self.all_codes = &self.codes[0, 0]
+        self.offsets = <int64_t*>self.keep(np.concatenate([[0], np.cumsum(problem.n_levels + 3, dtype=np.int64)]))
+        self.n_ordered = <int32_t*>self.keep(np.where(problem.nominal, 0, problem.n_levels).astype(np.int32))
+        self.n_codes = <int32_t*>self.keep(problem.n_levels + problem.has_missing)
+        self.k = min(problem.constraints.k or self.n_features, self.n_features)
+        self.windows = <Window*>self.keep(np.zeros((self.n_features, 4), dtype=np.int32))
+        self.switches = <uint8_t*>self.keep(np.full(self.offsets[self.n_features], OPEN, dtype=np.uint8))
+        self.is_selected = <uint8_t*>self.keep(np.zeros(self.n_features, dtype=np.uint8))
+        self.permitted = <uint8_t*>self.keep(np.zeros(self.n_features, dtype=np.uint8))
+        self.selected = <int32_t*>self.keep(np.zeros(self.n_features, dtype=np.int32))
+        self.candidates = <int32_t*>self.keep(np.zeros(self.n_features, dtype=np.int32))
+        # A code can be a start and an end, and each decision rules out at least one of these.
+        most_steps = 2 * self.offsets[self.n_features] + 1
+        self.path = <Step*>self.keep(np.empty(most_steps * sizeof(Step), dtype=np.uint8))
+
+        quotas = problem.constraints.all_quotas(self.n_features)
+        in_quota = {f for quota in quotas if len(quota.features) > quota.most for f in quota.features}
+        self.free_features = sorted(set(range(self.n_features)) - in_quota)
+        self.permit(self.is_selected, self.permitted)
+        for feature in range(self.n_features):
+            self.windows[feature] = Window(
+                0,
+                0 if self.no_lower[feature] else self.n_ordered[feature],
+                self.n_ordered[feature] if self.no_upper[feature] else 0,
+                self.n_ordered[feature],
+            )
+            if self.permitted[feature] and feature in in_quota:
+                self.candidates[self.n_candidates] = feature
+                self.n_candidates += 1
+
+    def __dealloc__(self):
+        free(self.trail)
+
+    cdef void* keep(self, array) except NULL:
+        """The data of an array that lives as long as the node."""
+        cdef Py_buffer view
+        array = np.ascontiguousarray(array if array.size else np.zeros(1))
+        self.storage.append(array)
+        PyObject_GetBuffer(array, &view, PyBUF_SIMPLE)
+        cdef void* data = view.buf
+        PyBuffer_Release(&view)
+        return data
+
+    cdef int make_root(self, checkpoint) except -1:
+        """Select the features that no quota limits, which costs nothing. Ends a tree's `__init__`.
+
+        `checkpoint` is called now and then, and may raise to abandon the work.
+        """
+        for feature in self.free_features:
+            checkpoint()
+            self.select(feature)
+        self.root_changes, self.root_candidates = self.n_changes, self.n_candidates
+        self.is_done = True
+        return 0
+
+    def start(self, decisions=()):
+        """Search the boxes that these decisions leave; all boxes by default."""
+        self.undo(self.root_changes)
+        self.n_candidates, self.depth, self.is_done = self.root_candidates, 0, False
+        for feature, kind, code, excludes in decisions:
+            self.descend(Decision(feature, kind, code, excludes), False)
+
+    def give_away(self):
+        """Give up the unvisited subtree nearest the root, as decisions for another tree's `start`."""
+        cdef Py_ssize_t level
+        cdef Decision decision
+        decisions = []
+        for level in range(self.depth):
+            decision = self.path[level].decision
+            excludes = decision.excludes ^ self.path[level].is_pending
+            decisions.append((decision.feature, decision.kind, decision.code, excludes))
+            if self.path[level].is_pending:
+                self.path[level].is_pending = False
+                return decisions
+        return None
+
+    def run(self, int64_t floor, int64_t work):
+        """Go on for about `work` steps. Returns a box heavier than `floor` once one turns up.
+
+        Once the tree is done, no box is heavier than the highest floor that it was given.
+        """
+        self.floor, self.work, self.improved = floor, 0, False
+        with nogil:
+            while not self.is_done and self.work < work and not self.improved:
+                self.visit()
+        self.total_work += self.work
+        return self.outer_box() if self.improved else None
+
+    cdef int visit(self) except -1 nogil:
+        """Evaluate the node. Then go down, or back to the last decision whose opposite is pending."""
+        cdef int verdict = self.evaluate()
+        cdef Decision decision
+        self.work += 50
+        if verdict == BRANCHED:
+            self.descend(self.choice, True)
+        elif verdict == PRUNED:
+            while self.depth > 0 and not self.path[self.depth - 1].is_pending:
+                self.depth -= 1
+            if self.depth == 0:
+                self.is_done = True
+                return 0
+            self.depth -= 1
+            self.undo(self.path[self.depth].n_changes)
+            self.n_candidates = self.path[self.depth].n_candidates
+            decision = self.path[self.depth].decision
+            decision.excludes = not decision.excludes
+            self.descend(decision, False)
+        return 0
+
+    cdef int descend(self, Decision decision, bint is_pending) except -1 nogil:
+        self.path[self.depth] = Step(decision, is_pending, self.n_candidates, self.n_changes)
+        self.depth += 1
+        return self.decide(decision)
+
+    cdef int evaluate(self) except -1 nogil:
+        """PRUNED, NARROWED or BRANCHED."""
+        with gil:
+            raise NotImplementedError
+
+    cdef void offer_split(self, int32_t feature, int32_t kind, int32_t first, int32_t end, Histogram bins) noexcept nogil:
+        """Make this range of open codes the `choice` if it has the most weight so far.
+
+        It is split at its median weight. Excluding the outer half comes first if that half is
+        mostly negative.
+        """
+        cdef const int64_t* positive = bins.positive
+        cdef const int64_t* negative = bins.negative
+        cdef int64_t total = 0, passed = 0, balance = 0
+        cdef int32_t code, step = -1 if kind == END else 1
+        for code in range(first, end):
+            total += positive[code] + negative[code]
+        if total <= self.choice_weight:
+            return
+        code = end - 1 if kind == END else first
+        while True:
+            passed += positive[code] + negative[code]
+            balance += negative[code] - positive[code]
+            if passed >= total - passed:
+                break
+            code += step
+        self.choice_weight = total
+        self.choice = Decision(feature, kind, code + (kind == START), balance > 0)
+
+    cdef void split_by_gain(self, int32_t feature, Histogram bins, Gains gains) noexcept nogil:
+        """Choose to ask whether a candidate's better end makes over half of its best gain."""
+        cdef int64_t running = 0, best = max(gains.low, gains.high)
+        cdef int32_t code
+        if gains.low >= gains.high:
+            code = 0
+            while running <= best // 2:
+                running += gain(&bins, code)
+                code += 1
+            self.choice = Decision(feature, START, code, True)
+        else:
+            code = self.windows[feature].max_end
+            while running <= best // 2:
+                code -= 1
+                running += gain(&bins, code)
+            self.choice = Decision(feature, END, code, True)
+
+    cdef outer_box(self):
+        """The node's largest box."""
+        cdef int32_t index, feature, code, n_levels
+        cuts = {}
+        for index in range(self.n_selected):
+            feature = self.selected[index]
+            n_levels = self.n_levels[feature]
+            inside = {
+                code
+                for code in range(self.n_ordered[feature], self.n_codes[feature])
+                if self.switches[self.offsets[feature] + code] != OUT
+            }
+            if self.nominal[feature]:
+                cuts[feature] = Subset(frozenset(inside - {n_levels}), n_levels in inside)
+            else:
+                window = self.windows[feature]
+                cuts[feature] = Span(window.min_start, window.max_end - 1, n_levels in inside)
+        return Box(cuts)
+
+    cdef int decide(self, Decision decision) except -1 nogil:
+        cdef int32_t feature = decision.feature, code = decision.code
+        cdef Window window = self.windows[feature]
+        if decision.kind == SWITCH:
+            self.set_switch(feature, code, OUT if decision.excludes else IN)
+        else:
+            if decision.kind == START and decision.excludes:
+                window.min_start = max(window.min_start, code)
+            elif decision.kind == START:
+                window.max_start = min(window.max_start, code - 1)
+            elif decision.excludes:
+                window.max_end = min(window.max_end, code)
+            else:
+                window.min_end = max(window.min_end, code + 1)
+            self.set_window(feature, window)
+        if decision.excludes and not self.is_selected[feature]:
+            self.select(feature)
+        return 0
+
+    cdef int select(self, int32_t feature) except -1 nogil:
+        cdef int32_t index
+        self.is_selected[feature] = True
+        self.selected[self.n_selected] = feature
+        self.n_selected += 1
+        self.permit(self.is_selected, self.permitted)
+        for index in range(self.n_candidates - 1, -1, -1):
+            if self.candidates[index] == feature or not self.permitted[self.candidates[index]]:
+                self.drop_candidate(index)
+        self.record(feature, SELECT, 0)
+        self.count_selection(feature, 1)
+        return 0
+
+    cdef int set_window(self, int32_t feature, Window window) except -1 nogil:
+        cdef Window before = self.windows[feature]
+        window.max_start = min(window.max_start, window.max_end)
+        window.min_end = max(window.min_end, window.min_start)
+        if memcmp(&window, &before, sizeof(Window)):
+            self.record(feature, START, 0)
+            self.windows[feature] = window
+            if self.is_selected[feature]:
+                self.count_narrowing(feature, before, window, 1)
+        return 0
+
+    cdef int set_switch(self, int32_t feature, int32_t code, uint8_t state) except -1 nogil:
+        self.record(feature, SWITCH, code)
+        self.switches[self.offsets[feature] + code] = state
+        if self.is_selected[feature]:
+            self.count_switch(feature, code, 1)
+        return 0
+
+    cdef void drop_candidate(self, int32_t index) noexcept nogil:
+        """Swap it behind the others, so that restoring the count brings it back."""
+        cdef int32_t feature = self.candidates[index]
+        self.n_candidates -= 1
+        self.candidates[index] = self.candidates[self.n_candidates]
+        self.candidates[self.n_candidates] = feature
+
+    cdef int record(self, int32_t feature, int32_t kind, int32_t code) except -1 nogil:
+        cdef void* larger
+        if self.n_changes == self.trail_capacity:
+            larger = realloc(self.trail, (2 * self.trail_capacity + 64) * sizeof(Change))
+            if larger == NULL:
+                with gil:
+                    raise MemoryError
+            self.trail, self.trail_capacity = <Change*>larger, 2 * self.trail_capacity + 64
+        self.trail[self.n_changes] = Change(feature, kind, code, self.n_candidates, self.windows[feature])
+        self.n_changes += 1
+        return 0
+
+    cdef void undo(self, Py_ssize_t n_changes) noexcept nogil:
+        cdef Change change
+        while self.n_changes > n_changes:
+            self.n_changes -= 1
+            change = self.trail[self.n_changes]
+            self.n_candidates = change.n_candidates
+            if change.kind == SELECT:
+                self.count_selection(change.feature, -1)
+                self.is_selected[change.feature] = False
+                self.n_selected -= 1
+            elif change.kind == SWITCH:
+                if self.is_selected[change.feature]:
+                    self.count_switch(change.feature, change.code, -1)
+                self.switches[self.offsets[change.feature] + change.code] = OPEN
+            else:
+                if self.is_selected[change.feature]:
+                    self.count_narrowing(change.feature, change.before, self.windows[change.feature], -1)
+                self.windows[change.feature] = change.before
+
+    # A tree hears here of each change to a selected feature: `step` is 1, or -1 when it is undone.
+
+    cdef void count_selection(self, int32_t feature, int32_t step) noexcept nogil:
+        pass
+
+    cdef void count_switch(self, int32_t feature, int32_t code, int32_t step) noexcept nogil:
+        pass
+
+    cdef void count_narrowing(self, int32_t feature, Window wide, Window narrow, int32_t step) noexcept nogil:
+        pass
