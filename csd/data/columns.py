@@ -15,8 +15,9 @@ from csd._utils.warning import warn_caller
 Kind = Literal["number", "nominal", "ordinal", "date"]
 Category = str | bool | int | float
 # How the user's table holds a column, where an exported rule has to allow for it: as Python
-# objects, such as decimals or UUIDs, or as dates that are finer than microseconds.
-Storage = Literal["objects", "nanoseconds"]
+# objects, such as decimals or UUIDs, as dates that are finer than microseconds, or as floats
+# with a NaN that pandas does not take for missing.
+Storage = Literal["objects", "nanoseconds", "nan"]
 
 LARGEST_EXACT_FLOAT = 2**53
 # Intervals (from pandas.cut), dates, periods, times and infinity are known by their text alone.
@@ -84,11 +85,14 @@ def column_from_series(name: str, series: Any) -> Column:
             return _dates(name, series.astype(f"datetime64[{unit}]").to_numpy())
         moments = series.astype(f"datetime64[{unit}, UTC]").dt.tz_localize(None)
         return _dates(name, moments.to_numpy(), utc=True)
-    if dtype.kind in "iufm" and not series.hasnans:
+    if dtype.kind in "ium" and not series.hasnans:
         return column_from_array(name, np.asarray(series))
     if dtype.kind == "f":
-        narrow = getattr(dtype, "itemsize", 8) == 4
-        return Column(name, "number", series.to_numpy("f4" if narrow else "f8", na_value=np.nan))
+        values = series.to_numpy(f"f{getattr(dtype, 'itemsize', 8)}", na_value=np.nan)
+        has_nan = np.count_nonzero(values != values) > series.isna().sum()
+        return Column(name, "number", values, stored_as="nan" if has_nan else None)
+    if str(arrow_type) == "time64[ns]" and series.nunique() > series.astype(object).nunique():
+        raise ValueError(f"column {name!r} has times of day finer than microseconds; round them")
     if pd.api.types.is_string_dtype(dtype):
         codes, texts = pd.factorize(series)
         return _categorical(name, codes, texts.tolist())
@@ -178,13 +182,16 @@ def _numbers(name: str, codes: np.ndarray, distinct: np.ndarray) -> Column:
             return Column(name, "number", np.array(list(map(int, exact)), np.int64)[codes])
     if any(isinstance(v, Integral) for v in large):
         raise _large_integers(name)
-    floats = distinct.astype(np.float64)
-    if len(np.unique(floats)) < len(floats):
+    is_narrow = len(distinct) and all(isinstance(v, np.float32) for v in distinct)
+    floats = distinct.astype(np.float32 if is_narrow else np.float64)
+    n_floats = len(np.unique(floats))
+    # The decimal 0.1 and the float 0.1 are unequal to Python, but one number to the user.
+    if n_floats < len(floats) and n_floats < len(set(map(str, distinct))):
         raise ValueError(
             f"column {name!r} has numbers that differ only beyond the 15 digits of a float; "
             "round them, or subtract a common offset"
         )
-    values = np.append(floats, np.nan)[codes]
+    values = np.append(floats, floats.dtype.type(np.nan))[codes]
     return Column(name, "number", values, stored_as=None if are_whole and not large else "objects")
 
 

@@ -97,7 +97,7 @@ def _are_numbered(labels: Sequence[str], prefix: str = "") -> bool:
 
 def _warn_of_moved_labels(labels: Sequence[str], names: Sequence[str]) -> None:
     known = set(names)
-    for label, name in zip(labels, names, strict=True):
+    for label, name in zip(labels, names, strict=False):
         if label != name and label in known:
             warn_caller(
                 f"X lacks some of the training columns' labels, so columns go by position and "

@@ -114,7 +114,10 @@ def _frame_or_array(X: Any) -> Any:
         raise TypeError("sparse data is not supported; convert it with X.toarray()")
     array = np.asarray(X)
     if isinstance(X, np.ma.MaskedArray):
-        array = np.where(np.ma.getmaskarray(X), np.array(None), array)
+        # As objects, nanoseconds would turn into integers, and float32 into float64.
+        has_own_mark = array.dtype.kind in "fMm"
+        missing = np.array(None).astype(array.dtype if has_own_mark else object)
+        array = np.where(np.ma.getmaskarray(X), missing, array)
     elif not isinstance(X, np.ndarray) and (array.dtype.kind in "US" or _may_be_rounded(array)):
         # In a list, numbers beside text stay numbers, and large integers beside floats stay whole.
         array = np.asarray(X, dtype=object)

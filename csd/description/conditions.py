@@ -126,6 +126,7 @@ class Presence:
     feature: str
     position: int
     missing: bool
+    stored_as: Storage | None = None
 
     @property
     def kind(self) -> str:
@@ -167,7 +168,7 @@ def condition_to_dict(condition: Condition) -> dict[str, Any]:
         stored["excluded" if condition.negated else "categories"] = list(condition.categories)
         if condition.bounded is not None:
             stored["bounded"] = list(condition.bounded)
-    if not isinstance(condition, Presence) and condition.stored_as:
+    if condition.stored_as:
         stored["stored_as"] = condition.stored_as
     return stored
 
@@ -177,10 +178,10 @@ def condition_from_dict(stored: Any) -> Condition:
     position, missing = _typed(stored["position"], int), _typed(stored["missing"], bool)
     if position < 0:
         raise ValueError(f"the condition on {feature!r} has a negative position")
-    if kind == "presence":
-        return Presence(feature, position, missing)
     if (stored_as := stored.get("stored_as")) not in (None, *get_args(Storage)):
         raise ValueError(f"unknown stored_as {stored_as!r}")
+    if kind == "presence":
+        return Presence(feature, position, missing, stored_as)
     if kind in ("nominal", "ordinal"):
         negated = "excluded" in stored
         if negated and (kind == "ordinal" or "categories" in stored):

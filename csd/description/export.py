@@ -39,14 +39,15 @@ def to_sql(conditions: Sequence[Condition], empty: bool) -> str:
 
 def _query_term(condition: Condition) -> str:
     column = _query_column(condition.feature)
+    with_nan = f"{column}.astype('float64')" if condition.stored_as == "nan" else column
     if isinstance(condition, Presence):
-        return f"{column}.{'isna' if condition.missing else 'notna'}()"
+        return f"{with_nan}.{'isna' if condition.missing else 'notna'}()"
     if isinstance(condition, Categories):
         choices = _query_categories(column, condition)
     else:
         choices = [_query_range(column, condition)]
     if condition.missing:
-        choices.append(f"{column}.isna()")
+        choices.append(f"{with_nan}.isna()")
     return choices[0] if len(choices) == 1 else f"({' or '.join(choices)})"
 
 

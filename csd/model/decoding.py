@@ -66,7 +66,7 @@ def _condition(
 
     has_lower, has_upper = cut.low > 0, bool(cut.high < problem.n_levels[feature] - 1)
     if cut.low > cut.high or not (has_lower or has_upper):
-        return Presence(name, feature, cut.missing)
+        return Presence(name, feature, cut.missing, "nan" if column.stored_as == "nan" else None)
 
     lower: Any = _value(problem, feature, cut.low) if has_lower else None
     upper: Any = _value(problem, feature, cut.high) if has_upper else None
@@ -80,8 +80,11 @@ def _condition(
         run = column.categories[lower : None if upper is None else upper + 1]
         bounded = (has_lower, has_upper)
         return Categories(name, feature, run, cut.missing, bounded, stored_as=stored_as)
+    # The exports of these ranges are exact without the hint.
     if stored_as == "nanoseconds" and (upper is None or has_nanoseconds(upper)):
-        stored_as = None  # The exports of such a range are exact without the hint.
+        stored_as = None
+    if stored_as == "nan" and not cut.missing:
+        stored_as = None
     is_limited = feature in limits[0] or feature in limits[1]
     printed = (lower, upper) if is_limited else None  # Rounding could leave the limits.
     return Range(name, feature, lower, upper, cut.missing, column.utc, printed, stored_as)

@@ -175,6 +175,10 @@ def test_a_fitted_model_keeps_no_rows():
     assert len(pickle.dumps(Beam().fit(X, X[:, 0] > 0.5))) < 3000
 
 
-def test_masked_values_are_missing():
-    X = np.ma.array([[1], [2], [1], [2]], mask=Y)
-    assert str(Beam().fit(X, Y).subgroup_) == "x0 is missing"
+@pytest.mark.parametrize(
+    ("dtype", "bound"),
+    [("int64", "2"), ("float32", "2"), ("M8[ns]", "1970-01-01T00:00:00.000000002")],
+)
+def test_masked_values_are_missing_and_the_others_keep_their_type(dtype, bound):
+    X = np.ma.array([[1], [1], [2], [1]], dtype, mask=[0, 0, 0, 1])
+    assert str(Beam().fit(X, Y).subgroup_) == f"(x0 >= {bound} or missing)"

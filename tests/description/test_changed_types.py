@@ -7,6 +7,7 @@ from decimal import Decimal
 import numpy as np
 import pandas as pd
 import polars as pl
+import pyarrow as pa
 import pytest
 from exported_rules import by_query, by_sql
 
@@ -62,6 +63,23 @@ def test_a_limit_is_compared_in_the_columns_own_type(values, dtype, limit):
     X = frame(values, dtype)
     rule = Exact(1, constraints=Constraints(lower_bounds={"x": limit})).fit(X, Y).subgroup_
     assert rule.contains(X).tolist() == by_query(rule, X) == by_sql(rule, X) == Y
+
+
+@pytest.mark.parametrize("y", [Y, Y[::-1], [0, 1, 1, 1], [0, 1, 0, 0]])
+@pytest.mark.parametrize("last", [None, np.nan])
+def test_a_query_finds_the_nan_that_arrow_does_not_call_missing(y, last):
+    X = frame(pd.arrays.ArrowExtensionArray(pa.array([0.1, 0.7, np.nan, last], pa.float32())))
+    rule = Subgroup.from_json(Beam(1).fit(X, y).subgroup_.to_json())
+    assert rule.contains(X).tolist() == by_query(rule, X) == y
+
+
+def test_a_decimal_and_the_float_that_reads_the_same_are_one_value():
+    X = frame([Decimal("0.1"), 0.1, Decimal("0.4"), 1])
+    assert str(Beam(1).fit(X, Y).subgroup_) == "x >= 0.4"
+
+
+def test_float32_objects_are_float32():
+    assert holds(Range("x", 0, 0.7), [np.float32(0.7), None], object) == [True, False]
 
 
 def test_a_hook_sees_float32_as_it_prints():
@@ -161,6 +179,10 @@ def test_apply_reports_a_new_level_of_an_ordered_column(tmp_path, monkeypatch, c
     [
         (frame([Decimal(1), "1", "a", "b"]), "'x' has different values that read the same"),
         (frame([b"a", b"a", b"b", b"b"], "category"), "'x' holds bytes; decode"),
+        (
+            frame(pd.arrays.ArrowExtensionArray(pa.array(range(4), pa.time64("ns")))),
+            "'x' has times",
+        ),
         (pl.DataFrame({"a": Y, "x": pl.Series(Y, dtype=pl.Int128)}), "'x' has an unknown type"),
     ],
 )
