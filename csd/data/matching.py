@@ -73,13 +73,12 @@ def check_row_order(**arguments: Any) -> None:
 
     Rows are still paired by position, as in scikit-learn: shuffling y may be the very intent.
     """
-    indexes = [(name, given.index) for name, given in arguments.items() if hasattr(given, "iloc")]
+    indexes = [(name, x.index) for name, x in arguments.items() if hasattr(type(x), "iloc")]
     if not indexes:
         return
     first_name, first = indexes[0]
     for name, index in indexes[1:]:
-        is_another_order = len(index) == len(first) and not index.equals(first)
-        if is_another_order and index.nlevels == first.nlevels and _same_labels(index, first):
+        if index is not first and not index.equals(first) and _same_labels(index, first):
             warn_caller(
                 f"{name} has the index of {first_name} in another order, but rows are paired by "
                 f"position; pass {name}.loc[{first_name}.index] to pair them by label, or "
@@ -88,6 +87,8 @@ def check_row_order(**arguments: Any) -> None:
 
 
 def _same_labels(first: Any, second: Any) -> bool:
+    if len(first) != len(second) or first.nlevels != second.nlevels:
+        return False
     return bool(first.isin(second).all() and second.isin(first).all())
 
 

@@ -4,6 +4,7 @@ import sys
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -26,7 +27,7 @@ class Table:
     columns: tuple[Column, ...]
     n_rows: int
 
-    @property
+    @cached_property
     def names(self) -> tuple[str, ...]:
         return tuple([column.name for column in self.columns])
 
@@ -163,7 +164,10 @@ def _as_listed(series: Any) -> Any:
 def _names_of(X: Any) -> list[str]:
     if isinstance(X, np.ndarray):
         return [f"x{position}" for position in range(X.shape[1])]
-    return list(map(str, X.columns.tolist()))
+    labels = X.columns
+    if labels.dtype.type is str and labels.dtype.storage == "pyarrow" and not labels.hasnans:
+        return labels.array.__arrow_array__().to_pylist()  # A fifth of the time of `tolist`.
+    return list(map(str, labels.tolist()))
 
 
 def _as_array_if_plain(X: Any) -> Any:

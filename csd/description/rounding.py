@@ -3,7 +3,6 @@
 import math
 import operator
 from collections.abc import Iterator
-from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ import numpy as np
 from csd.data.columns import Column
 from csd.data.table import Table
 from csd.description.bounds import MICROSECOND, comparable
-from csd.description.conditions import Range, between
+from csd.description.conditions import Condition, Range, between
 from csd.description.subgroup import Subgroup
 
 
@@ -23,11 +22,12 @@ def with_short_bounds(subgroup: Subgroup, table: Table, each_alone: bool = False
     """
     conditions = list(subgroup.conditions)
     columns = [table.columns[condition.position] for condition in conditions]
-    inside = [c.holds(column) for c, column in zip(conditions, columns, strict=True)]
     # Only rows that meet all earlier and all later conditions can change the rule's rows.
     earlier = np.ones(table.n_rows, dtype=bool)
-    later = list(accumulate(inside[:0:-1], np.logical_and, initial=earlier))
-    for index, (c, column, rows) in enumerate(zip(conditions, columns, inside, strict=True)):
+    later = [earlier]
+    for index in range(len(conditions) - 1, 0, -1):
+        later.append(later[-1] & conditions[index].holds(columns[index]))
+    for index, (c, column) in enumerate(zip(conditions, columns, strict=True)):
         others = earlier & later.pop()
         if isinstance(c, Range) and c.printed is None:
             values = column.values
@@ -40,10 +40,15 @@ def with_short_bounds(subgroup: Subgroup, table: Table, each_alone: bool = False
                 conditions[index] = Range(
                     c.feature, c.position, c.lower, c.upper, c.missing, c.utc, printed, c.stored_as
                 )
-                if later:
-                    rows = between(values, lower, upper, c.missing)
-        earlier = earlier & rows
+        if later:
+            earlier = earlier & _holds_as_printed(conditions[index], column)
     return Subgroup(tuple(conditions), subgroup.empty)
+
+
+def _holds_as_printed(condition: Condition, column: Column) -> np.ndarray:
+    if isinstance(condition, Range) and condition.printed is not None:
+        return between(column.values, *condition.printed, condition.missing)
+    return condition.holds(column)
 
 
 def _shortest(bound: Any, column: Column, deciding: np.ndarray, is_lower: bool) -> Any:
