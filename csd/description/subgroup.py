@@ -72,7 +72,8 @@ class Subgroup:
         Returns
         -------
         ndarray of bool
-            Unseen categories are outside, and so are missing values unless the rule names them.
+            Unseen categories are outside an `in`, and inside a `not in`. Missing values are
+            outside unless the rule names them.
         """
         if isinstance(X, Table):  # The package's own: training rows, or checked already.
             table = pick_columns(X, [(c.feature, c.position) for c in self.conditions])

@@ -49,6 +49,8 @@ class Constraints:
         A value fixes the bound. A pair (least, greatest) limits it, with None for an open end.
     min_excluded : float, optional
         The least share of rows that each restricted feature excludes on its own.
+    max_categories : int, optional
+        The most categories that a condition lists, as `in` or as `not in`.
 
     Examples
     --------
