@@ -56,7 +56,8 @@ def run(args: Namespace) -> int:
     elif first.found:
         show(report.describe(answer, data, args))
     if not first.found and not answer.interrupted:
-        fail(first.message + ("; try a longer --timeout" if first.status == "timeout" else ""))
+        timed_out = first.status == "timeout" and not first.failure
+        fail(first.message + ("; try a longer --timeout" if timed_out else ""))
     if answer.interrupted:
         remark("interrupted" + ("; no plot was drawn" if args.plot else ""))
         return EXIT_INTERRUPTED

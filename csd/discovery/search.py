@@ -25,7 +25,7 @@ from csd.model.constraints import (
 from csd.model.decoding import box_of, decode
 from csd.model.encoding import encode
 from csd.model.objectives import Objective, WRAcc
-from csd.model.problem import Outcome, Problem, Status
+from csd.model.problem import Failure, Outcome, Problem, Status
 from csd.search.registry import METHODS, get_method
 
 _CAPABILITY_WORDS = {
@@ -62,6 +62,7 @@ class Finding:
     found: bool = True
     quality: float = math.nan
     gap: float | None = None
+    failure: Failure | None = None
 
 
 class Stopwatch:
@@ -164,6 +165,7 @@ class Search:
             search_time=search_time if outcome.search_time is None else outcome.search_time,
             message=message,
             interrupted=outcome.interrupted,
+            failure=outcome.failure,
             found=outcome.box is not None,
         )
 

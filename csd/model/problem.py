@@ -12,6 +12,7 @@ from csd.model.box import EMPTY, Box, Cut, Span, Subset
 from csd.model.encoded_constraints import EncodedConstraints
 
 Status = Literal["optimal", "timeout", "heuristic", "infeasible", "memory"]
+Failure = Literal["memory", "crash", "no proof", "wrong proof"]
 # Anytime searches call this with the best weight and the bound so far, either may be unknown.
 Report = Callable[[int | None, int | None], None]
 
@@ -231,6 +232,9 @@ class Outcome:
         Why the search ended early.
     interrupted : bool
         Whether Ctrl-C ended it. The status is then "timeout".
+    failure : {"memory", "crash", "no proof", "wrong proof"}, optional
+        How a solver broke down before its timeout; `message` has the details. The box and the
+        bound still hold, and the status is "timeout", but a study stores no result.
 
     Examples
     --------
@@ -246,3 +250,4 @@ class Outcome:
     startup_time: float = 0.0
     message: str = ""
     interrupted: bool = False
+    failure: Failure | None = None

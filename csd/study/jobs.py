@@ -69,7 +69,7 @@ def _collect(plan: str) -> None:
 def _evaluate(folder: str, is_partial: bool = False) -> None:
     from csd.study.evaluation.outputs import evaluate
 
-    write_text(Path(folder, "summary.txt"), evaluate(Path(folder), is_partial) + "\n")
+    evaluate(Path(folder), is_partial)
 
 
 def _partial_results(folder: str) -> None:

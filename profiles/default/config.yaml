@@ -6,9 +6,8 @@ scheduler: greedy
 scheduler-subsample: 100
 keep-going: true
 show-failed-logs: true
-# The Snakefile takes a lock of its own, which does not outlive a killed run.
-nolock: true
-# Files are written atomically, so one that a job finished after Snakemake died is sound.
-ignore-incomplete: true
+quiet: [host]
+# After a killed run, redo the jobs that it had not finished.
+rerun-incomplete: true
 # A task's file is named after its code, so editing a rule must not repeat a day of searches.
 rerun-triggers: [mtime, params, input]

@@ -9,6 +9,7 @@ import signal
 from pathlib import Path
 
 import pytest
+from studies import snakemake
 from study_folder import StudyFolder
 
 from csd.study.running.status import report
@@ -187,11 +188,28 @@ def test_after_snakemake_is_stopped_a_task_continues(study, undisturbed, send, n
     assert [path.suffix for path in study.files(ALTERNATIVES)] == [".progress"]
     assert "5 of 7 tasks have a result" in report(study.results)
 
-    # No --unlock and no --rerun-incomplete.
+    if number == signal.SIGKILL:
+        study.run("--unlock")
     assert study.run() == {ALTERNATIVES, MORS, *MERGING}
     assert (study.path / "searches-k5").read_text() == "||||", "each subgroup is sought once"
     assert [path.suffix for path in study.files(ALTERNATIVES)] == [".csv"]
     assert study.rows() == undisturbed.rows()
+
+
+def test_beside_a_run_partial_works_and_a_second_run_is_refused(study):
+    make_pending(study, K1)
+    (study.path / "fault-k1").write_text("hang")
+    same = {"files": ["small.yaml"]}
+
+    with study.started() as running:
+        study.wait_until_stuck(running, "k1")
+        output = snakemake(study.path, "partial", **same).output
+        assert "6 of the study's 7 tasks have finished" in " ".join(output.split())
+        # By now `partial` has removed Snakemake's own lock.
+        refused = snakemake(study.path, "results", succeeds=False, **same)
+        assert "another run is working" in refused.output and not refused.jobs
+        running.kill()
+    assert (study.results / "partial" / "report.html").exists()
 
 
 def test_a_hung_jvm_ends_at_its_time_limit(study, undisturbed):
@@ -220,5 +238,6 @@ def test_a_hung_jvm_ends_with_snakemake(study, undisturbed):
     assert study.files(BSD) == []
 
     (study.path / "shim" / "sd4py.py").unlink()
+    study.run("--unlock")
     assert study.run() == {BSD, *MERGING}
     assert study.rows() == undisturbed.rows()

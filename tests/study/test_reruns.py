@@ -1,6 +1,7 @@
 """Which jobs Snakemake runs again after each kind of change to a finished study."""
 
 import os
+import re
 import shutil
 
 import pandas as pd
@@ -69,18 +70,25 @@ def study(finished, tmp_path):
     return shutil.copytree(finished, tmp_path / "study")
 
 
-def test_comments_rules_dates_and_a_move_of_the_folder_redo_nothing(study):
+def test_comments_messages_rules_dates_and_a_move_of_the_folder_redo_nothing(study):
     rule = study / "rules/search.smk"
     rule.write_text(rule.read_text().replace('"exec ', '"true; exec '))
     assert "true; exec" in rule.read_text()
     append(study / "csd/search/heuristics/beam.py", '\n# A remark.\n"""And another."""\n')
+    for file in ("csd/search/solvers/smt.py", "csd/discovery/search.py"):
+        text = (study / file).read_text()
+        reworded = re.sub(r'(raise \w+\(|give_up\()f"', r'\1f"Sorry: ', text)
+        assert reworded != text
+        (study / file).write_text(reworded)
     for file in ("own.csv", "csd/model/problem.py", "small.yaml"):
         (study / file).touch()
     assert due(study) == set()
 
 
 def test_an_option_redoes_its_method(study):
-    assert due(study, options={"prim": {"alpha": 0.1}}) == redone(PRIM)
+    done = run(study, "--dry-run", options={"prim": {"alpha": 0.1}})
+    assert done.jobs == redone(PRIM)
+    assert "prim: 2, because the options have changed (alpha)" in done.output
 
 
 def test_changed_data_redo_that_data_set(study):
@@ -149,15 +157,3 @@ def test_a_dropped_method_leaves_the_results_and_returns_for_free(study):
     assert run(study, "results", methods=["beam"]).jobs == redone([]) - {"evaluate"}
     assert set(pd.read_csv(study / "results/small/results.csv")["method"]) == {"beam"}
     assert due(study) == redone([]) - {"plan"}
-
-
-def test_partial_draws_what_has_finished_and_runs_no_task(study):
-    for file in study.glob("results/small/tasks/own/smt/*.csv"):
-        file.unlink()
-    done = run(study, "partial")
-    assert done.jobs == {"partial"}
-    assert "partial" in done.output.partition("Figures:")[0].rpartition("done")[2].lower()
-    partial = study / "results/small/partial"
-    assert set(pd.read_csv(partial / "results.csv").query("method == 'smt'").dataset) == {"iris"}
-    assert (partial / "report.html").exists() and list(partial.glob("figures/*.png"))
-    assert run(study, "partial", "--dry-run").jobs == {"partial"}

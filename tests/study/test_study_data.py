@@ -208,3 +208,20 @@ def test_methods_get_no_tasks_on_a_target_that_they_cannot_take(tmp_path):
     assert pairs == {("own", "prim"), ("iris", "prim"), ("iris", "mors")}
     with pytest.raises(ValueError, match="own has a numeric target, which MORS cannot take"):
         planned(datasets=[entry], methods=["mors"])
+
+
+def test_a_file_that_changed_after_planning_is_refused(tmp_path):
+    (tmp_path / "own.csv").write_text("x,y\n1,0\n2,0\n3,1\n4,1\n")
+    plan = planned(datasets=[{"path": str(tmp_path / "own.csv"), "target": "y"}], folds=2)
+    (tmp_path / "own.csv").write_text("x,y\n1,0\n2,0\n3,1\n5,1\n")
+    with pytest.raises(ValueError, match="has changed since the run was planned"):
+        prepare(plan.datasets["own"], tmp_path / "data.parquet")
+
+
+def test_a_known_table_that_comes_out_differently_is_refused(tmp_path):
+    dataset = planned(datasets=["sklearn:iris"]).datasets["iris"]
+    files = tmp_path / "data.parquet", tmp_path / "record"
+    for _ in range(2):
+        prepare(dataset, *files)
+    with pytest.raises(ValueError, match="no longer gives the table"):
+        prepare(dataset._replace(seed=1), *files)

@@ -1,5 +1,6 @@
 """The shipped configs' tasks, and the faults that a config is refused for."""
 
+import re
 from collections import Counter
 
 import pytest
@@ -7,9 +8,12 @@ import yaml
 from studies import ROOT, all_tasks, planned
 
 from csd.search.registry import METHODS
-from csd.study.planning.fingerprint import sources
+from csd.study.planning.catalogue import catalogue
+from csd.study.planning.datasets import NAME_PATTERN
+from csd.study.planning.fingerprint import fingerprint, sources
 from csd.study.planning.plan import Plan
 from csd.study.planning.resources import memory_mb, runtime_minutes
+from csd.study.planning.revisions import REVISIONS
 
 
 @pytest.fixture(autouse=True)
@@ -97,6 +101,49 @@ def test_editing_what_an_own_method_imports_renames_its_tasks(tmp_path):
         (tmp_path / "helper.py").write_text(f"def search(problem):\n    {body}\n")
         names.append(all_tasks(planned(datasets=["spect"], methods=["mine:search"])).keys())
     assert names[0] == names[1] and names[0].isdisjoint(names[2])
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "is_same"),
+    [
+        ("raise ValueError('one')", "raise ValueError(f'two {x}')", True),
+        ("print('one', x)", "print('two', x)", True),
+        ("return Outcome(x, message='one')", "return Outcome(x, message='two')", True),
+        ("def inner(y): ...", "def inner(y: int) -> int: ...", True),
+        ("raise ValueError('one')", "raise KeyError('one')", False),
+        ("return Outcome(x, 'optimal')", "return Outcome(x, 'timeout')", False),
+        ("print(x.pop())", "print(x.copy())", False),
+    ],
+)
+def test_only_what_can_change_a_result_changes_a_fingerprint(tmp_path, before, after, is_same):
+    for name, body in ("before", before), ("after", after):
+        (tmp_path / f"{name}.py").write_text(f"def search(x):\n    {body}\n")
+    assert (fingerprint("before") == fingerprint("after")) == is_same
+
+
+def test_a_new_revision_renames_only_its_methods_tasks(monkeypatch):
+    before = all_tasks(planned(datasets=["spect"]))
+    monkeypatch.setitem(REVISIONS, "bsd", REVISIONS["bsd"] + 1)
+    after = all_tasks(planned(datasets=["spect"]))
+    assert {after[path].method for path in after.keys() - before.keys()} == {"bsd"}
+
+
+def test_tasks_follow_a_files_table_and_not_its_bytes(tmp_path):
+    def names(text):
+        (tmp_path / "own.csv").write_text(text)
+        entry = {"path": "own.csv", "target": "y", "ignore": ["note"]}
+        plan = planned(datasets=[entry], folds=2)
+        plan.save()
+        return all_tasks(plan).keys()
+
+    text = "x,note,y\n1,a,0\n2,a,0\n3,a,1\n4,a,1\n"
+    assert names(text) == names(text.replace("a", "edited").replace(",", ";"))
+    assert names(text).isdisjoint(names(text.replace("4", "5")))
+
+
+def test_every_name_in_pmlb_can_name_a_file():
+    assert all(re.fullmatch(NAME_PATTERN, name) for name in catalogue())
+    assert "parity5+5" in planned(datasets=["parity5+5"]).datasets
 
 
 def test_resources_cover_each_timeout_and_grow_with_data_and_attempts():

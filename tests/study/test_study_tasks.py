@@ -98,9 +98,60 @@ def test_a_dead_solver_is_a_failure_and_no_timeout(plan, monkeypatch, solve):
         return supervise(problem, solve, 60, None, [Box()])
 
     monkeypatch.setattr("csd.search.exact.search", search)
-    with pytest.raises(RuntimeError, match="the solver"):
+    with pytest.raises((RuntimeError, MemoryError), match="the solver"):
         run(plan, "exact", "fold0_k2")
     assert not Path(file_of(plan, "exact", "fold0_k2")).exists()
+
+
+def test_z3_without_memory_is_a_failure(plan, monkeypatch):
+    import z3
+
+    check = z3.Optimize.check
+
+    def starved(optimizer):
+        z3.set_param("memory_max_size", 1)  # In megabytes, and only in the solver's process.
+        return check(optimizer)
+
+    monkeypatch.setattr(z3.Optimize, "check", starved)
+    task = all_tasks(plan)[file_of(plan, "exact", "fold0_k2")]
+    task = task._replace(method="smt", options={"timeout": 20})
+    with pytest.raises(MemoryError, match="Z3"):
+        run_task(Path(plan.prepared("wine")), Path("smt.csv"), task._asdict())
+    assert not Path("smt.csv").exists()
+
+
+def run_own_method(planned_body, body=None):
+    """Plan with one body of a user's search, and run its job with another."""
+    Path("mine.py").write_text(f"import os, sys, csd\ndef search(problem):\n    {planned_body}\n")
+    plan = planned(datasets=["sklearn:wine"], methods=["mine:search"], folds=2, k=[1])
+    plan.save()
+    Path("mine.py").write_text(
+        Path("mine.py").read_text().replace(planned_body, body or planned_body)
+    )
+    path, task = next(iter(all_tasks(plan).items()))
+    arguments = [plan.log(path), plan.prepared("wine"), path, job_settings(plan, task)]
+    job = subprocess.run([sys.executable, "-m", "csd.study", "search", *arguments])
+    assert (job.returncode == 0) == Path(path).exists()
+    return report(".")
+
+
+@pytest.mark.parametrize(
+    ("body", "cause"),
+    [
+        ("sys.exit(3)", "the method called sys.exit(3)"),
+        ("os._exit(0)", "the process exited with code 0 before it had finished"),
+        ("os.abort()", "killed by SIGABRT"),
+        ("bytes(2**62)", "out of memory"),
+    ],
+)
+def test_the_status_report_gives_the_real_cause(plan, body, cause):
+    assert f"wine mine:search fold0_k1: {cause}" in run_own_method(body)
+
+
+def test_a_job_refuses_code_that_was_edited_after_planning(plan):
+    text = run_own_method("return csd.Box()", "return csd.Box({0: csd.Span(0, 1)})")
+    assert "the code of mine:search has changed since the run was planned" in text
+    assert "1 of 2 tasks" in run_own_method("return csd.Box()", "return csd.Box()  # A remark.")
 
 
 def test_a_task_file_cut_anywhere_is_not_whole(plan):

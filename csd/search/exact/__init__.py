@@ -50,6 +50,7 @@ def search(
         max_categories=constraints.max_categories,
     )
     tracker, interrupted, message = Tracker(problem, progress, known, enough=enough), False, ""
+    failure = None
 
     def share_of_time() -> float:
         now = tracker.elapsed()
@@ -63,10 +64,10 @@ def search(
             Proof(problem.under(with_limits), tracker, until, n_jobs).run()
         if constraints.need_solver and tracker.is_open() and tracker.elapsed() < deadline:
             solved = _run_solver(tracker, deadline)
-            interrupted, message = solved.interrupted, solved.message
+            interrupted, message, failure = solved.interrupted, solved.message, solved.failure
     except KeyboardInterrupt:
         interrupted = True
-    return replace(tracker.outcome(), interrupted=interrupted, message=message)
+    return replace(tracker.outcome(), interrupted=interrupted, message=message, failure=failure)
 
 
 def _run_solver(tracker: Tracker, deadline: float) -> Outcome:

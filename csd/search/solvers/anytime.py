@@ -19,7 +19,7 @@ from csd._utils.processes import Child, Send, forked
 from csd.description.subgroup import Subgroup
 from csd.model.box import EMPTY, Box
 from csd.model.polishing import tightened
-from csd.model.problem import Outcome, Problem, Report
+from csd.model.problem import Failure, Outcome, Problem, Report
 from csd.search.tracker import Tracker
 
 
@@ -35,6 +35,11 @@ class _Found(NamedTuple):
 
 class _Proven(NamedTuple):
     bound: int | None  # None: there is no admissible box.
+
+
+class _Failed(NamedTuple):
+    kind: Failure | None
+    message: str
 
 
 class Reporter:
@@ -64,7 +69,9 @@ class Reporter:
         self._send(_Proven(bound))
 
     def give_up(self, reason: str) -> None:
-        self._send(reason)
+        # Solvers have no error code for this: Z3 says "memout" or "max. memory exceeded".
+        is_memory = "memory" in reason.lower() or "memout" in reason
+        self._send(_Failed("memory" if is_memory else "no proof", reason))
 
 
 def supervise(
@@ -85,21 +92,22 @@ def supervise(
     tracker = Tracker(problem, progress, known, waits_for_clock)
     if tracker.is_settled():
         return tracker.outcome(polish)
-    message = ""
+    failed = _Failed(None, "")
     with forked(lambda send: _serve(solve, Reporter(problem, send, tracker.weight), send)) as child:
         if not waits_for_clock:
             child.stop_in(time_limit - tracker.elapsed())
         for remark in _follow(child, tracker, time_limit):
-            message = remark
+            failed = remark
     if child.ending == "failed":
-        message = f"the solver died ({child.failure})"
-    elif child.ending == "finished" and not message:
-        message = "the solver ended without a proof"
+        failed = _Failed("crash", f"the solver died ({child.failure})")
+    elif child.ending == "finished" and not failed.kind:
+        failed = _Failed("no proof", "the solver ended without a proof")
     interrupted = child.ending == "interrupted"
-    return replace(tracker.outcome(polish), message=message, interrupted=interrupted)
+    outcome = tracker.outcome(polish)
+    return replace(outcome, failure=failed.kind, message=failed.message, interrupted=interrupted)
 
 
-def _follow(child: Child, tracker: Tracker, time_limit: float) -> Iterator[str]:
+def _follow(child: Child, tracker: Tracker, time_limit: float) -> Iterator[_Failed]:
     """The parent's side: pass the solver's progress to the tracker. Yields what went wrong."""
     tracker.report()
     for message in child.messages():
@@ -111,13 +119,13 @@ def _follow(child: Child, tracker: Tracker, time_limit: float) -> Iterator[str]:
                 tracker.accept(answer, weight, min(tracker.seconds_until(at), time_limit))
             case _Proven(bound):
                 tracker.prove(bound)
-            case str():
+            case _Failed():
                 yield message
             case BaseException():
                 raise message
         if tracker.weight is not None and (tracker.bound is None or tracker.bound < tracker.weight):
             tracker.bound = tracker.problem.trivial_bound
-            yield "the solver's proof contradicts a known box, and was discarded"
+            yield _Failed("wrong proof", "the solver's proof contradicts a known box")
             return
         tracker.report()
         if tracker.is_settled():

@@ -15,6 +15,7 @@ from csd.search.registry import get_method
 from csd.study.competitors.methods import OURS, worker_of
 from csd.study.competitors.records import COLUMNS, UNAVAILABLE, installed_python, is_result
 from csd.study.running.scoring import scores
+from csd.study.running.task import raise_failure
 from csd.study.storage.formats import Row
 from csd.study.storage.prepared import Prepared, load
 from csd.study.storage.tasks import remove_replaced, write_task
@@ -61,6 +62,7 @@ def _our_findings(train: Prepared, settings: dict[str, Any]) -> Iterator[Finding
         [finding] = discover(train.table, train.target, request).findings
         if finding.interrupted:
             raise KeyboardInterrupt
+        raise_failure(finding)
         if finding.status == "timeout" or time.monotonic() > deadline:
             return
         yield finding

@@ -108,7 +108,8 @@ def render(study: Study, name: str, title: str, draw: Draw) -> Chart:
             note, has_data = f"Nothing to draw. {reason}", False
             figure = Figure(figsize=(_WIDTH, 0.1))
         if study.partial:
-            title, note = f"{PARTIAL}: {title}", f"{note} {study.progress}".strip()
+            title = f"{PARTIAL}: {title}"
+        note = f"{note} {study.caveats}".strip()
         _frame(figure, title, note)
         png, pdf = io.BytesIO(), io.BytesIO()
         figure.savefig(png, format="png", dpi=150)

@@ -1,6 +1,7 @@
 """Which rows a figure or table may compare, and the note that tells its reader.
 
-A task is one fold of one data set. A cell is what gets its own mean, such as Beam at k = 3.
+A cell is what gets its own mean, such as Beam at k = 3. Cells are compared only on the folds that
+all of them have, where a fold belongs to one data set.
 """
 
 from collections.abc import Callable, Iterable
@@ -10,10 +11,10 @@ from typing import Any, Self
 import pandas as pd
 
 from csd.study.evaluation.study import (
+    FOLD,
     PEERS,
     PROVERS,
     STOPPED,
-    TASK,
     UNCONSTRAINED,
     NothingToShow,
     Study,
@@ -23,15 +24,15 @@ from csd.study.evaluation.study import (
 
 @dataclass(frozen=True)
 class Comparison:
-    """Rows in which every cell has the same tasks."""
+    """Rows in which every cell has the same folds."""
 
     study: Study
     rows: pd.DataFrame
     remarks: tuple[str, ...] = ()
 
     @property
-    def n_tasks(self) -> int:
-        return len(self.rows[TASK].drop_duplicates())
+    def n_folds(self) -> int:
+        return len(self.rows[FOLD].drop_duplicates())
 
     @property
     def methods(self) -> list[str]:
@@ -54,7 +55,7 @@ class Comparison:
         datasets = counted(len(self.study.datasets), "data set")
         if (used := self.rows["dataset"].nunique()) < len(self.study.datasets):
             datasets = f"{used} of the {datasets}"
-        shared = f"Over {counted(self.n_tasks, 'shared task')} from {datasets}."
+        shared = f"Over {counted(self.n_folds, 'shared fold')} from {datasets}."
         sentences = [shared, *self.remarks, limits(self.study, self.rows), self._stand_in_note()]
         return " ".join(filter(None, sentences))
 
@@ -68,20 +69,20 @@ class Comparison:
 
 
 def compare(study: Study, rows: pd.DataFrame, cell: list[str]) -> Comparison:
-    """Keep the tasks that all cells have. While there is none, the smallest cell drops out."""
+    """Keep the folds that all cells have. While there is none, the smallest cell drops out."""
     answered = _answered(rows)
     if answered.empty:
         raise NothingToShow("No search for this comparison has a result.")
     cells = dict(iter(answered.groupby(cell)))
-    tasks = {key: set(_tasks(group)) for key, group in cells.items()}
-    while not (shared := set.intersection(*tasks.values())):
-        del tasks[min(tasks, key=lambda key: len(tasks[key]))]
-    kept = pd.concat(cells[key] for key in tasks)
-    kept = kept[[task in shared for task in _tasks(kept)]]
+    folds = {key: set(_folds(group)) for key, group in cells.items()}
+    while not (shared := set.intersection(*folds.values())):
+        del folds[min(folds, key=lambda key: len(folds[key]))]
+    kept = pd.concat(cells[key] for key in folds)
+    kept = kept[[fold in shared for fold in _folds(kept)]]
     remarks = []
-    if dropped := [_cell_name(study, cell, key) for key in cells if key not in tasks]:
+    if dropped := [_cell_name(study, cell, key) for key in cells if key not in folds]:
         more = f" and {len(dropped) - 4} more" if len(dropped) > 4 else ""
-        remarks.append(f"Left out for sharing no task: {', '.join(dropped[:4])}{more}.")
+        remarks.append(f"Left out for sharing no fold: {', '.join(dropped[:4])}{more}.")
     if not (unanswered := rows.drop(answered.index)).empty:
         names = labels(study, study.ordered(unanswered))
         remarks.append(f"{counted(len(unanswered), 'run')} of {names} gave no subgroup.")
@@ -100,24 +101,24 @@ def at_k(study: Study, k: float, timeout_free: bool = False) -> Comparison:
 
 
 def across_k(study: Study, timeout_free: bool = False) -> Comparison:
-    """Every method at every k that it ran. One with a single k must not cost the others a task."""
+    """Every method at every k that it ran. One with a single k must not cost the others a fold."""
     rows = study.originals
     if (rows["k"] == UNCONSTRAINED).all():
         raise NothingToShow("The results have no search with a limit k on the features.")
     varied = rows[rows.groupby("method")["k"].transform("nunique") > 1]
     if _answered(varied).empty or (timeout_free and reference_solver(varied) is None):
         return _originals(study, rows, ["method", "k"], timeout_free)
-    shared = set(_tasks(_originals(study, varied, ["method", "k"], timeout_free).rows))
+    shared = set(_folds(_originals(study, varied, ["method", "k"], timeout_free).rows))
     lacking = [
         method
         for method in study.ordered(rows.drop(varied.index))
-        if not shared <= set(_tasks(_answered(rows[rows["method"] == method])))
+        if not shared <= set(_folds(_answered(rows[rows["method"] == method])))
     ]
     kept = rows[~rows["method"].isin(lacking)]
     comparison = _originals(study, kept, ["method", "k"], timeout_free)
     if lacking:
         names = labels(study, lacking)
-        return comparison.remarking(f"Left out for having one k and fewer tasks: {names}.")
+        return comparison.remarking(f"Left out for having one k and fewer folds: {names}.")
     return comparison
 
 
@@ -190,7 +191,7 @@ def _answered(rows: pd.DataFrame) -> pd.DataFrame:
     return rows[rows["train_nwracc"].notna() & (rows["status"] != "infeasible")]
 
 
-def _tasks(rows: pd.DataFrame) -> list[tuple[str, float]]:
+def _folds(rows: pd.DataFrame) -> list[tuple[str, float]]:
     return list(zip(rows["dataset"].tolist(), rows["fold"].tolist(), strict=True))
 
 

@@ -22,7 +22,7 @@ def per_method(
     methods = comparison.methods
     frame = pd.DataFrame([describe(comparison.of(method)) for method in methods])
     frame.insert(0, "Method", [comparison.study.label(method) for method in methods])
-    frame["Tasks"] = comparison.n_tasks
+    frame["Tasks"] = comparison.n_folds
     if any(stand_ins := [comparison.stand_ins(method) for method in methods]):
         frame["Replaced*"] = stand_ins
     return frame

@@ -25,7 +25,7 @@ MEASURES = {
     "jaccard": "Jaccard similarity",
 }
 K_AXIS = "Limit k on the number of features"
-INTERVAL_NOTE = "Bars: 95% bootstrap intervals over tasks."
+INTERVAL_NOTE = "Bars: 95% bootstrap intervals over folds."
 
 
 def quality_at_k(study: Study, figure: Figure, k: float, timeout_free: bool = False) -> str:

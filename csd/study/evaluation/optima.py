@@ -4,9 +4,9 @@ import pandas as pd
 
 from csd.study.evaluation.comparison import Comparison, compare
 from csd.study.evaluation.statistics import TIE
-from csd.study.evaluation.study import PROVERS, SPLITS, TASK, NothingToShow, Study
+from csd.study.evaluation.study import FOLD, PROVERS, SPLITS, NothingToShow, Study
 
-CASE = [*TASK, "k"]
+CASE = [*FOLD, "k"]
 
 
 def exact_runs(study: Study) -> pd.DataFrame:
@@ -17,7 +17,7 @@ def exact_runs(study: Study) -> pd.DataFrame:
 
 
 def exact_runs_by_k(study: Study) -> dict[float, Comparison]:
-    """For each k, the exact methods that ran it, on the tasks that they share."""
+    """For each k, the exact methods that ran it, on the folds that they share."""
     # A run that stopped without a subgroup still counts: as one that proved nothing.
     rows = exact_runs(study).fillna({"train_nwracc": 0.0})
     return {k: compare(study, group, ["method"]) for k, group in rows.groupby("k")}
@@ -45,7 +45,7 @@ def distances_by_k(study: Study) -> dict[float, Comparison]:
     optima = proven_optima(study)[[*CASE, *SPLITS]]
     rows = study.heuristics.merge(optima, on=CASE, suffixes=("", "_optimum"))
     if rows.empty:
-        raise NothingToShow("No task has both a proven optimum and a heuristic's result.")
+        raise NothingToShow("No fold has both a proven optimum and a heuristic's result.")
     for split in SPLITS:
         rows[split] = rows[f"{split}_optimum"] - rows[split]
     return {k: compare(study, group, ["method"]) for k, group in rows.groupby("k")}

@@ -35,7 +35,7 @@ def proven_counts(study: Study) -> Content:
         limits_differ |= runs.rows["timeout"].nunique() > 1
     frame = stacked_by_k(frames)
     note = (
-        "For each k, the methods that ran it, on the tasks that they share. The median search time "
+        "For each k, the methods that ran it, on the folds that they share. The median search time "
         "is over a method's proven tasks only."
     )
     if limits_differ:
@@ -45,7 +45,7 @@ def proven_counts(study: Study) -> Content:
     if not (beaten := beaten_bounds(study)).empty:
         dataset, fold, k = beaten[CASE].iloc[0]
         note += (
-            f" WARNING: a subgroup beats a proven bound in {counted(len(beaten), 'case')}, "
+            f" WARNING: a subgroup beats a proven upper bound in {counted(len(beaten), 'case')}, "
             f"first on {dataset}, fold {fold:g}, {k_phrase(k)}. "
             "That proof is wrong, or is for other constraints."
         )
@@ -70,7 +70,7 @@ def distances(study: Study) -> Content:
     for frame in frames.values():
         frame["Test, p"] = holm(frame["Test, p"])
     note = (
-        "The nWRAcc of the proven training optimum minus the method's, over the tasks with a "
+        "The nWRAcc of the proven training optimum minus the method's, over the folds with a "
         "proof; these can differ between values of k and tend to be the easier ones. The p-value "
         "is from Wilcoxon's two-sided signed-rank test across data sets, Holm-corrected within "
         "each k."
@@ -83,7 +83,7 @@ def open_cases(study: Study) -> Content:
     bounds = runs[runs["status"] != "infeasible"].groupby(CASE)["upper_bound"].min()
     bounds = bounds.drop(pd.MultiIndex.from_frame(proven_optima(study)[CASE]))
     if bounds.empty:
-        raise NothingToShow("Every task that an exact method ran has a proven optimum.")
+        raise NothingToShow("Every case that an exact method ran has a proven optimum.")
     found = study.originals.sort_values("train_nwracc", ascending=False, kind="stable")
     cases = bounds.reset_index().merge(found.drop_duplicates(CASE), on=CASE, suffixes=("", "_own"))
     cases = cases.sort_values(["k", "dataset", "fold"])
@@ -99,7 +99,7 @@ def open_cases(study: Study) -> Content:
         }
     )
     note = (
-        "Tasks that an exact method ran and none proved: the best training nWRAcc of any method, "
-        f"and the lowest proven bound, if there is one. {limits(study, runs)}"
+        "Cases that an exact method ran and none proved: the best training nWRAcc of any method, "
+        f"and the lowest proven upper bound, if there is one. {limits(study, runs)}"
     )
     return Content(frame, note)

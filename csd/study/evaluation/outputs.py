@@ -1,4 +1,4 @@
-"""Writing a study's figures, tables and report."""
+"""Writing a study's figures, tables, report and summary."""
 
 from pathlib import Path
 
@@ -9,18 +9,15 @@ from csd.study.evaluation.study import load_study
 from csd.study.evaluation.summary import summary
 from csd.study.evaluation.tables import build_tables
 from csd.study.evaluation.tabular import write_table
+from csd.study.storage.formats import write_text
 
 
-def evaluate(folder: Path, partial: bool = False, only: str | None = None) -> str:
-    """Write everything, or only one kind of output, and return the summary."""
+def evaluate(folder: Path, partial: bool = False) -> None:
     study = load_study(folder, partial)
-    tables = [] if only in ("figures", "summary") else build_tables(study)
-    charts = [] if only in ("tables", "summary") else draw_figures(study)
-    if only != "report":
-        for table in tables:
-            write_table(table, folder / "tables")
-        for chart in charts:
-            write_chart(chart, folder / "figures")
-    if only in (None, "report"):
-        write_report(study, charts, tables, folder / "report.html")
-    return summary(study, folder)
+    tables, charts = build_tables(study), draw_figures(study)
+    for table in tables:
+        write_table(table, folder / "tables")
+    for chart in charts:
+        write_chart(chart, folder / "figures")
+    write_report(study, charts, tables, folder / "report.html")
+    write_text(folder / "summary.txt", summary(study, folder) + "\n")

@@ -53,7 +53,7 @@ def statuses(study: Study) -> Content:
     counts = pd.concat([counts, counts.sum().to_frame("All methods").T])
     note = "One count per subgroup sought, alternatives included, at its longest timeout. "
     if tasks := study.provenance.get("tasks"):
-        note += f"They come from {counted(tasks['finished'], 'job')}. "
+        note += f"They come from {counted(tasks['finished'], 'task')}. "
     return Content(counts.reset_index(names="Method"), note + limits(study, rows))
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from csd.study.evaluation.content import Content
 from csd.study.evaluation.statistics import TIE, holm, p_text, signed_rank_p
-from csd.study.evaluation.study import TASK, UNCONSTRAINED, NothingToShow, Study, k_label
+from csd.study.evaluation.study import FOLD, UNCONSTRAINED, NothingToShow, Study, k_label
 
 _LEVEL = 0.05
 
@@ -19,7 +19,7 @@ def paired_tests(study: Study, split: str) -> Content:
         raise NothingToShow("A paired test needs two methods that share two data sets.")
     frame = pd.concat(family for family in families if not family.empty)
     note = (
-        "Wilcoxon's two-sided signed-rank test on each data set's mean nWRAcc over the tasks that "
+        "Wilcoxon's two-sided signed-rank test on each data set's mean nWRAcc over the folds that "
         "the pair shares, Holm-corrected within each k. A has the higher mean; wins, ties and "
         f"losses are A's, in data sets. Better names a method where the corrected p is below "
         f"{_LEVEL}, which takes at least six data sets."
@@ -34,12 +34,12 @@ def paired_tests(study: Study, split: str) -> Content:
 def _family(study: Study, k: float, split: str) -> pd.DataFrame:
     rows = study.originals
     rows = rows[(rows["k"] == k) & rows[split].notna()]
-    wide = rows.pivot(index=TASK, columns="method", values=split)
-    stand_ins = rows.pivot(index=TASK, columns="method", values="stand_in_k").notna()
+    wide = rows.pivot(index=FOLD, columns="method", values=split)
+    stand_ins = rows.pivot(index=FOLD, columns="method", values="stand_in_k").notna()
     pairs: list[dict[str, Any]] = []
     for first, second in combinations(study.ordered(rows), 2):
-        by_task = (wide[first] - wide[second]).dropna()
-        lead = by_task.groupby("dataset").mean()
+        by_fold = (wide[first] - wide[second]).dropna()
+        lead = by_fold.groupby("dataset").mean()
         if len(lead) < 2:
             continue
         if lead.mean() < 0:
@@ -56,8 +56,8 @@ def _family(study: Study, k: float, split: str) -> pd.DataFrame:
                 "Wins": int((untied > 0).sum()),
                 "Ties": len(lead) - len(untied),
                 "Losses": int((untied < 0).sum()),
-                "Tasks": len(by_task),
-                "Replaced*": int(stand_ins.loc[by_task.index, [first, second]].to_numpy().sum()),
+                "Tasks": len(by_fold),
+                "Replaced*": int(stand_ins.loc[by_fold.index, [first, second]].to_numpy().sum()),
                 "p": signed_rank_p(lead),
                 "Better": study.label(first if ranks_favour_first else second),
             }

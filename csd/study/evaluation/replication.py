@@ -11,13 +11,13 @@ from csd.search.registry import METHODS
 from csd.study.evaluation import paper
 from csd.study.evaluation.comparison import counted
 from csd.study.evaluation.content import Content
-from csd.study.evaluation.study import TASK, Study, k_label
+from csd.study.evaluation.study import FOLD, Study, k_label
 from csd.study.evaluation.tabular import seconds
 
-# Options that bound a search's resources and leave a finished result as it is.
+# Options that limit a search's resources and leave a finished result as it is.
 _RESOURCE_OPTIONS = ("timeout", "heap_mb")
 _QUANTITIES: dict[str, tuple[str, Callable[[pd.DataFrame], float]]] = {
-    "gap": (
+    "overfitting": (
         "Mean training − test nWRAcc",
         lambda rows: (rows["train_nwracc"] - rows["test_nwracc"]).mean(),
     ),
@@ -62,7 +62,7 @@ def _line(study: Study, figure: Any, is_same: pd.Series) -> dict[str, Any]:
     rows = rows if on_paper_data.empty else on_paper_data
     line |= {
         "This run": math.nan if rows.empty else float(measure(rows)),
-        "Tasks": len(rows[TASK].drop_duplicates()),
+        "Tasks": len(rows[FOLD].drop_duplicates()),
     }
     if rows.empty:
         return line | {"Comparable": None, "Differences": "not run"}

@@ -40,7 +40,7 @@ _COLUMNS = {
     "status": "Status",
     "train_nwracc": "Training",
     "test_nwracc": "Test",
-    "upper_bound": "Bound",
+    "upper_bound": "Upper bound",
     "hamming": "Hamming",
     "jaccard": "Jaccard",
     "runtime": "CPU s",
@@ -63,7 +63,7 @@ def write_report(study: Study, charts: list[Chart], tables: list[ResultTable], p
     rules = named["best-rules"]
     html = environment.from_string(template).render(
         partial=study.partial,
-        progress=study.progress,
+        caveats=study.caveats,
         extent=[
             counted(study.results["dataset"].nunique(), "data set"),
             counted(len(study.methods), "method"),

@@ -54,7 +54,7 @@ def for_alternatives(study: Study) -> Content:
     means = comparison.rows.groupby(["method", "tau", "alternative"])["runtime"].mean().unstack()
     means = means.loc[comparison.methods].rename(columns="Alternative {:g}".format)
     frame = means.rename(index=study.label, level="method").reset_index(names=["Method", "τ"])
-    frame = frame.astype({"τ": int}).assign(Tasks=comparison.n_tasks)
+    frame = frame.astype({"τ": int}).assign(Tasks=comparison.n_folds)
     return Content(frame, comparison.note, dict.fromkeys(means.columns, seconds))
 
 

@@ -64,14 +64,14 @@ def quality_by_timeout(study: Study, figure: Figure) -> str:
 
 def proven_over_time(study: Study, figure: Figure) -> str:
     note = _proofs_over_time(study, figure, exact_runs_by_k(study))
-    return f"Each panel has the methods that ran its k, on the tasks that they share. {note}"
+    return f"Each panel has the methods that ran its k, on the folds that they share. {note}"
 
 
 def exact_methods_compared(study: Study, figure: Figure) -> str:
     comparisons = exact_runs_by_k(study)
     k = max(comparisons, key=lambda k: (len(comparisons[k].methods), k == study.headline_k))
     if len(comparisons[k].methods) < 2:
-        raise NothingToShow("No two exact methods share a task.")
+        raise NothingToShow("No two exact methods share a fold.")
     return _proofs_over_time(study, figure, {k: comparisons[k]})
 
 
@@ -81,7 +81,7 @@ def distance_from_optimum(study: Study, figure: Figure) -> str:
     # The baselines are so far off that they would flatten the other lines.
     methods = [m for m in study.ordered(rows) if m not in _BASELINES] or study.ordered(rows)
     panels = figure.subplots(1, 2, sharey=True)
-    ticks = [f"{k_label(k)}\n({comparison.n_tasks})" for k, comparison in comparisons.items()]
+    ticks = [f"{k_label(k)}\n({comparison.n_folds})" for k, comparison in comparisons.items()]
     handles = {}
     for axes, (split, name) in zip(panels, SPLITS.items(), strict=True):
         axes.axhline(0, color="#666666", linewidth=0.8)
@@ -94,7 +94,7 @@ def distance_from_optimum(study: Study, figure: Figure) -> str:
     panels[0].set_ylabel("Mean nWRAcc: optimum − heuristic")
     add_legend(figure, handles)
     return (
-        "In brackets: the shared tasks with a proven optimum, which can differ between values of "
+        "In brackets: the shared folds with a proven optimum, which can differ between values of "
         "k. The optimum is that of the training rows; below zero, the heuristic does better. "
         f"{INTERVAL_NOTE}"
     )
@@ -124,7 +124,7 @@ def _proofs_over_time(study: Study, figure: Figure, comparisons: dict[float, Com
         log_seconds_axis(axes)
         axes.set_xticks(ticks)
         axes.set_xlim(first, 1.6 * last)
-        axes.set_title(f"{k_phrase(k)}, {counted(comparison.n_tasks, 'task')}", fontsize=8)
+        axes.set_title(f"{k_phrase(k)}, {counted(comparison.n_folds, 'task')}", fontsize=8)
     for axes in panels.flat[len(comparisons) :]:
         axes.set_visible(False)
     _share_axis(panels[0, 0])

@@ -13,7 +13,7 @@ from csd.search.registry import METHODS
 from csd.study.storage.formats import check_version
 
 UNCONSTRAINED = math.inf  # As a value of k it sorts last and survives grouping.
-TASK = ["dataset", "fold"]
+FOLD = ["dataset", "fold"]
 PROVERS = [name for name, method in METHODS.items() if "proof" in method.capabilities]
 PEERS = [name for name, method in METHODS.items() if method.extra == "peers"]
 STOPPED = ["timeout", "memory"]  # The statuses of a search that hit a limit.
@@ -64,12 +64,16 @@ class Study:
         return method if short.lower() in map(str.lower, taken) else short
 
     @property
-    def progress(self) -> str:
-        """For a partial study, a sentence on how much of it is done."""
-        tasks = self.provenance.get("tasks")
-        if not (self.partial and tasks):
-            return ""
-        return f"{tasks['finished']:,} of the study's {tasks['planned']:,} jobs have finished."
+    def caveats(self) -> str:
+        """What every figure and table must say: that tasks are missing, or a table counts twice."""
+        sentences = [
+            f"WARNING: {' and '.join(names)} are the same table, and each counts in every mean."
+            for names in self.provenance.get("duplicates", ())
+        ]
+        if self.partial and (tasks := self.provenance.get("tasks")):
+            finished, planned = tasks["finished"], tasks["planned"]
+            sentences.append(f"{finished:,} of the study's {planned:,} tasks have finished.")
+        return " ".join(sentences)
 
     @cached_property
     def main(self) -> pd.DataFrame:
@@ -78,7 +82,7 @@ class Study:
         if self.partial:
             # A short run must not stand in for a long one that is still pending.
             rows = rows[~(rows["timeout"] < rows.groupby("method")["timeout"].transform("max"))]
-        key = [*TASK, "method", "k", "tau", "alternative"]
+        key = [*FOLD, "method", "k", "tau", "alternative"]
         return rows.drop_duplicates(key, keep="last").sort_index()
 
     @cached_property
@@ -143,8 +147,8 @@ def _with_stand_ins(rows: pd.DataFrame) -> pd.DataFrame:
     peers = rows[rows["method"].isin(PEERS)].sort_values("k")
     finished = peers[peers["train_nwracc"].notna()]
     stopped = peers[peers["train_nwracc"].isna() & peers["status"].isin(STOPPED)]
-    pairs = stopped[[*TASK, "method", "k"]].reset_index(names="row")
-    pairs = pairs.merge(finished, on=[*TASK, "method"], suffixes=("_asked", ""))
+    pairs = stopped[[*FOLD, "method", "k"]].reset_index(names="row")
+    pairs = pairs.merge(finished, on=[*FOLD, "method"], suffixes=("_asked", ""))
     pairs = pairs[pairs["k"] < pairs["k_asked"]].sort_values("k")
     pairs = pairs.drop_duplicates("row", keep="last").set_index("row")
     rows.loc[pairs.index, copied] = pairs[copied]

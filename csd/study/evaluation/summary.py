@@ -36,7 +36,7 @@ def headline_table(study: Study) -> ResultTable:
         "summary",
         f"Means per method, {k_phrase(study.headline_k)} (an nWRAcc of 1 is a perfect subgroup)",
         per_method(comparison, describe).astype({"Proven": "Int64"}),
-        f"{comparison.note} {study.progress}".strip(),
+        f"{comparison.note} {study.caveats}".strip(),
         {"CPU seconds": seconds},
         study.partial,
     )

@@ -23,7 +23,7 @@ def build_tables(study: Study) -> list[ResultTable]:
             content = build(study)
         except NothingToShow as reason:
             content = Content(pd.DataFrame(), f"Nothing to list. {reason}")
-        content = content._replace(note=f"{content.note} {study.progress}".strip())
+        content = content._replace(note=f"{content.note} {study.caveats}".strip())
         tables.append(ResultTable(name, title, *content, partial=study.partial))
     return tables
 

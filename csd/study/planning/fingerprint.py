@@ -29,7 +29,7 @@ _CYTHON_IMPORT = re.compile(
 # Whole lines and ends of lines, but no compiler directive.
 _CYTHON_COMMENT = re.compile(r"(?:^\s*|  )#(?!\s*(?:cython|distutils):).*$", re.MULTILINE)
 # The text that these functions or keywords are given is only for people to read.
-_MESSAGE_TAKERS = ("print", "warn", "give_up", "add_note", "require", "Failure", "message")
+_MESSAGE_TAKERS = ("print", "warn", "give_up", "add_note", "require", "_Failed", "message")
 
 
 def digest(value: Any) -> str:
@@ -156,7 +156,7 @@ class _Behaviour(ast.NodeTransformer):
         self.module = module
 
     def visit_Expr(self, node: ast.Expr) -> ast.AST | None:
-        return None if isinstance(node.value, ast.Constant) else node
+        return None if isinstance(node.value, ast.Constant) else self.generic_visit(node)
 
     def visit_If(self, node: ast.If) -> ast.AST | list[ast.stmt]:
         if isinstance(node.test, ast.Name) and node.test.id == "TYPE_CHECKING":

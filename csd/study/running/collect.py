@@ -4,6 +4,7 @@ import json
 import os
 import platform
 import shutil
+from collections import defaultdict
 from contextlib import suppress
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
@@ -76,6 +77,11 @@ def _save(plan: Plan, parts: list[Row], folder: Path) -> None:
             "finished": sum(part["tasks"] for part in parts),
         },
     }
+    names = defaultdict(list)
+    for part in parts:
+        names[part["content"]].append(part["size"]["dataset"])
+    if duplicates := [same for same in names.values() if len(same) > 1]:
+        provenance["duplicates"] = duplicates
     write_text(folder / "provenance.json", json.dumps(provenance, indent=1) + "\n")
 
 

@@ -1,5 +1,6 @@
 """One data set's task files as rows of the results."""
 
+import hashlib
 import json
 from collections.abc import Iterator
 from pathlib import Path
@@ -45,7 +46,16 @@ def merged_dataset(plan: Plan, dataset: str, is_partial: bool = False) -> Row:
         },
         "results": [[row.get(column) for column in RESULT_COLUMNS] for row in rows],
         "tasks": len(tasks),
+        "content": _content(prepared),
     }
+
+
+def _content(prepared: Prepared) -> str:
+    """A hash that two copies of a table share, whatever their column names and order of rows."""
+    target = prepared.target
+    columns = [np.unique(c.values, return_inverse=True)[1] for c in prepared.table.columns]
+    columns += [target.values] + ([] if target.sample_weight is None else [target.sample_weight])
+    return hashlib.sha256(b"".join(sorted(map(bytes, np.column_stack(columns))))).hexdigest()
 
 
 def rows_at(timeouts: list[float], row: Row, train: Prepared, test: Prepared) -> Iterator[Row]:

@@ -15,9 +15,6 @@ from csd.study.storage.formats import Row
 from csd.study.storage.prepared import load
 from csd.study.storage.tasks import is_whole, progress_file, read_task, remove_replaced, write_task
 
-# A solver that gives up has a result, but a dead one may do better with more memory.
-_SOLVER_FAILURES = ("the solver died", "the solver ran out of memory", "the solver's proof")
-
 
 def run_task(data: Path, output: Path, settings: dict[str, Any]) -> None:
     """`settings` has dataset, fold, method, k, tau, n_alternatives and options."""
@@ -32,8 +29,7 @@ def run_task(data: Path, output: Path, settings: dict[str, Any]) -> None:
 
     def record(answer: Answer) -> None:
         finding = answer.findings[-1]
-        if finding.status == "timeout" and finding.message.startswith(_SOLVER_FAILURES):
-            raise RuntimeError(finding.message)
+        raise_failure(finding)
         row = _row(finding, settings, None if tau is None else len(rows))
         rows.append(row)
         print(f"{finding.status}: {finding.message or finding.subgroup}")
@@ -51,6 +47,12 @@ def run_task(data: Path, output: Path, settings: dict[str, Any]) -> None:
     write_task(output, rows)
     remove_replaced(output)
     progress.unlink(missing_ok=True)
+
+
+def raise_failure(finding: Finding) -> None:
+    """A search that broke down has no result. Another attempt, with more memory, may have one."""
+    if finding.failure:
+        raise (MemoryError if finding.failure == "memory" else RuntimeError)(finding.message)
 
 
 def _row(finding: Finding, settings: dict[str, Any], alternative: int | None) -> Row:

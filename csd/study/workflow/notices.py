@@ -16,6 +16,10 @@ def warn(message: str) -> None:
 
 
 def before_study(plan: Plan) -> None:
+    first_names: dict[str, str] = {}
+    for name, dataset in plan.datasets.items():
+        if (first := first_names.setdefault(dataset.table or name, name)) != name:
+            warn(f"{first} and {name} are the same table, which will count twice in every mean")
     previous = plan.previous()
     places = [item for name in plan.datasets for item in plan.places(name).items()]
     _tell_repeats(

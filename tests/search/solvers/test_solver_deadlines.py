@@ -40,19 +40,19 @@ def press_ctrl_c_at(*figures):
 
 
 @pytest.mark.parametrize(
-    ("then", "message"),
+    ("then", "failure", "message"),
     [
-        (lambda reporter: os.kill(os.getpid(), signal.SIGKILL), "died (signal 9"),
-        (out_of_memory, "out of memory"),
-        (lambda reporter: reporter.give_up("too hard"), "too hard"),
-        (lambda reporter: None, "without a proof"),
-        (lambda reporter: reporter.offer(Box({0: Span(1, 1)})), "without a proof"),
+        (lambda reporter: os.kill(os.getpid(), signal.SIGKILL), "crash", "died (signal 9"),
+        (out_of_memory, "memory", "out of memory"),
+        (lambda reporter: reporter.give_up("too hard"), "no proof", "too hard"),
+        (lambda reporter: None, "no proof", "without a proof"),
+        (lambda reporter: reporter.offer(Box({0: Span(1, 1)})), "no proof", "without a proof"),
     ],
 )
-def test_a_solver_that_fails_keeps_its_box_and_bound(then, message):
+def test_a_solver_that_fails_keeps_its_box_and_bound(then, failure, message):
     outcome = run(then)
     assert (outcome.box, outcome.status, outcome.bound) == (GOOD, "timeout", 4)
-    assert message in outcome.message
+    assert message in outcome.message and outcome.failure == failure
 
 
 def test_ctrl_c_keeps_the_box_and_bound():
@@ -71,7 +71,7 @@ def test_the_search_ends_as_soon_as_the_bound_is_met():
 def test_a_proof_below_a_known_box_is_discarded(claim):
     outcome = run(lambda reporter: reporter.prove(claim))
     assert (outcome.box, outcome.status, outcome.bound) == (GOOD, "timeout", 5)
-    assert "discarded" in outcome.message
+    assert outcome.failure == "wrong proof"
 
 
 def test_a_programming_error_is_not_a_timeout():
@@ -125,7 +125,7 @@ def test_z3_overruns(monkeypatch):
     after_z3(monkeypatch, lambda: (start_clock(*reporters), time.sleep(600)))
     outcome = smt.search(PROBLEM, timeout=0.05)
     assert (outcome.box, outcome.status, outcome.message) == (BEST, "timeout", "")
-    assert 0.05 <= outcome.search_time < 600
+    assert 0.05 <= outcome.search_time < 600 and outcome.failure is None
 
 
 def test_no_model_by_the_timeout_gives_the_unrestricted_box(monkeypatch):

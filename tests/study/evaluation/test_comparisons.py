@@ -16,7 +16,7 @@ def test_means_use_only_shared_tasks_and_count_them(tmp_path):
     rows = [row(), row(fold=1, train_nwracc=0.9), row(dataset="b"), row(method="prim")]
     comparison = at_k(study_of(tmp_path, rows), UNCONSTRAINED)
     assert means(comparison) == {"beam": 0.5, "prim": 0.5}
-    assert comparison.note == "Over 1 shared task from 1 of the 2 data sets."
+    assert comparison.note == "Over 1 shared fold from 1 of the 2 data sets."
 
 
 def test_a_method_without_the_setting_drops_out(tmp_path):
@@ -28,8 +28,8 @@ def test_a_method_without_the_setting_drops_out(tmp_path):
 def test_a_cell_that_shares_no_task_drops_out(tmp_path):
     rows = [row(k=1), row(k=1, fold=1), row(method="smt", k=2, dataset="b")]
     comparison = across_k(study_of(tmp_path, rows))
-    assert (comparison.methods, comparison.n_tasks) == (["beam"], 2)
-    assert "Left out for sharing no task: SMT k = 2." in comparison.note
+    assert (comparison.methods, comparison.n_folds) == (["beam"], 2)
+    assert "Left out for sharing no fold: SMT k = 2." in comparison.note
 
 
 def test_a_line_over_k_rests_on_the_same_tasks_throughout(tmp_path):
@@ -37,19 +37,19 @@ def test_a_line_over_k_rests_on_the_same_tasks_throughout(tmp_path):
     assert comparison.rows["fold"].tolist() == [0, 0]
 
 
-def test_a_method_with_one_k_costs_the_lines_over_k_no_task(tmp_path):
+def test_a_method_with_one_k_costs_the_lines_over_k_no_fold(tmp_path):
     rows = [row(k=k, dataset=name) for k in (1, 3) for name in "ab"]
     rows += [row(method="smt", k=3, dataset=name) for name in "ab"]
     rows += [row(method="bsd", k=3), at_limit(method="bsd", k=3, dataset="b")]
     study = study_of(tmp_path, rows)
-    assert (across_k(study).methods, across_k(study).n_tasks) == (["smt", "beam"], 2)
-    assert "Left out for having one k and fewer tasks: BSD." in across_k(study).note
-    assert (at_k(study, 3).methods, at_k(study, 3).n_tasks) == (["smt", "bsd", "beam"], 1)
+    assert (across_k(study).methods, across_k(study).n_folds) == (["smt", "beam"], 2)
+    assert "Left out for having one k and fewer folds: BSD." in across_k(study).note
+    assert (at_k(study, 3).methods, at_k(study, 3).n_folds) == (["smt", "bsd", "beam"], 1)
 
 
 def test_heuristics_keep_the_folds_that_a_solver_did_not_run(tmp_path):
     study = study_of(tmp_path, laptop_study("ab"))
-    assert (across_k(study).n_tasks, heuristics_across_k(study).n_tasks) == (2, 10)
+    assert (across_k(study).n_folds, heuristics_across_k(study).n_folds) == (2, 10)
 
 
 def test_over_k_the_solver_with_the_most_values_sets_data_sets_apart(tmp_path):
@@ -68,7 +68,7 @@ def test_the_longest_timeout_is_the_main_row(tmp_path):
 
 def test_a_short_run_does_not_stand_in_for_a_pending_long_one(tmp_path):
     rows = [row(method="smt", timeout=8), row(method="smt", timeout=1, fold=1)]
-    assert at_k(study_of(tmp_path, rows, partial=True), UNCONSTRAINED).n_tasks == 1
+    assert at_k(study_of(tmp_path, rows, partial=True), UNCONSTRAINED).n_folds == 1
 
 
 @pytest.mark.parametrize("status", ["timeout", "memory"])

@@ -9,7 +9,9 @@ import subprocess
 import pytest
 from synthetic_results import row, save, searches
 
-from csd.study.evaluation.__main__ import main
+from csd.study.evaluation.outputs import evaluate
+from csd.study.evaluation.study import load_study
+from csd.study.evaluation.summary import summary
 
 MARKUP = '"</script><img id=injected src=x><!--$x_$&amp;" <= 1'
 N_ROWS = 12_000
@@ -59,7 +61,7 @@ def folder(tmp_path_factory):
         row(dataset="b", fold=5 + n, train_nwracc=-n / N_ROWS) for n in range(N_ROWS - len(rows))
     ]
     folder = save(tmp_path_factory.mktemp("study"), rows, {"note": MARKUP})
-    assert main([str(folder), "--partial"]) == 0
+    evaluate(folder, partial=True)
     return folder
 
 
@@ -103,16 +105,15 @@ def test_the_report_works_in_a_browser(folder, tmp_path):
     assert not seen["injected"]
 
 
-def test_the_summary_compares_methods_and_points_to_what_exists(tmp_path, capsys):
+def test_the_summary_compares_methods_and_points_to_what_exists(tmp_path):
     save(tmp_path, [row(k=3), row(k=3, method="smt", status="optimal", timeout=2, runtime=1.5)])
-    assert main([str(tmp_path), "--only", "tables"]) == 0
-    assert main([str(tmp_path), "--only", "summary"]) == 0
-    lines = capsys.readouterr().out.splitlines()
+    (tmp_path / "tables").mkdir()
+    lines = summary(load_study(tmp_path), tmp_path).splitlines()
     assert lines[2].split() == ["SMT", "0.500", "0.400", "1.50", "1", "1"]
     assert lines[3].split() == ["Beam", "0.500", "0.400", "0.00400", "–", "1"]
     assert lines[-2:] == ["", f"Tables:  {tmp_path / 'tables'}"]
 
 
-def test_a_missing_folder_is_an_error_without_a_traceback(tmp_path, capsys):
-    assert main([str(tmp_path / "nowhere")]) == 1
-    assert re.fullmatch(r"error: cannot read .*nowhere.*\n", capsys.readouterr().err)
+def test_a_missing_folder_is_named(tmp_path):
+    with pytest.raises(ValueError, match=r"cannot read .*nowhere"):
+        evaluate(tmp_path / "nowhere")

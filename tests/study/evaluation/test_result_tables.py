@@ -134,7 +134,7 @@ def paper_tasks(folds=5, **values):
     ]
 
 
-def test_replication_uses_all_of_a_methods_own_tasks(tmp_path):
+def test_replication_uses_all_of_a_methods_own_folds(tmp_path):
     rows = paper_tasks() + paper_tasks(1, method="smt", timeout=60, test_nwracc=0.2)
     study = study_of(tmp_path, [*rows, row(dataset="mine", test_nwracc=-1)])
     assert replicated(study, "Beam").tolist() == [pytest.approx(0.1), 135, "yes", "none"]
