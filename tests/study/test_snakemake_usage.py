@@ -1,6 +1,6 @@
 """The workflow under Snakemake's own options, and as a module without the shipped profiles."""
 
-import json
+import re
 import shutil
 import subprocess
 import sys
@@ -17,17 +17,19 @@ from csd.study.workflow import run
 IMPORTER = """
 from csd.study import RULES
 
+SMALL = {
+    "study": "small",
+    "datasets": [{"path": name + ".csv", "name": name, "target": "y"} for name in ("a+b", "copy")],
+    "folds": 2,
+    "methods": ["beam"],
+    "k": [1],
+    "alternatives": {"methods": []},
+    "scope": {"beam": {"folds": [0]}},
+}
+
 module study:
     snakefile: RULES
-    config: {
-        "study": "small",
-        "datasets": [{"path": n + ".csv", "name": n, "target": "y"} for n in ("a+b", "copy")],
-        "folds": 2,
-        "methods": ["beam"],
-        "k": [1],
-        "alternatives": {"methods": []},
-        "scope": {"beam": {"folds": [0]}},
-    }
+    config: SMALL
 
 use rule * from study as study_*
 """
@@ -91,10 +93,9 @@ def test_touch_needs_no_finished_study(folder):
 
 
 def test_the_only_lint_is_for_conda(tmp_path):
-    command = [sys.executable, "-m", "snakemake", "--lint", "json", "-s", ROOT / "Snakefile"]
+    command = [sys.executable, "-m", "snakemake", "--lint", "-s", ROOT / "Snakefile"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-    found = json.loads(done.stdout)
-    titles = {lint["title"] for kind in found.values() for item in kind for lint in item["lints"]}
+    titles = set(re.findall(r"^ +\* (.*):$", done.stderr + done.stdout, re.MULTILINE))
     assert titles == {"Specify a conda environment or container for each rule."}
 
 
