@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from csd._utils.number_text import number_text
 from csd.cli.rereading import type_for, typed_as_saved
 from csd.cli.rulefile import SavedRules
 from csd.cli.terminal import warn
@@ -47,10 +48,12 @@ def describe(target: np.ndarray, members: np.ndarray, saved: SavedRules) -> str:
         return "no row has a finite target"
     rows = Target("numeric", target[known])
     scores = score(members[known], rows.negated() if saved.seeks_low else rows)
-    word, spec = ("mean", ".4g") if saved.positive is None else ("positive rate", ".1%")
-    inside = format(scores.rate, spec) if scores.size else "unknown"
+    rates = scores.rate, scores.base_rate
+    word = "mean" if saved.positive is None else "positive rate"
+    inside, overall = (number_text(x, *rates) if word == "mean" else f"{x:.1%}" for x in rates)
     return (
-        f"{'unweighted ' * saved.is_weighted}{word} {inside} against {scores.base_rate:{spec}}"
+        f"{'unweighted ' * saved.is_weighted}{word} {inside if scores.size else 'unknown'} "
+        + f"against {overall}"
         + (f", nWRAcc {scores.nwracc:.3f}" if np.isfinite(scores.nwracc) else "")
         + ("" if known.all() else f" (in the {known.sum():,} rows with a target)")
     )

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from csd._utils.number_text import number_text
 from csd.data.columns import Column
 from csd.data.matching import check_row_order
 from csd.data.target import Target, binary_target, numeric_target
@@ -192,7 +193,7 @@ def _classes(target: Target) -> tuple[_Class, _Class]:
     is_high = target.values > mean
     # A legend leaves out labels that start with an underscore.
     name = style.plain(quoted(target.name) if target.name.startswith("_") else target.name, 24)
-    low, high = f"{name} up to its mean, {mean:z.4g}", f"{name} above its mean"
+    low, high = f"{name} up to its mean, {number_text(mean)}", f"{name} above its mean"
     if target.kind == "binary":
         label = style.plain(target.positive, 24)
         low, high = f"{name} is not {label}", f"{name} is {label}"
