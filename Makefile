@@ -13,7 +13,7 @@ DEPENDENCIES := .venv/.dependencies
 PROJECT := build/.project
 KERNEL_SOURCES := $(shell find csd -name '*.pyx' -o -name '*.pxd')
 
-.PHONY: setup demo test test-slurm test-install lint bench
+.PHONY: setup demo test test-slurm test-slurm-full test-install lint bench
 
 setup: $(PROJECT)
 
@@ -24,6 +24,9 @@ test: setup
 	$(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist worksteal
 
 test-slurm: setup
+	$(BIN)/pytest -m 'slurm and not slurm_full' tests/slurm
+
+test-slurm-full: setup
 	$(BIN)/pytest -m slurm tests/slurm
 
 test-install: setup

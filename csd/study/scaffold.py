@@ -15,6 +15,7 @@ BUNDLE = "_workflow"
 
 # A folder gets copies of the files that are meant to be edited. The rules stay in the package.
 _EDITABLE = ("config.yaml", "configs", "envs/peers", "examples", "profiles", "results/README.md")
+_SLURM_PROFILE = "profiles/slurm/config.yaml"
 _SNAKEFILE = """\
 # The rules come with constrained-subgroups, and are updated with it. Add your own below.
 
@@ -95,8 +96,11 @@ def upgrade_workflow(folder: str | os.PathLike[str]) -> list[str]:
     """Bring a folder of release 0.1 up to date, and return what its user should know.
 
     The old Snakefile and rules move to a backup. Any other file is replaced only if it is exactly
-    as the release wrote it. The Snakefile comes last, so an interrupted upgrade can be repeated.
+    as the release wrote it, and an edited SLURM profile is changed in place.
+    The Snakefile comes last, so an interrupted upgrade can be repeated.
     """
+    from csd.study.cluster.profile import upgraded
+
     folder, backup = Path(folder), Path(folder, _BACKUP)
     snakefile = folder / "Snakefile"
     if not snakefile.is_file():
@@ -124,6 +128,12 @@ def upgrade_workflow(folder: str | os.PathLike[str]) -> list[str]:
                 or _hash(path) == _RELEASED_SETTINGS.get(name)
             ):
                 _write(path, content)
+            elif name == _SLURM_PROFILE and (new := upgraded(path.read_bytes())):
+                _write(backup / name, path.read_bytes())
+                _write(path, new)
+                notes.append(
+                    f"Your {name} keeps its settings, and now uses the executor csd-slurm."
+                )
             elif name.startswith("profiles/") and path.read_bytes() != content:
                 _write(Path(f"{path}.new"), content)
                 notes.append(f"Kept your {name}. Compare it with today's, {path}.new.")

@@ -8,12 +8,13 @@ default-resources:
 jobs: 100
 
 # Nothing below needs editing. profiles/default applies too, and sets none of these keys.
-executor: slurm
+# Snakemake's SLURM executor with our repairs. Its options begin with csd-slurm-, not slurm-.
+executor: csd-slurm
 
 # Each attempt asks for more memory and time.
 retries: 2
 
-# Searches of milliseconds share a job. With one core it runs them in turn and asks for one CPU.
+# Searches of milliseconds share a job. It runs them in turn, on one CPU.
 group-components:
   quick: 100
 cores: 1
@@ -24,13 +25,11 @@ keep-incomplete: true
 local-cores: 2
 # They need no place in the queue, so they do not count against `jobs`.
 set-resources:
+  plan: {_nodes: 0}
   download: {_nodes: 0}
   prepare: {_nodes: 0}
   merge: {_nodes: 0}
 # A shared file system may show a node's file late.
 latency-wait: 60
-
-# squeue works without an accounting database. Polls are up to 180 s apart, and the plugin turns
-# to sacct where SLURM forgets an ended job in less than three times the interval below.
-slurm-status-command: squeue
-slurm-init-seconds-before-status-checks: 65
+# Without source-cache, Snakemake needs no writable ~/.cache on a node.
+shared-fs-usage: [persistence, input-output, software-deployment, sources, storage-local-copies]

@@ -183,3 +183,4 @@ def test_the_wheel_runs_the_demo(wheel, tmp_path):
     assert len(list(results.glob("figures/*.png"))) == len(list(results.glob("figures/*.pdf"))) > 9
     assert (results / "report.html").stat().st_size > 0
     assert "Failures" not in installed.call("csd", "status", results).stdout
+    assert "--csd-slurm-patience" in installed.call("snakemake", "--help", within="study").stdout

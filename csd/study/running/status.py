@@ -4,9 +4,11 @@ import os
 import re
 import time
 from collections import Counter, defaultdict
+from collections.abc import Collection
 from pathlib import Path
 
 from csd._utils.text_table import text_table
+from csd.study.cluster import records
 from csd.study.planning.plan import Plan, Task
 from csd.study.planning.resources import is_quick, runtime_minutes, subgroup_seconds
 from csd.study.running import logs
@@ -21,7 +23,8 @@ _LAST_ATTEMPT = 3
 def report(folder: str | os.PathLike[str]) -> str:
     """Tasks by method and state, each failure, and the work that is left."""
     status = Status(Plan.load(_study_folder(Path(folder))))
-    parts = [status.headline, _table({**status.counts, "all": status.total}), status.failure_list()]
+    table = _table({**status.counts, "all": status.total})
+    parts = [status.headline, table, _queue(status.on_slurm.values()), status.failure_list()]
     if status.seconds_left:
         parts.append(f"At most {max(status.seconds_left / 3600, 0.01):,.2f} core-hours are left.")
     return "\n\n".join(filter(None, parts))
@@ -32,17 +35,24 @@ class Status:
         self.counts: dict[str, Counter[str]] = defaultdict(Counter)
         self.failures = _failed_steps(plan)
         self.seconds_left = 0.0
+        missing = [
+            path for name in plan.datasets for path in plan.tasks(name) if not is_whole(path)
+        ]
+        self.on_slurm = records.look_up(map(plan.log, missing))
         can_go_on = False
         for name, dataset in plan.datasets.items():
             is_prepared = Path(plan.prepared(name)).exists()
             for path, task in plan.tasks(name).items():
                 minutes = runtime_minutes(task, dataset.cells, _LAST_ATTEMPT)
-                state, error = _state(task, path, plan.log(path), minutes)
+                log = plan.log(path)
+                state, error = _state(task, path, log, minutes)
+                if log in self.on_slurm and state not in ("done", "timed out"):
+                    state, error, log = _state_on_slurm(self.on_slurm[log], state, error, log)
                 self.counts[task.method][state] += 1
                 can_go_on |= is_prepared and state in ("running", "pending")
                 if state == "failed":
                     what = f"{name} {task.method} {task.setting}"
-                    self.failures.append(_failure(what, error, plan.log(path)))
+                    self.failures.append(_failure(what, error, log))
                 if state not in ("done", "timed out"):
                     each = subgroup_seconds(task, dataset.cells)
                     self.seconds_left += _PROCESS_SECONDS + _subgroups_left(task, path) * each
@@ -84,9 +94,36 @@ def _state(task: Task, path: str, log: Path, minutes: int) -> tuple[str, str]:
     return _state_by_log(log, minutes)
 
 
+def _state_on_slurm(
+    record: records.Record, state: str, error: str, log: Path
+) -> tuple[str, str, Path]:
+    """SLURM knows better than the log, which a job that was killed or never started lacks."""
+    if record.phase == "failed":
+        is_in_log = any(line.startswith(logs.FAILED) for line in _lines(log))
+        text = record.describe(error if is_in_log else "")
+        return "failed", text, log if is_in_log or not record.job_id else Path(record.slurm_log)
+    # A batch is still running after one of its tasks has failed.
+    if not record.job_id or (record.phase == "running" and state == "failed"):
+        return state, error, log
+    return "running" if record.phase == "running" else "pending", "", log
+
+
+def _queue(on_slurm: Collection[records.Record]) -> str:
+    """SLURM's jobs by state, and each reason for an unusual wait."""
+    alive = [record for record in on_slurm if record.phase != "failed"]
+    states = Counter({r.job_id: r.state for r in alive if r.job_id}.values())
+    jobs = ", ".join(f"{n:,} {state}" for state, n in sorted(states.items()))
+    waits = {record.cause: f"  {record.describe()}" for record in alive if record.cause}
+    return "\n".join([f"Jobs on SLURM: {jobs or 'none'}", *waits.values()]) if alive else ""
+
+
+def _lines(log: Path) -> list[str]:
+    return log.read_text(encoding="utf-8", errors="replace").splitlines() if log.exists() else []
+
+
 def _state_by_log(log: Path, minutes: int) -> tuple[str, str]:
     try:
-        lines = log.read_text(encoding="utf-8", errors="replace").splitlines() or [""]
+        lines = _lines(log) or [""]
         age = time.time() - log.stat().st_mtime
     except FileNotFoundError:
         return "pending", ""
@@ -134,7 +171,7 @@ def _failed_steps(plan: Plan) -> list[str]:
 
 
 def _failure(what: str, error: str, log: Path) -> str:
-    return f"  {what}: {error}\n    log: {log}"
+    return f"  {what}: {error}" + (f"\n    log: {log}" if log.exists() else "")
 
 
 def _subgroups_left(task: Task, path: str) -> int:
