@@ -13,7 +13,7 @@ from csd.search.exact.limits import is_limited
 from csd.search.exact.proof import Proof
 from csd.search.tracker import Tracker
 
-# A relaxation gets this share of the time left, and at most this many seconds.
+# Ahead of a solver, each stage gets this share of the time left, and at most this many seconds.
 _RELAXED_SHARE, _RELAXED_SECONDS = 0.25, 30.0
 
 
@@ -52,16 +52,16 @@ def search(
     tracker, interrupted, message = Tracker(problem, progress, known, enough=enough), False, ""
     failure = None
 
-    def share_of_time() -> float:
+    def until() -> float:
         now = tracker.elapsed()
-        return now + min(_RELAXED_SHARE * (deadline - now), _RELAXED_SECONDS)
+        share = min(_RELAXED_SHARE * (deadline - now), _RELAXED_SECONDS)
+        return now + share if constraints.need_solver else deadline
 
     try:
         if is_limited(problem):
-            Proof(problem.under(on_features), tracker, share_of_time(), n_jobs, True).run()
+            Proof(problem.under(on_features), tracker, until(), n_jobs, gives_way=True).run()
         if tracker.is_open():
-            until = share_of_time() if constraints.need_solver else deadline
-            Proof(problem.under(with_limits), tracker, until, n_jobs).run()
+            Proof(problem.under(with_limits), tracker, until(), n_jobs).run()
         if constraints.need_solver and tracker.is_open() and tracker.elapsed() < deadline:
             solved = _run_solver(tracker, deadline)
             interrupted, message, failure = solved.interrupted, solved.message, solved.failure

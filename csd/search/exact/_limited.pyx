@@ -5,11 +5,13 @@ from libc.stdint cimport int32_t, int64_t, uint8_t
 import numpy as np
 
 from csd.search.exact._listing cimport merit, opposite
-from csd.search.exact._relaxation cimport FEW, BestCut, Relaxation
+from csd.search.exact._relaxation cimport (
+    CANDIDATE, DOMINANCE, DROPS_FEW, FEW_DROPPED, FEW_KEPT, FULL_LIST, KEEPS_FEW, MARGIN, NEW_PRICES, PLAIN, Relaxation
+)
 from csd.search.exact._walk cimport BRANCHED, END, IN, NARROWED, OPEN, OUT, PRUNED, START, SWITCH, Decision
 from csd.search.exact._window cimport UNLIMITED, Gains, Histogram, Window, close_dominated, gain, scan
 
-# A category is minor if its feature has more than this many, and it has under 1 in this many rows.
+# A category is minor if its feature has more than this many, and it holds less than one in this many rows.
 MANY = 16
 
 
@@ -37,6 +39,7 @@ cdef class LimitedTree(Relaxation):
             self.improved = True
             return NARROWED
         if not self.relax():
+            self.times_fired[<int>(NEW_PRICES if self.n_tries else MARGIN)] += 1
             return PRUNED
         cdef bint tries_again = self.n_sums > 1 and self.reprice(self.relaxed_solution(), self.margin)
         self.narrow_candidates()
@@ -55,16 +58,18 @@ cdef class LimitedTree(Relaxation):
         """False if a selected feature lists too many categories. Once its list is full, settles the rest."""
         cdef uint8_t unlisted = self.form(feature)
         cdef int32_t code, room
-        self.doubt_units[feature] = 1
+        self.doubt_units[feature] = PLAIN
         if unlisted == OPEN:
             return True
         room = self.listing(feature, opposite(unlisted)).room
         if room == 0:
+            self.times_fired[<int>FULL_LIST] += 1
             for code in range(self.n_levels[feature]):
                 if self.switches[self.offsets[feature] + code] == OPEN:
                     self.set_switch(feature, code, unlisted)
-        elif unlisted == IN and self.count_categories(feature, OPEN) > 3 * room:
-            self.doubt_units[feature] = FEW
+        elif self.count_categories(feature, OPEN) > 3 * room:
+            self.doubt_units[feature] = DROPS_FEW if unlisted == IN else KEEPS_FEW
+            self.times_fired[<int>(FEW_DROPPED if unlisted == IN else FEW_KEPT)] += 1
         return room >= 0
 
     cdef bint has_short_lists(self) noexcept nogil:
@@ -87,6 +92,7 @@ cdef class LimitedTree(Relaxation):
             allowed = self.margin - max(self.best_gains[self.n_more - 1] - self.cuts[feature].gain, 0)
             if allowed >= 0:
                 self.narrow(feature, allowed)
+            self.times_fired[<int>CANDIDATE] += allowed < 0
             if allowed < 0 or not (self.has_open_window(feature) or self.best_switch(feature, True) >= 0):
                 self.drop_candidate(index)
         return 0
@@ -99,6 +105,7 @@ cdef class LimitedTree(Relaxation):
         cdef Histogram bins = self.open_bins(feature)
         cdef Window window = self.windows[feature]
         cdef int32_t code
+        cdef Py_ssize_t n_before = self.n_changes
         cdef bint is_free
         close_dominated(bins, &window)
         self.set_window(feature, window)
@@ -110,6 +117,7 @@ cdef class LimitedTree(Relaxation):
                 self.set_switch(feature, code, IN)
             elif bins.positive[code] == 0 and (is_free or self.form(feature) == OUT):
                 self.set_switch(feature, code, OUT)
+        self.times_fired[<int>DOMINANCE] += self.n_changes - n_before
         return 0
 
     cdef bint choose_split(self) noexcept nogil:
@@ -124,9 +132,11 @@ cdef class LimitedTree(Relaxation):
             if self.form(feature) == OPEN:
                 self.choice = Decision(feature, SWITCH, self.n_levels[feature] + 1, False)
                 return True
-        # Splitting a selected feature gets negative rows counted. If those in doubt could not use
-        # up the margin, splitting a candidate prunes sooner.
-        if candidate >= 0 and self.doubtful_negative // min(self.n_more, 2) <= self.margin and self.cuts[candidate].gain > 0:
+        # With several features to come the margin is loose, so those are chosen first. The last one
+        # waits for as long as settling the doubtful negative rows could use up the margin.
+        if candidate >= 0 and (
+            self.n_more > 1 or (self.doubtful_negative <= self.margin and self.cuts[candidate].gain > 0)
+        ):
             return self.split_candidate(candidate, False)
         self.choice_weight = 0
         for index in range(self.n_selected):
@@ -135,15 +145,27 @@ cdef class LimitedTree(Relaxation):
             return True
         if candidate >= 0:
             return self.split_candidate(candidate, False)
-        if self.n_candidates > 0:
-            return self.split_candidate(self.best_candidate(True), True)
-        for index in range(self.n_selected):
-            feature = self.selected[index]
+        return self.split_minor()
+
+    cdef bint split_minor(self) noexcept nogil:
+        """Of each feature's most promising open category, split the heaviest. False if there is none."""
+        cdef int32_t index, feature, code, best_feature = -1, best_code = 0
+        cdef int64_t weight, best_weight = -1
+        cdef Histogram bins
+        for index in range(self.n_selected + self.n_candidates):
+            feature = self.selected[index] if index < self.n_selected else self.candidates[index - self.n_selected]
+            bins = self.open_bins(feature) if self.is_selected[feature] else self.charged_bins(feature)
             code = self.best_switch(feature, True)
-            if code >= 0:
-                self.choice = Decision(feature, SWITCH, code, self.open_negative[self.offsets[feature] + code] > self.open_positive[self.offsets[feature] + code])
-                return True
-        return False
+            weight = bins.positive[code] + bins.negative[code] if code >= 0 else -1
+            if weight > best_weight:
+                best_feature, best_code, best_weight = feature, code, weight
+        if best_feature < 0:
+            return False
+        if not self.is_selected[best_feature]:
+            return self.split_candidate(best_feature, True)
+        bins = self.open_bins(best_feature)
+        self.choice = Decision(best_feature, SWITCH, best_code, gain(&bins, best_code) > 0)
+        return True
 
     cdef void offer_splits(self, int32_t feature) noexcept nogil:
         cdef Window window = self.windows[feature]
@@ -173,8 +195,9 @@ cdef class LimitedTree(Relaxation):
         cdef Gains gains = scan(bins, &window, UNLIMITED)
         cdef int64_t best = max(gains.low, gains.high)
         cdef int32_t code = self.best_switch(feature, with_minor)
+        cdef bint keeps = self.cuts[feature].categories.listed == IN
         if self.form(feature) == OPEN:
-            self.choice = Decision(feature, SWITCH, self.n_levels[feature] + 1, self.cuts[feature].categories.listed == IN)
+            self.choice = Decision(feature, SWITCH, self.n_levels[feature] + 1, keeps)
         elif code >= 0 and (best == 0 or gain(&bins, code) > best):
             self.choice = Decision(feature, SWITCH, code, gain(&bins, code) > 0)
         elif best > 0:
@@ -190,10 +213,13 @@ cdef class LimitedTree(Relaxation):
 
     cdef int32_t best_switch(self, int32_t feature, bint with_minor) noexcept nogil:
         """The open switch that is most worth listing, or -1."""
-        cdef Histogram bins = self.open_bins(feature) if self.is_selected[feature] else self.charged_bins(feature)
+        cdef Histogram bins = self.charged_bins(feature)
         cdef Py_ssize_t offset = self.offsets[feature]
         cdef uint8_t listed = IN if self.form(feature) == OUT else OUT
         cdef int32_t code, best = -1
+        if self.is_selected[feature] and not self.takes_part(feature):  # Then the heaviest.
+            bins, listed = self.open_bins(feature), OUT
+            bins.penalty = -1
         for code in range(self.n_ordered[feature], self.n_codes[feature]):
             if self.switches[offset + code] == OPEN and (with_minor or not self.is_minor[offset + code]):
                 if best < 0 or merit(&bins, code, listed) > merit(&bins, best, listed):

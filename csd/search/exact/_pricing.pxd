@@ -3,6 +3,13 @@ from libc.stdint cimport int32_t, int64_t, uint8_t
 from csd.search.exact._walk cimport Walk
 
 
+# The rows that were alive when the trail had `n_changes` entries.
+cdef struct Snapshot:
+    int32_t* rows
+    int32_t count
+    Py_ssize_t n_changes
+
+
 cdef class PricedNode(Walk):
     # The sums: the weight first, and then the row limits.
     cdef int32_t n_sums
@@ -14,6 +21,7 @@ cdef class PricedNode(Walk):
 
     # The alive rows. The arrays below `rows` go by position in it.
     cdef bint is_stale  # A selected feature has changed since they were gathered.
+    cdef Snapshot* snapshot  # The top of a stack, each at most 3/4 as long as the one below.
     cdef int32_t n_alive
     cdef int32_t* rows
     cdef int64_t* doubts  # The sum of `doubt_units` over the features that could exclude the row.

@@ -18,12 +18,10 @@ from csd.search.exact._window cimport Window
 
 cdef enum:
     DEEPEST = 255  # Deeper nodes share one set of prices.
-    MOST_TRIES = 16
+    MOST_SNAPSHOTS = 80  # (4/3) ** 80 is more rows than a table can have.
+    TRIES = 3  # Of prices at one node, before it is split.
+    ROOT_TRIES = 16
 
-cdef int TRIES = 4  # At one node. The root gets MOST_TRIES.
-cdef double OVERSHOOT = 1.5
-cdef double DRIFT = 0.5
-cdef double DRIFT1 = 0.03
 # Each sum's magnitudes are scaled to this total, at which floats err by less than 1 in all.
 SCALED_TOTAL = 2.0**50
 
@@ -31,6 +29,7 @@ SCALED_TOTAL = 2.0**50
 cdef class PricedNode(Walk):
     def __init__(self, problem):
         Walk.__init__(self, problem)
+        cdef int32_t row
         limits = row_limits(problem)
         coefficients = np.array([problem.weights, *[limit.coefficients for limit in limits]], dtype=np.int64)
         totals = np.abs(coefficients).sum(axis=1) + 1
@@ -44,6 +43,10 @@ cdef class PricedNode(Walk):
         self.signs = <uint8_t*>self.keep(row_signs(problem))
 
         self.is_stale = True
+        self.snapshot = <Snapshot*>self.keep(np.empty(MOST_SNAPSHOTS * sizeof(Snapshot), dtype=np.uint8))
+        self.snapshot[0] = Snapshot(<int32_t*>self.keep(np.empty(4 * self.n_rows, dtype=np.int32)), self.n_rows, 0)
+        for row in range(self.n_rows):
+            self.snapshot.rows[row] = row
         self.rows = <int32_t*>self.keep(np.empty(self.n_rows, dtype=np.int32))
         self.doubts = <int64_t*>self.keep(np.empty(self.n_rows, dtype=np.int64))
         self.alive_coefficients = <double*>self.keep(np.empty(coefficients.shape))
@@ -55,11 +58,11 @@ cdef class PricedNode(Walk):
 
         self.prices = self.prices_by_depth = <double*>self.keep(np.zeros((DEEPEST + 1, n_sums)))
         self.prices[0] = 1
-        self.surpluses = <double*>self.keep(np.empty((MOST_TRIES, n_sums)))
+        self.surpluses = <double*>self.keep(np.empty((ROOT_TRIES, n_sums)))
         self.best_prices = <double*>self.keep(np.empty(n_sums))
         self.target_prices = <double*>self.keep(np.empty(n_sums))
-        self.tableau = <double*>self.keep(np.empty((MOST_TRIES + 1, n_sums + 1)))
-        self.labels = <int32_t*>self.keep(np.empty(MOST_TRIES + n_sums, dtype=np.int32))
+        self.tableau = <double*>self.keep(np.empty((ROOT_TRIES + 1, n_sums + 1)))
+        self.labels = <int32_t*>self.keep(np.empty(ROOT_TRIES + n_sums, dtype=np.int32))
 
     def start(self, decisions=()):
         self.prices, self.n_tries = self.prices_by_depth, 0
@@ -74,6 +77,11 @@ cdef class PricedNode(Walk):
         self.n_tries = 0
         return Walk.descend(self, decision, is_pending)
 
+    cdef void undo(self, Py_ssize_t n_changes) noexcept nogil:
+        while self.snapshot.n_changes > n_changes:
+            self.snapshot -= 1
+        Walk.undo(self, n_changes)
+
     cdef void count_selection(self, int32_t feature, int32_t step) noexcept nogil:
         self.is_stale = True
 
@@ -86,11 +94,12 @@ cdef class PricedNode(Walk):
     cdef void gather_rows(self) noexcept nogil:
         """List the alive rows, with their doubts and coefficients.
 
-        A selected feature's ordered codes get a state in `switches` too, to look rows up in.
+        They are among the rows of the last snapshot on the way here. A selected feature's ordered
+        codes get a state in `switches` too, to look rows up in.
         """
         cdef int32_t* rows = self.rows
         cdef int64_t* doubts = self.doubts
-        cdef int32_t index, feature, i, row, n_before, n_alive = self.n_rows
+        cdef int32_t index, feature, i, row, n_before, n_alive = self.snapshot.count
         cdef int64_t unit, total
         cdef const int32_t* codes
         cdef const int64_t* coefficients
@@ -98,8 +107,8 @@ cdef class PricedNode(Walk):
         cdef uint8_t* states
         cdef uint8_t state
         cdef Window window
-        for i in range(n_alive):
-            rows[i], doubts[i] = i, 0
+        memcpy(rows, self.snapshot.rows, n_alive * sizeof(int32_t))
+        memset(doubts, 0, n_alive * sizeof(int64_t))
         for index in range(self.n_selected):
             feature = self.selected[index]
             codes, states = self.all_codes + feature * self.n_rows, self.switches + self.offsets[feature]
@@ -122,7 +131,11 @@ cdef class PricedNode(Walk):
                 copied[i] = coefficients[rows[i]]
             self.alive_sums[index] = total
         self.n_alive, self.is_stale = n_alive, False
-        self.work += self.n_rows // 2 + self.n_sums * n_alive
+        self.work += self.n_sums * n_alive
+        if 0 < 4 * <int64_t>n_alive <= 3 * <int64_t>self.snapshot.count:
+            self.snapshot[1] = Snapshot(self.snapshot.rows + self.snapshot.count, n_alive, self.n_changes)
+            self.snapshot += 1
+            memcpy(self.snapshot.rows, rows, n_alive * sizeof(int32_t))
 
     cdef bint meets_limits(self) noexcept nogil:
         """Does the node's largest box reach every sum's least value? This test is exact."""
@@ -187,12 +200,11 @@ cdef class PricedNode(Walk):
         self.n_tries += 1
         lowest = solve_game(self.surpluses, self.n_tries, self.n_sums, self.target_prices, self.tableau, self.labels)
 
-        # The planes are only true nearby, so go little further than pruning needs.
-        cdef bint may_prune = lowest < 0 and self.n_tries < (TRIES if self.depth else MOST_TRIES)
-        if lowest < 0:
-            step = min(OVERSHOOT * self.best_margin / (self.best_margin - lowest), 1)
-        else:
-            step = DRIFT if self.n_tries > 1 else DRIFT1
+        cdef bint may_prune = lowest < 0 and self.n_tries < (TRIES if self.depth else ROOT_TRIES)
+        if lowest < 0:  # The planes are tight only nearby, so go little further than pruning needs.
+            step = min(1.5 * self.best_margin / (self.best_margin - lowest), 1)
+        else:  # The children still gain by better prices, but one plane says little about them.
+            step = 0.5 if self.n_tries > 1 else 0.03
         for index in range(self.n_sums):
             self.prices[index] = (1 - step) * self.best_prices[index] + step * self.target_prices[index]
         if not may_prune:

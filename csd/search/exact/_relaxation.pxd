@@ -5,6 +5,28 @@ from csd.search.exact._pricing cimport PricedNode
 from csd.search.exact._window cimport Gains, Histogram
 
 
+# A row's doubts are three counts of 20 bits in one integer. A selected feature that could exclude
+# the row adds one of these units.
+cdef extern from *:
+    const int64_t PLAIN "1LL"
+    const int64_t DROPS_FEW "(1LL << 20)"  # It can exclude only a few of its open categories.
+    const int64_t KEEPS_FEW "((1LL << 40) + 1)"  # It can keep only a few, and counts as plain too.
+
+# The pruning rules. Each one's use is counted, so that the tests can tell that they reach it.
+cpdef enum Pruning:
+    MARGIN
+    NEW_PRICES
+    TRIMMING
+    CANDIDATE
+    NARROW_WINDOW
+    FORCED_SWITCH
+    DOMINANCE
+    FORCED_FORM
+    KEEPS_TOO_LITTLE
+    FULL_LIST
+    FEW_DROPPED
+    FEW_KEPT
+
 # One feature's best cut on its histogram.
 cdef struct BestCut:
     int64_t gain  # Of the three parts together.
@@ -21,6 +43,7 @@ cdef struct RowList:
 
 
 cdef class Relaxation(PricedNode):
+    cdef readonly int64_t[12] times_fired  # By Pruning.
     cdef int32_t max_categories
     cdef const uint8_t* is_long  # By feature: max_categories rules out some of its cuts.
 
@@ -41,6 +64,7 @@ cdef class Relaxation(PricedNode):
     cdef RowList charged, credited  # What the candidates' histograms count.
     cdef int32_t* doubtful  # The positions of the rows that are alive but not sure.
     cdef int32_t n_doubtful
+    cdef const double* shares  # 1 / n, nudged down so that rounding can only make a rule prune less.
     cdef int64_t* ranked
     cdef uint8_t* marks
 
@@ -61,8 +85,3 @@ cdef class Relaxation(PricedNode):
     cdef Listing listing(self, int32_t feature, uint8_t listed) noexcept nogil
     cdef Histogram open_bins(self, int32_t feature) noexcept nogil
     cdef Histogram charged_bins(self, int32_t feature) noexcept nogil
-
-
-cdef extern from *:
-    # A row's doubts count the features that can drop only a few of their open categories apart.
-    const int64_t FEW "(1LL << 32)"

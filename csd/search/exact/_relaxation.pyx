@@ -1,9 +1,10 @@
 """The pruning rules on priced weights, and with a limit on categories; see docs/exact.md.
 
-They are the rules of _pruning.pyx, as one sum. Start from the ideal, less the negative rows that are
-*counted* as inside. Each feature that takes part then makes its best cut on its own: it is credited
-the counted negative rows that it excludes, and charged its share of the positive ones. No box of the
-node is heavier. The *margin* is by how much this exceeds what an improvement needs.
+Start from the weight of the alive positive rows, less the negative rows that are *counted* as inside.
+Each feature that takes part then makes its best cut on its own: it is credited the counted negative
+rows that it excludes, and charged its share of the positive ones. No box of the node is heavier. The
+*margin* is by how much this exceeds what an improvement needs, and the *slack* is by how much the
+alive positive rows alone do.
 
 As prices change from node to node, the histograms are counted afresh from the alive rows.
 """
@@ -37,6 +38,8 @@ cdef class Relaxation(PricedNode):
         self.credited.rows = <int32_t*>self.keep(np.empty(n_rows, dtype=np.int32))
         self.credited.weights = <int64_t*>self.keep(np.empty(n_rows, dtype=np.int64))
         self.doubtful = <int32_t*>self.keep(np.empty(n_rows, dtype=np.int32))
+        shares = (1 - 1e-15) / np.arange(1, self.n_features + 1)
+        self.shares = <double*>self.keep(np.concatenate([[0, 1], shares[1:]]))
         self.ranked = <int64_t*>self.keep(np.empty(self.max_categories + 2, dtype=np.int64))
         self.marks = <uint8_t*>self.keep(np.empty(problem.n_levels.max() + 1, dtype=np.uint8))
 
@@ -73,7 +76,7 @@ cdef class Relaxation(PricedNode):
 
     cdef bint takes_part(self, int32_t feature) noexcept nogil:
         """Whether a selected feature's best cut is part of the margin."""
-        return self.n_more == 0 or self.doubt_units[feature] == FEW
+        return self.n_more == 0 or self.doubt_units[feature] != PLAIN
 
     cdef int64_t sort_rows(self) noexcept nogil:
         """List the doubtful rows, and those for the candidates. Returns the counted negative weight."""
@@ -84,11 +87,11 @@ cdef class Relaxation(PricedNode):
         cdef int32_t* doubtful = self.doubtful
         cdef int32_t i, n_doubtful = 0, most_doubts = self.n_more == 0
         cdef int64_t total = 0, counted = 0
-        cdef double share = _share(self.n_more)
+        cdef double share = self.shares[self.n_more]
         cdef bint is_counted
         charged.count = credited.count = 0
         for i in range(self.n_alive):
-            is_counted = _n_firm(doubts[i]) <= most_doubts
+            is_counted = _n_plain(doubts[i]) <= most_doubts
             total += negative[i]
             counted += negative[i] * is_counted
             doubtful[n_doubtful] = i
@@ -97,12 +100,12 @@ cdef class Relaxation(PricedNode):
                 charged.rows[charged.count] = credited.rows[credited.count] = self.rows[i]
                 charged.weights[charged.count] = <int64_t>(positive[i] * share)
                 credited.weights[credited.count] = negative[i]
-                charged.count += positive[i] > 1
+                charged.count += (positive[i] > 1) & (doubts[i] < KEEPS_FEW)
                 credited.count += is_counted & (negative[i] > 1)
         self.charged, self.credited, self.n_doubtful = charged, credited, n_doubtful
         self.doubtful_negative = total - counted
         self.work += (2 if most_doubts else 4) * self.n_alive
-        # The candidates are not credited the rows of weight 1, so those are not counted either.
+        # The candidates' lists leave out weights of 1, so those must not be counted either.
         return counted if most_doubts else counted - self.n_alive
 
     cdef void count_selected(self, int32_t feature) noexcept nogil:
@@ -114,8 +117,8 @@ cdef class Relaxation(PricedNode):
         cdef int64_t* charges = self.charges + offset
         cdef int64_t* credits = self.credits + offset
         cdef bint takes_part = self.takes_part(feature), is_last = self.n_more == 0
-        cdef bint is_firm = self.doubt_units[feature] == 1
-        cdef int32_t index, i, code, n_firm
+        cdef int64_t unit = self.doubt_units[feature]
+        cdef int32_t index, i, code
         _clear(self, feature, positive, negative)
         if takes_part:
             _clear(self, feature, charges, credits)
@@ -127,10 +130,8 @@ cdef class Relaxation(PricedNode):
             positive[code] += self.positive[i]
             negative[code] += self.negative[i]
             if takes_part:
-                n_firm = _n_firm(self.doubts[i])
-                credits[code] += self.negative[i] * (n_firm <= is_last)
-                if is_last and (is_firm or n_firm == 0):
-                    charges[code] += <int64_t>(self.positive[i] * _share(n_firm if is_firm else self.doubts[i] // FEW))
+                credits[code] += self.negative[i] * (_n_plain(self.doubts[i]) <= is_last)
+                charges[code] += <int64_t>(self.positive[i] * _share(self, self.doubts[i], unit))
         self.work += 4 * self.n_doubtful
 
     cdef void count_candidate(self, int32_t feature) noexcept nogil:
@@ -151,6 +152,7 @@ cdef class Relaxation(PricedNode):
         """Drop the cuts that alone exclude more positive weight than `slack`. False if none is left."""
         cdef const uint8_t* switches = self.switches + self.offsets[feature]
         cdef Window window = self.windows[feature]
+        cdef Py_ssize_t n_before = self.n_changes
         cdef Listing kept
         cdef int32_t code
         self.cuts[feature].interval = scan(bins, &window, slack)
@@ -160,10 +162,12 @@ cdef class Relaxation(PricedNode):
             if switches[code] == OPEN and bins.positive[code] > slack:
                 self.set_switch(feature, code, IN)
         self.work += 8 * (self.n_codes[feature] - self.n_ordered[feature])
-        if self.form(feature) != IN:
+        self.times_fired[<int>TRIMMING] += self.n_changes - n_before
+        if self.form(feature) != IN:  # An "in" condition keeps at best the most positive categories.
             kept, bins.reward = self.listing(feature, IN), 0
             choose(&kept, bins, switches, self.ranked)
             if -kept.gain > slack:
+                self.times_fired[<int>KEEPS_TOO_LITTLE] += 1
                 if self.form(feature) == OUT:
                     return False
                 self.set_form(feature, IN)
@@ -196,15 +200,18 @@ cdef class Relaxation(PricedNode):
         cdef BestCut* cut = &self.cuts[feature]
         cdef Window window = self.windows[feature]
         cdef uint8_t unlisted = opposite(cut.categories.listed)
+        cdef Py_ssize_t n_before = self.n_changes
         close_inner(bins, &window, cut.interval, cut.interval.best - allowed)
         if self.is_selected[feature]:
             close_outer(bins, &window, cut.interval, cut.interval.best - allowed)
         self.set_window(feature, window)
+        self.times_fired[<int>NARROW_WINDOW] += self.n_changes - n_before
         self.narrow_switches(feature, &cut.missing, allowed)
         if self.form(feature) != OPEN:
             self.narrow_switches(feature, &cut.categories, allowed)
         elif cut.other_form < cut.categories.gain - allowed and (unlisted == IN or self.is_selected[feature]):
             self.set_form(feature, unlisted)
+            self.times_fired[<int>FORCED_FORM] += 1
         return 0
 
     cdef int narrow_switches(self, int32_t feature, Listing* listing, int64_t allowed) except -1 nogil:
@@ -216,35 +223,34 @@ cdef class Relaxation(PricedNode):
                 state = forced_state(listing, &bins, code, allowed)
                 if state == IN or (state == OUT and self.is_selected[feature]):
                     self.set_switch(feature, code, state)
+                    self.times_fired[<int>FORCED_SWITCH] += 1
         return 0
 
     cdef const double* relaxed_solution(self) noexcept nogil:
         """How much of each alive row the margin counts. It only guides the prices."""
         cdef double* kept = self.scratch
-        cdef int32_t index, i, n_firm, n_sharing, most_doubts = self.n_more == 0
-        memset(kept, 0, self.n_alive * sizeof(double))
+        cdef int32_t index, i, most_doubts = self.n_more == 0
+        for i in range(self.n_alive):
+            kept[i] = 1
         for index in range(self.n_selected):
             if self.takes_part(self.selected[index]):
                 self.exclude_best_cut(self.selected[index])
         for index in range(self.n_more):
             self.exclude_best_cut(self.best_candidates[index])
         for i in range(self.n_alive):
-            n_firm = _n_firm(self.doubts[i])
-            if self.positive[i] > self.negative[i]:
-                n_sharing = self.n_more or n_firm or self.doubts[i] // FEW
-                kept[i] = 1 - kept[i] * _share(n_sharing)
-            else:
-                kept[i] = (1 - kept[i]) * (n_firm <= most_doubts)
-        self.work += 4 * self.n_alive
+            kept[i] *= (self.positive[i] > self.negative[i]) | (_n_plain(self.doubts[i]) <= most_doubts)
+        self.work += 2 * self.n_alive
         return kept
 
     cdef void exclude_best_cut(self, int32_t feature) noexcept nogil:
-        """Add 1 in `scratch` for each alive row that the feature's best cut excludes."""
+        """Take from `scratch` the feature's share of each alive row that its best cut excludes."""
         cdef const int32_t* codes = self.all_codes + feature * self.n_rows
         cdef const uint8_t* switches = self.switches + self.offsets[feature]
         cdef Histogram bins = self.charged_bins(feature)
         cdef Window window = self.windows[feature]
         cdef int32_t i, code = window.min_start, start = code, best_start = code, best_end = window.max_end
+        cdef int64_t unit = self.doubt_units[feature] if self.is_selected[feature] else 0
+        cdef double[2] shares = [1, 1]  # Of a negative and of a positive row.
         cdef int64_t running = 0, start_gain = 0, best = -UNLIMITED
         while True:
             if code <= window.max_start and running > start_gain:
@@ -263,8 +269,9 @@ cdef class Relaxation(PricedNode):
         mark_excluded(&self.cuts[feature].categories, bins, switches, self.marks)
         mark_excluded(&self.cuts[feature].missing, bins, switches, self.marks)
         for i in range(self.n_alive):
-            self.scratch[i] += self.marks[codes[self.rows[i]]]
-        self.work += self.n_alive + 2 * (window.max_start - window.min_start + window.max_end - window.min_end)
+            shares[1] = _share(self, self.doubts[i], unit)
+            self.scratch[i] -= self.marks[codes[self.rows[i]]] * shares[self.positive[i] > self.negative[i]]
+        self.work += 2 * self.n_alive + 2 * (window.max_start - window.min_start + window.max_end - window.min_end)
 
     # A long feature has one more switch, after "missing", for the categories that it does not list.
     # This is its *form*: IN gives a "not in" condition, and OUT an "in" condition.
@@ -295,14 +302,23 @@ cdef class Relaxation(PricedNode):
         return Histogram(self.charges + self.offsets[feature], self.credits + self.offsets[feature], 1, 1)
 
 
-cdef inline int32_t _n_firm(int64_t doubts) noexcept nogil:
-    """The features that could exclude a row, without those that can drop only a few categories."""
-    return doubts & (FEW - 1)
+cdef inline int32_t _n_plain(int64_t doubts) noexcept nogil:
+    return doubts & (DROPS_FEW - 1)
 
 
-cdef inline double _share(int32_t n_sharing) noexcept nogil:
-    """1 / n, nudged down so that rounding can only make a rule prune less."""
-    return 1 if n_sharing <= 1 else (1 - 1e-15) / n_sharing
+cdef inline double _share(Relaxation node, int64_t doubts, int64_t unit) noexcept nogil:
+    """The part of a positive row that is charged to a feature of this unit; 0 is a candidate's.
+
+    The first of these kinds that could exclude the row divides it among its features: those that
+    keep few, the candidates, the plain ones, and those that drop few.
+    """
+    if doubts >= KEEPS_FEW:
+        return node.shares[doubts >> 40] if unit == KEEPS_FEW else 0
+    if node.n_more:
+        return node.shares[node.n_more] if unit == 0 else 0
+    if _n_plain(doubts):
+        return node.shares[_n_plain(doubts)] if unit == PLAIN else 0
+    return node.shares[doubts >> 20]
 
 
 cdef inline void _clear(Relaxation node, int32_t feature, int64_t* positive, int64_t* negative) noexcept nogil:

@@ -21,8 +21,9 @@ class Reduction:
 
     def expand(self, box: Box) -> Box:
         """The box of the original problem with the same weight."""
+        box = self.problem.normalised(box)
         cuts: dict[int, Cut] = {}
-        for feature, cut in self.problem.normalised(box).cuts.items():
+        for feature, cut in box.cuts.items():
             new_codes = self.merges[0][feature]
             for merged in self.merges[1:]:
                 new_codes = merged[feature][new_codes]
