@@ -18,9 +18,9 @@ cdef struct Peel:
 
 
 cdef class Peeler(Space):
-    """Each peel leaves the heaviest box or, given the rows' `sizes`, the most weight per size."""
+    """Each peel leaves the heaviest box. Given the rows' `sizes`, see `prim.trajectory` instead."""
 
-    cdef double alpha, best_mean
+    cdef double alpha, best_gain
     cdef bint by_mean
     cdef int64_t max_categories, total_size
     cdef Bin total
@@ -115,12 +115,13 @@ cdef class Peeler(Space):
                 self.best = peel
 
     cdef void consider_mean(self, Peel peel) noexcept:
-        cdef int64_t size = self.total_size - self.size_of(peel)
-        if size == 0:
+        cdef int64_t removed = self.size_of(peel), left = self.total_size - removed
+        if removed == 0 or left == 0:
             return
-        cdef double mean = (self.total.weight - peel.removed.weight) / <double>size
-        if self.best.removed.count == 0 or mean > self.best_mean:
-            self.best, self.best_mean = peel, mean
+        cdef double mean_after = (self.total.weight - peel.removed.weight) / <double>left
+        cdef double gain = (mean_after - self.total.weight / <double>self.total_size) / removed
+        if self.best.removed.count == 0 or gain > self.best_gain:
+            self.best, self.best_gain = peel, gain
 
     cdef int64_t size_of(self, Peel peel) noexcept:
         cdef const int64_t* size_bins = &self.size_bins[self.offsets[peel.feature]]

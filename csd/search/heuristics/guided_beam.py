@@ -27,7 +27,7 @@ _SIZE_GUIDES_PENALTY = 2.0
 # Under limits, guides score quality * closeness ** penalty. Closeness is 1 if a box is admissible.
 _PENALTIES = (0.0, 0.5, 1.0, 2.0, 4.0, 8.0)
 # A guide's width, and the number of boxes whose features are swapped, as shares of the width.
-_GUIDE_SHARE, _SWAP_SHARE = 0.2, 0.3
+_GUIDE_SHARE, _SWAP_SHARE = 0.4, 0.3
 
 
 class _Ranking:

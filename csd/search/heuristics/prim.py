@@ -25,8 +25,9 @@ def trajectory(
 ) -> list[Box]:
     """Classic PRIM's boxes, from the whole table to the purest one.
 
-    Each peel leaves the highest weight per size, which is the highest precision or mean. `sizes`
-    are the sample weights as integers. Limits on rows other than `min_size` are not applied.
+    Each peel raises the precision, or the mean, most per row that it removes. This is Friedman and
+    Fisher's patient criterion; without it, peels of whole categories would use up the rows at once.
+    `sizes` are the sample weights as integers. Of the limits on rows, only `min_size` applies.
     """
     if sizes is None:
         sizes = np.ones(problem.n_rows, dtype=np.int64)

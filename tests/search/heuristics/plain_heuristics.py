@@ -122,9 +122,13 @@ def trajectory(problem, sizes, alpha):
     def mean(box):
         return problem.weight(box) / (sizes @ problem.members(box))
 
+    def gain(box):
+        removed = problem.members(path[-1]) & ~problem.members(box)
+        return (mean(box) - mean(path[-1])) / (sizes @ removed)
+
     path = [Box()]
     while boxes := [b for b in peeled_boxes(problem, path[-1], alpha) if size(problem, b)]:
-        path.append(max(boxes, key=mean))
+        path.append(max(boxes, key=gain))
     return path[: np.argmax([mean(box) for box in path]) + 1]
 
 
