@@ -26,7 +26,9 @@ class Span(NamedTuple):
     missing: bool = False
 
     def holds(self, codes: np.ndarray, n_levels: int) -> np.ndarray:
-        inside = (codes >= self.low) & (codes <= self.high)
+        inside = codes <= self.high
+        if self.low > 0:
+            inside &= codes >= self.low
         return inside | (codes == n_levels) if self.missing else inside
 
 

@@ -129,7 +129,8 @@ class Problem:
 
     def members(self, box: Box) -> np.ndarray:
         """A boolean per row: is it in the box?"""
-        members = np.full(self.n_rows, not box.empty)
+        members = np.empty(self.n_rows, dtype=bool)
+        members.fill(not box.empty)
         for feature, cut in box.cuts.items():
             members &= self.inside(feature, cut)
         return members
@@ -176,7 +177,7 @@ class Problem:
         return not self.violations(box)
 
     def _normalised(self, box: Box, members: np.ndarray) -> Box:
-        if not members.any():
+        if np.count_nonzero(members) == 0:
             return EMPTY
         cuts: dict[int, Cut] = {}
         for feature in sorted(box.cuts):
