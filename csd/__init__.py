@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from csd import _aliases
 
 if TYPE_CHECKING:
+    from csd.data.model_errors import errors
     from csd.description.subgroup import Subgroup
     from csd.estimators.methods import (
         BSD,
@@ -47,10 +48,12 @@ __all__ = [
     "Span",
     "Subgroup",
     "Subset",
+    "errors",
 ]
 
 # Names load on first use, so that a workflow task never pays for scikit-learn.
 _MODULES = {
+    "errors": "data.model_errors",
     "Box": "model.box",
     "Span": "model.box",
     "Subset": "model.box",

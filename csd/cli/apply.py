@@ -27,7 +27,7 @@ def run(args: Namespace) -> int:
     if args.output:
         writing.check_suffix(args.output)
         check_output(args.output, args.rules, args.file)
-    saved = rulefile.load(args.rules)
+    saved = _picked(rulefile.load(args.rules), args.pick)
     options = read_options(args)
     raw = read_as_saved(args.file, options, saved)
     subgroups = [subgroup.rounded() for subgroup in saved.subgroups]
@@ -45,12 +45,25 @@ def run(args: Namespace) -> int:
     marks = dict(zip(_mark_names(len(subgroups), raw), selections, strict=True))
     keep = np.any(list(marks.values()), axis=0) if args.members else None
     writing.write_marked(raw, marks, keep, args.output)
-    target = scoring.target_values(raw, saved, options)
-    for (name, members), subgroup in zip(marks.items(), subgroups, strict=True):
-        score = "" if target is None else f"; {scoring.describe(target, members, saved)}"
+    labels = saved.classes or [None] * len(subgroups)
+    sought = {x: saved if x is None else replace(saved, positive=x) for x in labels}
+    targets = {x: scoring.target_values(raw, sought[x], options) for x in sought}
+    for (name, members), subgroup, label in zip(marks.items(), subgroups, labels, strict=True):
+        target = targets[label]
+        score = "" if target is None else f"; {scoring.describe(target, members, sought[label])}"
+        name += "" if label is None else f", for {label!r}"
         remark(f"{name}: {subgroup}")
         remark(f"  selects {members.sum():,} of {len(members):,} rows{score}")
     return 0
+
+
+def _picked(saved: SavedRules, pick: int | None) -> SavedRules:
+    if pick is None:
+        return saved
+    if pick > len(saved.subgroups):
+        raise ValueError(f"--pick {pick}: the rules are numbered 1 to {len(saved.subgroups)}")
+    one = slice(pick - 1, pick)
+    return replace(saved, subgroups=saved.subgroups[one], classes=saved.classes[one])
 
 
 def _texts(conditions: list[Condition]) -> list[str]:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from csd._utils.files import atomic_write
 from csd.cli import inputs, report, rulefile, screening
+from csd.cli.drawing import draw
 from csd.cli.paths import check_output, check_rules_path
 from csd.cli.settings import constraints_of, plan_request
 from csd.cli.terminal import (
@@ -17,15 +18,12 @@ from csd.cli.terminal import (
     warn,
     with_flags,
 )
-from csd.discovery.pipeline import Answer, discover
+from csd.discovery.answer import Answer
+from csd.discovery.pipeline import discover
 from csd.discovery.significance import (
-    HeldOut,
     can_hold_out,
-    held_out,
 )
 from csd.discovery.warnings import blank_alternatives
-
-_MOST_PLOTTED_K = 5
 
 
 def run(args: Namespace) -> int:
@@ -41,13 +39,19 @@ def run(args: Namespace) -> int:
         search = replace(request.search, constraints=constraints, progress=line.searched)
         request = replace(request, search=search)
         answer = discover(data.table, data.target, request, (), _pass_on_message, line.begin)
-    if args.cover and 0 < len(answer.found) < args.cover and not answer.interrupted:
-        warn(f"stopped after {len(answer.found)} rule(s): no other stands out in the rows left")
+    if 0 < len(answer.found) < request.n and not answer.interrupted:
+        where = "in the rows left" if args.cover else "within the limit on overlap"
+        if args.cover and answer.estimates:
+            where += " and holds on held-out rows"
+        warn(f"stopped after {len(answer.found)} rule(s): no other stands out {where}")
     others = [finding.subgroup for finding in answer.found[1:]]
     if args.alternatives and (message := blank_alternatives(others)):
         warn(with_flags(message))
     screening.warn_of_thin_categories(answer)
-    first = answer.findings[0]
+    first = (answer.found or answer.findings)[0]
+    if first.found and (args.pick or 0) > len(answer.found):
+        show(report.describe(answer, data, Namespace(**vars(args) | {"pick": None})))
+        raise ValueError(f"--pick {args.pick}: the rules are numbered 1 to {len(answer.found)}")
     if args.save and first.found:
         with atomic_write(args.save) as temporary:
             temporary.write_text(rulefile.dumps(answer, data, args) + "\n", encoding="utf-8")
@@ -64,7 +68,7 @@ def run(args: Namespace) -> int:
     if not first.found:
         return EXIT_NO_SUBGROUP
     if args.plot:
-        _plot(answer, args)
+        draw(answer, args.plot, args.pick)
     return 0
 
 
@@ -84,22 +88,7 @@ def _pass_on_message(answer: Answer) -> None:
     finding = answer.findings[-1]
     if finding.found and finding.message:
         warn(finding.message)
+    elif not finding.found and finding.label is not None:
+        warn(f"no rule for {finding.label!r}: {with_flags(finding.message)}")
     elif not finding.found and answer.found:
         warn(f"no further alternative: {with_flags(finding.message)}")
-
-
-def _plot(answer: Answer, args: Namespace) -> None:
-    from csd.plots import save_overview
-
-    search, table, target = answer.request.search, answer.table, answer.target
-    estimates: dict[int | None, HeldOut] = {}
-    with ProgressLine() as line:
-        line.begin("Plotting")
-        if 0 in answer.estimates:
-            share = answer.request.hold_out
-            for k in range(1, min(search.k or len(table.columns), _MOST_PLOTTED_K + 1)):
-                smaller = replace(search, k=k)
-                estimates[k] = held_out(smaller, table, target, share=share, seed=args.seed)
-            estimates[search.k] = answer.estimates[0]
-        subgroups = [finding.subgroup for finding in answer.found]
-        save_overview(args.plot, subgroups, table, target.as_stated(), estimates or None)

@@ -58,7 +58,8 @@ def load(args: Namespace) -> tuple[Labelled, list[str]]:
     wanted = {*options.types, *columns_named([*args.require, *args.forbid], raw.names)}
     screen = partial(screening.without_identifiers, wanted=wanted)
     data = labelled_file(raw, aim_of(args), options, screen)
-    screening.warn_of_giveaways(data.table, data.target, columns_named(args.forbid, raw.names))
+    if not args.prediction:  # A column that explains all errors is the answer, not a leak.
+        screening.warn_of_giveaways(data.table, data.target, columns_named(args.forbid, raw.names))
     if args.weights_are_counts:
         return replace(data, target=data.target.as_counts()), raw.names
     screening.warn_of_copied_rows(data.features, data.target)

@@ -11,19 +11,24 @@ from csd.cli.terminal import harmless
 
 DEFAULT_METHOD = "exact"
 EXACT_SECONDS = 3
+FRONTIER_SECONDS = 10
 OTHER_SECONDS = 60
 DEFAULT_TAU = 2
 
+_ERRORS = ("misclassification", "false-positive", "false-negative", "absolute", "squared")
 _FILE_HELP = "CSV, TSV, Parquet or xlsx, also gzipped or zipped; - reads standard input"
 _FIND_EXAMPLES = """examples:
   csd find customers.csv --target churned
   csd find customers.csv --target plan --positive premium --ignore email -k 2
   csd find customers.csv --target churned --min-precision 60% --min-size 50
+  csd find customers.csv --target churned --frontier --plot frontier.png
+  csd find customers.csv --target churned --top 5 --measure binomial
+  csd find customers.csv --target churned --prediction model --error false-negative
   csd find customers.csv --target churned --alternatives 3 --plot rules.png
   csd find customers.csv --target revenue --cover 3 --save rules.json
 
-nWRAcc, which the search maximises, is the share of all positive rows that a rule
-selects less the share of all other rows that it selects: 0 is chance, 1 is perfect."""
+nWRAcc, the default measure, is the share of all positive rows that a rule selects
+less the share of all other rows that it selects: 0 is chance, 1 is perfect."""
 _APPLY_EXAMPLES = """examples:
   csd apply rules.json new.csv > marked.csv
   csd apply rules.json new.xlsx --members --output members.xlsx"""
@@ -101,7 +106,7 @@ def build_parser() -> ArgumentParser:
         epilog=_FIND_EXAMPLES,
     )
     find.add_argument("file", metavar="FILE", help=_FILE_HELP)
-    for add_group in (_data, _search, _constraints, _checks, _output):
+    for add_group in (_data, _search, _several, _constraints, _checks, _output):
         add_group(find)
     _column_types(_reading(find))
 
@@ -121,6 +126,7 @@ def build_parser() -> ArgumentParser:
         help="write .csv, .tsv (also .gz), .parquet or .xlsx (default: standard output)",
     )
     apply.add_argument("--members", action="store_true", help="keep only rows that a rule selects")
+    apply.add_argument("--pick", metavar="N", help="apply only rule N", type=values.whole(1))
     _reading(apply)
 
     command("methods", "small:methods", "list the search methods, with options and abilities")
@@ -155,6 +161,10 @@ def _data(parser: ArgumentParser) -> None:
     add("--positive", "LABEL", "the label to set against the rest (default: 1, true or the rarer)")
     add("--numeric", None, "seek a high mean (default for numbers with over 10 values)")
     add("--low-mean", None, "seek a low mean instead")
+    add("--gain", None, "seek the highest sum of signed values, such as profits")
+    add("--prediction", "COLUMN", "a model's output: seek where it misses the target")
+    add("--error", "KIND", f"with --prediction: {', '.join(_ERRORS)} (default: the first, or "
+        "absolute for quantities)", choices=_ERRORS)  # fmt: skip
     add("--weights", "COLUMN", "the column with a weight for each row")
     add("--weights-are-counts", None, "the checks against chance take a weight of 9 as 9 rows")
     add("--ignore", "COLUMNS", "leave out these columns, separated by commas", many=True)
@@ -164,18 +174,33 @@ def _search(parser: ArgumentParser) -> None:
     add = _adder(parser, "search")
     add("-k", "N", "most features in a rule, or 'none' (default: 3)",
         type=values.feature_limit, default=3)  # fmt: skip
+    add("--measure", "NAME", "wracc (default); for smaller, sharper rules binomial, chi2, "
+        "information_gain, f1, lift with --min-size, or an exponent such as 0.3",
+        type=values.measure, default="wracc")  # fmt: skip
     add("--method", "NAME", "see 'csd methods' (default: exact)", default=DEFAULT_METHOD)
     add("--timeout", "S",
         f"seconds for each search, or 'none' (default: {EXACT_SECONDS} for exact, "
+        f"{FRONTIER_SECONDS} for its whole frontier, "
         f"{OTHER_SECONDS} for other methods that have one)", type=values.seconds)  # fmt: skip
     add("--option", "NAME=VALUE", "an option of the method", many=True, type=values.option)
+
+
+def _several(parser: ArgumentParser) -> None:
+    add = _adder(parser, "several rules")
     count = partial(values.whole, most=1000)
+    add("--frontier", None, "the trade-off from the purest rule to the widest")
+    add("--top", "N", "up to N different findings, each tested on held-out rows", type=count(1))
+    add("--max-overlap", "SHARE", "for --top: the most that two rules share of their rows "
+        "together (default: 0.5)", type=values.share)  # fmt: skip
+    add("--each-class", None, "a rule for each label of the target")
     add("--alternatives", "N", "also describe the same rows in N other ways", type=count(0))
     add("--tau", "N",
         f"features of each earlier rule that an alternative leaves out (default: {DEFAULT_TAU})",
         type=count(1))  # fmt: skip
     add("--symmetric", None, "count added features towards --tau too")
     add("--cover", "N", "find up to N rules, each on the rows that the others left", type=count(1))
+    add("--decay", "SHARE", "for --cover: keep covered rows, at this share of their weight",
+        type=values.share)  # fmt: skip
 
 
 def _constraints(parser: ArgumentParser) -> None:
@@ -213,6 +238,7 @@ def _output(parser: ArgumentParser) -> None:
     add = _adder(parser, "output")
     add("--json", None, "print JSON instead of text")
     add("--save", "FILE", "write that JSON to a file, for 'csd apply'")
+    add("--pick", "N", "of several rules, save and export only number N", type=values.whole(1))
     add("--query", None, "also print each rule for pandas.DataFrame.query")
     add("--sql", None, "also print each rule as an SQL condition")
     add("--plot", "FILE", "draw the rule and its quality into a .png, .pdf or .svg file")

@@ -6,12 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from csd._utils.number_text import number_text
+from csd.cli import lists
 from csd.data.target import Target
 from csd.description.conditions import quoted
 from csd.description.subgroup import Subgroup
-from csd.discovery.pipeline import Answer
+from csd.discovery.answer import Answer
 from csd.discovery.results import Result, as_text
 from csd.discovery.significance import HeldOut
+from csd.model.objectives import Gain
 from csd.reading.dataset import Labelled
 from csd.search.registry import get_method
 
@@ -20,19 +23,24 @@ _WIDTH = 80
 _NEGLIGIBLE_SHARE = 0.01
 _POOR_JACCARD = 0.5
 _LOPSIDED_SHARE = 0.1
+_BROAD_SHARE = 0.1
+_PURE_RATE = 0.9
 
 
 def describe(answer: Answer, data: Labelled, args: Namespace) -> str:
     results = answer.results
-    blocks = [[_target_line(data)], _first_rule(answer, results[0])]
-    if len(results) > 1:
-        blocks.append(_side_by_side(answer))
+    if answer.request.question in ("top", "each_class", "frontier"):
+        blocks = [[_target_line(data)], *lists.describe(answer, args.pick)]
+    else:
+        verdict = [_wrapped(_verdict(answer, results[0]))]
+        blocks = [[_target_line(data)], verdict, _first_rule(answer, results[0])]
+        if len(results) > 1:
+            blocks.append(lists.cover(answer) if args.cover else _side_by_side(answer))
+    exported = {n: r.subgroup for n, r in enumerate(results, 1) if args.pick in (None, n)}
     for label, wanted, export in (("pandas", args.query, "to_query"), ("SQL", args.sql, "to_sql")):
         if wanted:
-            texts = [getattr(result.subgroup, export)() for result in results]
-            labels = [f"{label} {n + 1}" if len(texts) > 1 else label for n in range(len(texts))]
-            blocks.append([_line(*pair) for pair in zip(labels, texts, strict=True)])
-    blocks.insert(1, [_wrapped(_verdict(answer, results[0]))])
+            labels = {n: f"{label} {n}" if len(results) > 1 else label for n in exported}
+            blocks.append([_line(labels[n], getattr(s, export)()) for n, s in exported.items()])
     return "\n\n".join("\n".join(block) for block in blocks)
 
 
@@ -65,7 +73,14 @@ def _label_text(label: Any) -> str:
 def _target_line(data: Labelled) -> str:
     target = data.target.as_stated()
     name, rows = quoted(data.aim.target), f"{data.table.n_rows:,} rows"
-    if target.kind == "numeric":
+    if data.aim.prediction:
+        text = _errors_text(data, rows)
+    elif data.aim.each_class:
+        text = f"each label of {name} against the others, in {rows}"
+    elif target.is_gain:
+        total = Gain(target).quality(np.ones(len(target.values), dtype=bool))
+        text = f"a high sum of {name}, which is {number_text(total)} over {rows}"
+    elif target.kind == "numeric":
         aim = "low" if data.aim.low_mean else "high"
         text = f"a {aim} mean of {name}, which is {target.mean():.4g} over {rows}"
     else:
@@ -79,9 +94,26 @@ def _target_line(data: Labelled) -> str:
     return _line("Target", text)
 
 
+def _errors_text(data: Labelled, rows: str) -> str:
+    aim, target = data.aim, data.target.as_stated()
+    model, name = quoted(str(aim.prediction)), quoted(aim.target)
+    if target.kind == "numeric":
+        level = "low" if aim.low_mean else "high"
+        return f"a {level} {target.name} of {model}, which is {target.mean():.4g} over {rows}"
+    count = f"in {target.values.sum():,} of {rows}"
+    if aim.error == "misclassification":
+        return f"{model} differs from {name} {count}"
+    label = quoted(str(aim.positive))
+    if aim.error == "false_positive":
+        return f"{model} wrongly says {label} {count} where {name} is not {label}"
+    return f"{model} misses {label} {count} where {name} is {label}"
+
+
 def _verdict(answer: Answer, result: Result) -> str:
     """Comes before the rule: even in noise some rule is the best, and it looks convincing."""
     checks = answer.checks()
+    if answer.target.is_gain and result.size and result.share == 1:
+        return "No subgroup gains more than all rows together."
     if result.nwracc <= 0 and result.status == "timeout":
         return "The search stopped before it found a rule that beats the table as a whole."
     if result.nwracc <= 0:
@@ -116,12 +148,15 @@ def _first_rule(answer: Answer, result: Result) -> list[str]:
         _line("Rule", str(result.subgroup)),
         _line("Size", f"{result.size:,} rows ({result.share:.1%})"),
         *([rate] if result.rate == result.rate else []),
+        *_quality_line(answer, result),
         _line("nWRAcc", f"{result.nwracc:.3f} on the rows searched (0 is chance, 1 is perfect)"),
     ]
     if estimate := answer.estimates.get(0):
         inside = f", mean {estimate.rate:.4g}"
         if result.positives is not None:
             inside = f", {estimate.rate:.1%} positive"
+        if estimate.quality is not None:
+            inside += f", {answer.results.measure} {number_text(estimate.quality)}"
         lines.append(_line("Held out", _estimate_text(estimate) + inside * (estimate.size > 0)))
         lines.append(
             _line("", f"by searching again without {estimate.rows:,} rows, then testing on them")
@@ -130,9 +165,31 @@ def _first_rule(answer: Answer, result: Result) -> list[str]:
     if answer.test:
         lines.append(_line("Shuffled", str(answer.test)))
     lines.append(_line("Search", _status_text(answer, result)))
-    if not answer.request.search.constraints and (hint := _shorter_hint(answer, result)):
+    if (
+        result.quality is None
+        and not answer.request.search.constraints
+        and (hint := _shorter_hint(answer, result))
+    ):
         lines.append(_line("Shorter", hint))
+    if _could_be_sharper(answer, result):
+        hint = "--measure binomial seeks a smaller, sharper rule; --frontier shows all sizes"
+        lines.append(_line("Sharper", hint))
     return lines
+
+
+def _quality_line(answer: Answer, result: Result) -> list[str]:
+    if result.quality is None:
+        return []
+    return [_line("Quality", f"{answer.results.measure} {number_text(result.quality)}")]
+
+
+def _could_be_sharper(answer: Answer, result: Result) -> bool:
+    search = answer.request.search
+    is_default = result.quality is None and answer.request.question == "best"
+    is_pure = result.positives is not None and result.rate >= _PURE_RATE
+    can_measure = "measure" in get_method(search.method).capabilities
+    is_broad = result.share > _BROAD_SHARE and result.nwracc > 0 and all(answer.checks())
+    return is_default and can_measure and is_broad and not is_pure and not search.constraints
 
 
 def _tested_rule(estimate: HeldOut, shown: Subgroup) -> list[str]:
@@ -180,6 +237,8 @@ def _status_text(answer: Answer, result: Result) -> str:
         return f"proven best on these rows among rules of {limit}{allowed}"
     if answer.findings[0].interrupted:
         reason, advice = "interrupted", ""
+    elif result.status == "heuristic" and result.gap is not None:
+        reason, advice = "no proof among rules that are all below the whole table", ""
     elif result.status == "heuristic":
         reason, advice = f"{get_method(search.method).label}, which gives no proof", ""
     else:
@@ -203,21 +262,6 @@ def _poor_matches(answer: Answer) -> list[str]:
 
 
 def _side_by_side(answer: Answer) -> list[str]:
-    table = as_text(answer.results, numbered=True)
-    if not answer.request.cover:
-        heading = "Alternatives (Hamming and Jaccard say how well they match rule 1):"
-        return [heading, table, *_poor_matches(answer)]
-    checks = []
-    for index in range(1, len(answer.results)):
-        estimate = answer.estimates.get(index)
-        text = "not checked" if estimate is None else _estimate_text(estimate)
-        doubt = "" if estimate and estimate.confirmed else ": may be chance"
-        checks.append(_line(f"Rule {index + 1}", f"held out, among the rows left: {text}{doubt}"))
-        if estimate:
-            checks += _tested_rule(estimate, answer.findings[index].subgroup)
-    return [
-        "Cover (each rule was found on the rows that those above it left):",
-        table,
-        "",
-        *checks,
-    ]
+    table = as_text(answer.results, range(1, len(answer.results) + 1))
+    heading = "Alternatives (Hamming and Jaccard say how well they match rule 1):"
+    return [heading, table, *_poor_matches(answer)]

@@ -11,11 +11,14 @@ from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from csd.data.columns import Column, as_category
 from csd.description.subgroup import Subgroup, check_format_version, format_version
-from csd.discovery.pipeline import Answer
+from csd.discovery.answer import Answer
 from csd.discovery.results import Result
 from csd.discovery.significance import HeldOut
+from csd.model.measures import DEFAULT_MEASURE
 from csd.reading.choices import Choices
 from csd.reading.dataset import Labelled
 from csd.reading.dates import POSIX_CENTURY
@@ -54,6 +57,10 @@ class SavedRules:
     labels: list[Any] = field(default_factory=list)  # With None if gaps counted as negative.
     seeks_low: bool = False
     is_weighted: bool = False
+    is_gain: bool = False
+    prediction: str | None = None  # The target is then its errors of the kind `error`.
+    error: str | None = None
+    classes: list[Any] = field(default_factory=list)  # For each rule, its own positive label.
 
 
 def dumps(answer: Answer, data: Labelled, args: Namespace) -> str:
@@ -61,9 +68,16 @@ def dumps(answer: Answer, data: Labelled, args: Namespace) -> str:
     features = {name for finding in answer.findings for name in finding.subgroup.features}
     columns = sorted((c for c in data.table.columns if c.name in features), key=lambda c: c.name)
     positive, classes = data.target.positive, data.target.classes
+    if data.aim.each_class or data.aim.prediction:
+        positive = data.aim.positive
+    occasional = {"gain": data.aim.gain, "prediction": data.aim.prediction, "error": data.aim.error}
+    is_new_target = any(occasional.values()) or data.aim.each_class
+    request = answer.request
     labels = None if classes is None else classes.tolist()
     document = {
-        "format_version": format_version(finding.subgroup for finding in answer.findings),
+        "format_version": 2
+        if is_new_target
+        else format_version(f.subgroup for f in answer.findings),
         "target": {
             "column": data.aim.target,
             "kind": data.target.kind,
@@ -72,17 +86,20 @@ def dumps(answer: Answer, data: Labelled, args: Namespace) -> str:
             "low_mean": data.aim.low_mean,
             "weights": data.aim.weights,
             **({"weights_are_counts": True} if data.target.weights_are_counts else {}),
+            **{name: value for name, value in occasional.items() if value},
         },
         "rows": data.table.n_rows,
         "dropped_rows": data.dropped_rows,
-        "method": answer.request.search.method,
-        "k": answer.request.search.k,
-        "cover": answer.request.cover is not None,
+        "method": request.search.method,
+        "k": request.search.k,
+        "cover": request.question == "cover",
+        **_question(answer),
         "interrupted": answer.interrupted,
         "confirmed": all(checks) if checks else None,
         "subgroups": [
             _entry(result, answer.estimates.get(index))
             for index, result in enumerate(answer.results)
+            if args.pick in (None, index + 1) or not answer.found
         ],
         "permutation_test": answer.test
         and {"p_value": answer.test.p_value, "permutations": len(answer.test.shuffled)},
@@ -165,7 +182,26 @@ def _saved_rules(document: dict[str, Any]) -> SavedRules:
         labels=list(target.get("labels") or []),
         seeks_low=bool(target.get("low_mean")),
         is_weighted=bool(target.get("weights")),
+        is_gain=bool(target.get("gain")),
+        prediction=target.get("prediction") and str(target["prediction"]),
+        error=target.get("error") and str(target["error"]),
+        classes=[entry.get("label") for entry in document["subgroups"]],
     )
+
+
+def _question(answer: Answer) -> dict[str, Any]:
+    """Only what was asked for, so that the default answer keeps the keys that scripts know."""
+    request, question = answer.request, answer.request.question
+    is_measured = request.search.measure != DEFAULT_MEASURE
+    entries = {
+        "measure": request.search.measure if is_measured else None,
+        "question": None if question in ("best", "cover") else question,
+        "max_overlap": request.max_overlap if question == "top" else None,
+        "decay": request.decay or None,
+        "unseen_rows": answer.unseen_rows or None,
+        "ceiling": answer.ceiling and np.transpose(answer.ceiling).tolist(),
+    }
+    return {name: value for name, value in entries.items() if value is not None}
 
 
 def _found(data: Labelled, columns: list[Column]) -> dict[str, Any]:
@@ -191,17 +227,22 @@ def _entry(result: Result, estimate: HeldOut | None) -> dict[str, Any]:
         warnings.simplefilter("ignore")  # About odd names; --query shows it.
         query = subgroup.to_query()
     can_name = not any("\0" in name for name in subgroup.features)
-    return result.to_dict() | {
-        "held_out": estimate and _held_out_entry(estimate),
-        "query": query,
-        "sql": subgroup.to_sql() if can_name else None,
-        "subgroup": subgroup.to_dict(),
-    }
+    label = {} if result.label is None else {"label": as_category(result.label)}
+    return (
+        result.to_dict()
+        | label
+        | {
+            "held_out": estimate and _held_out_entry(estimate),
+            "query": query,
+            "sql": subgroup.to_sql() if can_name else None,
+            "subgroup": subgroup.to_dict(),
+        }
+    )
 
 
 def _held_out_entry(estimate: HeldOut) -> dict[str, Any]:
     figures = {f.name: getattr(estimate, f.name) for f in fields(estimate) if f.name != "subgroup"}
-    return {name: None if x != x else x for name, x in figures.items()} | {
+    return {name: None if x != x else x for name, x in figures.items() if x is not None} | {
         "confirmed": bool(estimate.confirmed),
         "rule": str(estimate.subgroup),
     }

@@ -11,10 +11,12 @@ from csd._utils.number_text import number_text
 from csd.cli.rereading import type_for, typed_as_saved
 from csd.cli.rulefile import SavedRules
 from csd.cli.terminal import warn
+from csd.data.model_errors import NUMERIC_KINDS
 from csd.data.target import Target
 from csd.discovery.scoring import score
 from csd.reading import ReadOptions
 from csd.reading.grid import tidy
+from csd.reading.labels import Aim, errors_of
 from csd.reading.options import listing
 from csd.reading.tables import RawTable
 
@@ -23,6 +25,8 @@ def target_values(raw: RawTable, saved: SavedRules, options: ReadOptions) -> np.
     """The target as floats, or None if the rules cannot be scored."""
     if saved.target not in raw.names:
         return None
+    if saved.prediction:
+        return _errors(raw, saved, options)
     name, positive = saved.target, saved.positive
     options = replace(
         options,
@@ -49,14 +53,36 @@ def describe(target: np.ndarray, members: np.ndarray, saved: SavedRules) -> str:
     rows = Target("numeric", target[known])
     scores = score(members[known], rows.negated() if saved.seeks_low else rows)
     rates = scores.rate, scores.base_rate
-    word = "mean" if saved.positive is None else "positive rate"
-    inside, overall = (number_text(x, *rates) if word == "mean" else f"{x:.1%}" for x in rates)
+    is_mean = saved.error in NUMERIC_KINDS if saved.error else saved.positive is None
+    word = "mean" if is_mean else "positive rate"
+    if saved.error:
+        word = f"mean {saved.error} error" if is_mean else f"{saved.error.replace('_', ' ')} rate"
+    inside, overall = (number_text(x, *rates) if is_mean else f"{x:.1%}" for x in rates)
+    scored = "that count" if saved.error else "with a target"
     return (
         f"{'unweighted ' * saved.is_weighted}{word} {inside if scores.size else 'unknown'} "
         + f"against {overall}"
         + (f", nWRAcc {scores.nwracc:.3f}" if np.isfinite(scores.nwracc) else "")
-        + ("" if known.all() else f" (in the {known.sum():,} rows with a target)")
+        + (f", gain {number_text(rows.values[members[known]].sum())}" if saved.is_gain else "")
+        + ("" if known.all() else f" (in the {known.sum():,} rows {scored})")
     )
+
+
+def _errors(raw: RawTable, saved: SavedRules, options: ReadOptions) -> np.ndarray | None:
+    names = [str(saved.target), str(saved.prediction)]
+    if not set(names) <= set(raw.names):
+        return None
+    try:
+        quiet, columns = replace(options, warn=lambda _: None), {name: name for name in names}
+        frame = typed_as_saved(raw, quiet, saved, columns, is_strict=True)
+        is_known = frame.notna().all(axis=1).to_numpy()
+        aim = Aim(names[0], saved.positive, prediction=names[1], error=saved.error)
+        values = np.full(len(frame), np.nan)
+        values[is_known], _ = errors_of(frame[names[0]][is_known], frame[names[1]][is_known], aim)
+    except ValueError as error:
+        warn(f"the rules were not scored: {error}")
+        return None
+    return values
 
 
 def _is_positive(series: pd.Series, saved: SavedRules) -> np.ndarray:

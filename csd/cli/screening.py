@@ -7,7 +7,7 @@ import pandas as pd
 from csd.cli.terminal import warn
 from csd.data.table import Table
 from csd.data.target import Target
-from csd.discovery.pipeline import Answer
+from csd.discovery.answer import Answer
 from csd.discovery.warnings import gives_target_away, thin_columns
 from csd.reading import suspects
 from csd.reading.options import flag, type_flag

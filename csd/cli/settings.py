@@ -2,27 +2,35 @@
 
 import math
 from argparse import Namespace
+from dataclasses import replace
 from typing import Any
 
 from csd.cli.inputs import aim_of, columns_named
-from csd.cli.parser import DEFAULT_METHOD, DEFAULT_TAU, EXACT_SECONDS, OTHER_SECONDS
+from csd.cli.parser import (
+    DEFAULT_METHOD,
+    DEFAULT_TAU,
+    EXACT_SECONDS,
+    FRONTIER_SECONDS,
+    OTHER_SECONDS,
+)
 from csd.data.table import Table
-from csd.discovery.pipeline import SIGNIFICANCE, Request
+from csd.discovery.answer import SIGNIFICANCE, Question, Request
 from csd.discovery.search import Search
 from csd.discovery.significance import DEFAULT_SHARE
+from csd.discovery.top import DEFAULT_OVERLAP
 from csd.model.constraints import Constraints, declared
+from csd.model.measures import DEFAULT_MEASURE
 from csd.reading.dataset import Labelled
 from csd.reading.options import find_column
 from csd.search.registry import get_method
 
-_CLASHES = [("alternatives", "cover"), ("positive", "numeric"), ("positive", "low_mean")]
+_QUESTIONS: tuple[Question, ...] = ("cover", "top", "each_class", "frontier")
 
 
 def plan_request(args: Namespace) -> Request:
     """All that can be checked before the file is read."""
-    for first, second in _CLASHES:
-        if getattr(args, first) and getattr(args, second):
-            raise ValueError(f"use either --{first} or --{second.replace('_', '-')}")
+    aim_of(args).check()
+    question = _question(args)
     if (args.tau or args.symmetric) and args.alternatives is None:
         raise ValueError("--tau and --symmetric need --alternatives N")
     if args.weights_are_counts and not args.weights:
@@ -45,21 +53,43 @@ def plan_request(args: Namespace) -> Request:
         options["timeout"] = None if math.isinf(args.timeout) else args.timeout
     elif "timeout" in method.options:
         is_quick = method.name == DEFAULT_METHOD
-        options.setdefault("timeout", EXACT_SECONDS if is_quick else OTHER_SECONDS)
-    search = Search(args.method, args.k, options=options, rounds_bounds=True)
-    needs = [need for need in ("alternatives", "symmetric") if getattr(args, need)]
-    search.check([*needs, "numeric"] if aim_of(args).mean_flag else needs)
+        quick = FRONTIER_SECONDS if args.frontier else EXACT_SECONDS
+        options.setdefault("timeout", quick if is_quick else OTHER_SECONDS)
+    search = Search(args.method, args.k, options=options, rounds_bounds=True, measure=args.measure)
+    needs = [
+        need for need in ("alternatives", "symmetric", "top", "frontier") if getattr(args, need)
+    ]
+    # Sizes are all that a measure asks of the constraints, which need the table.
+    sized = replace(search, constraints=Constraints(min_size=args.min_size))
+    sized.check([*needs, "numeric"] if aim_of(args).mean_flag else needs)
     return Request(
         search,
         alternatives=args.alternatives or 0,
         tau=args.tau or DEFAULT_TAU,
         dissimilarity="symmetric" if args.symmetric else "deselection",
         imitates_trivial=False,
-        cover=args.cover,
+        question=question,
+        n=args.cover or args.top or 1,
+        decay=args.decay or 0.0,
+        max_overlap=DEFAULT_OVERLAP if args.max_overlap is None else args.max_overlap,
         hold_out=DEFAULT_SHARE if args.hold_out is None else args.hold_out,
         permutations=args.permutations,
         seed=args.seed,
     )
+
+
+def _question(args: Namespace) -> Question:
+    asked = [name for name in ("alternatives", *_QUESTIONS) if getattr(args, name)]
+    if args.permutations and (args.frontier or args.each_class):
+        asked.append("permutations")
+    if args.frontier and args.measure != DEFAULT_MEASURE:
+        asked.append("measure")  # Every measure's best rule is on the frontier.
+    if len(asked) > 1:
+        raise ValueError(f"use either --{asked[0]} or --{asked[1]}".replace("_", "-"))
+    for name, needed in (("decay", "cover"), ("max_overlap", "top")):
+        if getattr(args, name) is not None and needed not in asked:
+            raise ValueError(f"--{name.replace('_', '-')} needs --{needed} N")
+    return next((name for name in _QUESTIONS if name in asked), "best")
 
 
 def constraints_of(args: Namespace, data: Labelled, file_names: list[str]) -> Constraints | None:

@@ -23,6 +23,7 @@ FLAGS = {
     **{f"min_{what}": f"--min-{what}" for what in ("precision", "recall", "excluded")},
     **{f"{side}_bounds": f"--{side}-bound" for side in ("lower", "upper")},
     "one_sided": "--one-sided",
+    "max_overlap": "--max-overlap",
 }
 _QUOTED_OR_WORD = re.compile(r"""(?<!\w)(?:'[^']*'|"[^"]*"|--\w+ \w+|\w+)""")
 _CLEAR_LINE = "\r\x1b[K"

@@ -40,6 +40,10 @@ def share(text: str) -> float:
     return value
 
 
+def measure(text: str) -> str | float:
+    return text.lower().replace("-", "_") if math.isnan(_number(text)) else float(text)
+
+
 def size(text: str) -> int | float:
     return int(text) if text.isdecimal() else share(text)
 

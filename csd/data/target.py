@@ -10,6 +10,9 @@ import numpy as np
 from csd.data.weights import check_counts, in_lowest_terms
 from csd.metrics import in_safe_range, nwracc
 
+MOST_NUMERIC_LABELS = 10  # With more different numbers, a column is taken for a quantity.
+_MOST_CLASSES = 100
+
 
 @dataclass(frozen=True)
 class Target:
@@ -21,6 +24,8 @@ class Target:
     name: str = "target"  # For plots.
     is_negated: bool = False  # A low mean is sought, so `values` has the other sign.
     weights_are_counts: bool = False  # A row stands for as many equal rows as its weight says.
+    is_gain: bool = False  # The sum of the values is sought, not a high mean.
+    codes: np.ndarray | None = None  # If each class is sought: every row's place in `classes`.
 
     def nwracc(self, members: np.ndarray) -> float:
         return nwracc(self.values, members, self.sample_weight)
@@ -55,7 +60,16 @@ class Target:
 
     def take(self, rows: np.ndarray) -> "Target":
         weights = None if self.sample_weight is None else self.sample_weight[rows]
-        return replace(self, values=self.values[rows], sample_weight=weights)
+        codes = None if self.codes is None else self.codes[rows]
+        return replace(self, values=self.values[rows], sample_weight=weights, codes=codes)
+
+    def for_label(self, label: Any) -> "Target":
+        """Of a target from `class_target`, one class against the rest. None changes nothing."""
+        if label is None:
+            return self
+        assert self.classes is not None
+        values = np.asarray(self.codes == self.classes.tolist().index(label))
+        return replace(self, values=values, positive=label, codes=None)
 
     def is_constant(self) -> bool:
         values = self.values if self.sample_weight is None else self.values[self.sample_weight > 0]
@@ -68,7 +82,7 @@ def binary_target(y: Any, positive: Any = None, sample_weight: Any = None) -> Ta
     Without `positive` there must be two labels. Of 0 and 1 (or -1 and 1, False and True) the
     positive one is 1; otherwise it is the rarer one, and on a tie that of the first row.
     """
-    labels = _one_column(y)
+    labels = one_column(y)
     weights = check_sample_weight(sample_weight, len(labels))
     try:
         classes = np.unique(labels)
@@ -85,9 +99,24 @@ def binary_target(y: Any, positive: Any = None, sample_weight: Any = None) -> Ta
     return target
 
 
+def class_target(y: Any, sample_weight: Any = None) -> Target:
+    """All labels, to be set against the rest one after the other."""
+    labels = one_column(y)
+    weights = check_sample_weight(sample_weight, len(labels))
+    first = 0 if weights is None else int(weights.argmax())
+    target = binary_target(y, labels[first : first + 1].tolist()[0], weights)
+    assert target.classes is not None
+    if len(target.classes) > _MOST_CLASSES:
+        raise ValueError(
+            f"the target has {len(target.classes):,} labels; a rule for each class takes at most "
+            f"{_MOST_CLASSES}"
+        )
+    return replace(target, codes=np.searchsorted(target.classes, labels))
+
+
 def numeric_target(y: Any, sample_weight: Any = None) -> Target:
     """A number whose mean should be high in the subgroup."""
-    values = _numbers(y)
+    values = numbers_of(y)
     weights = check_sample_weight(sample_weight, len(values))
     target = Target("numeric", values, weights, name=_name_of(y))
     if target.is_constant():
@@ -98,9 +127,9 @@ def numeric_target(y: Any, sample_weight: Any = None) -> Target:
 def target_like(fitted: Target, y: Any, sample_weight: Any = None) -> Target:
     """The target on other rows, where it may be constant. The positive label stays the same."""
     if fitted.classes is None:
-        values = _numbers(y)
+        values = numbers_of(y)
     else:
-        labels = _one_column(y)
+        labels = one_column(y)
         values = np.asarray(labels == fitted.positive)
         if not values.any() and not set(labels.tolist()) <= set(fitted.classes.tolist()):
             raise ValueError(
@@ -131,35 +160,35 @@ def _name_of(y: Any) -> str:
     return name if isinstance(name, str) and name else Target.name
 
 
-def _numbers(y: Any) -> np.ndarray:
-    column = _one_column(y)
+def numbers_of(y: Any) -> np.ndarray:
+    column = one_column(y)
     if column.dtype.kind in "Mm":
         raise ValueError("a numeric target must hold numbers, not dates or durations")
     try:
         values = column.astype(np.float64)
     except (TypeError, ValueError) as error:
         raise ValueError(f"a numeric target must hold numbers ({error})") from None
-    return _one_column(values)
+    return one_column(values)
 
 
-def _one_column(y: Any) -> np.ndarray:
+def one_column(y: Any, what: str = "the target") -> np.ndarray:
     if y is None:
         raise ValueError("the search requires y to be passed, but the target y is None")
     labels = y.to_numpy() if hasattr(y, "iloc") else np.asarray(y)
     if labels.dtype.kind in "US" and not isinstance(y, np.ndarray):
         # numpy writes a NaN among texts as the label "nan".
-        _one_column(np.asarray(y, dtype=object))
+        one_column(np.asarray(y, dtype=object), what)
     if isinstance(y, np.ndarray) and np.ma.is_masked(y):
         labels = np.where(np.ma.getmaskarray(y), np.array(None), labels)
     if labels.ndim == 2 and labels.shape[1] == 1:
         labels = labels[:, 0]
     if labels.ndim != 1:
-        raise ValueError(f"the target y should be a 1d array, got shape {labels.shape}")
+        raise ValueError(f"{what} should be a 1d array, got shape {labels.shape}")
     if len(labels) == 0:
-        raise ValueError("the target is empty")
+        raise ValueError(f"{what} is empty")
     kind = labels.dtype.kind
     if kind == "c":
-        raise ValueError("Complex data not supported: the target")
+        raise ValueError(f"Complex data not supported: {what}")
     if kind in "fOMm":
         if kind == "O":
             from pandas import isna
@@ -168,9 +197,9 @@ def _one_column(y: Any) -> np.ndarray:
         else:
             n_missing = np.count_nonzero(labels != labels)
         if n_missing:
-            raise ValueError(f"the target is missing (NaN) in {n_missing} row(s); drop them first")
+            raise ValueError(f"{what} is missing (NaN) in {n_missing} row(s); drop them first")
     if kind == "f" and np.isinf(labels).any():
-        raise ValueError("the target has infinite values")
+        raise ValueError(f"{what} has infinite values")
     return labels
 
 

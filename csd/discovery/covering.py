@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from csd._utils.parameters import whole_number
+import numpy as np
+
+from csd._utils.parameters import share, whole_number
 from csd.data.table import Table
 from csd.data.target import Target
 from csd.description.conditions import Range
@@ -11,28 +13,55 @@ from csd.description.rounding import with_short_bounds
 from csd.description.subgroup import Subgroup
 from csd.discovery.search import Finding, Search
 
-_ROUNDING_ERROR = 1e-12  # Under weights such as 0.1, "all rows" may score a hair above zero.
+_MOST_REPEATS = 50
 
 
-def find_cover(search: Search, table: Table, target: Target, n: int) -> Iterator[Finding]:
-    """Yield up to `n` subgroups, each found on the rows that no earlier one holds.
+def find_cover(
+    search: Search, table: Table, target: Target, n: int, decay: float = 0.0
+) -> Iterator[Finding]:
+    """Yield up to `n` subgroups. After each, the weights of its rows are multiplied by `decay`.
 
-    Constraints, status and bound refer to those remaining rows. The first finding is always
-    given; the sequence ends once no subgroup stands out in what is left.
+    Constraints, status and upper bound refer to the rows that still have a weight. The first
+    finding is always given. The sequence ends before a subgroup that does not stand out both
+    there and in the whole table. A subgroup that comes again only lowers the weights again.
     """
-    whole, rounds_bounds = table, search.rounds_bounds
+    whole_number("the number of subgroups", n)
+    if share("decay", decay) == 1:
+        raise ValueError("decay must be below 1, or every rule would be the same")
+    rounds_bounds = search.rounds_bounds
     # Rounding comes last, as it forgets which bounds a constraint has fixed.
     search = replace(search, rounds_bounds=False)
-    for index in range(whole_number("the number of subgroups", n)):
-        finding = search.find(table, target)
-        members = finding.subgroup.contains(table)
-        stands_out = finding.quality > _ROUNDING_ERROR
-        if index == 0 or stands_out:
-            subgroup = _printable(finding.subgroup, whole, search) if index else finding.subgroup
-            yield replace(finding, subgroup=subgroup.rounded() if rounds_bounds else subgroup)
-        table, target = table.take(~members), target.take(~members)
-        if not stands_out or target.is_constant():
+    factors, n_repeats = np.ones(table.n_rows), 0
+    earlier: list[np.ndarray] = []
+    while len(earlier) < n and n_repeats <= _MOST_REPEATS:
+        rows, weighted = _weighted(table, target, factors) if earlier else (table, target)
+        if earlier and weighted.is_constant():
             return
+        finding = search.find(rows, weighted)
+        members = finding.subgroup.contains(table)
+        stands_out = search.objective(weighted).stands_out(members[factors > 0])
+        stands_out &= search.objective(target).stands_out(members)
+        if earlier and not stands_out:
+            if finding.interrupted:
+                raise KeyboardInterrupt
+            return
+        if any(np.array_equal(members, other) for other in earlier) and not finding.interrupted:
+            n_repeats += 1
+        else:
+            subgroup = _printable(finding.subgroup, table, search) if earlier else finding.subgroup
+            yield replace(finding, subgroup=subgroup.rounded() if rounds_bounds else subgroup)
+            earlier.append(members)
+            n_repeats = 0
+        if not stands_out:
+            return
+        factors[members] *= decay
+
+
+def _weighted(table: Table, target: Target, factors: np.ndarray) -> tuple[Table, Target]:
+    if not np.isin(factors, (0, 1)).all():
+        given = 1 if target.sample_weight is None else target.sample_weight
+        target = replace(target, sample_weight=given * factors, weights_are_counts=False)
+    return table.take(factors > 0), target.take(factors > 0)
 
 
 def _printable(subgroup: Subgroup, whole: Table, search: Search) -> Subgroup:

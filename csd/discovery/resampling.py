@@ -32,8 +32,9 @@ def split(
     """The rows to search on, and the stratified `share` that is held out."""
     counts = target.counts()
     held = np.zeros_like(counts)
-    for rows in strata(target):
-        n_held = round(int(counts[rows].sum()) * share)
+    for rows in strata(target) if target.codes is None else _classes(target.codes):
+        size = int(counts[rows].sum())
+        n_held = min(round(size * share), size - 1)
         if target.weights_are_counts:
             held[rows] = random.multivariate_hypergeometric(counts[rows], n_held)
         else:
@@ -50,6 +51,10 @@ def shuffled(table: Table, target: Target, random: np.random.Generator) -> Rows:
     rows, codes = np.divmod(cells, len(values))
     weights = counts.astype(np.float64)
     return table.take(rows), replace(target, values=values[codes], sample_weight=weights)
+
+
+def _classes(codes: np.ndarray) -> list[np.ndarray]:
+    return [np.flatnonzero(codes == code) for code in np.unique(codes)]
 
 
 def _part(table: Table, target: Target, counts: np.ndarray) -> Rows:

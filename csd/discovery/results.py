@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from csd._utils.text_table import text_table
-from csd.data.table import Table
 from csd.data.target import Target
 from csd.description.subgroup import Subgroup
 from csd.discovery.scoring import score
@@ -20,7 +19,18 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _OPTIONAL = ("positives", "hamming", "jaccard", "new_rows")
-_TEXT_HEADINGS = ("status", "rule")
+# These only appear where they apply, so that a plain result keeps the keys that scripts know.
+_OCCASIONAL = (
+    "new_rate",
+    "rate_left",
+    "quality",
+    "recall",
+    "weighted_share",
+    "held_out_rate",
+    "p_value",
+    "label",
+)
+_TEXT_HEADINGS = ("class", "status", "rule")
 
 
 @dataclass(frozen=True)
@@ -44,6 +54,16 @@ class Result:
         An alternative's similarity to the original.
     new_rows : int or None
         In a cover, the members that no earlier subgroup has.
+    new_rate, rate_left : float or None
+        The rate, or mean, among those, and among all rows that the earlier subgroups left.
+    quality : float or None
+        The value of the search's measure, or its gain, unless that is nWRAcc.
+    recall, weighted_share : float or None
+        On a frontier, the share of all positives that are inside, and of all sample weights.
+    held_out_rate, p_value : float or None
+        The rate, or mean, on rows that the search did not see; the test of a rule in a list.
+    label
+        The class, where each class has a subgroup.
     """
 
     subgroup: Subgroup
@@ -59,6 +79,14 @@ class Result:
     hamming: float | None = None
     jaccard: float | None = None
     new_rows: int | None = None
+    new_rate: float | None = None
+    rate_left: float | None = None
+    quality: float | None = None
+    recall: float | None = None
+    weighted_share: float | None = None
+    held_out_rate: float | None = None
+    p_value: float | None = None
+    label: Any = None
 
     @property
     def verdict(self) -> str:
@@ -76,22 +104,43 @@ class Result:
         return {
             "rule": str(self.subgroup),
             "features": list(self.subgroup.features),
-            **{name: None if x != x else x for name, x in figures.items()},
+            **{
+                name: None if x != x else x
+                for name, x in figures.items()
+                if x is not None or name not in _OCCASIONAL
+            },
         }
 
 
 class Results(Sequence[Result]):
-    """One `Result` per subgroup. Prints as a table, in notebooks too."""
+    """One `Result` per subgroup. Prints as a table, in notebooks too.
 
-    def __init__(self, results: Iterable[Result]) -> None:
-        self._results = tuple(results)
+    Attributes
+    ----------
+    measure : str
+        What the entries' `quality` is.
+    ceiling : pair of arrays or None
+        Of a frontier whose proof is open: for rising shares of the rows, the nWRAcc that no
+        subgroup exceeds.
+    """
+
+    measure = "nWRAcc"
+    ceiling: tuple[np.ndarray, np.ndarray] | None = None
+
+    def __init__(
+        self,
+        results: Iterable[Result],
+        measure: str = "nWRAcc",
+        ceiling: tuple[np.ndarray, np.ndarray] | None = None,
+    ) -> None:
+        self._results, self.measure, self.ceiling = tuple(results), measure, ceiling
 
     def __len__(self) -> int:
         return len(self._results)
 
     def __getitem__(self, index: Any) -> Any:
         picked = self._results[index]
-        return Results(picked) if isinstance(index, slice) else picked
+        return Results(picked, self.measure) if isinstance(index, slice) else picked
 
     def to_frame(self) -> "pd.DataFrame":
         """One row per subgroup, without the columns that apply to none of them."""
@@ -130,12 +179,19 @@ class Results(Sequence[Result]):
         is_numeric = self._lacks("positives")
         rate_format = "z.4g" if is_numeric else ".1%"
         layout = [
+            ("class", "label", ""),
             ("size", "size", ","),
-            ("new rows", "new_rows", ","),
             ("positives", "positives", ","),
             ("mean" if is_numeric else "rate", "rate", rate_format),
             ("overall mean" if is_numeric else "base rate", "base_rate", rate_format),
+            ("new rows", "new_rows", ","),
+            (f"their {'mean' if is_numeric else 'rate'}", "new_rate", rate_format),
+            ("in rows left", "rate_left", rate_format),
+            ("recall", "recall", ".1%"),
+            ("held out", "held_out_rate", rate_format),
+            ("p", "p_value", "p"),
             ("nWRAcc", "nwracc", "z.3f"),
+            (self.measure, "quality", "z,.4g"),
             ("Hamming", "hamming", ".3f"),
             ("Jaccard", "jaccard", ".3f"),
             ("status", "verdict", ""),
@@ -148,35 +204,26 @@ class Results(Sequence[Result]):
         }
 
 
-def summarise(
-    findings: Iterable[Finding], table: Table, target: Target, is_cover: bool = False
-) -> Results:
-    """The figures of an original and its alternatives, or of a cover."""
-    results, original, left = [], None, np.ones(table.n_rows, dtype=bool)
-    for finding in findings:
-        members = finding.subgroup.contains(table)
-        results.append(
-            Result(
-                finding.subgroup,
-                **score(members, target, original)._asdict(),
-                status=finding.status,
-                upper_bound=finding.upper_bound,
-                gap=finding.gap,
-                new_rows=int(np.count_nonzero(members & left)) if is_cover else None,
-            )
-        )
-        left &= ~members
-        if original is None and not is_cover:
-            original = members
-    return Results(results)
+def result_of(
+    finding: Finding, members: np.ndarray, target: Target, original: np.ndarray | None = None
+) -> Result:
+    return Result(
+        finding.subgroup,
+        **score(members, target, original)._asdict(),
+        status=finding.status,
+        upper_bound=finding.upper_bound,
+        gap=finding.gap,
+        label=finding.label,
+    )
 
 
-def as_text(results: Results, numbered: bool = False) -> str:
-    numbers = {"": [str(n + 1) for n in range(len(results))]} if numbered else {}
-    columns = numbers | results._columns()
+def as_text(results: Results, numbers: Iterable[int] | None = None) -> str:
+    columns = ({} if numbers is None else {"": list(map(str, numbers))}) | results._columns()
     right_aligned = [heading not in _TEXT_HEADINGS for heading in columns]
     return text_table(list(columns), zip(*columns.values(), strict=True), right_aligned)
 
 
 def _cell(value: Any, spec: str) -> str:
+    if spec == "p" and value is not None:
+        return "<0.001" if value < 0.001 else f"{value:.3f}"
     return "-" if value is None or value != value else format(value, spec)

@@ -5,15 +5,18 @@ import resource
 import time
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from csd._utils.parameters import n_threads, suggestion, whole_number
+from csd._utils.parameters import n_threads, seconds, suggestion, whole_number
 from csd.data.table import Table
 from csd.data.target import Target
 from csd.description.rounding import with_short_bounds
 from csd.description.subgroup import Subgroup
+from csd.discovery.hull.corners import Hull
+from csd.discovery.hull.measured import MeasuredSearch
 from csd.model.box import Box
 from csd.model.constraints import (
     Constraints,
@@ -24,7 +27,8 @@ from csd.model.constraints import (
 )
 from csd.model.decoding import box_of, decode
 from csd.model.encoding import encode
-from csd.model.objectives import Objective, WRAcc
+from csd.model.measures import DEFAULT_MEASURE, get_measure
+from csd.model.objectives import Imitation, Measured, Objective, objective_for, row_sizes
 from csd.model.problem import Failure, Outcome, Problem, Status
 from csd.search.registry import METHODS, get_method
 
@@ -33,6 +37,9 @@ _CAPABILITY_WORDS = {
     "missing": "missing values",
     "numeric": "a numeric target",
     "sample_weight": "sample weights",
+    "measure": "the measure",
+    "frontier": "the frontier",
+    "top": "limits on the overlap of rules",
     "symmetric": "the symmetric dissimilarity",
 }
 
@@ -63,6 +70,7 @@ class Finding:
     quality: float = math.nan
     gap: float | None = None
     failure: Failure | None = None
+    label: Any = None  # The class, where each class gets a subgroup.
 
 
 class Stopwatch:
@@ -87,9 +95,10 @@ class Search:
     progress: Callable[[Progress], None] | None = None
     # Answer with the bounds as printed, so that every form of a rule agrees on new rows too.
     rounds_bounds: bool = False
+    measure: str | float = DEFAULT_MEASURE
 
     def find(self, table: Table, target: Target) -> Finding:
-        self.check(["numeric"] if target.kind == "numeric" else [])
+        self.check()
         stopwatch = Stopwatch()
         if target.is_constant():
             raise ValueError("the target has only one class among the rows that count")
@@ -98,7 +107,7 @@ class Search:
         return self.solve(self.pose(table, objective), objective, stopwatch)
 
     def objective(self, target: Target) -> Objective:
-        return WRAcc(target)
+        return objective_for(target, self.measure)
 
     def check(self, needs: Iterable[str] = ()) -> None:
         """Refuse settings that are invalid, or that the method would have to ignore."""
@@ -113,12 +122,21 @@ class Search:
                 raise ValueError(f"{method.label} has no option {option!r}{hint}")
         for need in [*needs, *(declared(self.constraints) if self.constraints else ())]:
             self._require(need)
+        if measure := get_measure(self.measure):
+            self._require("measure", f" {self.measure!r}")
+            if measure.needs_min_size and not (self.constraints and self.constraints.min_size):
+                raise ValueError(
+                    f"the measure {self.measure!r} needs a min_size, as one positive row would "
+                    "be best without it"
+                )
         method.load()
 
     def pose(self, table: Table, objective: Objective) -> Problem:
         """The problem with this search's constraints, if the method can take its data."""
         n_jobs = self.options.get("n_jobs") if self.method in METHODS else None
         problem, target = encode(table, objective.weights, n_threads(n_jobs)), objective.target
+        if target.kind == "numeric" and not isinstance(objective, Imitation):
+            self._require("numeric")
         for need, columns in (
             ("nominal", problem.nominal),
             ("missing", problem.has_missing),
@@ -131,12 +149,44 @@ class Search:
         return problem.under(encode_constraints(self.constraints, k, problem, target))
 
     def solve(self, problem: Problem, objective: Objective, stopwatch: Stopwatch) -> Finding:
-        """Run the method, then verify, decode and measure its answer."""
+        """Run the method on a problem from `pose`."""
         started = stopwatch.wall()
-        outcome = self._run(problem, objective)
-        search_time = stopwatch.wall() - started
+        outcome, bound = self.refusal(problem), None
+        if outcome is None and isinstance(objective, Measured):
+            outcome, bound = self._run_measured(problem, objective)
+        elif outcome is None:
+            outcome = self._run(problem, objective)
+            bound = None if outcome.bound is None else objective.quality_at(outcome.bound)
+        if outcome.search_time is None:
+            outcome = replace(outcome, search_time=stopwatch.wall() - started)
+        return self.finding(problem, objective, outcome, stopwatch, bound)
+
+    def refusal(self, problem: Problem) -> Outcome | None:
+        """The outcome, if the constraints plainly contradict each other."""
+        if reason := contradiction(problem):
+            return Outcome(None, "infeasible", message=f"no subgroup is possible: {reason}")
+        return None
+
+    def hull(self, problem: Problem, objective: Objective) -> Hull:
+        """A series of this method's searches, under one time limit."""
+        method, sizes = get_method(self.method), row_sizes(objective.target)
+        options = {**method.options, **self.options}
+        limit = seconds("timeout", options.pop("timeout", None))
+        search = partial(method.load(), **options)
+        if "proof" in method.capabilities:
+            return Hull(problem, sizes, get_method("beam").load(), search, limit)
+        return Hull(problem, sizes, search, None, limit)
+
+    def finding(
+        self,
+        problem: Problem,
+        objective: Objective,
+        outcome: Outcome,
+        stopwatch: Stopwatch,
+        bound: float | None = None,
+    ) -> Finding:
+        """Verify, decode and measure an answer. `bound` is in the objective's units."""
         message = outcome.message
-        bound = None if outcome.bound is None else objective.quality_at(outcome.bound)
         quality, gap = math.nan, None
         if outcome.box is None:
             subgroup = answer = Subgroup(empty=True)
@@ -162,16 +212,22 @@ class Search:
             ),
             runtime=max(stopwatch.cpu() - outcome.startup_time, 0.0),
             wall_time=stopwatch.wall(),
-            search_time=search_time if outcome.search_time is None else outcome.search_time,
+            search_time=outcome.search_time or 0.0,
             message=message,
             interrupted=outcome.interrupted,
             failure=outcome.failure,
             found=outcome.box is not None,
         )
 
+    def _run_measured(self, problem: Problem, objective: Measured) -> tuple[Outcome, float | None]:
+        if "proof" not in get_method(self.method).capabilities:
+            measure = objective.for_heuristics()
+            return self._run(replace(problem, measure=measure), objective), None
+        report = self.progress or (lambda progress: None)
+        search = MeasuredSearch(self.hull(problem, objective), objective)
+        return search.run(lambda quality, bound: report(Progress(quality, bound)))
+
     def _run(self, problem: Problem, objective: Objective) -> Outcome:
-        if reason := contradiction(problem):
-            return Outcome(None, "infeasible", message=f"no subgroup is possible: {reason}")
         method = get_method(self.method)
         options = {**method.options, **self.options}
         if (progress := self.progress) and "proof" in method.capabilities:

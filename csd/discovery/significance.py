@@ -5,17 +5,19 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from numbers import Integral
 from statistics import NormalDist
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from csd._utils import parameters
+from csd._utils.number_text import number_text
 from csd.data.table import Table
 from csd.data.target import Target
 from csd.description.subgroup import Subgroup
 from csd.discovery import resampling
+from csd.discovery.resampling import Rows
 from csd.discovery.scoring import score
-from csd.discovery.search import Search, counted_rows
+from csd.discovery.search import Finding, Search, counted_rows
 
 Seed = int | np.random.RandomState | None
 
@@ -40,6 +42,10 @@ class HeldOut:
         How many rows were held out, and how many of them it selects.
     rate, base_rate : float
         The positive rate, or mean, of those it selects and of all held out.
+    quality : float or None
+        The held-out value of the search's measure, or its gain, unless that is nWRAcc.
+    p_value : float or None
+        For a rule of a list: one-sided, and corrected for the length of the list.
     """
 
     nwracc: float
@@ -52,40 +58,56 @@ class HeldOut:
     size: int
     rate: float
     base_rate: float
+    quality: float | None = None
+    p_value: float | None = None
 
     @property
     def confirmed(self) -> bool:
-        """Is the whole interval above zero, which is what a random rule scores?"""
-        return self.low > 0
+        """Is the whole interval above zero, which is what a random rule scores?
+
+        A rule of a list must pass its test instead, and a gain must also be positive.
+        """
+        passes = self.low > 0 if self.p_value is None else self.p_value <= 1 - self.confidence
+        return passes and (self.quality is None or self.quality > 0)
 
     def __str__(self) -> str:
         return (
             f"nWRAcc {self.nwracc:z.3f} on {self.rows:,} held-out rows "
             f"({100 * self.confidence:g}% interval {self.low:z.3f} to {self.high:z.3f})"
+            + ("" if self.p_value is None else f", p = {self.p_value:.2g}")
             + ("" if self.confirmed else ": this may be chance")
         )
 
 
 @dataclass(frozen=True)
 class PermutationTest:
-    """The training nWRAcc, beside what the same search reaches on `shuffled` targets."""
+    """The training quality, beside what the same search reaches on `shuffled` targets."""
 
     p_value: float
     nwracc: float
     shuffled: tuple[float, ...] = field(repr=False)
+    measure: str = "nWRAcc"
+    quality: float | None = None  # Unless it is `nwracc`.
 
     def __str__(self) -> str:
         n = len(self.shuffled)
+        value = f"{self.nwracc:z.3f}" if self.quality is None else number_text(self.quality)
         return (
-            f"p = {self.p_value:.3g}: the search reached nWRAcc {self.nwracc:z.3f} "
+            f"p = {self.p_value:.3g}: the search reached {self.measure} {value} "
             f"on {round(self.p_value * (n + 1)) - 1} of {n} shuffled targets"
         )
 
 
 def can_hold_out(target: Target, share: float = DEFAULT_SHARE) -> bool:
     """Are there enough rows of each class (above and below the mean) for both parts?"""
+    if target.codes is not None and target.classes is not None:
+        return any(can_hold_out(target.for_label(x), share) for x in target.classes.tolist())
     sizes = _stratum_sizes(target)
     return all(_FEWEST_ROWS <= round(size * share) <= size - _FEWEST_ROWS for size in sizes)
+
+
+def can_test(unseen: Target) -> bool:
+    return min(_stratum_sizes(unseen)) >= _FEWEST_ROWS
 
 
 def held_out(
@@ -102,7 +124,20 @@ def held_out(
     One split, because the folds of a cross-validation share their training rows, which
     makes an interval over them too narrow.
     """
-    share, confidence = _inner("share", share), _inner("confidence", confidence)
+    parts = split(search, table, target, share, seed)
+    _inner("confidence", confidence)
+    subgroup = _run(parts.search, *parts.training).subgroup
+    return estimate(search, subgroup, parts.training, parts.held, confidence)
+
+
+class Split(NamedTuple):
+    search: Search  # With sizes in rows scaled to the training part.
+    training: Rows
+    held: Rows
+
+
+def split(search: Search, table: Table, target: Target, share: float, seed: Seed) -> Split:
+    share = _inner("share", share)
     table, target = counted_rows(table, target)
     if not can_hold_out(target, share):
         above, below = _stratum_sizes(target)
@@ -112,9 +147,16 @@ def held_out(
             f"class (or side of the mean), and the table has {above} and {below}"
             + ("; if the weights count rows, pass weights_are_counts=True" * may_be_counts)
         )
-    training, (held_table, held) = resampling.split(table, target, share, _generator(seed))
-    subgroup, train_nwracc = _run(_scaled(search, table.n_rows, training[0].n_rows), *training)
-    members = subgroup.contains(held_table)
+    training, held = resampling.split(table, target, share, _generator(seed))
+    return Split(_scaled(search, table.n_rows, training[0].n_rows), training, held)
+
+
+def estimate(
+    search: Search, subgroup: Subgroup, training: Rows, unseen: Rows, confidence: float = 0.95
+) -> HeldOut:
+    """Score a subgroup, as it stands, on rows that its search did not see."""
+    members, held = subgroup.contains(unseen[0]), unseen[1]
+    objective = search.objective(held)
     low, high = nwracc_interval(held, members, confidence)
     scores = score(members, held)
     return HeldOut(
@@ -122,12 +164,13 @@ def held_out(
         low=low,
         high=high,
         confidence=confidence,
-        train_nwracc=train_nwracc,
+        train_nwracc=training[1].nwracc(subgroup.contains(training[0])),
         subgroup=subgroup,
         rows=int(held.counts().sum()),
         size=int(held.counts() @ members),
         rate=scores.rate,
         base_rate=scores.base_rate,
+        quality=None if objective.is_nwracc else objective.quality(members),
     )
 
 
@@ -148,19 +191,25 @@ def permutation_test(
     parameters.whole_number("the number of permutations", n)
     random = _generator(seed)
     table, target = counted_rows(table, target)
-    if observed is None:
-        _, quality = _run(search, table, target)
-    else:
-        quality = target.nwracc(observed.contains(table))
+    members = (observed or _run(search, table, target).subgroup).contains(table)
+    objective = search.objective(target)
+    quality = objective.quality(members)
     shuffled = []
     for done in range(n):
         if progress:
             progress(done, n)
         rows = resampling.shuffled(table, target, random)
-        shuffled.append(_run(_scaled(search, table.n_rows, rows[0].n_rows), *rows)[1])
+        finding = _run(_scaled(search, table.n_rows, rows[0].n_rows), *rows)
+        shuffled.append(finding.quality if finding.found else 0.0)
     # The real target counts as one more shuffle, which makes the test exact for any n.
-    as_good = 1 + sum(other >= quality - _TIE for other in shuffled)
-    return PermutationTest(as_good / (n + 1), quality, tuple(shuffled))
+    as_good = 1 + sum(other >= quality - _TIE * max(abs(quality), 1) for other in shuffled)
+    return PermutationTest(
+        as_good / (n + 1),
+        target.nwracc(members),
+        tuple(shuffled),
+        objective.label,
+        None if objective.is_nwracc else quality,
+    )
 
 
 def nwracc_interval(target: Target, members: np.ndarray, confidence: float) -> tuple[float, float]:
@@ -207,11 +256,11 @@ def _stratum_sizes(target: Target) -> list[int]:
     return [int(target.counts()[rows].sum()) for rows in resampling.strata(target)]
 
 
-def _run(search: Search, table: Table, target: Target) -> tuple[Subgroup, float]:
+def _run(search: Search, table: Table, target: Target) -> Finding:
     finding = replace(search, progress=None).find(table, target)
     if finding.interrupted:
         raise KeyboardInterrupt  # A search cut short would bias the figure.
-    return finding.subgroup, target.nwracc(finding.subgroup.contains(table))
+    return finding
 
 
 def _scaled(search: Search, n_rows: int, n_kept: int) -> Search:

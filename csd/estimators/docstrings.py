@@ -10,7 +10,7 @@ _PARTS = {
     "X": """X : array, DataFrame or Arrow table
     Numbers, dates, text or categories, with missing values if need be.""",
     "y": """y : array-like
-    A label for each row, or a number if the target is numeric.""",
+    A label for each row, or a number if the target is numeric, or `csd.errors`.""",
     "sample_weight": """sample_weight : array-like, optional
     A weight of 0 or more for each row.""",
     "weights_are_counts": """weights_are_counts : bool
@@ -36,8 +36,13 @@ constraints : Constraints, optional
 positive : label, optional
     The label to capture, against all others. By default it is 1 (True) of 0 and 1,
     and otherwise the rarer of two labels.
-target : {"binary", "numeric"}
-    With "numeric", the subgroup is large and has a high mean of y.
+target : {"binary", "numeric", "gain"}
+    With "numeric", the subgroup is large and has a high mean of y. With "gain", it has the
+    highest sum of y, such as a profit that may be negative.
+measure : str or float
+    What Exact and Beam maximise: "wracc", "binomial", "lift" (which needs a `min_size`), "chi2",
+    "information_gain", "f1", or the exponent a in share ** a times the shift of the mean. The
+    lower a, the smaller and sharper the subgroup. Other methods take only "wracc".
 
 Attributes
 ----------
@@ -45,8 +50,10 @@ subgroup_ : Subgroup
     The rule. It is empty if the search has no answer.
 status_ : {"optimal", "timeout", "heuristic", "infeasible", "memory"}
     How the search ended. "optimal" is a proof that no admissible subgroup is better.
+quality_ : float
+    On the training rows: nWRAcc, the value of another measure, or the gain.
 upper_bound_ : float or None
-    A proven upper bound on the training nWRAcc of any admissible subgroup.
+    A proven upper bound on the quality of any admissible subgroup.
 incumbents_ : list of (float, Subgroup)
     Each improvement of an anytime search, with its time in seconds.
 classes_, positive_

@@ -4,7 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from csd.estimators.base import SubgroupEstimator
+from csd.discovery.pipeline import discover
+from csd.discovery.results import Results
+from csd.estimators import docstrings
+from csd.estimators.questions import SubgroupEstimator
 from csd.search.registry import METHODS
 
 _BINS = METHODS["bsd"].options["bins"]
@@ -81,6 +84,30 @@ class PRIM(SubgroupEstimator, method="prim"):
 
     alpha: float = 0.05
     beta0: float = 0.0
+
+    @docstrings.filled
+    def trajectory(self, X: Any, y: Any, *, sample_weight: Any = None) -> Results:
+        """Peel towards the highest rate, as classic PRIM does, and keep every step. Needs no fit.
+
+        Parameters
+        ----------
+        {X}
+        {y}
+        {sample_weight}
+
+        Returns
+        -------
+        Results
+            By rising size, to compare with a `frontier`.
+
+        Examples
+        --------
+        {example_data}
+        >>> [step.size for step in PRIM(k=1).trajectory(X, y)]
+        [3, 4, 5, 6]
+        """
+        request = self._request(question="trajectory")
+        return discover(*self._data(X, y, sample_weight), request).results
 
 
 @dataclass(kw_only=True, repr=False, eq=False)

@@ -171,6 +171,13 @@ def contradiction(problem: Problem) -> str:
     return ""
 
 
+def overlap_limit(earlier: np.ndarray, max_overlap: float) -> RowLimit:
+    """A Jaccard similarity of at most t to the rows A means t|B| - (1 + t)|A and B| >= -t|A|."""
+    most = _fraction("max_overlap", max_overlap)
+    coefficients = most.numerator - (most.numerator + most.denominator) * earlier.astype(np.int64)
+    return RowLimit("max_overlap", coefficients, -most.numerator * int(earlier.sum()))
+
+
 def _row_limits(constraints: Constraints, n_rows: int, target: Target | None) -> Iterable[RowLimit]:
     if constraints.max_size is not None:
         most = math.floor(_rows("max_size", constraints.max_size, n_rows))

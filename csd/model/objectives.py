@@ -1,20 +1,28 @@
 """What a search maximises, and the integer row weights that express it."""
 
 from abc import ABC, abstractmethod
+from fractions import Fraction
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from csd.data.columns import LARGEST_EXACT_FLOAT
 from csd.data.target import Target
 from csd.data.weights import in_lowest_terms
+from csd.metrics import wracc
+from csd.model.measures import DEFAULT_MEASURE, Measure, Population, get_measure
+from csd.model.problem import BoxMeasure
 
 # Weights sum to at most this in magnitude, so solvers that report doubles stay exact.
 WEIGHT_BUDGET = LARGEST_EXACT_FLOAT // 8
+_ROUNDING_ERROR = 1e-12  # Under weights such as 0.1, "all rows" may score a hair above zero.
 
 
 class Objective(ABC):
     """A figure of a set of rows that grows with the sum of their `weights`."""
+
+    label: str
 
     def __init__(self, target: Target) -> None:
         self.target = target
@@ -29,8 +37,16 @@ class Objective(ABC):
         """The figure, computed from the target itself and so without any rounding of weights."""
 
     @abstractmethod
-    def quality_at(self, weight: int) -> float:
+    def quality_at(self, weight: float) -> float:
         """The figure of a box with this weight."""
+
+    @property
+    def is_nwracc(self) -> bool:
+        return self.label == WRAcc.label
+
+    def stands_out(self, members: np.ndarray) -> bool:
+        """Are these rows better than the table as a whole?"""
+        return self.target.nwracc(members) > _ROUNDING_ERROR
 
     @cached_property
     def _positive_weight(self) -> int:
@@ -39,6 +55,8 @@ class Objective(ABC):
 
 class WRAcc(Objective):
     """Size times shift of the mean, reported as nWRAcc."""
+
+    label = "nWRAcc"
 
     @cached_property
     def weights(self) -> np.ndarray:
@@ -58,12 +76,87 @@ class WRAcc(Objective):
     def quality(self, members: np.ndarray) -> float:
         return self.target.nwracc(members)
 
-    def quality_at(self, weight: int) -> float:
+    def quality_at(self, weight: float) -> float:
         return weight / self._positive_weight
+
+
+class Measured(WRAcc):
+    """A measure that also depends on the size, so that no single set of weights expresses it."""
+
+    def __init__(self, target: Target, measure: Measure) -> None:
+        super().__init__(target)
+        self.label, self._measure = measure.label, measure
+        total = len(target.values) if target.sample_weight is None else target.sample_weight.sum()
+        self._whole = Population(float(total), target.mean())
+
+    @cached_property
+    def sizes(self) -> np.ndarray:
+        return row_sizes(self.target)
+
+    def quality(self, members: np.ndarray) -> float:
+        share = np.average(members, weights=self.target.sample_weight)
+        return float(self._of(np.array([share]), np.array([self._wracc(members)]))[0])
+
+    def of_sums(self, size: np.ndarray, weight: np.ndarray) -> np.ndarray:
+        """The quality of boxes whose `sizes` and `weights` have these sums."""
+        return self._of(size / self._total_size, weight * self._wracc_per_weight)
+
+    def for_heuristics(self) -> BoxMeasure:
+        return BoxMeasure(self.sizes, self.of_sums)
+
+    def pivot(self) -> tuple[Fraction, Fraction] | None:
+        """The measure's pivot, as a size and a weight."""
+        if self.target.kind != "binary":
+            return None
+        rate = Fraction(int(self.sizes @ self.target.values), self._total_size)
+        if (pivot := self._measure.pivot(rate)) is None:
+            return None
+        return pivot[0] * self._total_size, pivot[1] * self._positive_weight / (rate * (1 - rate))
+
+    @cached_property
+    def _total_size(self) -> int:
+        return int(self.sizes.sum())
+
+    @cached_property
+    def _wracc_per_weight(self) -> float:
+        return self._wracc(self.weights > 0) / self._positive_weight
+
+    def _wracc(self, members: np.ndarray) -> float:
+        return wracc(self.target.values, members, self.target.sample_weight)
+
+    def _of(self, share: np.ndarray, wracc: np.ndarray) -> np.ndarray:
+        with np.errstate(all="ignore"):
+            return np.where(share > 0, self._measure.quality(share, wracc, self._whole), 0.0)
+
+
+class Gain(Objective):
+    """The plain sum of signed values."""
+
+    label = "gain"
+
+    @cached_property
+    def weights(self) -> np.ndarray:
+        return as_integers(self._gains)
+
+    def quality(self, members: np.ndarray) -> float:
+        return float(self._gains[members].sum())
+
+    def quality_at(self, weight: float) -> float:
+        return float(weight * np.abs(self._gains).sum() / np.abs(self.weights).sum())
+
+    def stands_out(self, members: np.ndarray) -> bool:
+        return self.quality(members) > 0
+
+    @cached_property
+    def _gains(self) -> np.ndarray:
+        weights = self.target.sample_weight
+        return self.target.values if weights is None else self.target.values * weights
 
 
 class Imitation(Objective):
     """Hamming similarity to the rows of an original subgroup."""
+
+    label = "Hamming"
 
     def __init__(self, target: Target, original: np.ndarray) -> None:
         super().__init__(target)
@@ -77,9 +170,28 @@ class Imitation(Objective):
     def quality(self, members: np.ndarray) -> float:
         return self.target.agreement(members, self._original)
 
-    def quality_at(self, weight: int) -> float:
+    def quality_at(self, weight: float) -> float:
         total = int(np.abs(self.weights).sum())
         return (weight + total - self._positive_weight) / total
+
+
+def objective_for(target: Target, measure: Any = DEFAULT_MEASURE) -> Objective:
+    chosen = get_measure(measure)
+    if chosen is None:
+        return Gain(target) if target.is_gain else WRAcc(target)
+    if target.is_gain:
+        raise ValueError(f"a gain is a measure of its own, so it does not go with {measure!r}")
+    if target.kind != "binary" and not chosen.takes_numeric:
+        raise ValueError(
+            f"the measure {measure!r} counts positive rows, but the target is numeric; use "
+            "'wracc', 'binomial' or an exponent"
+        )
+    return Measured(target, chosen)
+
+
+def row_sizes(target: Target) -> np.ndarray:
+    """Like `row_counts`, but a weight that is too small to count still gives its row a size."""
+    return np.maximum(row_counts(target), 1)
 
 
 def row_counts(target: Target, budget: int = WEIGHT_BUDGET) -> np.ndarray:

@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from csd.data.columns import LARGEST_EXACT_FLOAT
+from csd.data.model_errors import check_varies, error_target
 from csd.data.table import Table, as_table
 from csd.data.target import Target
 from csd.reading.choices import Choices
-from csd.reading.labels import Aim, is_tick_box, target_of
+from csd.reading.labels import Aim, errors_of, is_tick_box, target_of
 from csd.reading.numbers import looks_like_number
 from csd.reading.options import ReadOptions, find_column, listing, type_flag
 from csd.reading.tables import RawTable, check_categories, type_table
@@ -34,15 +35,17 @@ def labelled_file(
     screen: Callable[[pd.DataFrame], pd.DataFrame] = lambda features: features,
 ) -> Labelled:
     """Type the columns of a file from `read_raw`. `screen` may leave features out."""
+    aim.check()
     target = raw.find(aim.target)
-    weights = raw.find(aim.weights) if aim.weights else None
-    if target == weights or {target, weights} & {find_column(n, raw.names) for n in options.ignore}:
-        raise ValueError("--target, --weights and --ignore must name different columns")
-    types = {name: "number" for name in (aim.mean_flag and target, weights) if name}
+    weights, prediction = (name and raw.find(name) for name in (aim.weights, aim.prediction))
+    roles = [name for name in (target, weights, prediction) if name]
+    if len({*roles} - {find_column(name, raw.names) for name in options.ignore}) < len(roles):
+        named = "--target, --prediction" if prediction else "--target"
+        raise ValueError(f"{named}, --weights and --ignore must name different columns")
+    types = {name: "number" for name in roles if aim.mean_flag or name == weights}
     types |= {find_column(name, raw.names): kind for name, kind in options.types.items()}
-    roles = {target, weights or target}
     try:
-        frame, choices = type_table(raw, replace(options, types=types), strict=roles)
+        frame, choices = type_table(raw, replace(options, types=types), strict=set(roles))
     except ValueError:
         if aim.mean_flag:
             _refuse_words(raw, target, aim.mean_flag)
@@ -51,7 +54,7 @@ def labelled_file(
     for name in (name for name in frame if name not in roles):
         if infinities := _infinities_as_missing(frame, name, options.warn):
             choices.setdefault(name, Choices()).missing += infinities
-    aim = replace(aim, target=target, weights=weights)
+    aim = replace(aim, target=target, weights=weights, prediction=prediction)
     data = labelled_frame(frame, aim, options.warn, screen)
     header_rows = raw.layout.header_rows if raw.layout else 1
     return replace(data, header_rows=header_rows, choices=choices)
@@ -64,18 +67,24 @@ def labelled_frame(
     screen: Callable[[pd.DataFrame], pd.DataFrame] = lambda features: features,
 ) -> Labelled:
     """Split typed columns into features and target. Messages take the index for the line."""
-    roles = [aim.target, *([aim.weights] if aim.weights else [])]
+    roles = [name for name in (aim.target, aim.weights, aim.prediction) if name]
     for name in roles:
         if name not in frame or frame[name].isna().all():
             raise ValueError(f"column {name!r} has no usable values")
     n_rows = len(frame)
-    if not is_tick_box(frame[aim.target]):
-        frame = frame[frame[aim.target].notna()]
+    needed = [aim.target, aim.prediction] if aim.prediction else [aim.target]
+    if aim.prediction or not is_tick_box(frame[aim.target]):
+        frame = frame.dropna(subset=needed)
     if dropped := n_rows - len(frame):
-        warn(f"dropped {dropped:,} row(s) without a value for {aim.target!r}")
+        warn(f"dropped {dropped:,} row(s) without a value for {' or '.join(map(repr, needed))}")
     _refuse_infinities(frame)
     weights = _weights(frame[aim.weights]) if aim.weights else None
-    target = target_of(frame[aim.target], weights, aim)
+    if aim.prediction:
+        found, aim = errors_of(frame[aim.target], frame[aim.prediction], aim)
+        frame, target = frame[found.eligible()], check_varies(error_target(found, weights))
+        target = target.negated() if aim.low_mean else target
+    else:
+        target = target_of(frame[aim.target], weights, aim)
     features = screen(_without_inexact(frame.drop(columns=roles), warn))
     if features.shape[1] == 0:
         raise ValueError(f"no column is left to explain {aim.target!r} with")

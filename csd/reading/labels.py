@@ -7,13 +7,18 @@ import numpy as np
 import pandas as pd
 
 from csd._utils.parameters import suggestion
-from csd.data.target import Target, binary_target, numeric_target
+from csd.data.model_errors import NUMERIC_KINDS, Errors, errors
+from csd.data.target import MOST_NUMERIC_LABELS, Target, binary_target, class_target, numeric_target
 from csd.reading.categories import boolean_remedy
 from csd.reading.grid import tidy
 from csd.reading.missing import is_missing_spelling
 from csd.reading.options import flag, listing, type_flag
 
-_MOST_NUMERIC_LABELS = 10
+_CLASHES = [
+    *(("positive", other) for other in ("numeric", "low_mean", "gain", "each_class")),
+    *(("each_class", other) for other in ("numeric", "low_mean", "gain", "prediction")),
+    *(("gain", other) for other in ("low_mean", "prediction")),
+]
 
 
 @dataclass(frozen=True)
@@ -25,11 +30,23 @@ class Aim:
     numeric: bool = False
     low_mean: bool = False
     weights: str | None = None
+    gain: bool = False
+    each_class: bool = False
+    prediction: str | None = None  # The column of a model's output, whose errors are the target.
+    error: str | None = None  # Their kind.
 
     @property
     def mean_flag(self) -> str | None:
         """The flag, if any, that declares the target numeric."""
-        return "--low-mean" if self.low_mean else "--numeric" if self.numeric else None
+        flags = {"--low-mean": self.low_mean, "--gain": self.gain, "--numeric": self.numeric}
+        return next((name for name, is_set in flags.items() if is_set), None)
+
+    def check(self) -> None:
+        for first, second in _CLASHES:
+            if getattr(self, first) and getattr(self, second):
+                raise ValueError(f"use either --{first} or --{second}".replace("_", "-"))
+        if self.error and not self.prediction:
+            raise ValueError("--error needs --prediction COLUMN")
 
 
 def is_tick_box(series: pd.Series) -> bool:
@@ -44,9 +61,14 @@ def target_of(series: pd.Series, weights: np.ndarray | None, aim: Aim) -> Target
         raise ValueError(f"the target {name!r} holds dates; it needs labels or numbers")
     labels = series.dropna().drop_duplicates().tolist()
     is_number = series.dtype.kind in "iuf"
-    has_many = is_number and len(labels) > _MOST_NUMERIC_LABELS
-    if aim.positive is None and (aim.mean_flag or has_many) and len(labels) > 1:
-        target = numeric_target(series, weights)
+    has_many = is_number and len(labels) > MOST_NUMERIC_LABELS
+    if (
+        aim.positive is None
+        and not aim.each_class
+        and (aim.mean_flag or has_many)
+        and len(labels) > 1
+    ):
+        target = replace(numeric_target(series, weights), is_gain=aim.gain)
         return target.negated() if aim.low_mean else target
     is_whole = is_number and all(float(x).is_integer() and abs(x) < 2**53 for x in labels)
     if is_whole:
@@ -62,14 +84,35 @@ def target_of(series: pd.Series, weights: np.ndarray | None, aim: Aim) -> Target
         )
     if len(labels) == 1:
         raise ValueError(f"the target {name!r} is {labels[0]!r} in every row")
+    if aim.each_class:
+        return class_target(series.astype(np.int64) if is_whole else series, weights)
     if positive is None and len(labels) > 2:
         one = f"set one against the rest, as with {flag('--positive', labels[0])}"
+        one += ", or take each in turn with --each-class" * (len(labels) <= MOST_NUMERIC_LABELS)
         remedy = boolean_remedy(name, labels) or one
         raise ValueError(
             f"the target {name!r} has {len(labels):,} labels ({listing(labels, 8)}); {remedy}"
             + (", or seek a high mean with --numeric" if is_number else "")
         )
     return binary_target(series.astype(np.int64) if is_whole else series, positive, weights)
+
+
+def errors_of(truth: pd.Series, prediction: pd.Series, aim: Aim) -> tuple[Errors, Aim]:
+    """A model's errors, and the aim with their kind and positive label settled."""
+    kind: Any = aim.error and aim.error.replace("-", "_")
+    if aim.mean_flag and kind not in (None, *NUMERIC_KINDS):
+        raise ValueError(f"{aim.mean_flag} does not go with --error {aim.error}")
+    labels = truth.drop_duplicates().tolist()
+    positive = None if aim.positive is None else _label(aim.positive, labels, aim.target)
+    if str(kind).startswith("false") and positive is None:
+        positive = target_of(truth, None, Aim(aim.target)).positive
+    elif positive is not None and not str(kind).startswith("false"):
+        raise ValueError("--positive only matters with --error false-positive or false-negative")
+    kind = kind or ("absolute" if aim.mean_flag else None)
+    found = errors(truth, prediction, kind, positive=positive)
+    return found, replace(
+        aim, error=found.kind, positive=None if positive is None else str(positive)
+    )
 
 
 def _as_number(label: Any) -> float | None:

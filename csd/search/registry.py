@@ -17,7 +17,8 @@ ALL_CONSTRAINTS = (
 )
 _HEURISTIC = ANY_DATA | BASIC_CONSTRAINTS | {"alternatives"}
 # "proof": the search is anytime, takes `progress`, and proves bounds.
-_EXACT = ANY_DATA | ALL_CONSTRAINTS | {"alternatives", "symmetric", "proof"}
+_EXACT = ANY_DATA | ALL_CONSTRAINTS | {"alternatives", "symmetric", "top", "proof"}
+_ANY_MEASURE = frozenset(["measure", "frontier"])
 _PEER = frozenset(["forbidden"])
 _PEER_OPTIONS = {
     "timeout": 3600,
@@ -77,7 +78,7 @@ METHODS = {
         Method(
             "beam", "Beam", "csd.search.heuristics.beam:search",
             "beam search that moves one bound",
-            {"width": 10, "n_jobs": 1}, _HEURISTIC | _ROW_LIMITS,
+            {"width": 10, "n_jobs": 1}, _HEURISTIC | _ROW_LIMITS | _ANY_MEASURE | {"top"},
         ),
         Method(
             "bi", "BI", "csd.search.heuristics.best_interval:search",
@@ -96,7 +97,7 @@ METHODS = {
         ),
         Method(
             "exact", "Exact", "csd.search.exact:search", "the best box, proven or with a bound",
-            {"timeout": 60, "n_jobs": 1}, _EXACT,
+            {"timeout": 60, "n_jobs": 1}, _EXACT | _ANY_MEASURE,
         ),
         Method(
             "maxsat", "MaxSAT", "csd.search.solvers.maxsat:search",

@@ -32,7 +32,7 @@ def test_tutorial_and_readme():
 
 def test_reference_has_exactly_the_flags_of_the_help():
     flag = r"(?<![\w-])--[a-z][a-z-]*"
-    helped = "".join(csd(f"{command} --help").out for command in ("", "find", "apply"))
+    helped = "".join(csd(f"{command} --help").out for command in ("", "find", "apply", "init"))
     assert set(re.findall(flag, REFERENCE)) == set(re.findall(flag, helped))
 
 

@@ -11,7 +11,8 @@ from csd import Beam, Box, Outcome, Span
 from csd.cli import main
 from csd.data.table import as_table
 from csd.data.target import binary_target
-from csd.discovery.pipeline import Request, discover
+from csd.discovery.answer import Request
+from csd.discovery.pipeline import discover
 from csd.discovery.search import Search
 
 RANDOM = np.random.default_rng(0)
@@ -63,6 +64,6 @@ def test_each_gap_is_on_what_that_search_maximised():
     assert first.gap == pytest.approx(1 - first.nwracc)
 
     column = pd.DataFrame({"x": range(10)})
-    cover = Request(Search(f"{__name__}:keeps_lowest"), cover=2)
+    cover = Request(Search(f"{__name__}:keeps_lowest"), question="cover", n=2)
     answer = discover(as_table(column), binary_target([1] * 5 + [0] * 5), cover)
     assert [result.gap for result in answer.results] == pytest.approx([1 - 2 / 5, 1 - 2 / 3])

@@ -10,11 +10,15 @@ from csd import Beam, Subgroup
 from csd.data.table import as_table
 from csd.data.target import binary_target, numeric_target
 from csd.description.conditions import Range
-from csd.discovery.results import summarise
-from csd.discovery.search import Finding
+from csd.discovery.answer import Answer, Request
+from csd.discovery.search import Finding, Search
 
 TABLE = as_table(np.arange(10)[:, None])
 Y = [1, 1, 1, 0, 0, 0, 0, 0, 0, 1]
+
+
+def summarise(findings, table, target, question="best"):
+    return Answer(table, target, Request(Search("beam"), question=question), findings).results
 
 
 def finding(lower, upper, status="heuristic", bound=None, gap=None):
@@ -53,7 +57,7 @@ def test_figures_of_an_original_and_its_alternative():
 
 def test_a_cover_counts_the_rows_that_each_subgroup_adds():
     findings = [finding(None, 2), finding(2, 9)]
-    first, second = summarise(findings, TABLE, binary_target(Y), is_cover=True)
+    first, second = summarise(findings, TABLE, binary_target(Y), "cover")
     assert (first.new_rows, second.new_rows, second.size, second.nwracc) == (3, 7, 8, -0.5)
 
 

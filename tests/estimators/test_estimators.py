@@ -30,7 +30,7 @@ ESTIMATORS = {
     "bsd": csd.BSD,
     "sdmap": csd.SDMap,
 }
-SHARED = {"k": None, "constraints": None, "positive": None, "target": "binary"}
+SHARED = {"k": None, "constraints": None, "positive": None, "target": "binary", "measure": "wracc"}
 
 
 @pytest.fixture
@@ -220,7 +220,7 @@ def test_infeasible_is_a_status_and_a_warning(customers):
     [
         (Beam(0), "k must be"),
         (Beam(width=0), "width must be"),
-        (Beam(target="regression"), "'binary' or 'numeric'"),
+        (Beam(target="regression"), "'binary', 'numeric' or 'gain'"),
         (Beam(target="numeric", positive=1), "numeric target has none"),
         (Beam(positive="gone"), "no label 'gone'"),
         (Beam(positive=np.array(["left", "gone"])), "no label array"),

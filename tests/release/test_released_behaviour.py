@@ -56,13 +56,20 @@ def inputs(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("part", [*library.PARTS, *commands.PARTS], ids=lambda part: part.__name__)
 def test_the_program_gives_the_same(part, inputs):
-    assert_kept(plain(part()), EXPECTED[part.__name__])
+    expected = EXPECTED[part.__name__]
+    if part is library.several_subgroups:  # Corrected: its second rule was under the base rate.
+        expected = expected | {"cover": expected["cover"][:1]}
+    assert_kept(plain(part()), expected)
 
 
 @pytest.mark.parametrize("name", commands.SEARCHES)
 def test_find_gives_the_same_json(name, inputs):
-    saved = (RECORDED / "rules" / f"{name}.json").read_text()
-    assert_kept(json.loads(commands.search(name)), json.loads(saved))
+    saved = json.loads((RECORDED / "rules" / f"{name}.json").read_text())
+    if name == "cover":  # A corrected result: the release went on to a rule under the base rate.
+        wrong = saved["subgroups"].pop()
+        assert wrong["rate"] < wrong["base_rate"]
+        del saved["reading"]["types"]["joined"]  # Only that rule used it.
+    assert_kept(json.loads(commands.search(name)), saved)
 
 
 @pytest.mark.parametrize("name", ESTIMATORS)

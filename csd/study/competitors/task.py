@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from csd.discovery.pipeline import Request, discover
+from csd.discovery.answer import Request
+from csd.discovery.pipeline import discover
 from csd.discovery.search import Finding, Search
 from csd.search.peers.environments import InstallError
 from csd.search.peers.running import Fit, run_peer, worker_command

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from csd.description.subgroup import Subgroup
-from csd.discovery.pipeline import Answer, Request, discover
+from csd.discovery.answer import Answer, Request
+from csd.discovery.pipeline import discover
 from csd.discovery.search import Finding, Search
 from csd.study.running.scoring import scores
 from csd.study.storage.formats import Row

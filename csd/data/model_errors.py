@@ -1,0 +1,137 @@
+"""A model's errors as a target."""
+
+from typing import Any, Literal, get_args
+
+import numpy as np
+
+from csd._utils.parameters import suggestion
+from csd.data.matching import check_row_order
+from csd.data.target import (
+    MOST_NUMERIC_LABELS,
+    Target,
+    binary_target,
+    check_sample_weight,
+    numbers_of,
+    one_column,
+)
+
+ErrorKind = Literal["misclassification", "false_positive", "false_negative", "absolute", "squared"]
+ERROR_KINDS: tuple[str, ...] = get_args(ErrorKind)
+NUMERIC_KINDS = ("absolute", "squared")
+
+
+class Errors(np.ndarray):
+    """An array that remembers its `kind`, also in the slices that cross-validation takes."""
+
+    kind: str
+
+    def __array_finalize__(self, source: Any) -> None:
+        self.kind = getattr(source, "kind", "absolute")
+
+    def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
+        """What is computed from errors, such as `errors > 3`, is no longer of their kind."""
+        return array[()] if return_scalar else array.view(np.ndarray)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _as_errors, (np.asarray(self), self.kind)
+
+    def eligible(self) -> np.ndarray:
+        """The rows that can be an error of this kind."""
+        return ~np.isnan(self)
+
+
+def errors(
+    y: Any, prediction: Any, kind: ErrorKind | None = None, *, positive: Any = None
+) -> Errors:
+    """Turn a model's errors into a target, to find where the model fails.
+
+    Parameters
+    ----------
+    y, prediction : array-like
+        The true and the predicted label or number of each row.
+    kind : {"misclassification", "false_positive", "false_negative", "absolute", "squared"}
+        By default "absolute" if `y` has over 10 different numbers or either has fractions, and
+        otherwise "misclassification".
+    positive : label, optional
+        For false positives and negatives. The default is that of the estimators.
+
+    Returns
+    -------
+    ndarray
+        To pass as `y` to any estimator, which then knows whether it is numeric. It is NaN in rows
+        that cannot be a false positive (or negative), and the estimators leave those rows out.
+
+    Examples
+    --------
+    >>> from csd import Exact
+    >>> X, y, predicted = [[1], [2], [3], [4], [5]], [0, 0, 1, 0, 0], [0, 0, 1, 1, 1]
+    >>> print(Exact().fit(X, errors(y, predicted)).subgroup_)
+    x0 >= 4
+    >>> errors(y, predicted, "false_positive").tolist()
+    [0.0, 0.0, nan, 1.0, 1.0]
+    """
+    check_row_order(y=y, prediction=prediction)
+    truth, predicted = one_column(y), one_column(prediction, "the prediction")
+    if len(truth) != len(predicted):
+        raise ValueError(f"y has {len(truth)} rows, but the prediction has {len(predicted)}")
+    kind = kind or _default_kind(truth, predicted)
+    if kind not in ERROR_KINDS:
+        hint = suggestion(kind, ERROR_KINDS)
+        raise ValueError(f"kind is one of {', '.join(ERROR_KINDS)}, not {kind!r}{hint}")
+    if positive is not None and not kind.startswith("false"):
+        raise ValueError("a positive label only matters for false positives and false negatives")
+    if kind in NUMERIC_KINDS:
+        distance = np.abs(numbers_of(truth) - numbers_of(predicted))
+        return _as_errors(distance if kind == "absolute" else distance**2, kind)
+    _check_labels(truth, predicted)
+    if kind == "misclassification":
+        return _as_errors(truth != predicted, kind)
+    target = binary_target(truth, positive)
+    is_wrong = target.values != (predicted == target.positive)
+    is_eligible = target.values == (kind == "false_negative")
+    return _as_errors(np.where(is_eligible, is_wrong, np.nan), kind)
+
+
+def error_target(found: Errors, sample_weight: Any = None) -> Target:
+    """The target on the eligible rows."""
+    rows, weights = found.eligible(), check_sample_weight(sample_weight, len(found))
+    values, weights = np.asarray(found)[rows], None if weights is None else weights[rows]
+    name = found.kind.replace("_", " ")
+    if found.kind in NUMERIC_KINDS:
+        return Target("numeric", values, weights, name=f"{name} error")
+    return Target("binary", values > 0, weights, True, np.array([False, True]), name)
+
+
+def check_varies(errors: Target) -> Target:
+    if errors.is_constant():
+        how = "equal" if errors.kind == "numeric" else "wrong" if errors.mean() > 0 else "right"
+        raise ValueError(f"{errors.name}: all rows are {how}, so no subgroup can stand out")
+    return errors
+
+
+def _as_errors(values: np.ndarray, kind: str) -> Errors:
+    marked = values.view(Errors)
+    marked.kind = kind
+    return marked
+
+
+def _default_kind(truth: np.ndarray, predicted: np.ndarray) -> ErrorKind:
+    if truth.dtype.kind not in "biuf" or predicted.dtype.kind not in "biuf":
+        return "misclassification"
+    has_fractions = any((values % 1).any() for values in (truth, predicted))
+    is_numeric = has_fractions or len(np.unique(truth)) > MOST_NUMERIC_LABELS
+    return "absolute" if is_numeric else "misclassification"
+
+
+def _check_labels(truth: np.ndarray, predicted: np.ndarray) -> None:
+    """Scores, or labels in another spelling, would all count as wrong."""
+    known, given = set(truth.tolist()), dict.fromkeys(predicted.tolist())
+    unknown = [label for label in given if label not in known]
+    spellings = {str(label).strip().casefold() for label in known}
+    misspelt = [label for label in unknown if str(label).strip().casefold() in spellings]
+    scores = [label for label in unknown if isinstance(label, float) and label % 1]
+    if odd := misspelt or scores or (unknown if len(unknown) == len(given) else []):
+        raise ValueError(
+            f"the prediction has {odd[0]!r}, but the target has labels such as "
+            f"{truth.tolist()[0]!r}; give predicted labels, spelt like the target's"
+        )

@@ -1,0 +1,383 @@
+"""The further questions that every estimator answers, beside `fit`."""
+
+from collections.abc import Sequence, Sized
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from csd._utils.parameters import share
+from csd.data.matching import check_row_order
+from csd.data.table import as_table
+from csd.data.target import Target, check_sample_weight, class_target
+from csd.description.subgroup import Subgroup
+from csd.discovery import significance
+from csd.discovery.alternatives import Dissimilarity
+from csd.discovery.confirmation import holm, p_value
+from csd.discovery.pipeline import discover
+from csd.discovery.results import Results, result_of
+from csd.discovery.search import Finding
+from csd.discovery.top import DEFAULT_OVERLAP
+from csd.estimators import docstrings
+from csd.estimators.base import SubgroupModel, warned
+
+
+class SubgroupEstimator(SubgroupModel):
+    @docstrings.filled
+    def alternatives(
+        self,
+        X: Any,
+        n: int = 5,
+        tau: int = 2,
+        *,
+        dissimilarity: Dissimilarity = "deselection",
+        y: Any = None,
+        sample_weight: Any = None,
+    ) -> list[Subgroup]:
+        """Describe the rows that `subgroup_` holds with other features.
+
+        Parameters
+        ----------
+        {X}
+        n : int
+            How many. If no further alternative exists, the list ends early with a warning.
+        {tau}
+        y : array-like, optional
+            Needed only under constraints on precision or recall.
+        {sample_weight}
+
+        Returns
+        -------
+        list of Subgroup
+            Without the original.
+
+        Examples
+        --------
+        {example_data}
+        >>> Beam(k=1).fit(X, y).alternatives(X, n=1, tau=1)
+        [<Subgroup: visits <= 4>]
+        """
+        _refuse_data_as_count(n, "y")
+        table = self._training_columns(X)
+        if y is None:
+            check_row_order(X=X, sample_weight=sample_weight)
+            weights = check_sample_weight(sample_weight, table.n_rows)
+            target = Target("numeric", np.zeros(table.n_rows), weights)
+        else:
+            table, target = self._fitted_rows(X, y, sample_weight, table)
+        request = self._request(alternatives=n, tau=tau, dissimilarity=dissimilarity)
+        answer = warned(discover(table, target, request, [self._original()]), n_known=1)
+        return [finding.subgroup for finding in answer.found[1:]]
+
+    @docstrings.filled
+    def cover(
+        self, X: Any, y: Any, n: int = 3, *, decay: float = 0.0, sample_weight: Any = None
+    ) -> list[Subgroup]:
+        """Find subgroups, each on the rows that no earlier one holds. Needs no fit.
+
+        Parameters
+        ----------
+        {X}
+        {y}
+        n : int
+            The most subgroups. The list ends before one that is no better than the rows that are
+            left, or than the whole table. Constraints refer to the rows that are left.
+        decay : float
+            What a covered row's weight is multiplied by. Above 0, rules may overlap more.
+        {sample_weight}
+
+        Returns
+        -------
+        list of Subgroup
+
+        Examples
+        --------
+        {example_data}
+        >>> Beam(k=1).cover(X, (X.age < 25) | (X.age > 55))
+        [<Subgroup: age >= 58>, <Subgroup: age <= 22>]
+        """
+        _refuse_data_as_count(n, "sample_weight")
+        request = self._request(question="cover", n=n, decay=decay)
+        answer = warned(discover(*self._data(X, y, sample_weight), request))
+        return [finding.subgroup for finding in answer.found]
+
+    @docstrings.filled
+    def top(
+        self,
+        X: Any,
+        y: Any,
+        n: int = 5,
+        max_overlap: float = DEFAULT_OVERLAP,
+        *,
+        sample_weight: Any = None,
+    ) -> list[Subgroup]:
+        """Find subgroups, each the best that overlaps little with the earlier ones. Needs no fit.
+
+        Parameters
+        ----------
+        {X}
+        {y}
+        n : int
+            The most subgroups. The list ends once no other stands out.
+        max_overlap : float
+            The highest Jaccard similarity of any two: rows in both over rows in either.
+        {sample_weight}
+
+        Returns
+        -------
+        list of Subgroup
+            The best first.
+
+        Examples
+        --------
+        {example_data}
+        >>> [int(rule.contains(X).sum()) for rule in Beam(k=1).top(X, y, n=2, max_overlap=0.4)]
+        [3, 1]
+        """
+        _refuse_data_as_count(n, "sample_weight")
+        request = self._request(question="top", n=n, max_overlap=max_overlap)
+        answer = warned(discover(*self._data(X, y, sample_weight), request))
+        return [finding.subgroup for finding in answer.found]
+
+    @docstrings.filled
+    def each_class(self, X: Any, y: Any, *, sample_weight: Any = None) -> dict[Any, Subgroup]:
+        """Find a subgroup for each label, against all others. Needs no fit.
+
+        Parameters
+        ----------
+        {X}
+        {y}
+        {sample_weight}
+
+        Returns
+        -------
+        dict of label to Subgroup
+
+        Examples
+        --------
+        {example_data}
+        >>> Beam(k=1).each_class(X[["age"]], y)
+        {0: <Subgroup: age <= 40>, 1: <Subgroup: age >= 50>}
+        """
+        if self.target != "binary" or self.positive is not None:
+            raise ValueError("each_class takes every label in turn; leave out positive and target")
+        check_row_order(X=X, y=y, sample_weight=sample_weight)
+        target, request = class_target(y, sample_weight), self._request(question="each_class")
+        answer = warned(discover(as_table(X), target, request))
+        return {finding.label: finding.subgroup for finding in answer.found}
+
+    @docstrings.filled
+    def frontier(
+        self,
+        X: Any,
+        y: Any,
+        *,
+        hold_out: float = significance.DEFAULT_SHARE,
+        random_state: significance.Seed = 0,
+        sample_weight: Any = None,
+        weights_are_counts: bool = False,
+    ) -> Results:
+        """Find the trade-off from the purest rule to the widest. Needs no fit.
+
+        These are the corners of the ROC convex hull, among which every `measure` has its best rule.
+
+        Parameters
+        ----------
+        {X}
+        {y}
+        hold_out : float
+            A second frontier is found without this share of the rows. Its corner of nearest size
+            gives each entry's `held_out_rate`. With 0, or too few rows, there is none.
+        {random_state}
+        {sample_weight}
+        {weights_are_counts}
+
+        Returns
+        -------
+        Results
+            By rising size. It is the whole hull if every entry's status is "optimal".
+
+        Examples
+        --------
+        {example_data}
+        >>> corners = Beam(k=1).frontier(X[["age"]], [0, 0, 1, 0, 1, 1])
+        >>> [(str(c.subgroup), c.size, c.rate, round(c.recall, 2)) for c in corners]
+        [('age >= 58', 2, 1.0, 0.67), ('age >= 30', 4, 0.75, 1.0)]
+        """
+        share("hold_out", hold_out)
+        request = self._request(question="frontier", hold_out=hold_out, seed=random_state)
+        rows = self._data(X, y, sample_weight, weights_are_counts)
+        return warned(discover(*rows, request)).results
+
+    @docstrings.filled
+    def confirm(
+        self,
+        subgroups: Sequence[Subgroup],
+        X: Any,
+        y: Any,
+        *,
+        sample_weight: Any = None,
+        weights_are_counts: bool = False,
+    ) -> Results:
+        """Test rules, as they stand, on rows that their search never saw. Needs no fit.
+
+        Parameters
+        ----------
+        subgroups : list of Subgroup
+            Such as those of `top` or `cover` on other rows.
+        {X}
+        {y}
+        {sample_weight}
+        {weights_are_counts}
+
+        Returns
+        -------
+        Results
+            The figures on these rows. Each `p_value` is one-sided, with Holm's correction: the
+            chance that a list without any real pattern has one of at most 0.05 is at most 5%.
+
+        Examples
+        --------
+        {example_data}
+        >>> rules = Beam(k=1).top(X, y, n=2)
+        >>> Beam().confirm(rules, pd.concat([X] * 5), y * 5)[0].p_value < 0.05
+        True
+        """
+        table, target = self._data(X, y, sample_weight, weights_are_counts)
+        members = [subgroup.contains(table) for subgroup in subgroups]
+        p_values = holm([p_value(rows, target, len(members)) for rows in members])
+        return Results(
+            replace(result_of(Finding(subgroup, "heuristic"), rows, target), p_value=p)
+            for subgroup, rows, p in zip(subgroups, members, p_values, strict=True)
+        )
+
+    @docstrings.filled
+    def results(
+        self,
+        X: Any,
+        y: Any,
+        *,
+        alternatives: int = 0,
+        tau: int = 2,
+        dissimilarity: Dissimilarity = "deselection",
+        sample_weight: Any = None,
+    ) -> Results:
+        """Tabulate the figures of `subgroup_` on these rows.
+
+        Parameters
+        ----------
+        {X}
+        {y}
+        alternatives : int
+            How many alternatives to find and add.
+        {tau}
+        {sample_weight}
+
+        Returns
+        -------
+        Results
+            A sequence of `Result` that prints as a table, and has `to_frame()`.
+
+        Examples
+        --------
+        {example_data}
+        >>> Beam(k=1).fit(X, y).results(X, y)
+        size  positives    rate  base rate  nWRAcc  status     rule
+           3          3  100.0%      50.0%   1.000  heuristic  age >= 50
+        """
+        table = self._training_columns(X)
+        table, target = self._fitted_rows(X, y, sample_weight, table)
+        request = self._request(alternatives=alternatives, tau=tau, dissimilarity=dissimilarity)
+        known = [self._finding if alternatives == 0 else self._original()]
+        return warned(discover(table, target, request, known), n_known=1).results
+
+    @docstrings.filled
+    def held_out(
+        self,
+        X: Any,
+        y: Any,
+        *,
+        share: float = significance.DEFAULT_SHARE,
+        confidence: float = 0.95,
+        random_state: significance.Seed = 0,
+        sample_weight: Any = None,
+        weights_are_counts: bool = False,
+    ) -> significance.HeldOut:
+        """Search without some of the rows, and score the rule on those. Needs no fit.
+
+        Parameters
+        ----------
+        {X}
+        {y}
+        share : float
+            The share to hold out, of each class.
+        confidence : float
+            The level of the interval around the held-out nWRAcc.
+        {random_state}
+        {sample_weight}
+        {weights_are_counts}
+
+        Returns
+        -------
+        HeldOut
+
+        Examples
+        --------
+        {example_data}
+        >>> Beam(k=1).held_out(pd.concat([X] * 10), y * 10).nwracc
+        1.0
+        """
+        return significance.held_out(
+            self._search(),
+            *self._data(X, y, sample_weight, weights_are_counts),
+            share=share,
+            confidence=confidence,
+            seed=random_state,
+        )
+
+    @docstrings.filled
+    def permutation_test(
+        self,
+        X: Any,
+        y: Any,
+        n: int = 99,
+        *,
+        random_state: significance.Seed = 0,
+        sample_weight: Any = None,
+        weights_are_counts: bool = False,
+    ) -> significance.PermutationTest:
+        """Compare the search on y with the same search on shuffles of y. Needs no fit.
+
+        Parameters
+        ----------
+        {X}
+        {y}
+        n : int
+            How many shuffles. The p-value is at least 1 / (n + 1).
+        {random_state}
+        {sample_weight}
+        {weights_are_counts}
+
+        Returns
+        -------
+        PermutationTest
+
+        Examples
+        --------
+        {example_data}
+        >>> Beam(k=1).permutation_test(X, y).p_value < 0.05  # Six rows prove nothing.
+        False
+        """
+        _refuse_data_as_count(n, "sample_weight")
+        table, target = self._data(X, y, sample_weight, weights_are_counts)
+        return significance.permutation_test(self._search(), table, target, n=n, seed=random_state)
+
+    def _original(self) -> Finding:
+        if not self._finding.found:
+            raise ValueError(f"there is no original: {self._finding.message}")
+        return self._finding
+
+
+def _refuse_data_as_count(n: Any, keyword: str) -> None:
+    if isinstance(n, Sized) and not isinstance(n, str):
+        raise ValueError(f"n is a count, not a {type(n).__name__}; pass that as {keyword}=")
