@@ -5,6 +5,7 @@ value becomes an unsigned key of the same order, whose last bits give way to its
 keys then name the rows, and only keys that agree in their first bits need a second look.
 """
 
+from cpython.buffer cimport PyBUF_STRIDES, PyBuffer_Release, PyObject_GetBuffer
 from libc.math cimport INFINITY
 from libc.stdint cimport INT64_MAX, int32_t, int64_t, uint64_t
 from libc.stdlib cimport qsort
@@ -17,6 +18,7 @@ ctypedef fused value_t:
     int64_t
 
 cdef double LARGEST_EXACT_FLOAT = 2.0 ** 53
+cdef object FLOAT64 = np.dtype(np.float64)
 cdef uint64_t SIGN = <uint64_t>1 << 63
 
 
@@ -35,6 +37,39 @@ cdef class Ranker:
         self.row_mask = (1 << codes.shape[1].bit_length()) - 1
         self.keys = self.key_array = np.empty(self.n_rows, dtype=np.uint64)
         self.scratch = np.empty(4 * self.n_rows, dtype=np.int32)
+
+    def rank_counts(self, tuple columns, features, int32_t[::1] n_levels):
+        """Rank the float columns that hold only small whole numbers. Returns the other features.
+
+        On a small table, a Python call for each such column would cost more than its ranking.
+        """
+        cdef Py_buffer view
+        cdef Py_ssize_t feature
+        others = []
+        for feature in features:
+            values, n_levels[feature] = columns[feature].values, 0
+            if values.dtype == FLOAT64:
+                PyObject_GetBuffer(values, &view, PyBUF_STRIDES)
+                with nogil:
+                    n_levels[feature] = self.by_counts(<char*>view.buf, view.strides[0], feature)
+                PyBuffer_Release(&view)
+            if n_levels[feature] == 0:
+                others.append(feature)
+        return others
+
+    cdef int32_t by_counts(self, const char* values, Py_ssize_t stride, Py_ssize_t feature) noexcept nogil:
+        """The number of levels; 0 unless each value is a whole number that indexes `scratch`."""
+        cdef int32_t* codes = &self.codes[feature, 0]
+        cdef double value, limit = self.scratch.shape[0]
+        cdef int32_t most = 0
+        cdef Py_ssize_t row
+        for row in range(self.n_rows):
+            memcpy(&value, values + row * stride, sizeof(value))
+            if not 0 <= value < limit or value != <int32_t>value:
+                return 0
+            codes[row] = <int32_t>value
+            most = max(most, <int32_t>value)
+        return _close_up(codes, self.n_rows, &self.scratch[0], most)
 
     def rank_floats(self, const double[:] values, Py_ssize_t feature):
         """NaN gets the last code. Returns (n_levels, has_missing)."""
@@ -125,9 +160,8 @@ cdef int32_t _rank_whole(
 ) except -1:
     cdef uint64_t spread = <uint64_t>most - <uint64_t>least
     cdef int32_t* codes = &ranker.codes[feature, 0]
-    cdef int32_t* ranks = &ranker.scratch[0]
-    cdef Py_ssize_t row, offset, n_rows = ranker.n_rows
-    cdef int32_t seen, n_levels = 0, shift = 0
+    cdef Py_ssize_t row, n_rows = ranker.n_rows
+    cdef int32_t n_levels, shift = 0
     if spread >= <uint64_t>ranker.scratch.shape[0]:
         with nogil:
             while spread << shift < SIGN:
@@ -137,16 +171,25 @@ cdef int32_t _rank_whole(
         return ranker.by_keys(feature)
     # So narrow a range needs no sorting.
     with nogil:
-        memset(ranks, 0, (spread + 1) * sizeof(int32_t))
         for row in range(n_rows):
             codes[row] = <int32_t>(<int64_t>values[row] - least)
-            ranks[codes[row]] = 1
-        for offset in range(<Py_ssize_t>spread + 1):
-            seen = ranks[offset]
-            ranks[offset] = n_levels
-            n_levels += seen
-        for row in range(n_rows):
-            codes[row] = ranks[codes[row]]
+        n_levels = _close_up(codes, n_rows, &ranker.scratch[0], spread)
+    return n_levels
+
+
+cdef int32_t _close_up(int32_t* codes, Py_ssize_t n_rows, int32_t* ranks, Py_ssize_t most) noexcept nogil:
+    """Replace codes from 0 to `most` by their ranks. Returns the number of levels."""
+    cdef Py_ssize_t row, code
+    cdef int32_t seen, n_levels = 0
+    memset(ranks, 0, (most + 1) * sizeof(int32_t))
+    for row in range(n_rows):
+        ranks[codes[row]] = 1
+    for code in range(most + 1):
+        seen = ranks[code]
+        ranks[code] = n_levels
+        n_levels += seen
+    for row in range(n_rows):
+        codes[row] = ranks[codes[row]]
     return n_levels
 
 

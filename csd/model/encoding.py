@@ -18,19 +18,19 @@ def encode(table: Table, weights: np.ndarray, n_threads: int = 1) -> Problem:
     if not 0 < table.n_rows <= MAX_ROWS:
         raise ValueError(f"the table has {table.n_rows:,} rows; 1 to {MAX_ROWS:,} are supported")
     codes = np.empty((len(table.columns), table.n_rows), dtype=np.int32)
-    ranked = [(0, False)] * len(codes)
+    n_levels, has_missing = np.empty(len(codes), dtype=np.int32), np.zeros(len(codes), dtype=bool)
 
     def rank(features: range) -> None:
         ranker = Ranker(codes)
-        for feature in features:
-            ranked[feature] = _rank(table.columns[feature], ranker, codes, feature)
+        for feature in ranker.rank_counts(tuple(table.columns), features, n_levels):
+            column = table.columns[feature]
+            n_levels[feature], has_missing[feature] = _rank(column, ranker, codes, feature)
 
     threads.share_features(rank, len(codes), n_threads if codes.size >= threads.FEWEST_CELLS else 1)
-    n_levels, has_missing = zip(*ranked, strict=True)
     return Problem(
         codes=codes,
-        n_levels=np.array(n_levels, dtype=np.int32),
-        has_missing=np.array(has_missing),
+        n_levels=n_levels,
+        has_missing=has_missing,
         nominal=np.array([column.kind == "nominal" for column in table.columns]),
         weights=np.ascontiguousarray(weights, dtype=np.int64),
         table=table,

@@ -20,6 +20,8 @@ COLUMNS = {
     "gaps": lambda rng, n: rng.choice([np.nan, -np.nan, 0.5, 2.0, np.finfo(float).max], n),
     "only gaps": lambda rng, n: np.full(n, np.nan),
     "whole": lambda rng, n: rng.integers(-n, n, n).astype(float),
+    "counts": lambda rng, n: rng.integers(0, 4 * n + 1, (n, 2)).astype(float)[::-1, 0],
+    "counts, then not": lambda rng, n: np.append(rng.integers(0, n, n - 1), rng.choice([0.5, -1])),
     "wide whole": lambda rng, n: rng.integers(-(2**52), 2**52, n).astype(float),
     "narrow integers": lambda rng, n: rng.integers(-3, 4 * n - 3, n) - 2**62,
     "wide integers": lambda rng, n: rng.choice([-(2**63), 0, 2**63 - 9], n) + rng.integers(0, 9, n),
