@@ -62,7 +62,7 @@ alternatives:
 # Other folds or values of k for single methods, such as smt: {folds: [0], k: [3]}.
 scope: {}
 
-# Methods whose results stay valid although their code has changed.
+# Methods whose results stay valid although their code or revision has changed.
 keep_results: []
 
 # The runtime study of other packages: `snakemake competitors`.

@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 
+from csd.study import scaffold
 from csd.study.scaffold import write_workflow
 
 
@@ -13,6 +14,18 @@ def test_hidden_entries_may_stay(tmp_path):
     assert (tmp_path / "profiles" / "slurm" / "config.yaml").is_file()
     assert not list(tmp_path.rglob("__pycache__"))
     assert (tmp_path / "README.md").is_file() and not (tmp_path / "rules").exists()
+
+
+def test_an_installed_package_has_the_rules_and_all_that_a_folder_gets(tmp_path, monkeypatch):
+    checkout, bundle = scaffold.installed_workflow(), tmp_path / scaffold.BUNDLE
+    scaffold.bundle_workflow(checkout, bundle)
+    monkeypatch.setattr(scaffold, "__file__", str(tmp_path / "scaffold.py"))
+    from csd.study import RULES
+
+    assert Path(RULES) == bundle.resolve() / "rules" / "study.smk"
+    assert {f.name for f in bundle.glob("rules/*")} == {f.name for f in checkout.glob("rules/*")}
+    write_workflow(tmp_path / "study")
+    assert (tmp_path / "study" / "envs" / "peers" / "sd4py.txt").is_file()
 
 
 @pytest.mark.parametrize(("name", "cause"), [(".", "is not empty"), ("config.yaml", "is a file")])

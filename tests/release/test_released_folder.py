@@ -14,6 +14,8 @@ import yaml
 from studies import ROOT, snakemake
 
 from csd.cli import main
+from csd.study.planning.plan import Plan
+from csd.study.running.collect import collect_finished
 from csd.study.running.status import report
 from csd.study.storage.tasks import read_task, write_task
 from csd.study.workflow.run import make_plan
@@ -94,6 +96,13 @@ def test_the_upgrade_loses_no_edit(folder, capsys):
 
     assert main(["init", "--upgrade", "."]) == 0
     assert contents(folder) == after
+
+
+def test_its_plan_still_gives_partial_results(folder):
+    collect_finished(Plan.load("results/mine"), Path("partial"))
+    pd.testing.assert_frame_equal(
+        pd.read_csv("partial/results.csv"), pd.read_csv("results/mine/results.csv")
+    )
 
 
 def test_keep_results_also_keeps_the_users_method(folder):

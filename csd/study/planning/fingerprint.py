@@ -30,6 +30,7 @@ _CYTHON_IMPORT = re.compile(
 _CYTHON_COMMENT = re.compile(r"(?:^\s*|  )#(?!\s*(?:cython|distutils):).*$", re.MULTILINE)
 # The text that these functions or keywords are given is only for people to read.
 _MESSAGE_TAKERS = ("print", "warn", "give_up", "add_note", "require", "_Failed", "message")
+_IDLE_FIELDS = frozenset(["ctx", "annotation", "returns", "type_comment"])
 
 
 def digest(value: Any) -> str:
@@ -111,9 +112,13 @@ def _read_version(path: Path, module: str, *_version: int) -> tuple[str, tuple[s
     package = module if path.stem == "__init__" else module.rpartition(".")[0]
     if path.suffix != ".py":
         return _read_cython(path, package)
-    tree = _Behaviour(module).visit(_parsed(path))
-    names = (name for node in ast.walk(tree) for name in _imported(node, package))
-    return digest(ast.unparse(tree)), tuple(names)
+    tree = _parsed(path)
+    if module == "csd.search.registry":
+        # Leave out its tables: a task's name covers its own method's entry, and no other.
+        tree.body = [statement for statement in tree.body if not isinstance(statement, ast.Assign)]
+    nodes: list[ast.AST] = []
+    behaviour = repr(_behaviour(tree, nodes))
+    return digest(behaviour), tuple(name for node in nodes for name in _imported(node, package))
 
 
 def _read_cython(path: Path, package: str) -> tuple[str, tuple[str, ...]]:
@@ -149,50 +154,41 @@ def _absolute(name: str, package: str) -> str:
     return f"{package.rsplit('.', level - 1)[0]}.{name[level:]}".strip(".")
 
 
-class _Behaviour(ast.NodeTransformer):
-    """Drops what cannot change a search's result."""
+def _behaviour(node: Any, importing: list[ast.AST], is_message: bool = False) -> Any:
+    """A syntax tree as nested lists, without what cannot change a result.
 
-    def __init__(self, module: str) -> None:
-        self.module = module
-
-    def visit_Expr(self, node: ast.Expr) -> ast.AST | None:
-        return None if isinstance(node.value, ast.Constant) else self.generic_visit(node)
-
-    def visit_If(self, node: ast.If) -> ast.AST | list[ast.stmt]:
-        if isinstance(node.test, ast.Name) and node.test.id == "TYPE_CHECKING":
-            return node.orelse
-        return self.generic_visit(node)
-
-    def visit_Assign(self, node: ast.Assign) -> ast.AST | None:
-        # The registry's tables: a task's name covers its own method's entry, and no other.
-        return None if self.module == "csd.search.registry" else self.generic_visit(node)
-
-    def visit_Raise(self, node: ast.Raise) -> ast.AST:
-        return _Wordless().visit(node)
-
-    def visit_Call(self, node: ast.Call) -> ast.AST:
-        name = getattr(node.func, "id", None) or getattr(node.func, "attr", None)
-        return _Wordless().visit(node) if name in _MESSAGE_TAKERS else self.generic_visit(node)
-
-    def visit_keyword(self, node: ast.keyword) -> ast.AST:
-        return _Wordless().visit(node) if node.arg in _MESSAGE_TAKERS else self.generic_visit(node)
-
-    def visit_arg(self, node: ast.arg) -> ast.AST:
-        return ast.arg(node.arg)
-
-    def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
-        node.returns = None
-        return self.generic_visit(node)
-
-    def visit_Constant(self, node: ast.Constant) -> ast.AST:
-        return node  # The inherited method is slow.
+    The nodes that may import a module are added to `importing`.
+    """
+    kind = type(node)
+    if kind is list:
+        return [_behaviour(item, importing, is_message) for item in node if not _is_inert(item)]
+    if not isinstance(node, ast.AST):
+        return node
+    if is_message and (kind is ast.JoinedStr or type(getattr(node, "value", None)) is str):
+        return "text"
+    if kind in (ast.Import, ast.ImportFrom, ast.Constant, ast.Call):
+        importing.append(node)
+    is_message = is_message or kind is ast.Raise or _name(node) in _MESSAGE_TAKERS
+    parts: list[Any] = [kind.__name__]
+    for field in node._fields:
+        value = getattr(node, field, None)
+        # Empty fields are skipped because later versions of Python add some.
+        if value is not None and value != [] and field not in _IDLE_FIELDS:
+            parts += [field, _behaviour(value, importing, is_message)]
+    return parts
 
 
-class _Wordless(ast.NodeTransformer):
-    """Empties the text in a message."""
+def _is_inert(node: Any) -> bool:
+    """Whether this is a docstring, or imports for the type checker."""
+    if type(node) is ast.Expr:
+        return type(node.value) is ast.Constant
+    return (
+        type(node) is ast.If and not node.orelse and getattr(node.test, "id", "") == "TYPE_CHECKING"
+    )
 
-    def visit_Constant(self, node: ast.Constant) -> ast.AST:
-        return ast.Constant("") if isinstance(node.value, str) else node
 
-    def visit_JoinedStr(self, node: ast.JoinedStr) -> ast.AST:
-        return ast.Constant("")
+def _name(node: ast.AST) -> str | None:
+    """The name of a called function or of a keyword argument."""
+    if type(node) is ast.Call:
+        return getattr(node.func, "id", None) or getattr(node.func, "attr", None)
+    return node.arg if type(node) is ast.keyword else None

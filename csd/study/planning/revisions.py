@@ -26,6 +26,7 @@ _ALTERNATIVES = "csd.discovery.alternatives"
 _BYSTANDERS = (
     _ALTERNATIVES,  # Unless the task seeks alternatives.
     "csd._aliases",
+    "csd._utils.text_table",
     "csd.description.export",
     "csd.discovery.covering",
     "csd.discovery.significance",

@@ -9,6 +9,8 @@ from typing import Any
 
 from csd.study.workflow.progress import shorten_terminal_output
 
+_DEFAULT_RATE = (100, 1)  # Jobs and seconds. A user's own --max-jobs-per-timespan stays.
+
 
 def runs_locally(workflow: Any) -> bool:
     with suppress(AttributeError):
@@ -21,7 +23,9 @@ def suit_many_short_jobs(workflow: Any) -> None:
         scheduler = workflow.scheduler
         # No option turns the rate limiter off. It starts a timer in every scheduling round, and
         # each timer starts a round, so every job adds a round per second for the rest of the run.
-        scheduler.job_rate_limiter = None
+        limiter = scheduler.job_rate_limiter
+        if limiter and (limiter.max_jobs, limiter.timespan) == _DEFAULT_RATE:
+            scheduler.job_rate_limiter = None
         # A round starts no job outside its sample, which must not leave cores or a queue idle.
         if not workflow.local_exec:
             scheduler.subsample = None
