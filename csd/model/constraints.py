@@ -180,7 +180,7 @@ def overlap_limit(earlier: np.ndarray, max_overlap: float) -> RowLimit:
 
 def _row_limits(constraints: Constraints, n_rows: int, target: Target | None) -> Iterable[RowLimit]:
     if constraints.max_size is not None:
-        most = math.floor(_rows("max_size", constraints.max_size, n_rows))
+        most = min(math.floor(_rows("max_size", constraints.max_size, n_rows)), n_rows)
         yield RowLimit("max_size", np.full(n_rows, -1, dtype=np.int64), -most)
     for name in ("min_precision", "min_recall"):
         if not (least := _fraction(name, getattr(constraints, name) or 0)):

@@ -41,7 +41,7 @@ cdef class LimitedTree(Relaxation):
         if not self.relax():
             self.times_fired[<int>(NEW_PRICES if self.n_tries else MARGIN)] += 1
             return PRUNED
-        cdef bint tries_again = self.n_sums > 1 and self.reprice(self.relaxed_solution(), self.margin)
+        cdef bint tries_again = self.n_sums > 1 and self.reprice(self.relaxed_solution(), min(self.margin, self.slack))
         self.narrow_candidates()
         for index in range(self.n_selected):
             if self.takes_part(self.selected[index]):

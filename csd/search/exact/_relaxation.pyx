@@ -227,9 +227,13 @@ cdef class Relaxation(PricedNode):
         return 0
 
     cdef const double* relaxed_solution(self) noexcept nogil:
-        """How much of each alive row the margin counts. It only guides the prices."""
+        """How much of each alive row the lesser of margin and slack counts. It only guides the prices."""
         cdef double* kept = self.scratch
         cdef int32_t index, i, most_doubts = self.n_more == 0
+        if self.slack < self.margin:  # The positive rows alone are the closer estimate.
+            for i in range(self.n_alive):
+                kept[i] = self.positive[i] > self.negative[i]
+            return kept
         for i in range(self.n_alive):
             kept[i] = 1
         for index in range(self.n_selected):

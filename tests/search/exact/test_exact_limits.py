@@ -169,3 +169,20 @@ def test_thousands_of_categories_take_little_work(lift):
     tree = new_tree(problem)
     assert problem.weight(limited_cases.walk(tree, problem, 0)) == expected
     assert tree.total_work < 10**8
+
+
+def test_a_maximum_size_beyond_any_table_is_no_limit():
+    table, target = oracle.small_table(2, 40)
+    plain, limited = (
+        oracle.make_problem(table, target, 2, Constraints(min_recall=1.0, max_size=most))
+        for most in (None, 10**30)
+    )
+    assert exact.search(limited).bound == oracle.best_weight(plain)
+
+
+def test_prices_soon_prove_that_a_small_box_has_few_positives():
+    table, target = oracle.small_table(1, n_rows=500, n_features=20, n_values=100)
+    problem = oracle.make_problem(table, target, 5, Constraints(max_size=50))
+    tree = new_tree(problem)
+    assert limited_cases.walk(tree, problem, 50 * problem.weights.max()) is None
+    assert tree.total_work < 10**7
