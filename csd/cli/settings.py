@@ -55,6 +55,8 @@ def plan_request(args: Namespace) -> Request:
         is_quick = method.name == DEFAULT_METHOD
         quick = FRONTIER_SECONDS if args.frontier else EXACT_SECONDS
         options.setdefault("timeout", quick if is_quick else OTHER_SECONDS)
+    if method.name == DEFAULT_METHOD:
+        options.setdefault("n_jobs", -1)
     search = Search(args.method, args.k, options=options, rounds_bounds=True, measure=args.measure)
     needs = [
         need for need in ("alternatives", "symmetric", "top", "frontier") if getattr(args, need)

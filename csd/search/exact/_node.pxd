@@ -1,28 +1,56 @@
-from libc.stdint cimport int32_t, int64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t
 
+from csd.search.exact._order cimport Order
 from csd.search.exact._walk cimport Walk
 
+cdef enum:
+    NEGATIVE
+    POSITIVE
 
 # The rows of one sign.
 cdef struct Rows:
-    Py_ssize_t count
-    int32_t* by_code  # For each feature, the rows in the order of their codes.
-    int32_t* starts  # For each feature and code, where its rows start in `by_code`.
-    int64_t* histograms  # For each candidate, the weight by code of the alive positives or sure negatives.
-    int64_t alive  # The weight of the alive rows.
+    int32_t count
+    const int32_t* table_rows
+    const int64_t* magnitudes  # Read at row & mask, as rows of equal weight share one entry.
+    int32_t mask
+    const uint8_t* bins
+    Order* orders  # By slot.
+
+    # 1 + the selected features that leave the row open, or the negative of that once it is excluded.
+    int32_t* states
+    int32_t* trail
+    Py_ssize_t n_changes
+    int64_t alive
+
+    # The rows whose state is from 1 to `last_counted` are counted for the candidates.
+    int32_t last_counted
+    int32_t n_counted
+    int64_t counted
+    Py_ssize_t histograms  # Where they are on the node's stack.
+    Py_ssize_t own_histograms  # Where they are copied before they change.
+    int32_t* due  # Rows still to be added to the histograms, and as ~row those to be taken out.
+    Py_ssize_t n_due
 
 
 cdef class Node(Walk):
-    cdef const int64_t* magnitudes  # By row, the absolute weight times the scale.
-    cdef Rows positives, negatives
-    cdef int64_t sure_negative  # The weight of the negative rows that are in every box.
-    cdef bint tracks_positives  # Whether `doubted_by` is kept for the positive rows too.
-    cdef int32_t* excluded_by  # By row, how many selected features exclude it. 0 means alive.
-    cdef int32_t* doubted_by  # By row, how many exclude it or still could. 0 means sure.
-    cdef int32_t* changed  # Scratch space for a list of rows.
+    cdef object binning
+    cdef Rows[2] rows
+    cdef const int32_t* n_bins
+    cdef const int32_t* all_edges
+    cdef Py_ssize_t edges_per_feature
+    cdef const int64_t* first_bins  # Where each feature starts in the histograms.
+    cdef int32_t* slots  # By feature, or -1.
+    cdef int32_t* slot_features
+    cdef int32_t n_slots, next_slot, most_buckets
+    cdef int32_t* narrow
+    cdef int64_t* stack
+    cdef Py_ssize_t stack_size, stack_capacity
 
-    cdef Rows sorted_rows(self, rows, checkpoint) except *
-    cdef void exclude(self, int32_t feature, int32_t first, int32_t end, int32_t step) noexcept nogil
-    cdef void doubt(self, int32_t feature, int32_t first, int32_t end, int32_t step) noexcept nogil
-    cdef Py_ssize_t tally(self, Rows* rows, int32_t* counters, int32_t feature, int32_t first, int32_t end, int32_t step) noexcept nogil
-    cdef void update_histograms(self, Rows* rows, Py_ssize_t n_changed, int64_t sign) noexcept nogil
+    cdef int set_up_rows(self, int sign) except -1
+    cdef Order* order_of(self, int32_t feature, int sign) noexcept nogil
+    cdef void change(self, int32_t feature, int32_t first, int32_t end, int32_t step) noexcept nogil
+    cdef void update_histograms(self, Rows* rows) noexcept nogil
+    cdef int make_room(self) except -1 nogil
+
+    cdef inline int64_t* histogram(self, const Rows* rows, Py_ssize_t feature) noexcept nogil:
+        return self.stack + rows.histograms + self.first_bins[feature]

@@ -64,9 +64,16 @@ cdef class PricedNode(Walk):
         self.tableau = <double*>self.keep(np.empty((ROOT_TRIES + 1, n_sums + 1)))
         self.labels = <int32_t*>self.keep(np.empty(ROOT_TRIES + n_sums, dtype=np.int32))
 
-    def start(self, decisions=()):
-        self.prices, self.n_tries = self.prices_by_depth, 0
-        Walk.start(self, decisions)
+    cdef bytes hint(self, Py_ssize_t depth):
+        return (<char*>(self.prices_by_depth + min(depth, DEEPEST) * self.n_sums))[: self.n_sums * sizeof(double)]
+
+    cdef int take_hint(self, Py_ssize_t depth, bytes hint) except -1:
+        self.prices, self.n_tries = self.prices_by_depth + min(depth, DEEPEST) * self.n_sums, 0
+        memset(self.prices, 0, self.n_sums * sizeof(double))
+        self.prices[0] = 1
+        memcpy(self.prices, <const char*>hint, len(hint))
+        self.is_stale = True
+        return 0
 
     cdef int descend(self, Decision decision, bint is_pending) except -1 nogil:
         """A node starts from its parent's prices."""

@@ -1,30 +1,78 @@
 from libc.stdint cimport int32_t, int64_t
 
-from csd.search.exact._node cimport Node
-from csd.search.exact._window cimport Gains, Histogram, Window
+from csd.search.exact._gains cimport Bins, Groups
+from csd.search.exact._node cimport NEGATIVE, POSITIVE, Node
+from csd.search.exact._walk cimport OPEN
+from csd.search.exact._window cimport Window
+
+# A selected feature's open codes: bins over its window, and then one for each switch.
+cdef struct Survey:
+    int32_t n_bins
+    int32_t* edges
+    int64_t* charges[2]  # By sign.
+    int64_t* alive[2]
+
+# The pruning rules, as docs/exact.md names them.
+cdef enum:
+    NODE
+    CANDIDATE
+    CANDIDATE_CUT
+    SELECTED_CUT
+    SWITCH_STATE
+    LOSS_ALONE
+    DOMINATED_CUT
+    DOMINATED_SWITCH
+    N_RULES
 
 
 cdef class Pruner(Node):
-    cdef int64_t scale, total  # The weights' factor, and the sum of their magnitudes after it.
+    cdef int64_t scale
+    cdef int64_t* shares[2]  # By sign and state: the charge for each unit of weight, plus ALIVE.
+    cdef int32_t bins_per_range
+    cdef Survey* surveys
+    cdef Groups* groups
+    cdef int64_t* running
+    cdef int32_t* positions
+    cdef int64_t* switch_gains
+    cdef int64_t* best_gains  # Of the candidates, in falling order.
+    cdef int64_t[N_RULES] n_uses
 
-    # Set by prune_candidates.
-    cdef int64_t reward, penalty  # See Histogram.
-    cdef int64_t margin  # By how much the candidates' gains exceed what an improvement needs.
-    cdef int32_t best_candidate
-    cdef Gains* gains  # By feature.
-    cdef int64_t* best_gains  # In falling order.
+    # Set by `prune`.
+    cdef int64_t margin, candidate_share
+    cdef int32_t n_more, leader
+    cdef int32_t* open_features  # The selected features that have open codes.
+    cdef int32_t n_open
+    cdef int64_t open_weight, closed_weight  # The alive weight in these codes, and how much of it `prune` closed.
 
-    # The weight of the alive rows by code, for the open codes of the selected features.
-    cdef int64_t* open_positive
-    cdef int64_t* open_negative
-    cdef int64_t* shared_positive  # Each row divided among the features that could exclude it.
-    cdef int64_t* sole_negative  # Only the rows that no other feature could exclude.
-    cdef double* shares  # 1 / d for d features, rounded down.
+    cdef int prune(self, int64_t slack) except -1 nogil
+    cdef int64_t candidates_gain(self, int64_t slack) noexcept nogil
+    cdef int narrow_candidates(self) except -1 nogil
+    cdef int narrow_selected(self, int32_t feature, int64_t slack) except -1 nogil
+    cdef void survey(self, int32_t feature) noexcept nogil
+    cdef void add_bins(self, int32_t feature, int32_t first, int32_t end) noexcept nogil
+    cdef void sum_bins(self, int32_t feature, const int32_t* edges, int32_t n_bins, int32_t first_bin) noexcept nogil
 
-    cdef int prune_candidates(self, int64_t slack) except -1 nogil
-    cdef int prune_selected(self, int64_t slack) except -1 nogil
-    cdef int trim(self, int32_t feature, int64_t slack) except -1 nogil
-    cdef void count_open_codes(self, int32_t feature, bint with_shares) noexcept nogil
-    cdef void count_codes(self, int32_t feature, int32_t first, int32_t end, bint with_shares) noexcept nogil
-    cdef Histogram open_bins(self, int32_t feature) noexcept nogil
-    cdef Histogram candidate_bins(self, int32_t feature) noexcept nogil
+    cdef inline Bins candidate_bins(self, int32_t feature) noexcept nogil:
+        cdef const int64_t* positive = self.histogram(&self.rows[POSITIVE], feature)
+        return Bins(
+            self.n_bins[feature],
+            self.all_edges + feature * self.edges_per_feature,
+            positive,
+            self.histogram(&self.rows[NEGATIVE], feature),
+            self.candidate_share,
+            self.scale,
+            positive,
+        )
+
+    cdef inline Bins selected_bins(self, int32_t feature) noexcept nogil:
+        cdef Survey* survey = self.surveys + feature
+        return Bins(
+            survey.n_bins, survey.edges, survey.charges[POSITIVE], survey.charges[NEGATIVE], 1, 1, survey.alive[POSITIVE]
+        )
+
+    cdef inline int64_t switch_gain(self, int32_t feature, const Bins* bins, int32_t code) noexcept nogil:
+        """What excluding a switch gains; 0 unless it is open."""
+        cdef int32_t index = bins.count + code - self.n_ordered[feature]
+        if self.switches[self.offsets[feature] + code] != OPEN:
+            return 0
+        return bins.reward * bins.negative[index] - bins.penalty * bins.positive[index]

@@ -1,4 +1,5 @@
 from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.stdlib cimport realloc
 
 from csd.search.exact._window cimport Gains, Histogram, Window
 from csd.search.heuristics._space cimport Space
@@ -16,6 +17,7 @@ cdef enum:
     END
     SWITCH
     SELECT
+    NOTHING
 
 # One side of a branch. With `excludes`, start >= code, or end <= code, or the switch `code` is
 # out. Without it, the opposite holds.
@@ -25,13 +27,14 @@ cdef struct Decision:
     int32_t code
     int32_t excludes
 
-# What is needed to take one change back.
+# What is needed to take one change back, or to make it again.
 cdef struct Change:
     int32_t feature
     int32_t kind
     int32_t code
     int32_t n_candidates
     Window before
+    Window after  # For a switch, min_start holds its new state.
 
 # What evaluating a node did.
 cdef enum:
@@ -45,6 +48,7 @@ cdef struct Step:
     bint is_pending
     int32_t n_candidates
     Py_ssize_t n_changes
+    Py_ssize_t saved  # For `restore`.
 
 
 cdef class Walk(Space):
@@ -69,9 +73,10 @@ cdef class Walk(Space):
 
     # The way to it.
     cdef Step* path
-    cdef Py_ssize_t depth, root_changes
-    cdef int32_t root_candidates
+    cdef Py_ssize_t depth, path_capacity, root_changes, root_saved
+    cdef bytes root_candidates
     cdef readonly bint is_done
+    cdef readonly bint is_midway  # The node is to be evaluated again. Starting anew would repeat work.
     cdef readonly int64_t total_work
     cdef int64_t work  # Elementary steps, each about a nanosecond.
     cdef int64_t floor  # Only boxes above this weight are of interest.
@@ -83,19 +88,36 @@ cdef class Walk(Space):
 
     cdef void* keep(self, array) except NULL
     cdef int make_root(self, checkpoint) except -1
+    cdef int redo(self, Change change) except -1 nogil
+    cdef bytes hint(self, Py_ssize_t depth)
+    cdef int take_hint(self, Py_ssize_t depth, bytes hint) except -1
     cdef int visit(self) except -1 nogil
+    cdef int backtrack(self) except -1 nogil
     cdef int descend(self, Decision decision, bint is_pending) except -1 nogil
+    cdef int push(self, Decision decision, bint is_pending) except -1 nogil
     cdef int evaluate(self) except -1 nogil
     cdef void offer_split(self, int32_t feature, int32_t kind, int32_t first, int32_t end, Histogram bins) noexcept nogil
     cdef void split_by_gain(self, int32_t feature, Histogram bins, Gains gains) noexcept nogil
     cdef outer_box(self)
     cdef int decide(self, Decision decision) except -1 nogil
+    cdef int join_selected(self, int32_t feature) except -1 nogil
     cdef int select(self, int32_t feature) except -1 nogil
     cdef int set_window(self, int32_t feature, Window window) except -1 nogil
     cdef int set_switch(self, int32_t feature, int32_t code, uint8_t state) except -1 nogil
     cdef void drop_candidate(self, int32_t index) noexcept nogil
     cdef void undo(self, Py_ssize_t n_changes) noexcept nogil
-    cdef int record(self, int32_t feature, int32_t kind, int32_t code) except -1 nogil
+    cdef int record(self, int32_t feature, int32_t kind, int32_t code, Window after) except -1 nogil
+    cdef Py_ssize_t save(self) except -1 nogil
+    cdef void restore(self, Py_ssize_t mark) noexcept nogil
     cdef void count_selection(self, int32_t feature, int32_t step) noexcept nogil
     cdef void count_switch(self, int32_t feature, int32_t code, int32_t step) noexcept nogil
     cdef void count_narrowing(self, int32_t feature, Window wide, Window narrow, int32_t step) noexcept nogil
+
+
+cdef inline void* grown(void* items, Py_ssize_t* capacity, Py_ssize_t needed, size_t item_size) except NULL nogil:
+    items = realloc(items, (2 * needed + 64) * item_size)
+    if items == NULL:
+        with gil:
+            raise MemoryError
+    capacity[0] = 2 * needed + 64
+    return items

@@ -9,12 +9,13 @@ The walk runs in short slices of work, so that its caller can watch the clock an
 """
 
 from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
-from libc.stdlib cimport free, realloc
-from libc.string cimport memcmp
+from libc.stdlib cimport free
+from libc.string cimport memcmp, memcpy
 
 import numpy as np
 
 from csd.model.box import Box, Span, Subset
+from csd.search.exact.parts import Subtree
 
 from csd.search.exact._window cimport gain
 
@@ -30,14 +31,11 @@ cdef class Walk(Space):
         self.n_codes = <int32_t*>self.keep(problem.n_levels + problem.has_missing)
         self.k = min(problem.constraints.k or self.n_features, self.n_features)
         self.windows = <Window*>self.keep(np.zeros((self.n_features, 4), dtype=np.int32))
-        self.switches = <uint8_t*>self.keep(np.full(self.offsets[self.n_features], OPEN, dtype=np.uint8))
+        self.switches = <uint8_t*>self.keep(np.zeros(self.offsets[self.n_features], dtype=np.uint8))  # All OPEN.
         self.is_selected = <uint8_t*>self.keep(np.zeros(self.n_features, dtype=np.uint8))
         self.permitted = <uint8_t*>self.keep(np.zeros(self.n_features, dtype=np.uint8))
         self.selected = <int32_t*>self.keep(np.zeros(self.n_features, dtype=np.int32))
         self.candidates = <int32_t*>self.keep(np.zeros(self.n_features, dtype=np.int32))
-        # A code can be a start and an end, and each decision rules out at least one of these.
-        most_steps = 2 * self.offsets[self.n_features] + 1
-        self.path = <Step*>self.keep(np.empty(most_steps * sizeof(Step), dtype=np.uint8))
 
         quotas = problem.constraints.all_quotas(self.n_features)
         in_quota = {f for quota in quotas if len(quota.features) > quota.most for f in quota.features}
@@ -56,6 +54,7 @@ cdef class Walk(Space):
 
     def __dealloc__(self):
         free(self.trail)
+        free(self.path)
 
     cdef void* keep(self, array) except NULL:
         """The data of an array that lives as long as the node."""
@@ -75,30 +74,61 @@ cdef class Walk(Space):
         for feature in self.free_features:
             checkpoint()
             self.select(feature)
-        self.root_changes, self.root_candidates = self.n_changes, self.n_candidates
+        self.root_changes, self.root_candidates = self.n_changes, _as_bytes(self.candidates, self.n_candidates * sizeof(int32_t))
         self.is_done = True
+        self.root_saved = self.save()
         return 0
 
-    def start(self, decisions=()):
-        """Search the boxes that these decisions leave; all boxes by default."""
+    def start(self, part=None):
+        """Search a part of the tree. What this object did before has no effect on the course."""
+        cdef bytes trail, candidates = part[len(part) - 1].candidates if part else self.root_candidates
+        cdef const Change* changes
+        cdef Py_ssize_t n_changes
         self.undo(self.root_changes)
-        self.n_candidates, self.depth, self.is_done = self.root_candidates, 0, False
-        for feature, kind, code, excludes in decisions:
-            self.descend(Decision(feature, kind, code, excludes), False)
+        self.n_candidates, self.depth, self.is_done = len(self.root_candidates) // sizeof(int32_t), 0, False
+        memcpy(self.candidates, <const char*>candidates, len(candidates))
+        self.restore(self.root_saved)
+        self.save()
+        self.take_hint(0, b"")
+        if not part:
+            return
+        for subtree in part:
+            trail, n_changes = subtree.trail, subtree.n_changes
+            changes = <const Change*><const char*>trail
+            with nogil:
+                while self.n_changes < n_changes:
+                    self.redo(changes[self.n_changes])
+            self.n_candidates = subtree.n_candidates
+            self.take_hint(self.depth, subtree.hint)
+            feature, kind, code, excludes = subtree.decision
+            self.push(Decision(feature, kind, code, not excludes), True)
+        self.backtrack()
 
-    def give_away(self):
-        """Give up the unvisited subtree nearest the root, as decisions for another tree's `start`."""
-        cdef Py_ssize_t level
-        cdef Decision decision
-        decisions = []
-        for level in range(self.depth):
-            decision = self.path[level].decision
-            excludes = decision.excludes ^ self.path[level].is_pending
-            decisions.append((decision.feature, decision.kind, decision.code, excludes))
-            if self.path[level].is_pending:
-                self.path[level].is_pending = False
-                return decisions
-        return None
+    def rest(self):
+        """The subtrees that are still to be visited, for `start`."""
+        if self.is_done:
+            return ()
+        cdef Py_ssize_t depth
+        cdef Step step
+        trail = _as_bytes(self.trail, self.n_changes * sizeof(Change))
+        # Dropped candidates stand behind the others, so one list serves every depth.
+        candidates = _as_bytes(self.candidates, len(self.root_candidates))
+        subtrees = []
+        for depth in range(self.depth):
+            step = self.path[depth]
+            if step.is_pending:
+                opposite = step.decision.feature, step.decision.kind, step.decision.code, not step.decision.excludes
+                subtrees.append(Subtree(trail, step.n_changes, candidates, step.n_candidates, opposite, self.hint(depth)))
+        here = Subtree(trail, self.n_changes, candidates, self.n_candidates, (0, NOTHING, 0, 0), self.hint(self.depth))
+        return (*subtrees, here)
+
+    cdef int redo(self, Change change) except -1 nogil:
+        self.n_candidates = change.n_candidates
+        if change.kind == SELECT:
+            return self.join_selected(change.feature)
+        if change.kind == SWITCH:
+            return self.set_switch(change.feature, change.code, change.after.min_start)
+        return self.set_window(change.feature, change.after)
 
     def run(self, int64_t floor, int64_t work):
         """Go on for about `work` steps. Returns a box heavier than `floor` once one turns up.
@@ -115,28 +145,39 @@ cdef class Walk(Space):
     cdef int visit(self) except -1 nogil:
         """Evaluate the node. Then go down, or back to the last decision whose opposite is pending."""
         cdef int verdict = self.evaluate()
-        cdef Decision decision
         self.work += 50
+        self.is_midway = verdict == NARROWED
         if verdict == BRANCHED:
             self.descend(self.choice, True)
         elif verdict == PRUNED:
-            while self.depth > 0 and not self.path[self.depth - 1].is_pending:
-                self.depth -= 1
-            if self.depth == 0:
-                self.is_done = True
-                return 0
-            self.depth -= 1
-            self.undo(self.path[self.depth].n_changes)
-            self.n_candidates = self.path[self.depth].n_candidates
-            decision = self.path[self.depth].decision
-            decision.excludes = not decision.excludes
-            self.descend(decision, False)
+            self.backtrack()
         return 0
 
+    cdef int backtrack(self) except -1 nogil:
+        cdef Step step
+        while self.depth > 0 and not self.path[self.depth - 1].is_pending:
+            self.depth -= 1
+        if self.depth == 0:
+            self.is_done = True
+            return 0
+        self.depth -= 1
+        step = self.path[self.depth]
+        self.undo(step.n_changes)
+        self.n_candidates = step.n_candidates
+        self.restore(step.saved)
+        step.decision.excludes = not step.decision.excludes
+        return self.descend(step.decision, False)
+
     cdef int descend(self, Decision decision, bint is_pending) except -1 nogil:
-        self.path[self.depth] = Step(decision, is_pending, self.n_candidates, self.n_changes)
+        self.push(decision, is_pending)
+        return 0 if decision.kind == NOTHING else self.decide(decision)
+
+    cdef int push(self, Decision decision, bint is_pending) except -1 nogil:
+        if self.depth == self.path_capacity:
+            self.path = <Step*>grown(self.path, &self.path_capacity, self.depth + 1, sizeof(Step))
+        self.path[self.depth] = Step(decision, is_pending, self.n_candidates, self.n_changes, self.save() if is_pending else 0)
         self.depth += 1
-        return self.decide(decision)
+        return 0
 
     cdef int evaluate(self) except -1 nogil:
         """PRUNED, NARROWED or BRANCHED."""
@@ -225,13 +266,17 @@ cdef class Walk(Space):
     cdef int select(self, int32_t feature) except -1 nogil:
         cdef int32_t index
         self.is_selected[feature] = True
-        self.selected[self.n_selected] = feature
-        self.n_selected += 1
         self.permit(self.is_selected, self.permitted)
         for index in range(self.n_candidates - 1, -1, -1):
             if self.candidates[index] == feature or not self.permitted[self.candidates[index]]:
                 self.drop_candidate(index)
-        self.record(feature, SELECT, 0)
+        return self.join_selected(feature)
+
+    cdef int join_selected(self, int32_t feature) except -1 nogil:
+        self.is_selected[feature] = True
+        self.selected[self.n_selected] = feature
+        self.n_selected += 1
+        self.record(feature, SELECT, 0, self.windows[feature])
         self.count_selection(feature, 1)
         return 0
 
@@ -240,14 +285,14 @@ cdef class Walk(Space):
         window.max_start = min(window.max_start, window.max_end)
         window.min_end = max(window.min_end, window.min_start)
         if memcmp(&window, &before, sizeof(Window)):
-            self.record(feature, START, 0)
+            self.record(feature, START, 0, window)
             self.windows[feature] = window
             if self.is_selected[feature]:
                 self.count_narrowing(feature, before, window, 1)
         return 0
 
     cdef int set_switch(self, int32_t feature, int32_t code, uint8_t state) except -1 nogil:
-        self.record(feature, SWITCH, code)
+        self.record(feature, SWITCH, code, Window(state, 0, 0, 0))
         self.switches[self.offsets[feature] + code] = state
         if self.is_selected[feature]:
             self.count_switch(feature, code, 1)
@@ -260,15 +305,10 @@ cdef class Walk(Space):
         self.candidates[index] = self.candidates[self.n_candidates]
         self.candidates[self.n_candidates] = feature
 
-    cdef int record(self, int32_t feature, int32_t kind, int32_t code) except -1 nogil:
-        cdef void* larger
+    cdef int record(self, int32_t feature, int32_t kind, int32_t code, Window after) except -1 nogil:
         if self.n_changes == self.trail_capacity:
-            larger = realloc(self.trail, (2 * self.trail_capacity + 64) * sizeof(Change))
-            if larger == NULL:
-                with gil:
-                    raise MemoryError
-            self.trail, self.trail_capacity = <Change*>larger, 2 * self.trail_capacity + 64
-        self.trail[self.n_changes] = Change(feature, kind, code, self.n_candidates, self.windows[feature])
+            self.trail = <Change*>grown(self.trail, &self.trail_capacity, self.n_changes + 1, sizeof(Change))
+        self.trail[self.n_changes] = Change(feature, kind, code, self.n_candidates, self.windows[feature], after)
         self.n_changes += 1
         return 0
 
@@ -291,6 +331,22 @@ cdef class Walk(Space):
                     self.count_narrowing(change.feature, change.before, self.windows[change.feature], -1)
                 self.windows[change.feature] = change.before
 
+    # Where a decision's opposite is pending, a tree may keep a copy of what it would not undo.
+
+    cdef Py_ssize_t save(self) except -1 nogil:
+        return 0
+
+    cdef void restore(self, Py_ssize_t mark) noexcept nogil:
+        pass
+
+    # What a tree has learnt at a depth of the path travels with the subtrees. The root's hint is empty.
+
+    cdef bytes hint(self, Py_ssize_t depth):
+        return b""
+
+    cdef int take_hint(self, Py_ssize_t depth, bytes hint) except -1:
+        return 0
+
     # A tree hears here of each change to a selected feature: `step` is 1, or -1 when it is undone.
 
     cdef void count_selection(self, int32_t feature, int32_t step) noexcept nogil:
@@ -301,3 +357,7 @@ cdef class Walk(Space):
 
     cdef void count_narrowing(self, int32_t feature, Window wide, Window narrow, int32_t step) noexcept nogil:
         pass
+
+
+cdef bytes _as_bytes(const void* data, Py_ssize_t size):
+    return (<const char*>data)[:size] if size else b""

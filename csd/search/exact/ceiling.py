@@ -1,38 +1,49 @@
-"""Upper bounds on quality while the main tree is unfinished.
+"""Upper bounds while the main sweep is unfinished.
 
-A depth-first search proves nothing until it ends. But a search for boxes above a high level ends
-soon, and proves that none is above it. So a second tree lowers that level in steps.
+A depth-first search has no useful upper bound until it ends. But asked only for boxes above a high
+level, it ends soon, and that level is then proven. So further sweeps lower the level in steps.
 """
 
-from csd.search.exact._walk import Walk
+import math
+
+from csd.search.exact.sweep import Sweep
 
 
 class Ceiling:
-    def __init__(self, tree: Walk, little_work: int) -> None:
-        self.tree, self.level = tree, 0
+    def __init__(self, little_work: int) -> None:
         self._little_work = little_work
-        self._step = 0
-        self._work_before = 0
+        self._sweep: Sweep | None = None
+        self._step = self._work_before = 0
+        self._costs: list[tuple[int, int]] = []  # The level and the work of each finished sweep.
 
-    def aim(self, floor: int, bound: int) -> int:
-        """The level to run the tree at, between the best weight known and the upper bound.
-
-        Each step down should cost about as much work as all earlier ones together. One that
-        costs three times that is abandoned for a shorter one.
-        """
-        cost = self.tree.total_work - self._work_before
-        fair_cost = max(self._work_before, self._little_work)
-        if self._step == 0:
+    def sweep(self, floor: int, bound: int) -> Sweep:
+        """The one to work on. Steps are sized to cost about as much as all before."""
+        if self._sweep is None:
             self._step = (bound - floor) // 16
-        elif not self.tree.is_done:
-            if cost < 3 * fair_cost or self._step == 1:
-                return self.level
-            self._step //= 4
-        elif cost > fair_cost:
-            self._step //= 2
-        elif cost < fair_cost // 3:
-            self._step += (self._step + 1) // 2
+        else:
+            cost, fair_cost = self._sweep.work, max(self._work_before, self._little_work)
+            if not self._sweep.is_done():
+                if self._sweep.level < bound and (cost < 3 * fair_cost or self._step == 1):
+                    return self._sweep
+                self._step //= 4
+            else:
+                self._costs.append((self._sweep.level, cost + 1))
+                if cost > fair_cost:
+                    self._step //= 2
+                elif cost < fair_cost // 3:
+                    self._step += (self._step + 1) // 2
+            self._work_before += cost
         self._step = max(min(self._step, (bound - floor) // 3), 1)
-        self.level, self._work_before = bound - self._step, self.tree.total_work
-        self.tree.start()
-        return self.level
+        self._sweep = Sweep(bound - self._step)
+        return self._sweep
+
+    def expects_more_than(self, work: int, floor: int) -> bool:
+        """Will a sweep at the floor cost more, if costs keep growing as in the last steps?"""
+        if not self._costs:
+            return False
+        level, cost = self._costs[-1]
+        for earlier_level, earlier_cost in reversed(self._costs):
+            if 4 * earlier_cost <= cost and earlier_level > level:
+                growth = math.log(cost / earlier_cost) / (earlier_level - level)
+                return growth * (level - floor) > math.log(max(work, 1) / cost)
+        return False

@@ -20,14 +20,14 @@ _TRIES_IN_VAIN = 50
 
 class Neighbourhood:
     def __init__(self, problem: Problem, work_per_try: int, checkpoint: Callable[[], None]) -> None:
-        self._work = self._work_at_success = 0
+        self.work = self._work_at_success = 0
         self._problem, self._work_per_try, self._checkpoint = problem, work_per_try, checkpoint
         self._rng = np.random.default_rng(0)
 
     def deserves_more(self, allowance: int) -> bool:
         """Whether to try again. After many tries in vain, most of the allowed work goes unused."""
         patience = 2 * self._work_at_success + _TRIES_IN_VAIN * self._work_per_try
-        return self._work < min(allowance, patience + allowance // 8)
+        return self.work < min(allowance, patience + allowance // 8)
 
     def improve(self, box: Box) -> Box | None:
         """One random try at a heavier box."""
@@ -39,7 +39,7 @@ class Neighbourhood:
         features = selected[:n_freed] + others[: rng.integers(_MOST_NEW + 1)]
         rows = np.flatnonzero(problem.members(Box(kept)))
         # Setting up costs about this much.
-        self._work += self._work_per_try // 8 + 20 * len(features) * problem.n_rows
+        self.work += self._work_per_try // 8 + 20 * len(features) * problem.n_rows
         if not features or len(rows) == 0:
             return None
         part = _part(problem, features, rows, set(kept))
@@ -48,10 +48,10 @@ class Neighbourhood:
         while not tree.is_done and tree.total_work < self._work_per_try:
             if better := tree.run(weight, self._work_per_try - tree.total_work):
                 best, weight = better, part.weight(better)
-        self._work += tree.total_work
+        self.work += tree.total_work
         if best is None:
             return None
-        self._work_at_success = self._work
+        self._work_at_success = self.work
         return problem.normalised(Box(kept | {features[i]: cut for i, cut in best.cuts.items()}))
 
 

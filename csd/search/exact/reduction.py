@@ -9,9 +9,11 @@ from csd.model.box import Box, Cut, Span, Subset
 from csd.model.encoded_constraints import Quota
 from csd.model.problem import Problem
 from csd.search.exact._merging import equal_rows, merge_values
-from csd.search.exact.limits import long_features, row_limits
+from csd.search.exact.limits import is_limited, long_features, row_limits
 
 _MOST_ROUNDS = 3
+# A larger table is copied only if that halves its rows, as the copy would be most of the memory.
+MOST_COPIED_CELLS = 2**23
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,8 @@ class Reduction:
     def expand(self, box: Box) -> Box:
         """The box of the original problem with the same weight."""
         box = self.problem.normalised(box)
+        if not self.merges:
+            return box
         cuts: dict[int, Cut] = {}
         for feature, cut in box.cuts.items():
             new_codes = self.merges[0][feature]
@@ -51,6 +55,11 @@ def reduce(problem: Problem, checkpoint: Callable[[], None]) -> Reduction:
     is_permitted = np.ones(problem.n_features, dtype=np.uint8)
     for quota in problem.constraints.quotas:
         is_permitted[list(quota.features)] &= quota.most > 0
+    if problem.codes.size > MOST_COPIED_CELLS and not is_limited(problem):
+        order, starts = equal_rows(problem.codes)
+        if 2 * len(starts) > problem.n_rows:
+            return Reduction(_forbid_twins(problem), [])
+        problem = _merge_rows(problem, order, starts)
     for _ in range(_MOST_ROUNDS):
         codes, n_levels, merged = merge_values(problem, is_permitted, checkpoint)
         merges.append(merged)

@@ -3,12 +3,29 @@
 from collections.abc import Callable
 
 from csd.model.problem import Problem
+from csd.search.exact._binning import Binning
 from csd.search.exact._limited import LimitedTree
 from csd.search.exact._tree import Tree
 from csd.search.exact._walk import Walk
 from csd.search.exact.limits import is_limited
 
 
+class Nursery:
+    """Makes trees for one problem, which share what they only read.
+
+    `checkpoint` is called now and then while a tree is built, and may raise to stop that.
+    """
+
+    def __init__(self, problem: Problem, checkpoint: Callable[[], None]) -> None:
+        self._problem, self._checkpoint = problem, checkpoint
+        self._binning: Binning | None = None
+
+    def new_tree(self) -> Walk:
+        if is_limited(self._problem):
+            return LimitedTree(self._problem, self._checkpoint)
+        self._binning = self._binning or Binning(self._problem, self._checkpoint)
+        return Tree(self._problem, self._checkpoint, self._binning)
+
+
 def new_tree(problem: Problem, checkpoint: Callable[[], None]) -> Walk:
-    """`checkpoint` is called now and then while the tree is built, and may raise to stop that."""
-    return (LimitedTree if is_limited(problem) else Tree)(problem, checkpoint)
+    return Nursery(problem, checkpoint).new_tree()

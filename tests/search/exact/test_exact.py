@@ -13,7 +13,7 @@ from csd.model.box import Box
 from csd.model.constraints import Constraints
 from csd.model.encoded_constraints import Quota
 from csd.search import exact
-from csd.search.exact import proof
+from csd.search.exact import trees
 from csd.search.exact._tree import Tree
 from csd.search.exact.neighbourhood import Neighbourhood
 from csd.search.exact.reduction import reduce
@@ -42,15 +42,6 @@ def problems(n):
 @pytest.fixture(scope="module")
 def solved():
     return [(seed, problem, oracle.best_weight(problem)) for seed, problem in problems(240)]
-
-
-@pytest.fixture
-def tiny_slices(monkeypatch):
-    """Makes small problems take the paths of large ones, from a poor start."""
-    monkeypatch.setattr(proof, "_SLICE", 1)
-    monkeypatch.setattr(proof, "_WORK_ALONE", 0)
-    monkeypatch.setattr(proof, "_MAIN_TO_SIDE_WORK", 1)
-    monkeypatch.setattr(proof.Proof, "_run_beam", lambda self, beam: None)
 
 
 def noise_problem(k=None):
@@ -188,7 +179,7 @@ def test_a_failing_thread_is_an_error_and_no_proof(monkeypatch, tiny_slices):
                 raise MemoryError
             return super().run(floor, work)
 
-    monkeypatch.setattr(proof, "new_tree", Failing)
+    monkeypatch.setattr(trees, "Tree", Failing)
     with pytest.raises(MemoryError):
         exact.search(noise_problem(k=3), n_jobs=2)
 

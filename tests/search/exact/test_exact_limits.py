@@ -16,7 +16,6 @@ from csd.model.constraints import Constraints
 from csd.model.encoded_constraints import EncodedConstraints
 from csd.model.encoding import encode
 from csd.search import exact
-from csd.search.exact import proof
 from csd.search.exact._limited import LimitedTree
 from csd.search.exact._relaxation import Pruning
 from csd.search.exact.neighbourhood import Neighbourhood
@@ -31,15 +30,6 @@ def solved():
     makers = (limited_cases.row_problem, limited_cases.category_problem)
     problems = [make(seed) for seed in range(150) for make in makers]
     return [(n, problem, oracle.best_weight(problem)) for n, problem in enumerate(problems)]
-
-
-@pytest.fixture
-def tiny_slices(monkeypatch):
-    """Makes small problems take the paths of large ones, without a first box."""
-    monkeypatch.setattr(proof, "_SLICE", 1)
-    monkeypatch.setattr(proof, "_WORK_ALONE", 0)
-    monkeypatch.setattr(proof, "_MAIN_TO_SIDE_WORK", 1)
-    monkeypatch.setattr(proof.Proof, "_run_beam", lambda self, beam: None)
 
 
 def new_tree(problem):

@@ -1,0 +1,207 @@
+"""Shares the work of a proof among its searches, and among threads; see docs/exact.md.
+
+Work is counted in steps of about a nanosecond, and never timed. What a chore is asked to do depends
+only on the results of earlier chores, which are read in a fixed order. So a proof takes the same
+course, and ends with the same box, on any number of threads.
+"""
+
+from collections import Counter
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple, Protocol
+
+from csd.model.box import Box
+from csd.model.problem import Problem
+from csd.search.exact import hulls
+from csd.search.exact._walk import Walk
+from csd.search.exact.ceiling import Ceiling
+from csd.search.exact.crew import Crew
+from csd.search.exact.neighbourhood import Neighbourhood
+from csd.search.exact.parts import Part
+from csd.search.exact.reduction import Reduction
+from csd.search.exact.sweep import Sweep
+from csd.search.exact.trees import Nursery
+
+SLICE = 2_000_000  # Between two looks at the clock.
+CHORE = 10_000_000
+CHORE_PER_CELL = 50  # Taking up a part of the tree costs a few passes over the table.
+WORK_ALONE = 3  # In chores. Most proofs end before other searches would be worth starting.
+_MOST_AHEAD = 64  # Chores asked for before the oldest one's result is read; so also most threads.
+_SIDE_SHARE = 1 / 8  # A side search's work over the main sweep's.
+_OUT_OF_REACH = 1000  # Times the work so far.
+_MOST_ROWS_FOR_NEIGHBOURS = 200_000  # Beyond this, a try ends before it has begun.
+_HULL_HEAD_START = 300  # In chores.
+
+
+class Standing(Protocol):
+    """What is known of the problem so far."""
+
+    @property
+    def floor(self) -> int: ...
+    @property
+    def bound(self) -> int: ...
+    @property
+    def box(self) -> Box | None: ...
+    def checkpoint(self) -> None: ...
+    def offer(self, box: Box) -> None: ...
+    def prove(self, level: int) -> None: ...
+
+
+class _Result(NamedTuple):
+    work: int
+    boxes: list[Box]  # Of the problem before its reduction.
+    conclude: Callable[[], None] | None = None
+
+
+class _Dismissed(Exception):
+    pass
+
+
+class Schedule:
+    def __init__(self, problem: Problem, reduction: Reduction, standing: Standing, n_jobs: int):
+        self._reduction, self._standing = reduction, standing
+        self._chore = max(CHORE, CHORE_PER_CELL * reduction.problem.codes.size)
+        self._crew: Crew[tuple[str, int, _Result]] = Crew(n_jobs)
+        self._nursery = Nursery(reduction.problem, self._checkpoint)
+        self._idle_trees: list[Walk] = []
+        self._main, self._ceiling = Sweep(standing.floor), Ceiling(self._chore)
+        self._neighbourhood = Neighbourhood(problem, 2 * SLICE, self._checkpoint)
+        self._has_neighbours = problem.n_rows <= _MOST_ROWS_FOR_NEIGHBOURS
+        self._hulls: hulls.Hulls | None = None
+        self._hulls_may_help = True
+        # By search: its work, with the chores that are out at their most; and how many are out.
+        self._work, self._n_out = Counter[str](), Counter[str]()
+        self._n_read = 0
+        self.heaviest: tuple[int, Box] | None = None  # Its chore's result may still be unread.
+        self._is_dismissed = False
+
+    @property
+    def has_worked_alone(self) -> bool:
+        return self._main.work >= WORK_ALONE * self._chore
+
+    def advance(self) -> None:
+        """Ask for more chores, and read one result."""
+        while len(self._crew) < self._n_ahead() and self._ask():
+            pass
+        search, most_work, result = self._crew.next_result()
+        self._n_read += 1
+        self._n_out[search] -= 1
+        self._work[search] += result.work - most_work
+        for box in result.boxes:
+            self._standing.offer(box)
+        if result.conclude:
+            result.conclude()
+
+    def dismiss(self) -> None:
+        """End all threads."""
+        self._is_dismissed = True
+        self._crew.dismiss()
+
+    def _checkpoint(self) -> None:
+        if self._is_dismissed:
+            raise _Dismissed
+        self._standing.checkpoint()
+
+    def _n_ahead(self) -> int:
+        """A chore knows only the boxes that were read before it, so a young proof asks for few."""
+        return min(1 + self._n_read // 3, _MOST_AHEAD)
+
+    def _ask(self) -> bool:
+        """Give a chore to the first search that is behind its share. False if none can take one."""
+        if self.has_worked_alone and (self._ask_hulls() or self._ask_neighbourhood()):
+            return True
+        if self.has_worked_alone:
+            floor, work = self._standing.floor, self._work
+            sweep = self._ceiling.sweep(floor, self._standing.bound)
+            # If the proof is out of reach, the upper bound is all that more work can improve.
+            is_hopeless = self._ceiling.expects_more_than(_OUT_OF_REACH * work.total(), floor)
+            if work["ceiling"] < work["main"] * (1 / _SIDE_SHARE if is_hopeless else _SIDE_SHARE):
+                if self._ask_sweep("ceiling", sweep):
+                    return True
+                if is_hopeless and len(self._crew):
+                    return False
+        return self._ask_sweep("main", self._main)
+
+    def _add(self, search: str, most_work: int, chore: Callable[[], _Result]) -> bool:
+        self._work[search] += most_work
+        self._n_out[search] += 1
+        self._crew.add(lambda: (search, most_work, chore()), may_wait=self._n_ahead() == 1)
+        return True
+
+    def _ask_sweep(self, search: str, sweep: Sweep) -> bool:
+        if not sweep.waiting:
+            return False
+        # While parts are scarce they come back soon, to be split.
+        work = self._chore if sweep.n_parts >= self._n_ahead() // 2 else self._chore // 4 + 1
+        floor = max(sweep.level, self._standing.floor)
+        return self._add(search, work, partial(self._walk, sweep, sweep.hand_out(), floor, work))
+
+    def _walk(self, sweep: Sweep, part: Part, floor: int, work: int) -> _Result:
+        self._checkpoint()
+        try:
+            tree = self._idle_trees.pop()
+        except IndexError:
+            tree = self._nursery.new_tree()
+        tree.start(part)
+        boxes, before = [], tree.total_work
+        while not tree.is_done and (tree.total_work - before < work or tree.is_midway):
+            self._checkpoint()
+            if box := tree.run(floor, SLICE):
+                floor = self._reduction.problem.weight(box)
+                boxes = [self._expand(box, floor)]
+        rest, done = tree.rest(), tree.total_work - before
+        self._idle_trees.append(tree)
+
+        def conclude() -> None:
+            sweep.take_back(rest, done, self._n_ahead())
+            if sweep.is_done():
+                self._standing.prove(sweep.level)
+
+        return _Result(done, boxes, conclude)
+
+    def _expand(self, box: Box, weight: int) -> Box:
+        box = self._reduction.expand(box)
+        if self.heaviest is None or weight > self.heaviest[0]:
+            self.heaviest = weight, box
+        return box
+
+    def _ask_neighbourhood(self) -> bool:
+        neighbourhood, start = self._neighbourhood, self._standing.box
+        allowance = int((self._work["main"] + self._work["ceiling"]) * _SIDE_SHARE)
+        if self._n_out["neighbourhood"] or not self._has_neighbours or start is None:
+            return False
+
+        def improve() -> _Result:
+            box, before = start, neighbourhood.work
+            until = before + 8 * self._chore
+            while neighbourhood.deserves_more(allowance) and neighbourhood.work < until:
+                self._checkpoint()
+                box = neighbourhood.improve(box) or box
+            return _Result(neighbourhood.work - before, [] if box is start else [box])
+
+        return neighbourhood.deserves_more(allowance) and self._add("neighbourhood", 0, improve)
+
+    def _ask_hulls(self) -> bool:
+        if self._n_out["hulls"] or not self._hulls_may_help:
+            return False
+        floor, others = self._standing.floor, self._work["main"] + self._work["ceiling"]
+        if self._hulls is None:
+            self._hulls = hulls.if_promising(self._reduction.problem, floor)
+            self._hulls_may_help = self._hulls is not None
+        # Where it helps at all, it is far quicker than the tree.
+        allowance = min(4 * others, _HULL_HEAD_START * self._chore + int(others * _SIDE_SHARE))
+        if (search := self._hulls) is None or search.total_work >= allowance:
+            return False
+
+        def run() -> _Result:
+            level, boxes, before = floor, [], search.total_work
+            until = min(allowance, before + 16 * self._chore)
+            while search.total_work < until and search.bound > level:
+                self._checkpoint()
+                if box := search.run(level, SLICE):
+                    level = self._reduction.problem.weight(box)
+                    boxes = [self._expand(box, level)]
+            conclude = partial(self._standing.prove, search.bound)
+            return _Result(search.total_work - before, boxes, conclude)
+
+        return self._add("hulls", 0, run)
