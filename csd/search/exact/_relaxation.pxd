@@ -40,6 +40,14 @@ cdef struct RowList:
     int32_t count
     int32_t* rows
     int64_t* weights
+    int64_t* by_row  # The same weights for all rows of the table, if `is_spread`.
+    int64_t total
+
+# A feature's rows outside its most frequent code.
+cdef struct RareRows:
+    int32_t count  # Or -1, if they are many.
+    int32_t usual_code
+    const int32_t* rows
 
 
 cdef class Relaxation(PricedNode):
@@ -62,6 +70,8 @@ cdef class Relaxation(PricedNode):
     cdef int64_t* credits
 
     cdef RowList charged, credited  # What the candidates' histograms count.
+    cdef bint is_spread
+    cdef RareRows* rare  # By feature.
     cdef int32_t* doubtful  # The positions of the rows that are alive but not sure.
     cdef int32_t n_doubtful
     cdef const double* shares  # 1 / n, nudged down so that rounding can only make a rule prune less.

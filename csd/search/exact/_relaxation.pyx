@@ -23,6 +23,7 @@ from csd.search.exact._window cimport UNLIMITED, Window, close_inner, close_oute
 cdef class Relaxation(PricedNode):
     def __init__(self, problem):
         PricedNode.__init__(self, problem)
+        cdef int32_t feature
         n_bins, n_rows = self.offsets[self.n_features], self.n_rows
         self.max_categories = min(problem.constraints.max_categories or n_rows, n_rows)
         self.is_long = <uint8_t*>self.keep(long_features(problem).view(np.uint8))
@@ -33,15 +34,20 @@ cdef class Relaxation(PricedNode):
         self.open_negative = <int64_t*>self.keep(np.empty(n_bins, dtype=np.int64))
         self.charges = <int64_t*>self.keep(np.empty(n_bins, dtype=np.int64))
         self.credits = <int64_t*>self.keep(np.empty(n_bins, dtype=np.int64))
-        self.charged.rows = <int32_t*>self.keep(np.empty(n_rows, dtype=np.int32))
-        self.charged.weights = <int64_t*>self.keep(np.empty(n_rows, dtype=np.int64))
-        self.credited.rows = <int32_t*>self.keep(np.empty(n_rows, dtype=np.int32))
-        self.credited.weights = <int64_t*>self.keep(np.empty(n_rows, dtype=np.int64))
+        self.charged, self.credited = _new_list(self), _new_list(self)
         self.doubtful = <int32_t*>self.keep(np.empty(n_rows, dtype=np.int32))
         shares = (1 - 1e-15) / np.arange(1, self.n_features + 1)
         self.shares = <double*>self.keep(np.concatenate([[0, 1], shares[1:]]))
         self.ranked = <int64_t*>self.keep(np.empty(self.max_categories + 2, dtype=np.int64))
         self.marks = <uint8_t*>self.keep(np.empty(problem.n_levels.max() + 1, dtype=np.uint8))
+        self.rare = <RareRows*>self.keep(np.empty(self.n_features * sizeof(RareRows), dtype=np.uint8))
+        for feature in range(self.n_features):
+            self.rare[feature].count = -1
+            if 2 * self.n_codes[feature] < n_rows:
+                usual_code = np.bincount(problem.codes[feature]).argmax()
+                rows = np.flatnonzero(problem.codes[feature] != usual_code).astype(np.int32)
+                if 3 * len(rows) < n_rows:
+                    self.rare[feature] = RareRows(len(rows), usual_code, <int32_t*>self.keep(rows))
 
     cdef int relax(self) except -1 nogil:
         """Set the margin at the current prices. False if that prunes the node."""
@@ -103,7 +109,7 @@ cdef class Relaxation(PricedNode):
                 charged.count += (positive[i] > 1) & (doubts[i] < KEEPS_FEW)
                 credited.count += is_counted & (negative[i] > 1)
         self.charged, self.credited, self.n_doubtful = charged, credited, n_doubtful
-        self.doubtful_negative = total - counted
+        self.doubtful_negative, self.is_spread = total - counted, False
         self.work += (2 if most_doubts else 4) * self.n_alive
         # The candidates' lists leave out weights of 1, so those must not be counted either.
         return counted if most_doubts else counted - self.n_alive
@@ -139,9 +145,27 @@ cdef class Relaxation(PricedNode):
         cdef int64_t* charges = self.charges + self.offsets[feature]
         cdef int64_t* credits = self.credits + self.offsets[feature]
         cdef RowList charged = self.charged, credited = self.credited
-        cdef int32_t i
+        cdef RareRows rare = self.rare[feature]
+        cdef int32_t i, row
+        cdef int64_t rare_charges = 0, rare_credits = 0
         memset(charges, 0, self.n_codes[feature] * sizeof(int64_t))
         memset(credits, 0, self.n_codes[feature] * sizeof(int64_t))
+        if 0 <= rare.count < (charged.count + credited.count) // 2:
+            # Count just the rare rows. The usual code has all the other weight.
+            if not self.is_spread:
+                _spread(self, &self.charged)
+                _spread(self, &self.credited)
+                self.is_spread = True
+            for i in range(rare.count):
+                row = rare.rows[i]
+                charges[codes[row]] += charged.by_row[row]
+                credits[codes[row]] += credited.by_row[row]
+                rare_charges += charged.by_row[row]
+                rare_credits += credited.by_row[row]
+            charges[rare.usual_code] = self.charged.total - rare_charges
+            credits[rare.usual_code] = self.credited.total - rare_credits
+            self.work += 3 * rare.count
+            return
         for i in range(charged.count):
             charges[codes[charged.rows[i]]] += charged.weights[i]
         for i in range(credited.count):
@@ -304,6 +328,23 @@ cdef class Relaxation(PricedNode):
 
     cdef Histogram charged_bins(self, int32_t feature) noexcept nogil:
         return Histogram(self.charges + self.offsets[feature], self.credits + self.offsets[feature], 1, 1)
+
+
+cdef RowList _new_list(Relaxation node) except *:
+    cdef int32_t* rows = <int32_t*>node.keep(np.empty(node.n_rows, dtype=np.int32))
+    cdef int64_t* weights = <int64_t*>node.keep(np.empty(2 * node.n_rows, dtype=np.int64))
+    return RowList(0, rows, weights, weights + node.n_rows, 0)
+
+
+cdef inline void _spread(Relaxation node, RowList* listed) noexcept nogil:
+    cdef int32_t i
+    cdef int64_t total = 0
+    memset(listed.by_row, 0, node.n_rows * sizeof(int64_t))
+    for i in range(listed.count):
+        listed.by_row[listed.rows[i]] = listed.weights[i]
+        total += listed.weights[i]
+    listed.total = total
+    node.work += node.n_rows // 4 + listed.count
 
 
 cdef inline int32_t _n_plain(int64_t doubts) noexcept nogil:

@@ -48,6 +48,14 @@ def row_problem(seed):
     """One to three row limits; or a minimum size under weights that punish negatives hard."""
     rng = np.random.default_rng([seed, 3])
     problem = oracle.varied_problem(seed, **SHAPES[seed // 6 % len(SHAPES)])
+    if seed % 4 == 2:  # A feature with one usual value is counted in another way.
+        codes = problem.codes.copy()
+        for feature in (0, 1):
+            _, firsts = np.unique(codes[feature], return_index=True)
+            is_moved = rng.random(problem.n_rows) < 0.85
+            is_moved[firsts] = False
+            codes[feature, is_moved] = rng.choice(codes[feature])
+        problem = replace(problem, codes=codes)
     if seed % 7:
         return with_row_limits(problem, rng, rng.choice([1, 1, 2, 3]))
     problem = replace(problem, weights=np.where(problem.weights > 0, 1, -9))
