@@ -33,7 +33,7 @@ cdef class PricedNode(Walk):
     cdef int64_t* alive_sums  # By sum.
 
     # The search for prices.
-    cdef double* prices_by_depth
+    cdef double* prices_by_stage
     cdef double* prices  # The current node's. They add up to 1.
     cdef int32_t n_tries
     cdef double* surpluses  # By try and sum.

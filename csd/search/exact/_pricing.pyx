@@ -17,7 +17,7 @@ from csd.search.exact._walk cimport IN, OPEN, OUT, Decision
 from csd.search.exact._window cimport Window
 
 cdef enum:
-    DEEPEST = 255  # Deeper nodes share one set of prices.
+    N_STAGES = 2  # At most one more feature may be selected, or several. Good prices differ between them.
     MOST_SNAPSHOTS = 80  # (4/3) ** 80 is more rows than a table can have.
     TRIES = 3  # Of prices at one node, before it is split.
     ROOT_TRIES = 16
@@ -56,8 +56,7 @@ cdef class PricedNode(Walk):
         self.doubt_units = <int64_t*>self.keep(np.ones(self.n_features, dtype=np.int64))
         self.alive_sums = <int64_t*>self.keep(np.empty(n_sums, dtype=np.int64))
 
-        self.prices = self.prices_by_depth = <double*>self.keep(np.zeros((DEEPEST + 1, n_sums)))
-        self.prices[0] = 1
+        self.prices_by_stage = <double*>self.keep(np.zeros((N_STAGES, n_sums)))
         self.surpluses = <double*>self.keep(np.empty((ROOT_TRIES, n_sums)))
         self.best_prices = <double*>self.keep(np.empty(n_sums))
         self.target_prices = <double*>self.keep(np.empty(n_sums))
@@ -65,22 +64,17 @@ cdef class PricedNode(Walk):
         self.labels = <int32_t*>self.keep(np.empty(ROOT_TRIES + n_sums, dtype=np.int32))
 
     cdef bytes hint(self, Py_ssize_t depth):
-        return (<char*>(self.prices_by_depth + min(depth, DEEPEST) * self.n_sums))[: self.n_sums * sizeof(double)]
+        return (<char*>self.prices_by_stage)[: N_STAGES * self.n_sums * sizeof(double)]
 
     cdef int take_hint(self, Py_ssize_t depth, bytes hint) except -1:
-        self.prices, self.n_tries = self.prices_by_depth + min(depth, DEEPEST) * self.n_sums, 0
-        memset(self.prices, 0, self.n_sums * sizeof(double))
-        self.prices[0] = 1
-        memcpy(self.prices, <const char*>hint, len(hint))
-        self.is_stale = True
+        memset(self.prices_by_stage, 0, N_STAGES * self.n_sums * sizeof(double))
+        for stage in range(N_STAGES):
+            self.prices_by_stage[stage * self.n_sums] = 1
+        memcpy(self.prices_by_stage, <const char*>hint, len(hint))
+        self.n_tries, self.is_stale = 0, True
         return 0
 
     cdef int descend(self, Decision decision, bint is_pending) except -1 nogil:
-        """A node starts from its parent's prices."""
-        cdef const double* parent = self.prices_by_depth + min(self.depth, DEEPEST) * self.n_sums
-        self.prices = self.prices_by_depth + min(self.depth + 1, DEEPEST) * self.n_sums
-        if self.prices != parent:
-            memcpy(self.prices, parent, self.n_sums * sizeof(double))
         self.n_tries = 0
         return Walk.descend(self, decision, is_pending)
 
@@ -167,6 +161,8 @@ cdef class PricedNode(Walk):
         cdef int32_t index, i, n_alive = self.n_alive
         cdef int64_t value, ideal = 0
         cdef uint8_t signs
+        if self.n_tries == 0:  # Start from the prices of the last such node.
+            self.prices = self.prices_by_stage + self.n_sums * (min(self.k - self.n_selected, self.n_candidates) > 1)
         memset(values, 0, n_alive * sizeof(double))
         for index in range(self.n_sums):
             price, coefficients = self.prices[index] * self.units[index], self.alive_coefficients + index * self.n_rows
@@ -210,7 +206,7 @@ cdef class PricedNode(Walk):
         cdef bint may_prune = lowest < 0 and self.n_tries < (TRIES if self.depth else ROOT_TRIES)
         if lowest < 0:  # The planes are tight only nearby, so go little further than pruning needs.
             step = min(1.5 * self.best_margin / (self.best_margin - lowest), 1)
-        else:  # The children still gain by better prices, but one plane says little about them.
+        else:  # Later nodes still gain by better prices, but one plane says little about them.
             step = 0.5 if self.n_tries > 1 else 0.03
         for index in range(self.n_sums):
             self.prices[index] = (1 - step) * self.best_prices[index] + step * self.target_prices[index]
