@@ -59,6 +59,21 @@ alternatives:
   n: 5
   tau: [1, 2, 3]
 
+# What the searches maximise: wracc, binomial, lift, chi2, information_gain, f1, or an exponent.
+measure: wracc
+
+# What every rule must meet on the training rows: min_size and max_size (rows, or with a decimal
+# point a share), min_precision, min_recall, min_excluded and max_categories.
+constraints: {}
+
+# Three scenarios that the paper lacks. Each runs for the methods listed in it.
+# Up to n rules, no two with a Jaccard similarity above max_overlap.
+top: {methods: [], k: 3, n: 5, max_overlap: 0.5}
+# Up to n rules. After each, the weights of its rows are multiplied by decay.
+cover: {methods: [], k: 3, n: 3, decay: 0.0}
+# The trade-off between size and rate, from exact or beam. prim gives its peeling trajectory.
+frontier: {methods: [], k: 3}
+
 # Other folds or values of k for single methods, such as smt: {folds: [0], k: [3]}.
 scope: {}
 

@@ -19,6 +19,15 @@ $defs:
     description: a whole number of at least 1, or `unconstrained`
     anyOf: [{$ref: "#/$defs/count"}, {const: unconstrained}]
   ks: {type: array, items: {$ref: "#/$defs/k"}, uniqueItems: true}
+  share: {description: a number above 0 and at most 1, type: number, exclusiveMinimum: 0, maximum: 1}
+  below_one: {description: a number from 0 to below 1, type: number, minimum: 0, exclusiveMaximum: 1}
+  size:
+    description: a number of rows, or a share such as 0.1
+    type: number
+    exclusiveMinimum: 0
+    anyOf: [{type: integer}, {maximum: 1}]
+  features: {$ref: "#/$defs/names", minItems: 1}
+  by_feature: {type: object, minProperties: 1}
 
 properties:
   study: {$ref: "#/$defs/name"}
@@ -37,6 +46,20 @@ properties:
         numeric: {type: boolean}
         low_mean: {type: boolean}
         weights: {type: string, minLength: 1}
+        gain: {type: boolean}
+        each_class: {type: boolean}
+        prediction: {type: string, minLength: 1}
+        error: {enum: [misclassification, false-positive, false-negative, absolute, squared]}
+        constraints:
+          type: object
+          additionalProperties: false
+          properties:
+            required: {$ref: "#/$defs/features"}
+            forbidden: {$ref: "#/$defs/features"}
+            exclusive: {type: array, items: {$ref: "#/$defs/features"}, minItems: 1}
+            one_sided: {$ref: "#/$defs/by_feature"}
+            lower_bounds: {$ref: "#/$defs/by_feature"}
+            upper_bounds: {$ref: "#/$defs/by_feature"}
         encoding: {type: string}
         separator: {type: string}
         decimal: {enum: [".", ","]}
@@ -56,6 +79,11 @@ properties:
         numeric: [path]
         low_mean: [path]
         weights: [path]
+        gain: [path]
+        each_class: [path]
+        prediction: [path]
+        error: [prediction]
+        constraints: [path]
         encoding: [path]
         separator: [path]
         decimal: [path]
@@ -100,6 +128,39 @@ properties:
       k: {$ref: "#/$defs/count"}
       n: {$ref: "#/$defs/count"}
       tau: {type: array, items: {$ref: "#/$defs/count"}, uniqueItems: true}
+  measure: {type: [string, number]}
+  constraints:
+    type: object
+    additionalProperties: false
+    properties:
+      min_size: {$ref: "#/$defs/size"}
+      max_size: {$ref: "#/$defs/size"}
+      min_precision: {$ref: "#/$defs/share"}
+      min_recall: {$ref: "#/$defs/share"}
+      min_excluded: {$ref: "#/$defs/share"}
+      max_categories: {$ref: "#/$defs/count"}
+  top:
+    type: object
+    additionalProperties: false
+    properties:
+      methods: {$ref: "#/$defs/names"}
+      k: {$ref: "#/$defs/k"}
+      n: {$ref: "#/$defs/count"}
+      max_overlap: {$ref: "#/$defs/below_one"}
+  cover:
+    type: object
+    additionalProperties: false
+    properties:
+      methods: {$ref: "#/$defs/names"}
+      k: {$ref: "#/$defs/k"}
+      n: {$ref: "#/$defs/count"}
+      decay: {$ref: "#/$defs/below_one"}
+  frontier:
+    type: object
+    additionalProperties: false
+    properties:
+      methods: {$ref: "#/$defs/names"}
+      k: {$ref: "#/$defs/k"}
   scope:
     type: object
     additionalProperties:

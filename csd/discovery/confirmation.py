@@ -42,6 +42,21 @@ def confirm(search: Search, trials: Sequence[Trial]) -> list[HeldOut | None]:
     return [by_position.get(position) for position in range(len(trials))]
 
 
+def cover_trials(
+    subgroups: Sequence[Subgroup], training: Rows, unseen: Rows, decay: float
+) -> tuple[list[Trial], Rows]:
+    """Without a decay, each rule faces the rows that its forerunners leave.
+
+    Also gives the unseen rows that a further rule would face.
+    """
+    trials = []
+    for subgroup in subgroups:
+        trials.append(Trial(subgroup, training, unseen))
+        if not decay:
+            training, unseen = _without(subgroup, training), _without(subgroup, unseen)
+    return trials, unseen
+
+
 def holm(p_values: Sequence[float]) -> list[float]:
     order = np.argsort(p_values, kind="stable")
     adjusted = np.empty(len(order))
@@ -73,6 +88,11 @@ def p_value(members: np.ndarray, target: Target, n_rules: int) -> float:
     # Random draws understate chance where heavy rows gather in the rule. The interval does not.
     quality, (low, _) = target.nwracc(members), nwracc_interval(target, members, _ONE_SIGMA)
     return max(simulated, NormalDist().cdf(-quality / max(quality - low, 1e-12)))
+
+
+def _without(subgroup: Subgroup, rows: Rows) -> Rows:
+    outside = ~subgroup.contains(rows[0])
+    return rows[0].take(outside), rows[1].take(outside)
 
 
 def _few_values(values: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -8,10 +8,9 @@ import numpy as np
 
 from csd.data.table import Table
 from csd.data.target import Target
-from csd.description.subgroup import Subgroup
 from csd.discovery.alternatives import find_alternatives
 from csd.discovery.answer import Answer, Request
-from csd.discovery.confirmation import Trial, confirm
+from csd.discovery.confirmation import Trial, confirm, cover_trials
 from csd.discovery.covering import find_cover
 from csd.discovery.frontier import find_frontier, find_trajectory
 from csd.discovery.resampling import Rows
@@ -131,11 +130,8 @@ def _check_cover(answer: Answer, parts: Split) -> None:
 
     The cover ends before a rule that does no better than a guess, if enough rows are left to tell.
     """
-    trials, training, held = [], parts.training, parts.held
-    for finding in _repeated(replace(answer.request, n=len(answer.found)), parts):
-        trials.append(Trial(finding.subgroup, training, held))
-        if not answer.request.decay:
-            training, held = (_without(finding.subgroup, rows) for rows in (training, held))
+    subgroups = [f.subgroup for f in _repeated(replace(answer.request, n=len(answer.found)), parts)]
+    trials, held = cover_trials(subgroups, parts.training, parts.held, answer.request.decay)
     estimates = confirm(parts.search, trials)
     for index in range(len(answer.found)):
         tested = estimates[index] if index < len(trials) else None
@@ -179,8 +175,3 @@ def _split(answer: Answer) -> Split:
 
 def _rows(answer: Answer) -> Rows:
     return answer.table, answer.target
-
-
-def _without(subgroup: Subgroup, rows: Rows) -> Rows:
-    outside = ~subgroup.contains(rows[0])
-    return rows[0].take(outside), rows[1].take(outside)

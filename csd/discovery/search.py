@@ -30,7 +30,7 @@ from csd.model.encoding import encode
 from csd.model.measures import DEFAULT_MEASURE, get_measure
 from csd.model.objectives import Imitation, Measured, Objective, objective_for, row_sizes
 from csd.model.problem import Failure, Outcome, Problem, Status
-from csd.search.registry import METHODS, get_method
+from csd.search.registry import FIRST_CORNERS, METHODS, get_method
 
 _CAPABILITY_WORDS = {
     "nominal": "nominal columns",
@@ -174,7 +174,7 @@ class Search:
         limit = seconds("timeout", options.pop("timeout", None))
         search = partial(method.load(), **options)
         if "proof" in method.capabilities:
-            return Hull(problem, sizes, get_method("beam").load(), search, limit)
+            return Hull(problem, sizes, get_method(FIRST_CORNERS).load(), search, limit)
         return Hull(problem, sizes, search, None, limit)
 
     def finding(

@@ -19,6 +19,7 @@ _HEURISTIC = ANY_DATA | BASIC_CONSTRAINTS | {"alternatives"}
 # "proof": the search is anytime, takes `progress`, and proves bounds.
 _EXACT = ANY_DATA | ALL_CONSTRAINTS | {"alternatives", "symmetric", "top", "proof"}
 _ANY_MEASURE = frozenset(["measure", "frontier"])
+FIRST_CORNERS = "beam"  # The method that a proof over the hull starts from.
 _PEER = frozenset(["forbidden"])
 _PEER_OPTIONS = {
     "timeout": 3600,

@@ -13,7 +13,7 @@ from csd.study.planning.datasets import NAME_PATTERN
 from csd.study.planning.fingerprint import fingerprint, sources
 from csd.study.planning.plan import Plan
 from csd.study.planning.resources import memory_mb, runtime_minutes
-from csd.study.planning.revisions import REVISIONS
+from csd.study.planning.revisions import REVISIONS, modules_of
 
 
 @pytest.fixture(autouse=True)
@@ -89,8 +89,8 @@ def test_a_methods_code_leaves_out_beam_and_the_plots(method):
 
 
 def test_exacts_code_includes_the_searches_that_it_calls():
-    assert {"csd.search.heuristics._beam", "csd.search.solvers.maxsat"} <= set(
-        sources(["csd.search.exact"]).values()
+    assert {"csd.search.heuristics.beam", "csd.search.solvers.maxsat"} <= set(
+        sources(modules_of("exact")).values()
     )
 
 

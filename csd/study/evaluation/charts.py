@@ -109,7 +109,7 @@ def render(study: Study, name: str, title: str, draw: Draw) -> Chart:
             figure = Figure(figsize=(_WIDTH, 0.1))
         if study.partial:
             title = f"{PARTIAL}: {title}"
-        note = f"{note} {study.caveats}".strip()
+        note = f"{note} {study.footnote}".strip()
         _frame(figure, title, note)
         png, pdf = io.BytesIO(), io.BytesIO()
         figure.savefig(png, format="png", dpi=150)

@@ -188,7 +188,7 @@ def _originals(study: Study, rows: pd.DataFrame, cell: list[str], timeout_free: 
 
 
 def _answered(rows: pd.DataFrame) -> pd.DataFrame:
-    return rows[rows["train_nwracc"].notna() & (rows["status"] != "infeasible")]
+    return rows[rows["train_quality"].notna() & (rows["status"] != "infeasible")]
 
 
 def _folds(rows: pd.DataFrame) -> list[tuple[str, float]]:

@@ -6,44 +6,48 @@ from functools import partial
 from csd.study.evaluation import method_figures, solver_figures
 from csd.study.evaluation.charts import Chart, Draw, render
 from csd.study.evaluation.example_figure import example_subgroup
-from csd.study.evaluation.method_figures import MEASURES
-from csd.study.evaluation.study import SPLITS, SUBSETS, UNCONSTRAINED, Study
+from csd.study.evaluation.frontier_figure import frontiers
+from csd.study.evaluation.method_figures import measure_words
+from csd.study.evaluation.study import SPLITS, SUBSETS, UNCONSTRAINED, Study, file_word
 
 
 def draw_figures(study: Study) -> list[Chart]:
-    return [render(study, *entry) for entry in catalogue()]
+    entries = list(catalogue(study.stem, study.measure))
+    if not study.frontiers.empty:
+        entries.append(("frontiers", "The trade-off between size and rate", frontiers))
+    return [render(study, *entry) for entry in entries]
 
 
-def catalogue() -> Iterator[tuple[str, str, Draw]]:
+def catalogue(stem: str = "nwracc", quality: str = "nWRAcc") -> Iterator[tuple[str, str, Draw]]:
     yield "example-subgroup", "An example of a subgroup", example_subgroup
     for suffix, words, timeout_free in SUBSETS:
         yield (
-            f"unconstrained-nwracc-{suffix}",
+            f"unconstrained-{stem}-{suffix}",
             f"Quality without constraints, {words}",
             partial(method_figures.quality_at_k, k=UNCONSTRAINED, timeout_free=timeout_free),
         )
     yield "timeouts-finished-tasks", "Finished tasks by timeout", solver_figures.finished_by_timeout
-    yield "timeouts-nwracc", "Quality by timeout", solver_figures.quality_by_timeout
+    yield f"timeouts-{stem}", "Quality by timeout", solver_figures.quality_by_timeout
     for suffix, words, timeout_free in SUBSETS:
         for split, name in SPLITS.items():
             yield (
-                f"cardinality-{split.replace('_', '-')}-{suffix}",
+                f"cardinality-{file_word(split, stem)}-{suffix}",
                 f"{name} quality by k, {words}",
                 partial(method_figures.quality_by_k, split=split, timeout_free=timeout_free),
             )
     yield (
-        "cardinality-nwracc-heuristics",
+        f"cardinality-{stem}-heuristics",
         "Quality by k, heuristics only",
         method_figures.heuristics_by_k,
     )
     yield (
-        "cardinality-nwracc-most-methods",
+        f"cardinality-{stem}-most-methods",
         "Quality at the k that most methods ran",
         method_figures.quality_of_most_methods,
     )
-    for measure, words in MEASURES.items():
+    for measure, words in measure_words(quality).items():
         yield (
-            f"alternatives-{measure.replace('_', '-')}",
+            f"alternatives-{file_word(measure, stem)}",
             f"Alternative descriptions: {words}",
             partial(method_figures.alternatives, measure=measure),
         )

@@ -18,14 +18,17 @@ from csd.study.evaluation.comparison import (
 from csd.study.evaluation.statistics import mean_interval
 from csd.study.evaluation.study import SPLITS, Study, k_label, k_phrase
 
-MEASURES = {
-    "train_nwracc": "training nWRAcc",
-    "test_nwracc": "test nWRAcc",
-    "hamming": "Hamming similarity",
-    "jaccard": "Jaccard similarity",
-}
 K_AXIS = "Limit k on the number of features"
 INTERVAL_NOTE = "Bars: 95% bootstrap intervals over folds."
+
+
+def measure_words(quality: str) -> dict[str, str]:
+    return {
+        "train_quality": f"training {quality}",
+        "test_quality": f"test {quality}",
+        "hamming": "Hamming similarity",
+        "jaccard": "Jaccard similarity",
+    }
 
 
 def quality_at_k(study: Study, figure: Figure, k: float, timeout_free: bool = False) -> str:
@@ -56,7 +59,7 @@ def quality_at_k(study: Study, figure: Figure, k: float, timeout_free: bool = Fa
     if len(names) * max(map(len, names)) > 56:  # Level names would touch.
         for label in axes.get_xticklabels():
             label.set(rotation=30, ha="right", rotation_mode="anchor")
-    axes.set(xlim=(-0.6, len(names) - 0.4), ylabel=f"nWRAcc, {k_phrase(k)}")
+    axes.set(xlim=(-0.6, len(names) - 0.4), ylabel=f"{study.measure}, {k_phrase(k)}")
     key = {"Training": Patch(fc="#999999", ec="black"), "Test": Patch(fc="white", ec="black")}
     add_legend(figure, key)
     return f"{comparison.note} Boxes: quartiles and median; markers: means."
@@ -96,7 +99,7 @@ def alternatives(study: Study, figure: Figure, measure: str) -> str:
         axes.set(title=f"τ = {tau:g}", xlabel="Alternative")
     numbers = sorted(set(comparison.rows["alternative"].astype(int)))
     panels[0].set_xticks(numbers[:: 1 + len(numbers) // 9])
-    panels[0].set_ylabel(f"Mean {MEASURES[measure]}")
+    panels[0].set_ylabel(f"Mean {measure_words(study.measure)[measure]}")
     add_legend(figure, handles)
     return f"{comparison.note} {INTERVAL_NOTE}"
 
@@ -117,8 +120,13 @@ def _lines_over_k(axes: Axes, comparison: Comparison, split: str) -> dict[str, L
         x = np.arange(len(ks)) + dodge(place, len(comparison.methods))
         (handles[comparison.marked_label(method)],) = axes.plot(x, means, **look(study, method))
     axes.set_xticks(range(len(ks)), map(k_label, ks))
-    axes.set(xlabel=K_AXIS, ylabel=f"Mean {MEASURES[split]}", xlim=(-0.4, len(ks) - 0.6))
+    axes.set(
+        xlabel=K_AXIS,
+        ylabel=f"Mean {measure_words(study.measure)[split]}",
+        xlim=(-0.4, len(ks) - 0.6),
+    )
     # Training and test figures get one scale, so that they can be read side by side.
     both = comparison.rows.groupby(["method", "k"])[list(SPLITS)].mean().stack()
-    axes.set_ylim(min(both.min(), 0) - 0.03, both.max() + 0.04)
+    unit = 1 if study.is_nwracc else both.abs().max() or 1
+    axes.set_ylim(min(both.min(), 0) - 0.03 * unit, both.max() + 0.04 * unit)
     return handles

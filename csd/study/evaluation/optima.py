@@ -19,7 +19,7 @@ def exact_runs(study: Study) -> pd.DataFrame:
 def exact_runs_by_k(study: Study) -> dict[float, Comparison]:
     """For each k, the exact methods that ran it, on the folds that they share."""
     # A run that stopped without a subgroup still counts: as one that proved nothing.
-    rows = exact_runs(study).fillna({"train_nwracc": 0.0})
+    rows = exact_runs(study).fillna({"train_quality": 0.0})
     return {k: compare(study, group, ["method"]) for k, group in rows.groupby("k")}
 
 
@@ -34,10 +34,10 @@ def proven_optima(study: Study) -> pd.DataFrame:
 def beaten_bounds(study: Study) -> pd.DataFrame:
     """The cases in which a method's subgroup is better than a proof allows. None should exist."""
     runs = exact_runs(study)
-    bounds = runs["train_nwracc"].where(runs["status"] == "optimal", runs["upper_bound"])
+    bounds = runs["train_quality"].where(runs["status"] == "optimal", runs["upper_bound"])
     cases = runs.assign(bound=bounds).groupby(CASE)[["bound"]].min()
-    cases = cases.join(study.originals.groupby(CASE)["train_nwracc"].max())
-    return cases[cases["train_nwracc"] > cases["bound"] + TIE].reset_index()
+    cases = cases.join(study.originals.groupby(CASE)["train_quality"].max())
+    return cases[cases["train_quality"] > cases["bound"] + TIE].reset_index()
 
 
 def distances_by_k(study: Study) -> dict[float, Comparison]:

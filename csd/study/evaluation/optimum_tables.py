@@ -55,7 +55,7 @@ def proven_counts(study: Study) -> Content:
 
 def distances(study: Study) -> Content:
     def describe(rows: pd.DataFrame) -> dict[str, float]:
-        train, test = rows["train_nwracc"], rows["test_nwracc"]
+        train, test = rows["train_quality"], rows["test_quality"]
         return {
             "Training, mean": train.mean(),
             "Training, largest": train.max(),
@@ -70,7 +70,8 @@ def distances(study: Study) -> Content:
     for frame in frames.values():
         frame["Test, p"] = holm(frame["Test, p"])
     note = (
-        "The nWRAcc of the proven training optimum minus the method's, over the folds with a "
+        f"The {study.measure} of the proven training optimum minus the method's, over the "
+        "folds with a "
         "proof; these can differ between values of k and tend to be the easier ones. The p-value "
         "is from Wilcoxon's two-sided signed-rank test across data sets, Holm-corrected within "
         "each k."
@@ -84,7 +85,7 @@ def open_cases(study: Study) -> Content:
     bounds = bounds.drop(pd.MultiIndex.from_frame(proven_optima(study)[CASE]))
     if bounds.empty:
         raise NothingToShow("Every case that an exact method ran has a proven optimum.")
-    found = study.originals.sort_values("train_nwracc", ascending=False, kind="stable")
+    found = study.originals.sort_values("train_quality", ascending=False, kind="stable")
     cases = bounds.reset_index().merge(found.drop_duplicates(CASE), on=CASE, suffixes=("", "_own"))
     cases = cases.sort_values(["k", "dataset", "fold"])
     frame = pd.DataFrame(
@@ -93,13 +94,13 @@ def open_cases(study: Study) -> Content:
             "Data set": cases["dataset"],
             "Fold": cases["fold"].astype(int),
             "Found by": cases["method"].map(study.label),
-            "Best found": cases["train_nwracc"],
+            "Best found": cases["train_quality"],
             "Upper bound": cases["upper_bound"],
-            "Gap": cases["upper_bound"] - cases["train_nwracc"],
+            "Gap": cases["upper_bound"] - cases["train_quality"],
         }
     )
     note = (
-        "Cases that an exact method ran and none proved: the best training nWRAcc of any method, "
-        f"and the lowest proven upper bound, if there is one. {limits(study, runs)}"
+        f"Cases that an exact method ran and none proved: the best training {study.measure} of any "
+        f"method, and the lowest proven upper bound, if there is one. {limits(study, runs)}"
     )
     return Content(frame, note)

@@ -1,6 +1,7 @@
 """Tables on what the study ran: its data sets, its statuses, its qualities and its best rules."""
 
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 
@@ -13,6 +14,7 @@ from csd.study.evaluation.comparison import (
     timed_out,
 )
 from csd.study.evaluation.content import Content, per_method, stacked_by_k
+from csd.study.evaluation.statistics import p_text
 from csd.study.evaluation.study import (
     PROVERS,
     UNCONSTRAINED,
@@ -43,7 +45,7 @@ def datasets(study: Study) -> Content:
 
 
 def statuses(study: Study) -> Content:
-    rows = study.main
+    rows = pd.concat([study.main, study.tested_lists, study.frontiers])
     if rows.empty:
         raise NothingToShow("No search has finished.")
     counts = pd.crosstab(rows["method"], rows["status"]).reindex(study.ordered(rows))
@@ -52,6 +54,8 @@ def statuses(study: Study) -> Content:
     counts["Total"] = counts.sum(axis="columns")
     counts = pd.concat([counts, counts.sum().to_frame("All methods").T])
     note = "One count per subgroup sought, alternatives included, at its longest timeout. "
+    if len(rows) > len(study.main):
+        note += "Each rule of a list or frontier counts too. "
     if tasks := study.provenance.get("tasks"):
         note += f"They come from {counted(tasks['finished'], 'task')}. "
     return Content(counts.reset_index(names="Method"), note + limits(study, rows))
@@ -59,36 +63,36 @@ def statuses(study: Study) -> Content:
 
 def unconstrained_quality(study: Study) -> Content:
     comparison = at_k(study, UNCONSTRAINED)
-    return Content(per_method(comparison, _qualities), comparison.note)
+    return Content(per_method(comparison, partial(_qualities, study)), comparison.note)
 
 
 def heuristics_quality(study: Study) -> Content:
     comparison = heuristics_across_k(study)
     frames = {
-        k: per_method(replace(comparison, rows=rows), _qualities)
+        k: per_method(replace(comparison, rows=rows), partial(_qualities, study))
         for k, rows in comparison.rows.groupby("k")
     }
     return Content(stacked_by_k(frames), comparison.note)
 
 
 def best_rules(study: Study) -> Content:
-    k = study.headline_k
-    originals = study.originals
-    originals = originals[(originals["k"] == k) & originals["train_nwracc"].notna()]
+    listed, originals = _first_lists(study), study.originals
+    k = UNCONSTRAINED if listed and originals.empty else study.headline_k
+    originals = originals[(originals["k"] == k) & originals["train_quality"].notna()]
     parts = []
     for name, rows in originals.groupby("dataset"):
         best = _best(rows)
         parts.append(best.assign(role="best"))
         chains = study.alternatives[study.alternatives["dataset"] == name]
-        starts = chains[(chains["alternative"] == 0) & chains["train_nwracc"].notna()]
+        starts = chains[(chains["alternative"] == 0) & chains["train_quality"].notna()]
         if not starts.empty:
             chosen = _best(starts)[["fold", "method", "k"]]
             chains = chains.merge(chosen).sort_values(["tau", "alternative"])
             roles = [f"alternative {n:g}" if n else "original" for n in chains["alternative"]]
             parts.append(chains.assign(role=roles))
-    if not parts:
+    if not parts + listed:
         raise NothingToShow("No search has found a subgroup.")
-    rules = pd.concat(parts, ignore_index=True)
+    rules = pd.concat(parts + listed, ignore_index=True).sort_values("dataset", kind="stable")
     rules = rules.assign(method=rules["method"].map(study.label), k=rules["k"].map(k_label))
     columns = {
         "dataset": "Data set",
@@ -99,29 +103,48 @@ def best_rules(study: Study) -> Content:
         "tau": "τ",
         "rule": "Rule",
         "status": "Status",
-        "train_nwracc": "Training",
-        "test_nwracc": "Test",
+        "train_quality": "Training",
+        "test_quality": "Test",
         "hamming": "Hamming",
         "jaccard": "Jaccard",
     }
+    if listed:
+        columns |= {"train_share": "Share", "train_rate": "Rate", "test_rate": "Test rate"}
+        columns["p_value"] = "p (Holm)"
     frame = rules[list(columns)].astype({"fold": "Int64", "tau": "Int64"}).rename(columns=columns)
     note = (
-        f"The rule with the highest training nWRAcc on each data set's first fold ({k_phrase(k)}). "
-        "Below it, the best original among the methods that sought alternatives, and its "
-        "alternatives for each τ. Test rows play no part in the choice."
-    )
-    return Content(frame, note)
+        f"The rule with the highest training {study.measure} on each data set's first fold "
+        f"({k_phrase(k)}). Below it, the best original among the methods that sought alternatives, "
+        "and its alternatives for each τ. "
+    ) * bool(parts)
+    note += "Of each kind of list, the first fold's with the best first rule. " * bool(listed)
+    note += "Test rows play no part in the choice."
+    return Content(frame, note, {"Share": "{:.1%}".format, "p (Holm)": p_text})
 
 
-def _qualities(rows: pd.DataFrame) -> dict[str, float]:
-    train, test = rows["train_nwracc"], rows["test_nwracc"]
-    return {"Training": train.mean(), "Test": test.mean(), "Training − test": (train - test).mean()}
+def _first_lists(study: Study) -> list[pd.DataFrame]:
+    rows, parts = study.tested_lists[study.tested_lists["train_quality"].notna()], []
+    for (_, name), lists in rows.groupby(["dataset", "list"], sort=False):
+        first = _best(lists[lists["place"] == lists["place"].min()])
+        chosen = lists.merge(first[["fold", "method", "k"]])
+        roles = [
+            f"class {label}" if label else f"{name} {place:g}"
+            for label, place in zip(chosen["label"], chosen["place"], strict=True)
+        ]
+        parts.append(chosen.assign(role=roles))
+    return parts
+
+
+def _qualities(study: Study, rows: pd.DataFrame) -> dict[str, float]:
+    train, test = rows["train_quality"], rows["test_quality"]
+    means = {"Training": train.mean(), "Test": test.mean()}
+    return means if study.grows_with_rows else means | {"Training − test": (train - test).mean()}
 
 
 def _best(rows: pd.DataFrame) -> pd.DataFrame:
     """The first fold's best row; among equals a proven one, then the shortest rule."""
     rows = rows.assign(
-        loss=-rows["train_nwracc"].round(12),
+        loss=-rows["train_quality"].round(12),
         unproven=rows["status"] != "optimal",
         length=rows["rule"].str.len(),
     )

@@ -19,8 +19,9 @@ def paired_tests(study: Study, split: str) -> Content:
         raise NothingToShow("A paired test needs two methods that share two data sets.")
     frame = pd.concat(family for family in families if not family.empty)
     note = (
-        "Wilcoxon's two-sided signed-rank test on each data set's mean nWRAcc over the folds that "
-        "the pair shares, Holm-corrected within each k. A has the higher mean; wins, ties and "
+        f"Wilcoxon's two-sided signed-rank test on each data set's mean {study.measure} over the "
+        "folds that the pair shares, "
+        "Holm-corrected within each k. A has the higher mean; wins, ties and "
         f"losses are A's, in data sets. Better names a method where the corrected p is below "
         f"{_LEVEL}, which takes at least six data sets."
     )

@@ -5,7 +5,7 @@ from importlib.resources import files
 
 import pandas as pd
 
-from csd.study.evaluation.study import UNCONSTRAINED, Study
+from csd.study.evaluation.study import UNCONSTRAINED, NothingToShow, Study
 
 FOLDS, FOLD_SEED = 5, 25
 METHODS = ("smt", "bsd", "sdmap", "prim", "beam", "bi", "mors", "random")
@@ -15,6 +15,11 @@ ALTERNATIVE_METHODS, ALTERNATIVE_K, TAUS, N_ALTERNATIVES = ("smt", "beam"), 3, (
 
 def figures() -> pd.DataFrame:
     return _read("published.csv").fillna({"k": UNCONSTRAINED})
+
+
+def require_its_task(study: Study) -> None:
+    if study.departures:
+        raise NothingToShow("The paper maximises WRAcc, with no constraint but k.")
 
 
 def datasets_in(study: Study) -> pd.Series:

@@ -19,10 +19,10 @@ _RESOURCE_OPTIONS = ("timeout", "heap_mb")
 _QUANTITIES: dict[str, tuple[str, Callable[[pd.DataFrame], float]]] = {
     "overfitting": (
         "Mean training − test nWRAcc",
-        lambda rows: (rows["train_nwracc"] - rows["test_nwracc"]).mean(),
+        lambda rows: (rows["train_quality"] - rows["test_quality"]).mean(),
     ),
-    "train": ("Mean training nWRAcc", lambda rows: rows["train_nwracc"].mean()),
-    "test": ("Mean test nWRAcc", lambda rows: rows["test_nwracc"].mean()),
+    "train": ("Mean training nWRAcc", lambda rows: rows["train_quality"].mean()),
+    "test": ("Mean test nWRAcc", lambda rows: rows["test_quality"].mean()),
     "finished": ("Tasks finished (%)", lambda rows: 100 * (rows["status"] == "optimal").mean()),
     "finished_datasets": (
         "Data sets without a timeout",
@@ -33,6 +33,7 @@ _QUANTITIES: dict[str, tuple[str, Callable[[pd.DataFrame], float]]] = {
 
 
 def replication(study: Study) -> Content:
+    paper.require_its_task(study)
     published = paper.figures()
     published["is_main"] = ~(published["timeout"] < published["timeout"].max())
     is_same = paper.datasets_in(study)
@@ -84,7 +85,7 @@ def _own_rows(study: Study, figure: Any) -> pd.DataFrame:
         rows = rows[(rows["method"] == figure.method) & (rows["k"] == figure.k)]
         if not rows.empty:
             break
-    return rows[rows["train_nwracc"].notna()]
+    return rows[rows["train_quality"].notna()]
 
 
 def _differences(study: Study, figure: Any, rows: pd.DataFrame) -> list[str]:

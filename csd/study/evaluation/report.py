@@ -25,6 +25,8 @@ _SECTIONS = {
     "timeouts": "Solver timeouts",
     "cardinality": "Feature limits",
     "alternatives": "Alternatives",
+    "lists": "Lists",
+    "frontiers": "Frontiers",
     "optimum": "Proven optima",
     "replication": "Replication",
     "paired": "Paired tests",
@@ -38,13 +40,22 @@ _COLUMNS = {
     "alternative": "Alternative",
     "timeout": "Timeout",
     "status": "Status",
-    "train_nwracc": "Training",
-    "test_nwracc": "Test",
+    "train_quality": "Training",
+    "test_quality": "Test",
     "upper_bound": "Upper bound",
     "hamming": "Hamming",
     "jaccard": "Jaccard",
     "runtime": "CPU s",
     "rule": "Rule",
+}
+_LIST_COLUMNS = {
+    "list": "List",
+    "place": "Place",
+    "label": "Class",
+    "train_size": "Rows",
+    "train_rate": "Rate",
+    "test_rate": "Test rate",
+    "p_value": "p (Holm)",
 }
 
 
@@ -64,6 +75,9 @@ def write_report(study: Study, charts: list[Chart], tables: list[ResultTable], p
     html = environment.from_string(template).render(
         partial=study.partial,
         caveats=study.caveats,
+        departures=study.departures,
+        is_nwracc=study.is_nwracc,
+        has_lists=len(study.singles) < len(study.results),
         extent=[
             counted(study.results["dataset"].nunique(), "data set"),
             counted(len(study.methods), "method"),
@@ -80,6 +94,7 @@ def write_report(study: Study, charts: list[Chart], tables: list[ResultTable], p
                 "tables": [table for table in tables if table.name.startswith(key)],
             }
             for key, title in _SECTIONS.items()
+            if any(name.startswith(key) for name in [*named, *(chart.name for chart in charts)])
         ],
         provenance={
             part.capitalize(): yaml.safe_dump(
@@ -107,13 +122,14 @@ def _by_dataset(rules: ResultTable) -> dict[str, ResultTable]:
 
 def _results(study: Study) -> dict[str, Any]:
     """Data for the page's script, which puts only one page of rows into the document."""
-    rows = study.results[list(_COLUMNS)].round(6)
+    columns = _COLUMNS | _LIST_COLUMNS if len(study.singles) < len(study.results) else _COLUMNS
+    rows = study.results[list(columns)].round(6)
     labels = {method: study.label(method) for method in study.methods}
     ks = {k: int(k) if k_label(k).isdigit() else k_label(k) for k in rows["k"].unique()}
     rows = rows.assign(method=rows["method"].map(labels), k=rows["k"].map(ks))
     return {
-        "keys": list(_COLUMNS),
-        "titles": list(_COLUMNS.values()),
+        "keys": list(columns),
+        "titles": list(columns.values()),
         "rows": rows.astype(object).where(rows.notna(), None).to_numpy().tolist(),
     }
 

@@ -57,7 +57,7 @@ def quality_by_timeout(study: Study, figure: Figure) -> str:
         x = rows["timeout"] * 2 ** dodge(place, len(SPLITS))
         handles[name] = mean_with_bars(axes, x, rows[split], style)
     _timeout_axis(axes, rows, study.label(solver))
-    axes.set_ylabel(f"Mean nWRAcc, {k_phrase(k)}")
+    axes.set_ylabel(f"Mean {study.measure}, {k_phrase(k)}")
     add_legend(figure, handles)
     return f"{comparison.note} {INTERVAL_NOTE}"
 
@@ -91,7 +91,7 @@ def distance_from_optimum(study: Study, figure: Figure) -> str:
             handles[study.label(method)] = mean_with_bars(axes, x, own[split], look(study, method))
         axes.set_xticks(range(len(ticks)), ticks)
         axes.set(title=f"{name} rows", xlabel=K_AXIS, xlim=(-0.4, len(ticks) - 0.6))
-    panels[0].set_ylabel("Mean nWRAcc: optimum − heuristic")
+    panels[0].set_ylabel(f"Mean {study.measure}: optimum − heuristic")
     add_legend(figure, handles)
     return (
         "In brackets: the shared folds with a proven optimum, which can differ between values of "

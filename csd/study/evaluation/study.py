@@ -9,15 +9,19 @@ from typing import Any
 
 import pandas as pd
 
+from csd.model.measures import DEFAULT_MEASURE, get_measure
+from csd.model.objectives import Gain, WRAcc
 from csd.search.registry import METHODS
-from csd.study.storage.formats import check_version
+from csd.study.planning.questions import constraints_text, measure_name
+from csd.study.storage.formats import DETAIL_COLUMNS, check_version
 
 UNCONSTRAINED = math.inf  # As a value of k it sorts last and survives grouping.
 FOLD = ["dataset", "fold"]
 PROVERS = [name for name, method in METHODS.items() if "proof" in method.capabilities]
 PEERS = [name for name, method in METHODS.items() if method.extra == "peers"]
 STOPPED = ["timeout", "memory"]  # The statuses of a search that hit a limit.
-SPLITS = {"train_nwracc": "Training", "test_nwracc": "Test"}
+# In the units of the study's measure.
+SPLITS = {"train_quality": "Training", "test_quality": "Test"}
 # The two views of a scenario: the end of a file's name, its words, and "without timeouts?".
 SUBSETS = [
     ("all-datasets", "all data sets", False),
@@ -26,7 +30,8 @@ SUBSETS = [
 
 _TEXT = ["dataset", "method", "status", "rule"]
 _SETTINGS = ["fold", "k", "tau", "alternative", "timeout"]
-_MEASURES = [*SPLITS, "upper_bound", "hamming", "jaccard", "runtime", "search_time"]
+_NWRACC = ["train_nwracc", "test_nwracc"]
+_MEASURES = [*_NWRACC, "upper_bound", "hamming", "jaccard", "runtime", "search_time"]
 _SIZES = ["rows", "features", "unique_values"]
 
 
@@ -76,9 +81,62 @@ class Study:
         return " ".join(sentences)
 
     @cached_property
+    def measure(self) -> str:
+        """The name of what the searches maximised, as it reads in a sentence."""
+        if (name := measure_name(self._config)) == "gain":
+            return Gain.label
+        return measure.label if (measure := get_measure(name)) else WRAcc.label
+
+    @property
+    def is_nwracc(self) -> bool:
+        return self.measure == WRAcc.label
+
+    @property
+    def stem(self) -> str:
+        """What stands for the measure in the names of files."""
+        return "nwracc" if self.is_nwracc else "quality"
+
+    @property
+    def grows_with_rows(self) -> bool:
+        """Then a fold's training and test quality cannot be compared."""
+        return measure_name(self._config) in ("gain", "chi2")
+
+    @cached_property
+    def departures(self) -> str:
+        """Where the study's task is not the paper's. Empty otherwise."""
+        sentences = [] if self.is_nwracc else [f"The quality measure is {self.measure}."]
+        if self.grows_with_rows:
+            sentences.append("It grows with the number of rows, and a test fold has fewer.")
+        if constraints := constraints_text(self._config):
+            sentences.append(f"Constraints besides k: {constraints}.")
+        return " ".join(sentences)
+
+    @property
+    def footnote(self) -> str:
+        return f"{self.departures} {self.caveats}".strip()
+
+    @property
+    def _config(self) -> dict[str, Any]:
+        return self.provenance.get("config") or {}
+
+    @cached_property
+    def singles(self) -> pd.DataFrame:
+        """All but the rules of lists, which count in no other mean."""
+        return self.results[self.results["list"] == ""]
+
+    @cached_property
+    def frontiers(self) -> pd.DataFrame:
+        return self.results[self.results["list"] == "frontier"]
+
+    @cached_property
+    def tested_lists(self) -> pd.DataFrame:
+        """Top lists, covers and the rules for each class."""
+        return self.results[~self.results["list"].isin(["", "frontier"])]
+
+    @cached_property
     def main(self) -> pd.DataFrame:
-        """One row per subgroup sought: the one with the longest timeout."""
-        rows = self.results.sort_values("timeout", kind="stable")
+        """One row per single subgroup sought: the one with the longest timeout."""
+        rows = self.singles.sort_values("timeout", kind="stable")
         if self.partial:
             # A short run must not stand in for a long one that is still pending.
             rows = rows[~(rows["timeout"] < rows.groupby("method")["timeout"].transform("max"))]
@@ -102,7 +160,7 @@ class Study:
     @cached_property
     def by_timeout(self) -> pd.DataFrame:
         """The exact methods' original subgroups, at every timeout."""
-        rows = self.results
+        rows = self.singles
         rows = rows[rows["method"].isin(PROVERS) & rows["tau"].isna() & rows["timeout"].notna()]
         return rows.assign(stand_in_k=math.nan)
 
@@ -117,6 +175,10 @@ class Study:
         return float(preferred[0] if preferred else widest[(len(widest) - 1) // 2])
 
 
+def file_word(column: str, stem: str) -> str:
+    return column.replace("_quality", f"-{stem}")
+
+
 def k_label(k: float) -> str:
     return "none" if k == UNCONSTRAINED else f"{k:g}"
 
@@ -129,7 +191,13 @@ def load_study(folder: Path, partial: bool = False) -> Study:
     provenance = _read_provenance(folder / "provenance.json")
     parquet = folder / "results.parquet"
     path = parquet if parquet.exists() else folder / "results.csv"
-    results = _read_frame(path, _TEXT, [*_SETTINGS, *_MEASURES])
+    results = _read_frame(path, _TEXT, [*_SETTINGS, *_MEASURES], DETAIL_COLUMNS)
+    for split, nwracc in zip(SPLITS, _NWRACC, strict=True):
+        results[split] = results[split].fillna(results[nwracc])  # The paper's study has only these.
+    if measure_name(provenance.get("config") or {}) != DEFAULT_MEASURE:
+        # Other measures can be large, and sums of the same rows must still count as a tie.
+        qualities = [*SPLITS, "upper_bound"]
+        results[qualities] = results[qualities].map(lambda value: float(f"{value:.11g}"))
     results["k"] = results["k"].fillna(UNCONSTRAINED)
     datasets = _read_frame(folder / "datasets.csv", ["dataset"], _SIZES).set_index("dataset")
     if unknown := sorted(set(results["dataset"]) - set(datasets.index)):
@@ -143,10 +211,10 @@ def _with_stand_ins(rows: pd.DataFrame) -> pd.DataFrame:
     That subgroup also meets the larger k. `stand_in_k` marks such rows; the status is kept.
     """
     rows = rows.assign(stand_in_k=math.nan)
-    copied = [*SPLITS, "runtime", "search_time", "rule"]
+    copied = [*SPLITS, *_NWRACC, "runtime", "search_time", "rule"]
     peers = rows[rows["method"].isin(PEERS)].sort_values("k")
-    finished = peers[peers["train_nwracc"].notna()]
-    stopped = peers[peers["train_nwracc"].isna() & peers["status"].isin(STOPPED)]
+    finished = peers[peers["train_quality"].notna()]
+    stopped = peers[peers["train_quality"].isna() & peers["status"].isin(STOPPED)]
     pairs = stopped[[*FOLD, "method", "k"]].reset_index(names="row")
     pairs = pairs.merge(finished, on=[*FOLD, "method"], suffixes=("_asked", ""))
     pairs = pairs[pairs["k"] < pairs["k_asked"]].sort_values("k")
@@ -167,13 +235,18 @@ def _read_provenance(path: Path) -> dict[str, Any]:
     return provenance
 
 
-def _read_frame(path: Path, text: list[str], numbers: list[str]) -> pd.DataFrame:
+def _read_frame(
+    path: Path, text: list[str], numbers: list[str], optional: dict[str, str] | None = None
+) -> pd.DataFrame:
+    """The `optional` columns, given with their types, are empty where the file lacks them."""
+    optional = optional or {}
+    more_text = [name for name, dtype in optional.items() if dtype == "string"]
     try:
         if path.suffix == ".parquet":
             frame = pd.read_parquet(path)
         else:
             # A data set may be called "NA" or "007".
-            types = dict.fromkeys(text, str)
+            types = dict.fromkeys([*text, *more_text], str)
             frame = pd.read_csv(path, dtype=types, keep_default_na=False, na_values=[""])
     except (OSError, ValueError) as error:
         raise _unreadable(path, error) from None
@@ -182,6 +255,8 @@ def _read_frame(path: Path, text: list[str], numbers: list[str]) -> pd.DataFrame
             check_version(version, path)
     if missing := [column for column in [*text, *numbers] if column not in frame]:
         raise ValueError(f"{path} lacks the column {missing[0]!r}")
+    text, numbers = text + more_text, numbers + [name for name in optional if name not in more_text]
+    frame = frame.reindex(columns=[*text, *numbers])
     try:
         return pd.concat(
             [frame[text].astype(object).fillna("").astype(str), frame[numbers].astype(float)],

@@ -5,12 +5,12 @@ from functools import partial
 
 import pandas as pd
 
-from csd.study.evaluation import optimum_tables, overview_tables, runtime_tables
+from csd.study.evaluation import list_table, optimum_tables, overview_tables, runtime_tables
 from csd.study.evaluation.content import Content, means_by_k
 from csd.study.evaluation.core_hours import core_hours
 from csd.study.evaluation.paired_tests import paired_tests
 from csd.study.evaluation.replication import replication
-from csd.study.evaluation.study import SPLITS, SUBSETS, NothingToShow, Study
+from csd.study.evaluation.study import SPLITS, SUBSETS, NothingToShow, Study, file_word
 from csd.study.evaluation.summary import headline_table
 from csd.study.evaluation.tabular import ResultTable, decimals, seconds
 
@@ -18,23 +18,23 @@ from csd.study.evaluation.tabular import ResultTable, decimals, seconds
 def build_tables(study: Study) -> list[ResultTable]:
     """A table that the study has no data for says so, so every study has the same files."""
     tables = [headline_table(study)]
-    for name, title, build in catalogue():
+    for name, title, build in catalogue(study):
         try:
             content = build(study)
         except NothingToShow as reason:
             content = Content(pd.DataFrame(), f"Nothing to list. {reason}")
-        content = content._replace(note=f"{content.note} {study.caveats}".strip())
+        content = content._replace(note=f"{content.note} {study.footnote}".strip())
         tables.append(ResultTable(name, title, *content, partial=study.partial))
     return tables
 
 
-def catalogue() -> Iterator[tuple[str, str, Callable[[Study], Content]]]:
+def catalogue(study: Study) -> Iterator[tuple[str, str, Callable[[Study], Content]]]:
     yield "datasets", "Data sets", overview_tables.datasets
     yield "statuses", "Searches by status", overview_tables.statuses
     yield "best-rules", "Best rules and their alternatives", overview_tables.best_rules
     yield (
-        "unconstrained-nwracc",
-        "Mean nWRAcc without constraints",
+        f"unconstrained-{study.stem}",
+        f"Mean {study.measure} without constraints",
         overview_tables.unconstrained_quality,
     )
     for suffix, words, timeout_free in SUBSETS:
@@ -50,13 +50,13 @@ def catalogue() -> Iterator[tuple[str, str, Callable[[Study], Content]]]:
     )
     for split, name in SPLITS.items():
         yield (
-            f"cardinality-{split.replace('_', '-')}",
-            f"Mean {name.lower()} nWRAcc by k",
+            f"cardinality-{file_word(split, study.stem)}",
+            f"Mean {name.lower()} {study.measure} by k",
             partial(means_by_k, measure=split, show=decimals),
         )
     yield (
-        "cardinality-nwracc-heuristics",
-        "Mean nWRAcc by k, heuristics only",
+        f"cardinality-{study.stem}-heuristics",
+        f"Mean {study.measure} by k, heuristics only",
         overview_tables.heuristics_quality,
     )
     yield (
@@ -69,6 +69,8 @@ def catalogue() -> Iterator[tuple[str, str, Callable[[Study], Content]]]:
         "Mean runtime in CPU seconds for alternatives",
         runtime_tables.for_alternatives,
     )
+    if not study.tested_lists.empty:
+        yield "lists", list_table.TITLE, list_table.lists
     yield "optimum-proven", "Tasks proven optimal", optimum_tables.proven_counts
     yield "optimum-distance", "Distance from the optimum", optimum_tables.distances
     yield "optimum-open-cases", "Open cases", optimum_tables.open_cases
@@ -76,7 +78,7 @@ def catalogue() -> Iterator[tuple[str, str, Callable[[Study], Content]]]:
     yield "replication-core-hours", "Core-hours of the paper's study, estimated", core_hours
     for split, name in SPLITS.items():
         yield (
-            f"paired-tests-{split.replace('_', '-')}",
+            f"paired-tests-{file_word(split, study.stem)}",
             f"Paired tests of {name.lower()} quality",
             partial(paired_tests, split=split),
         )

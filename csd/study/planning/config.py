@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -13,7 +13,10 @@ from csd.search.registry import get_method
 Config = dict[str, Any]
 
 _TEXT_KEYS = ("study", "datasets", "pmlb_dir", "pmlb_url")
-_TYPED_ENTRY_KEYS = ("numeric", "low_mean", "century", "header_line", "header_rows")
+_TYPED_ENTRY_KEYS = (
+    *("numeric", "low_mean", "gain", "each_class"),
+    *("century", "header_line", "header_rows"),
+)
 
 
 def checked(given: Mapping[str, Any], schema_file: Path) -> Config:
@@ -60,7 +63,8 @@ def _check_schema(config: Config, schema_file: Path) -> None:
         "integer", lambda _, value: type(value) is int
     )
     validator = validators.extend(Draft202012Validator, type_checker=types)
-    errors = validator(yaml.safe_load(schema_file.read_text())).iter_errors(config)
+    schema = yaml.safe_load(schema_file.read_text())
+    errors = validator(schema).iter_errors(config)
     # A misspelt key also makes the right one go missing; the spelling is the cause.
     error = min(errors, key=lambda e: e.validator != "additionalProperties", default=None)
     if error is None:
@@ -70,11 +74,22 @@ def _check_schema(config: Config, schema_file: Path) -> None:
         known = error.schema["properties"]
         key = next(key for key in error.instance if key not in known)
         hint = suggestion(key, known) or f"; choose from {', '.join(known)}"
+        if key in _constraints_elsewhere(schema, place):
+            where = "in the entry of a file" if place == "constraints" else "at the config's top"
+            hint = f"; it belongs under `constraints` {where}"
         raise ValueError(f"unknown key {key!r}{place and f' in {place}'}{hint}")
     if "description" in error.schema:
         wanted = error.schema["description"]
         raise ValueError(f"{place} must be {wanted}, not {error.instance!r}")
     raise ValueError(f"{place}: {error.message}")
+
+
+def _constraints_elsewhere(schema: dict[str, Any], place: str) -> Collection[str]:
+    """Limits hold for the whole study, and constraints that name features for one data set."""
+    keys = schema["properties"]
+    if place == "constraints":
+        return keys["datasets"]["items"]["properties"]["constraints"]["properties"]
+    return keys["constraints"]["properties"] if place.endswith(".constraints") else ()
 
 
 def _check_methods(config: Config) -> None:

@@ -44,11 +44,18 @@ class Dataset(NamedTuple):
     low_mean: bool = False
     weights: str | None = None
     reading: dict[str, Any] | None = None  # By `READING_KEYS`.
+    gain: bool = False
+    each_class: bool = False
+    prediction: str | None = None
+    error: str | None = None
+    constraints: dict[str, Any] | None = None  # On its features. They shape tasks, not the table.
     # For a user's file: a hash of the prepared table, the key under which release 0.1 prepared
-    # the very same table, and the capabilities that its target needs. `Plan` fills these in.
+    # the very same table, the capabilities that its target needs, and under `each_class` the
+    # number of its labels. `Plan` fills these in.
     table: str = ""
     released_key: str = ""
     needs: Sequence[str] = ()
+    n_classes: int = 0
 
     @property
     def key(self) -> str:
@@ -59,6 +66,7 @@ class Dataset(NamedTuple):
     def source_key(self) -> str:
         """A hash of the source and of how to read it. The file's place does not count."""
         fields = self._replace(path=None, cells=0, table="", released_key="", needs=())
+        fields = fields._replace(constraints=None, n_classes=0)
         # Later fields count only where they are set, so that adding one renames nothing.
         changes = [
             [name, value]
@@ -152,6 +160,11 @@ def _file(entry: dict[str, Any], config: Config) -> Dataset:
         entry.get("low_mean", False),
         entry.get("weights"),
         {key: entry[key] for key in READING_KEYS if key in entry} or None,
+        entry.get("gain", False),
+        entry.get("each_class", False),
+        entry.get("prediction"),
+        entry.get("error"),
+        entry.get("constraints"),
     )
 
 

@@ -7,15 +7,17 @@ from typing import Any
 
 from csd.study.planning.datasets import READING_KEYS
 
-_SWITCHES = ("numeric", "low_mean")
+_SWITCHES = ("numeric", "low_mean", "gain", "each_class")
 _KEYS = {key: key for key in (*READING_KEYS, *_SWITCHES, "target", "positive", "weights", "ignore")}
-_KEYS |= {"type": "types", "order": "orders"}
+_KEYS |= {"prediction": "prediction", "error": "error", "type": "types", "order": "orders"}
 _LISTS = ("missing", "not_missing", "ignore")
 _NUMBERS = ("century", "header_line", "header_rows")
 # Where a sentence is about a flag, one of these words follows it, and no value.
-_PROSE = "and|for|instead|must|names|needs|takes"
-_VALUE = rf"""(?:=| (?!(?:{_PROSE}) |(?:{_PROSE})$))(?:'[^']*'|"[^"]*"|[^\s;'")])+"""
-_FLAG = rf"--({'|'.join(_KEYS).replace('_', '-')})(?![\w-])((?<!numeric)(?<!mean){_VALUE})?"
+_PROSE = "and|for|instead|must|names|needs|only|or|takes"
+_CHARACTER = r"""(?!(?<![ =]), )[^\s;'")]"""  # A comma after a value belongs to the sentence.
+_VALUE = rf"""(?:=| (?!(?:{_PROSE}) |(?:{_PROSE})$))(?:'[^']*'|"[^"]*"|{_CHARACTER})+"""
+_NO_SWITCH = "".join(f"(?<!{key.replace('_', '-')})" for key in _SWITCHES)
+_FLAG = rf"--({'|'.join(_KEYS).replace('_', '-')})(?![\w-])({_NO_SWITCH}{_VALUE})?"
 
 
 def with_keys(message: str) -> str:

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple, Self
 from csd._utils.extras import require
 from csd._utils.parameters import suggestion
 from csd.search.registry import get_method
-from csd.study.planning import released
+from csd.study.planning import questions, released
 from csd.study.planning.config import Config, options_of
 from csd.study.planning.datasets import Dataset, described, listed_datasets
 from csd.study.planning.fingerprint import defined_names, digest, module_files
-from csd.study.planning.revisions import REVISIONS, code_hash, modules_of, source
+from csd.study.planning.revisions import REVISIONS, SCENARIO_MODULES, code_hash, modules_of, source
 from csd.study.storage.formats import FORMAT_VERSION, check_version, write_text
 from csd.study.storage.tasks import Name, Place, TaskFolder
 
@@ -29,16 +29,39 @@ class Task(NamedTuple):
     tau: int | None
     n_alternatives: int
     options: dict[str, Any]
+    asked: questions.Asked
+
+    @property
+    def identity(self) -> tuple[Any, ...]:
+        """What its name is a hash of. The paper's tasks keep the names that they had at first."""
+        return self if self.asked else self[:-1]
+
+    @property
+    def list_name(self) -> str | None:
+        """The kind of list that it seeks, if any. PRIM's trajectory counts as its frontier."""
+        question = self.asked.get("question")
+        return "frontier" if question == "trajectory" else question
+
+    @property
+    def n_searches(self) -> int:
+        return self.n_alternatives + questions.n_searches(self.method, self.asked)
 
     @property
     def setting(self) -> str:
         k = "unconstrained" if self.k is None else f"k{self.k}"
-        return f"fold{self.fold}_{k}" + (f"_tau{self.tau}" if self.tau else "")
+        ending = f"tau{self.tau}" if self.tau else self.list_name
+        return f"fold{self.fold}_{k}" + (f"_{ending}" if ending else "")
+
+    @property
+    def scenario(self) -> str:
+        """Its key in `SCENARIO_MODULES`, if it has one."""
+        name = "alternatives" if self.tau else str(self.list_name)
+        return name if name in SCENARIO_MODULES else ""
 
     @property
     def source_key(self) -> str:
         """Its entry in a plan's `sources`."""
-        return f"{self.method} alternatives" if self.tau else self.method
+        return f"{self.method} {self.scenario}".strip()
 
 
 @dataclass
@@ -57,15 +80,21 @@ class Plan:
         sources = {"prepare": source("csd.study.planning.prepare")}
         for name in config["methods"]:
             _check_loadable(name)
-            sources[name] = source(*modules_of(name, False))
-            if name in config["alternatives"]["methods"]:
-                sources[f"{name} alternatives"] = source(*modules_of(name, True))
+            sources[name] = source(*modules_of(name))
+            for scenario in SCENARIO_MODULES:
+                if name in config[scenario]["methods"]:
+                    sources[f"{name} {scenario}"] = source(*modules_of(name, scenario))
         folder, datasets = Path("results", config["study"]), listed_datasets(config)
         plan = cls(folder, config, datasets, sources, REVISIONS, released.fingerprints(REVISIONS))
         plan._identify_tables(warn)
         plan._tell_of_unfit_methods(warn)
-        if not plan.named_tasks(next(iter(datasets))):
-            raise ValueError("the study has no task: check k, alternatives and scope")
+        questions.check_questions(config, datasets.values(), warn)
+        # Only a user's file can lack tasks that the first data set has.
+        for place, (name, dataset) in enumerate(datasets.items()):
+            if (place == 0 or dataset.origin == "file") and not plan.named_tasks(name):
+                raise ValueError(
+                    f"the study has no task on {name}: check methods, k, alternatives and scope"
+                )
         return plan
 
     @classmethod
@@ -117,6 +146,7 @@ class Plan:
                 (method.replace(":", "-"), self._name(task, key)): task
                 for method in self._fit_methods(dataset)
                 for task in self._tasks_of(dataset, method)
+                if questions.can_answer(method, task.asked)
             }
         return self._named[dataset]
 
@@ -172,25 +202,32 @@ class Plan:
             variants += [
                 _canonical(options | {"timeout": t}) for t in self.shorter_timeouts(method)
             ]
+        data = self.datasets[dataset]
+        asked = questions.asked_of_all(config, data)
         for fold in scope.get("folds", range(config["folds"])):
-            for listed in scope.get("k", config["k"]):
-                k = None if listed == "unconstrained" else listed
-                yield from (Task(dataset, fold, method, k, None, 0, v) for v in variants)
+            yield from (
+                Task(dataset, fold, method, _limit(k), None, 0, options, for_list)
+                for k, for_list in questions.asked_for_lists(config, data, method)
+            )
+            if data.each_class:
+                continue
+            for k in map(_limit, scope.get("k", config["k"])):
+                yield from (Task(dataset, fold, method, k, None, 0, v, asked) for v in variants)
             if method in alternatives["methods"]:
                 k, n = alternatives["k"], alternatives["n"]
                 for tau in alternatives["tau"]:
-                    yield Task(dataset, fold, method, k, tau, n, options)
+                    yield Task(dataset, fold, method, k, tau, n, options, asked)
 
     def _name(self, task: Task, data_key: str) -> Name:
         if not self.sources:
             return self._released_name(task)
         code = code_hash(self.revisions.get(task.method), self.sources[task.source_key])
-        return Name(task.setting, digest([data_key, task]), code)
+        return Name(task.setting, digest([data_key, task.identity]), code)
 
     def _released_name(self, task: Task) -> Name:
         dataset = self.datasets[task.dataset]
         code = released.task_code(self.released_code, task.method, dataset.origin, task.tau)
-        inputs = digest([dataset.released_key or dataset.source_key, task])
+        inputs = digest([dataset.released_key or dataset.source_key, task.identity])
         return Name(task.setting, inputs, code if dataset.released_key or not self.sources else "")
 
     def _identify_tables(self, warn: Callable[[str], None]) -> None:
@@ -202,13 +239,17 @@ class Plan:
                 continue
             before = previous.datasets.get(name, dataset) if previous else dataset
             known = dataset._replace(table=before.table, released_key=before.released_key)
-            known = known._replace(needs=before.needs)
+            known = known._replace(needs=before.needs, n_classes=before.n_classes)
             is_same_code = previous and previous.sources.get("prepare") == self.sources["prepare"]
             if not (before.table and is_same_code and digest(known) == digest(before)):
                 from csd.study.planning.prepare import identified
 
                 known = identified(known, self.folder / "data" / name, warn)
             self.datasets[name] = known
+
+
+def _limit(k: Any) -> int | None:
+    return None if k == "unconstrained" else k
 
 
 def _canonical(options: dict[str, Any]) -> dict[str, Any]:

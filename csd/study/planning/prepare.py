@@ -3,6 +3,7 @@
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +11,8 @@ import numpy as np
 import pandas as pd
 
 from csd.data.target import Target
+from csd.model.constraints import Constraints, encode_constraints
+from csd.model.encoding import encode
 from csd.reading import ReadOptions
 from csd.reading.dataset import Labelled, labelled_file, labelled_frame
 from csd.reading.grid import tidy
@@ -45,26 +48,40 @@ def prepare(dataset: "Dataset", output: Path, record: Path | None = None) -> Non
     aim = f"{target.values.sum()} of the positive class {target.positive!r}"
     if target.kind == "numeric":
         aim = f"a numeric target with a mean of {target.mean():g}"
+    elif target.codes is not None:
+        aim = f"{target.codes.max() + 1} classes"
     print(f"{prepared.table.n_rows} rows, {len(prepared.table.columns)} features, {aim}")
 
 
 def identified(dataset: "Dataset", folder: Path, warn: Callable[[str], None]) -> "Dataset":
     """With the hash of its table. A file that cannot be read gets none: its own job says why."""
-    unknown = dataset._replace(table="", released_key="", needs=())
+    unknown = dataset._replace(table="", released_key="", needs=(), n_classes=0)
     try:
         prepared = _prepared(dataset, lambda message: warn(f"{dataset.path}: {message}"))
     except (ValueError, OSError):
         return unknown
+    _check_constraints(dataset, prepared)
     table, target = content_hash(prepared), prepared.target
     if table == dataset.table:
         return dataset
     needs = ["numeric"] * (target.kind == "numeric")
     needs += ["sample_weight"] * (target.sample_weight is not None)
-    known = unknown._replace(table=table, needs=needs)
+    n_classes = 0 if target.codes is None else int(target.codes.max()) + 1
+    known = unknown._replace(table=table, needs=needs, n_classes=n_classes)
     with suppress(ValueError, OSError):
         if content_hash(load(folder / f"{dataset.source_key}.parquet")) == table:
             return known._replace(released_key=dataset.source_key)
     return known
+
+
+def _check_constraints(dataset: "Dataset", prepared: Prepared) -> None:
+    """A misspelt feature should stop the plan once, and not each task."""
+    if dataset.constraints:
+        problem = encode(prepared.table, np.ones(prepared.table.n_rows, dtype=np.int64))
+        try:
+            encode_constraints(Constraints(**dataset.constraints), None, problem, prepared.target)
+        except ValueError as error:
+            raise ValueError(f"the constraints of {dataset.name}: {error}") from None
 
 
 def _prepared(dataset: "Dataset", warn: Callable[[str], None]) -> Prepared:
@@ -81,6 +98,8 @@ def _prepared(dataset: "Dataset", warn: Callable[[str], None]) -> Prepared:
 def _labelled(dataset: "Dataset", warn: Callable[[str], None]) -> Labelled:
     positive = None if dataset.positive is None else str(dataset.positive)
     aim = Aim(dataset.target, positive, dataset.numeric, dataset.low_mean, dataset.weights)
+    aim = replace(aim, gain=dataset.gain, each_class=dataset.each_class)
+    aim = replace(aim, prediction=dataset.prediction, error=dataset.error)
     if dataset.origin == "file":
         options = ReadOptions(**_as_texts(dataset.reading or {}), ignore=dataset.ignore, warn=warn)
         return labelled_file(read_raw(str(dataset.path), options), aim, options)
@@ -123,9 +142,12 @@ def _as_texts(reading: dict[str, Any]) -> dict[str, Any]:
 
 def _folds(target: Target, dataset: "Dataset") -> np.ndarray:
     split = _folds_by_class if target.kind == "binary" else _folds_by_rank
-    folds = split(target.as_stated().values, dataset.folds, dataset.seed)
+    strata, targets = target.as_stated().values, [target]
+    if target.codes is not None and target.classes is not None:
+        strata, targets = target.codes, list(map(target.for_label, target.classes.tolist()))
+    folds = split(strata, dataset.folds, dataset.seed)
     # No rule has a quality on such rows.
-    if any(target.take(folds == fold).is_constant() for fold in range(dataset.folds)):
+    if any(y.take(folds == fold).is_constant() for y in targets for fold in range(dataset.folds)):
         rows = "rows" if target.sample_weight is None else "rows with a weight"
         raise ValueError(
             f"the target has a single value among the {rows} of one of the {dataset.folds} folds; "
@@ -134,10 +156,10 @@ def _folds(target: Target, dataset: "Dataset") -> np.ndarray:
     return folds
 
 
-def _folds_by_class(is_positive: np.ndarray, n_folds: int, seed: int) -> np.ndarray:
+def _folds_by_class(classes: np.ndarray, n_folds: int, seed: int) -> np.ndarray:
     from sklearn.model_selection import StratifiedKFold
 
-    labels = is_positive.astype(np.int64)
+    labels = classes.astype(np.int64)
     if (rarer := np.bincount(labels).min()) < n_folds:
         raise ValueError(f"the rarer class has {rarer} row(s), too few for {n_folds} folds")
     folds = np.empty(len(labels), dtype=np.int64)

@@ -48,7 +48,7 @@ def runtime_minutes(task: Task, cells: int, attempt: int = 1) -> int:
 
 
 def task_seconds(task: Task, cells: int) -> float:
-    return (1 + task.n_alternatives) * subgroup_seconds(task, cells)
+    return task.n_searches * subgroup_seconds(task, cells)
 
 
 def subgroup_seconds(task: Task, cells: int) -> float:

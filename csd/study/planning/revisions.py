@@ -8,7 +8,7 @@ tests/study/test_recorded_results.py fails if you forget, and a run tells of edi
 
 from functools import cache
 
-from csd.search.registry import get_method
+from csd.search.registry import FIRST_CORNERS, get_method
 from csd.study.planning.fingerprint import digest, fingerprint
 
 REVISIONS = {
@@ -21,14 +21,19 @@ REVISIONS = {
     "prepare": 1,  # The tables and folds made of PMLB's and scikit-learn's data.
 }
 
-_ALTERNATIVES = "csd.discovery.alternatives"
+# The code that only the tasks of one scenario follow.
+SCENARIO_MODULES = {
+    "alternatives": "csd.discovery.alternatives",
+    "top": "csd.discovery.top",
+    "cover": "csd.discovery.covering",
+    "frontier": "csd.discovery.frontier",
+}
 # A task imports these, but they have no say in its result.
 _BYSTANDERS = (
-    _ALTERNATIVES,  # Unless the task seeks alternatives.
+    *SCENARIO_MODULES.values(),
     "csd._aliases",
     "csd._utils.text_table",
     "csd.description.export",
-    "csd.discovery.covering",
     "csd.discovery.significance",
     "csd.discovery.warnings",
     "csd.study.planning.catalogue",
@@ -37,10 +42,13 @@ _BYSTANDERS = (
 )
 
 
-def modules_of(method: str, seeks_alternatives: bool) -> tuple[str, ...]:
+def modules_of(method: str, scenario: str = "") -> tuple[str, ...]:
     """Where the code of a task starts."""
-    modules = ("csd.study.running.task", get_method(method).search.partition(":")[0])
-    return (*modules, _ALTERNATIVES) if seeks_alternatives else modules
+    methods = [get_method(method)]
+    if {"proof", "measure"} <= methods[0].capabilities:
+        methods.append(get_method(FIRST_CORNERS))
+    modules = ("csd.study.running.task", *(m.search.partition(":")[0] for m in methods))
+    return (*modules, SCENARIO_MODULES[scenario]) if scenario else modules
 
 
 @cache

@@ -14,8 +14,8 @@ import pandas as pd
 from csd import __version__
 from csd._utils.files import atomic_write
 from csd.study.planning.plan import Plan
-from csd.study.running.merge import merged_dataset
-from csd.study.storage.formats import FORMAT_VERSION, RESULT_COLUMNS, Row, write_rows, write_text
+from csd.study.running.merge import merged_dataset, result_columns
+from csd.study.storage.formats import FORMAT_VERSION, Row, write_rows, write_text
 
 _PACKAGES = (
     "snakemake",
@@ -58,11 +58,12 @@ def collect_finished(plan: Plan, folder: Path) -> None:
 
 
 def _save(plan: Plan, parts: list[Row], folder: Path) -> None:
-    results = _typed([row for part in parts for row in part["results"]])
+    results = _typed([row for part in parts for row in part["results"]], result_columns(plan))
     with atomic_write(folder / "results.parquet") as temporary:
         results.to_parquet(temporary, index=False)
-    # A spreadsheet would run a rule that starts like a formula.
-    results["rule"] = results["rule"].str.replace(r"^([=+\-@\t\r])", r"'\1", regex=True)
+    # A spreadsheet would run a rule or a label that starts like a formula.
+    for text in results.columns.intersection(["rule", "label"]):
+        results[text] = results[text].str.replace(r"^(?!-[\d.]+$)([=+\-@\t\r])", r"'\1", regex=True)
     with atomic_write(folder / "results.csv") as temporary:
         results.to_csv(temporary, index=False)
     sizes = [part["size"] for part in parts]
@@ -85,9 +86,9 @@ def _save(plan: Plan, parts: list[Row], folder: Path) -> None:
     write_text(folder / "provenance.json", json.dumps(provenance, indent=1) + "\n")
 
 
-def _typed(rows: list[list[object]]) -> pd.DataFrame:
+def _typed(rows: list[list[object]], types: dict[str, str]) -> pd.DataFrame:
     columns = {}
-    for (name, dtype), values in zip(RESULT_COLUMNS.items(), zip(*rows, strict=True), strict=True):
+    for (name, dtype), values in zip(types.items(), zip(*rows, strict=True), strict=True):
         parse = {"string": str, "float64": float}.get(dtype, int)
         parsed = [None if value in ("", None) else parse(value) for value in values]
         columns[name] = pd.Series(parsed, dtype=dtype)

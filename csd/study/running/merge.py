@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterator
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -10,8 +11,10 @@ import numpy as np
 from csd.description.rounding import with_short_bounds
 from csd.description.subgroup import Subgroup
 from csd.study.planning.plan import Plan
+from csd.study.planning.questions import asks_more, measure_name
+from csd.study.running.details import add_details
 from csd.study.running.scoring import scores
-from csd.study.storage.formats import RESULT_COLUMNS, Row, write_text
+from csd.study.storage.formats import DETAIL_COLUMNS, RESULT_COLUMNS, Row, write_text
 from csd.study.storage.prepared import Prepared, load
 from csd.study.storage.tasks import is_whole, read_task
 
@@ -23,6 +26,10 @@ def merge(plan: Plan, dataset: str, output: Path) -> None:
         leftover.unlink(missing_ok=True)
 
 
+def result_columns(plan: Plan) -> dict[str, str]:
+    return RESULT_COLUMNS | DETAIL_COLUMNS if asks_more(plan.config) else RESULT_COLUMNS
+
+
 def merged_dataset(plan: Plan, dataset: str, is_partial: bool = False) -> Row:
     """Its size, the rows of its tasks, and the number of those tasks."""
     prepared = load(plan.prepared(dataset))
@@ -30,11 +37,17 @@ def merged_dataset(plan: Plan, dataset: str, is_partial: bool = False) -> Row:
         path: task for path, task in plan.tasks(dataset).items() if not is_partial or is_whole(path)
     }
     rows: list[Row] = []
+    names, has_details = result_columns(plan), asks_more(plan.config)
+    split = lru_cache(1)(prepared.split)
     for path, task in tasks.items():
         found = read_task(path)
         timeouts = plan.shorter_timeouts(task.method)
-        if timeouts and not task.tau and not plan.config["timeouts"]["separate_jobs"]:
-            rows += rows_at(timeouts, found[0], *prepared.split(task.fold))
+        is_single = not task.tau and not task.list_name
+        if timeouts and is_single and not plan.config["timeouts"]["separate_jobs"]:
+            is_constrained = "constraints" in task.asked
+            found = [*rows_at(timeouts, found[0], *split(task.fold), is_constrained), *found]
+        if has_details:
+            add_details(found, task, measure_name(plan.config), *split(task.fold))
         rows += found
     columns = prepared.table.columns
     return {
@@ -44,7 +57,7 @@ def merged_dataset(plan: Plan, dataset: str, is_partial: bool = False) -> Row:
             "features": len(columns),
             "unique_values": sum(len(np.unique(c.values[~c.missing()])) for c in columns),
         },
-        "results": [[row.get(column) for column in RESULT_COLUMNS] for row in rows],
+        "results": [[row.get(column) for column in names] for row in rows],
         "tasks": len(tasks),
         "content": _content(prepared),
     }
@@ -54,11 +67,13 @@ def _content(prepared: Prepared) -> str:
     """A hash that two copies of a table share, whatever their column names and order of rows."""
     target = prepared.target
     columns = [np.unique(c.values, return_inverse=True)[1] for c in prepared.table.columns]
-    columns += [target.values] + ([] if target.sample_weight is None else [target.sample_weight])
+    columns += [x for x in (target.values, target.sample_weight, target.codes) if x is not None]
     return hashlib.sha256(b"".join(sorted(map(bytes, np.column_stack(columns))))).hexdigest()
 
 
-def rows_at(timeouts: list[float], row: Row, train: Prepared, test: Prepared) -> Iterator[Row]:
+def rows_at(
+    timeouts: list[float], row: Row, train: Prepared, test: Prepared, is_constrained: bool = False
+) -> Iterator[Row]:
     """What the run behind `row` would have returned at each shorter timeout."""
     incumbents = json.loads(row["incumbents"] or "[]")
     search_time, wall_time = float(row["search_time"]), float(row["wall_time"])
@@ -68,10 +83,13 @@ def rows_at(timeouts: list[float], row: Row, train: Prepared, test: Prepared) ->
             continue
         reached = [stored for seconds, stored in incumbents if seconds <= timeout]
         subgroup = Subgroup.from_dict(reached[-1]) if reached else Subgroup()
+        scored = scores(with_short_bounds(subgroup, train.table, False), train, test)
+        if is_constrained and not reached:  # "All rows" may break the constraints.
+            scored = dict.fromkeys(scored)
         shortened = wall_time - (search_time - timeout)
         yield {
             **row,
-            **scores(with_short_bounds(subgroup, train.table, False), train, test),
+            **scored,
             "timeout": timeout,
             "status": "timeout",
             "upper_bound": None,

@@ -180,7 +180,7 @@ def _subgroups_left(task: Task, path: str) -> int:
         found = len(read_task(progress)) if task.tau else 0
     except (FileNotFoundError, ValueError):
         found = 0
-    return 1 + task.n_alternatives - found
+    return task.n_searches - found
 
 
 def _table(counts: dict[str, Counter[str]]) -> str:

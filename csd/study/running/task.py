@@ -1,4 +1,4 @@
-"""One task: a search on one fold, with its alternatives if it has any."""
+"""One task: a search on one fold, with its alternatives or the rest of its list."""
 
 import json
 import resource
@@ -11,6 +11,8 @@ from csd.description.subgroup import Subgroup
 from csd.discovery.answer import Answer, Request
 from csd.discovery.pipeline import discover
 from csd.discovery.search import Finding, Search
+from csd.model.constraints import Constraints
+from csd.model.measures import DEFAULT_MEASURE
 from csd.study.running.scoring import scores
 from csd.study.storage.formats import Row
 from csd.study.storage.prepared import load
@@ -18,9 +20,9 @@ from csd.study.storage.tasks import is_whole, progress_file, read_task, remove_r
 
 
 def run_task(data: Path, output: Path, settings: dict[str, Any]) -> None:
-    """`settings` has dataset, fold, method, k, tau, n_alternatives and options."""
+    """`settings` has dataset, fold, method, k, tau, n_alternatives, options and asked."""
     train, test = load(data).split(settings["fold"])
-    search = Search(settings["method"], settings["k"], options=settings["options"])
+    request = _request(settings)
     tau, n_alternatives = settings["tau"], settings["n_alternatives"]
     progress = progress_file(output)
     rows = read_task(progress) if is_whole(progress) else []
@@ -36,18 +38,32 @@ def run_task(data: Path, output: Path, settings: dict[str, Any]) -> None:
         print(f"{finding.status}: {finding.message or finding.subgroup}")
         if finding.found:
             original = None if tau is None else answer.findings[0].subgroup
-            row.update(scores(finding.subgroup, train, test, original))
+            parts = train.for_label(finding.label), test.for_label(finding.label)
+            row.update(scores(finding.subgroup, *parts, original))
             # A search without a timeout is quicker to repeat than to save.
-            is_slow = "timeout" in search.options or ":" in search.method
+            is_slow = "timeout" in settings["options"] or ":" in settings["method"]
             if is_slow and len(rows) <= n_alternatives:
                 write_task(progress, rows)
 
-    request = Request(search) if tau is None else Request(search, n_alternatives, tau)
     if discover(train.table, train.target, request, known, record).interrupted:
         raise KeyboardInterrupt  # The search's status says timeout, but it is not a result.
     write_task(output, rows)
     remove_replaced(output)
     progress.unlink(missing_ok=True)
+
+
+def _request(settings: dict[str, Any]) -> Request:
+    asked = dict(settings["asked"])
+    search = Search(
+        settings["method"],
+        settings["k"],
+        Constraints(**asked.pop("constraints")) if "constraints" in asked else None,
+        settings["options"],
+        measure=asked.pop("measure", DEFAULT_MEASURE),
+    )
+    if settings["tau"] is None:
+        return Request(search, **asked)
+    return Request(search, settings["n_alternatives"], settings["tau"])
 
 
 def raise_failure(finding: Finding) -> None:

@@ -34,6 +34,26 @@ RESULT_COLUMNS = {
     "subgroup": "string",
     "format_version": "int64",
 }
+# These follow, in a study with another measure, with constraints or with lists of rules.
+DETAIL_COLUMNS = {
+    "list": "string",
+    "place": "Int64",
+    "label": "string",
+    "measure": "string",
+    "train_quality": "float64",
+    "test_quality": "float64",
+    "train_size": "Int64",
+    "test_size": "Int64",
+    "train_share": "float64",
+    "test_share": "float64",
+    "train_rate": "float64",
+    "test_rate": "float64",
+    "train_base_rate": "float64",
+    "test_base_rate": "float64",
+    "test_new_size": "Int64",
+    "test_new_rate": "float64",
+    "p_value": "float64",
+}
 
 
 def check_version(version: Any, path: str | Path) -> None:

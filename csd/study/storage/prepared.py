@@ -2,7 +2,8 @@
 
 The features come first, as `Column` holds them (categories as codes, dates as integers), then
 the target and each row's test fold. The metadata says how to read them. Version 2 adds a numeric
-target, and a last column of weights. Data with neither are still written as version 1.
+target or a gain, a column of weights, and a last one with each row's class. Data with none of these
+are still written as version 1.
 """
 
 import hashlib
@@ -32,6 +33,9 @@ class Prepared(NamedTuple):
         """The training rows and the test rows."""
         return self._take(self.folds != fold), self._take(self.folds == fold)
 
+    def for_label(self, label: Any) -> "Prepared":
+        return self._replace(target=self.target.for_label(label))
+
     def _take(self, rows: np.ndarray) -> "Prepared":
         return Prepared(self.table.take(rows), self.target.take(rows), self.folds[rows])
 
@@ -41,6 +45,8 @@ def content_hash(prepared: Prepared) -> str:
     content = hashlib.sha256(
         b"".join(array.tobytes() for array in _last_columns(prepared).values())
     )
+    if aim := _aim(prepared.target):
+        content.update(json.dumps(aim).encode())
     for column in prepared.table.columns:
         values = column.values
         layout = (column.name, column.kind, values.dtype.str, column.categories, column.utc)
@@ -70,9 +76,9 @@ def save(prepared: Prepared, path: Path) -> None:
             for column in columns
         ],
     }
-    if target.kind == "numeric" or target.sample_weight is not None:
+    if target.kind == "numeric" or target.sample_weight is not None or _aim(target):
         layout |= {"format_version": _EXTENDED_VERSION, "target": target.kind}
-        layout |= {"negated": target.is_negated}
+        layout |= {"negated": target.is_negated, **_aim(target)}
     stored = pa.table(arrays, names=names, metadata={"csd": json.dumps(layout)})
     with atomic_write(path) as temporary:
         pq.write_table(stored, temporary, row_group_size=len(stored))
@@ -90,11 +96,15 @@ def load(path: str | Path) -> Prepared:
         check_version(layout["format_version"], path)
     n_features, kind = len(layout["columns"]), layout.get("target", "binary")
     values, folds, *weights = stored.columns[n_features:]
+    codes = _values(weights.pop(), "i2") if "classes" in layout else None
     target = Target(
         kind,
         _values(values, "?" if kind == "binary" else "f8"),
         _values(weights[0], "f8") if weights else None,
+        classes=None if codes is None else np.array(layout["classes"], dtype=object),
         is_negated=layout.get("negated", False),
+        is_gain=layout.get("gain", False),
+        codes=codes,
     )
     columns = tuple(
         Column(name, kind, _values(array, dtype), tuple(categories), utc)
@@ -113,7 +123,16 @@ def _last_columns(prepared: Prepared) -> dict[str, np.ndarray]:
     }
     if target.sample_weight is not None:
         columns["weight"] = target.sample_weight.astype("<f8")
+    if target.codes is not None:
+        columns["class"] = target.codes.astype("<i2")
     return columns
+
+
+def _aim(target: Target) -> dict[str, Any]:
+    """What is sought, where the values do not tell."""
+    if target.codes is not None and target.classes is not None:
+        return {"classes": [str(label) for label in target.classes.tolist()]}
+    return {"gain": True} if target.is_gain else {}
 
 
 def _values(column: pa.ChunkedArray, dtype: str) -> np.ndarray:

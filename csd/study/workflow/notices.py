@@ -8,6 +8,7 @@ from csd.study.competitors.plan import CompetitorPlan
 from csd.study.planning import revisions
 from csd.study.planning.config import options_of
 from csd.study.planning.plan import Plan, Task
+from csd.study.planning.questions import asked_of_all
 from csd.study.storage.tasks import Place
 
 
@@ -64,6 +65,13 @@ def _changed_input(plan: Plan, previous: Plan | None, task: Task) -> str:
         return f"the options have changed ({', '.join(names)})"
     if task.tau and task.n_alternatives != previous.config["alternatives"]["n"]:
         return "alternatives.n has changed"
+    was, asked = asked_of_all(previous.config, before), asked_of_all(plan.config, now)
+    if was.get("constraints") != asked.get("constraints"):
+        return "the constraints have changed"
+    if was.get("measure") != asked.get("measure"):
+        return "the measure has changed"
+    if task.list_name and previous.config.get(task.list_name) != plan.config.get(task.list_name):
+        return f"the settings under `{task.list_name}` have changed"
     return ""
 
 

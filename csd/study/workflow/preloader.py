@@ -23,7 +23,7 @@ from typing import NoReturn
 from csd._utils.threads import ONE_THREAD
 from csd.search.registry import get_method
 from csd.study import jobs
-from csd.study.planning.revisions import modules_of, source
+from csd.study.planning.revisions import SCENARIO_MODULES, modules_of, source
 from csd.study.workflow.handover import SOCKET_VARIABLE
 
 _MODULES = ("csd.study.running.task", "locale", "numpy.random")
@@ -59,8 +59,8 @@ def _serve(listener: socket.socket, methods: list[str]) -> None:
         for method in methods:
             get_method(method).load()
             # The forks compare these with the plan: they run the code as it was loaded here.
-            source(*modules_of(method, False))
-            source(*modules_of(method, True))
+            for scenario in ("", *SCENARIO_MODULES):
+                source(*modules_of(method, scenario))
     gc.freeze()
     # Standard input ends when Snakemake does, however it dies.
     while sys.stdin not in select.select([listener, sys.stdin], [], [])[0]:

@@ -181,7 +181,7 @@ class Run:
 
 def job_settings(plan: Plan, task: Task) -> str:
     """The task, and the code that its job must find."""
-    modules = modules_of(task.method, bool(task.tau))
+    modules = modules_of(task.method, task.scenario)
     code = {"modules": modules, "source": plan.sources[task.source_key]}
     return json.dumps(task._asdict() | code)
 

@@ -114,7 +114,7 @@ def test_paired_tests_observe_data_sets_not_folds(tmp_path):
         for n in range(8)
         for fold in range(3)
     ]
-    frame = paired_tests(study_of(tmp_path, rows), "train_nwracc").frame.fillna("")
+    frame = paired_tests(study_of(tmp_path, rows), "train_quality").frame.fillna("")
     all_one_way = 2 / 2**8
     assert frame[["A", "B", "Wins", "p", "p (Holm)", "Better"]].to_numpy().tolist() == [
         ["Beam", "PRIM", 8, all_one_way, 3 * all_one_way, "Beam"],

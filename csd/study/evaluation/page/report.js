@@ -1,9 +1,10 @@
 "use strict";
 // The table of all results. Only one page of rows is in the document, so size costs little.
 const PAGE_SIZE = 100;
-const FILTERED = ["dataset", "method", "k", "status"];
-const SCORES = ["train_nwracc", "test_nwracc", "upper_bound", "hamming", "jaccard"];
-const TEXTS = ["dataset", "method", "status", "rule"];
+const FILTERED = ["dataset", "method", "k", "status", "list"];
+const SCORES = ["train_quality", "test_quality", "upper_bound", "hamming", "jaccard"];
+const RATES = ["train_rate", "test_rate"];
+const TEXTS = ["dataset", "method", "status", "rule", "list", "label"];
 
 const byId = (id) => document.getElementById(id);
 const { keys, titles, rows } = JSON.parse(byId("results-data").textContent);
@@ -26,7 +27,7 @@ function compare(a, b) {
 
 function format(key, value) {
   if (value === null) return "–";
-  if (SCORES.includes(key)) return value.toFixed(3);
+  if (SCORES.includes(key) || RATES.includes(key)) return value.toFixed(3);
   return String(key === "runtime" ? Number(value.toPrecision(3)) : value);
 }
 
@@ -76,11 +77,11 @@ keys.forEach((key, column) => {
   add(heading, "button", titles[column]).addEventListener("click", () => sortBy(column, heading));
 });
 
-for (const key of FILTERED) {
+for (const key of FILTERED.filter((key) => keys.includes(key))) {
   const column = keys.indexOf(key);
   const values = [...new Set(rows.map((row) => row[column]))].sort(compare);
   const choice = add(add(byId("filters"), "label", `${titles[column]} `), "select");
-  for (const text of ["all", ...values]) add(choice, "option", text);
+  for (const text of ["all", ...values]) add(choice, "option", text === "" ? "none" : text);
   choice.name = key;
   choice.addEventListener("change", refresh);
   filters.push((row) => !choice.selectedIndex || row[column] === values[choice.selectedIndex - 1]);

@@ -1,0 +1,91 @@
+"""Each data set's frontiers: the rate that a rule reaches at each size."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import PercentFormatter
+
+from csd.study.evaluation.charts import add_legend, look
+from csd.study.evaluation.comparison import compare, limits
+from csd.study.evaluation.study import STOPPED, NothingToShow, Study, k_phrase
+
+_MOST_DATASETS = 30
+_ROW_INCHES = 1.7
+_STEPS = 12  # Of the line between two rules.
+_FEWEST_TEST_ROWS = 5  # The rate of fewer says next to nothing.
+
+
+def frontiers(study: Study, figure: Figure) -> str:
+    rows = study.frontiers[study.frontiers["train_rate"].notna()]
+    if rows.empty:
+        raise NothingToShow("No search for a frontier has found a rule.")
+    names = list(rows["dataset"].unique())
+    shown = names[:_MOST_DATASETS]
+    n_pairs = 1 if len(shown) <= 4 else 2
+    n_rows = math.ceil(len(shown) / n_pairs)
+    figure.set_figheight(max(3.0, _ROW_INCHES * n_rows))
+    pairs = figure.subplots(n_rows, 2 * n_pairs, squeeze=False).reshape(-1, 2)
+    handles: dict[str, Line2D] = {}
+    for name, pair in zip(shown, pairs, strict=False):
+        shared = compare(study, rows[rows["dataset"] == name], ["method"]).rows
+        handles |= _draw_fold(study, pair, name, shared[shared["fold"] == shared["fold"].min()])
+    for axes in pairs[len(shown) :].flat:
+        axes.set_visible(False)
+    for axes in pairs[: len(shown)][-n_pairs:].flat:
+        axes.set_xlabel("Share of the rows")
+    for axes in pairs[::n_pairs, 0]:
+        axes.set_ylabel("Rate or mean")
+    add_legend(figure, {study.label(m): handles[m] for m in study.methods if m in handles})
+    sentences = [
+        f"The first fold that a data set's methods share, {k_phrase(rows['k'].iloc[0])}. Each "
+        "marker is one rule, and the dotted line is the rate of all rows. The test panel leaves "
+        f"out rules with under {_FEWEST_TEST_ROWS} test rows.",
+        "PRIM shows its peeling trajectory." * ("prim" in handles),
+        "A hollow marker is a corner that is not proven."
+        * bool(rows["status"].isin(STOPPED).any()),
+        f"Only the first {len(shown)} of {len(names)} data sets." * (shown != names),
+        limits(study, rows),
+    ]
+    return " ".join(filter(None, sentences))
+
+
+def _draw_fold(study: Study, pair: np.ndarray, name: str, rows: pd.DataFrame) -> dict[str, Line2D]:
+    training, test = pair
+    test.sharey(training)
+    handles = {}
+    for method in study.ordered(rows):
+        own, style = rows[rows["method"] == method], look(study, method)
+        style["markersize"] *= 0.45 if method == "prim" else 0.75
+        handles[method] = _draw_curve(training, own, "train", style)
+        tested = own[(own["test_size"] >= _FEWEST_TEST_ROWS) & own["test_rate"].notna()]
+        if not tested.empty:
+            _draw_curve(test, tested, "test", style)
+    for axes, split, words in ((training, "train", "training"), (test, "test", "test")):
+        base_rate = rows[f"{split}_base_rate"].iloc[0]
+        axes.axhline(base_rate, color="#666666", linewidth=0.8, linestyle=":")
+        axes.set_title(f"{name[:28]}\n{words}, fold {rows['fold'].iloc[0]:g}", fontsize=8)
+        axes.set_xlim(-0.03, 1.03)
+        axes.set_xticks([0, 0.5, 1])
+        axes.xaxis.set_major_formatter(PercentFormatter(1))
+    return handles
+
+
+def _draw_curve(axes: Axes, rules: pd.DataFrame, split: str, style: dict) -> Line2D:
+    rules = rules.sort_values([f"{split}_share", "place"])
+    shares, rates = rules[f"{split}_share"], rules[f"{split}_rate"]
+    is_open = rules["status"].isin(STOPPED)
+    # An edge of the hull is straight in size and sum. A straight line in the rate would overstate.
+    between = np.interp(
+        np.arange(_STEPS * (len(rules) - 1) + 1) / _STEPS, range(len(rules)), shares
+    )
+    curve = np.interp(between, shares, shares * rates) / between
+    curve[::_STEPS] = rates
+    (line,) = axes.plot(between, curve, **style, markevery=_STEPS, linewidth=0.9)
+    hollow: dict[str, Any] = style | {"linestyle": "", "mfc": "white", "mew": 0.7}
+    axes.plot(shares[is_open], rates[is_open], **hollow)
+    return line

@@ -1,0 +1,51 @@
+"""Top lists, covers and rules for each class, by their place in the list."""
+
+import pandas as pd
+
+from csd.study.evaluation.comparison import compare, limits
+from csd.study.evaluation.content import Content
+from csd.study.evaluation.study import PROVERS, NothingToShow, Study, k_label
+
+TITLE = "Lists of rules, by place"
+_LEVEL = 0.05
+
+
+def lists(study: Study) -> Content:
+    rows = study.tested_lists
+    if rows["train_quality"].isna().all():
+        raise NothingToShow("No search for a list has found a rule.")
+    # A class means something only within its data set.
+    names = rows["list"].where(rows["label"] == "", "classes of " + rows["dataset"])
+    lines = []
+    for (name, k), group in rows.groupby([names, "k"], sort=False):
+        if group["train_quality"].isna().all():
+            continue
+        shared = compare(study, group, ["method"])
+        for place in sorted(set(shared.rows["place"])):
+            for method in shared.methods:
+                own = shared.of(method)
+                if not (own := own[own["place"] == place]).empty:
+                    where = {"List": name, "k": k_label(k)}
+                    where["Place"] = own["label"].iloc[0] or f"{place:g}"
+                    lines.append(where | _means(study, method, own) | {"Tasks": shared.n_folds})
+    frame = pd.DataFrame(lines).astype({"Proven": "Int64"})
+    note = (
+        f"Training and Test: mean {study.measure} of each rule on its whole fold. Share: of the "
+        "training rows. Each list's methods share their folds (Tasks), but a list ends once no "
+        "rule stands out, so the means are over those that reach the place (Rules). Confirmed: "
+        f"rules with p at most {_LEVEL} on the test fold, Holm-corrected within their list; a "
+        "cover without decay tests each on the rows that the earlier ones leave."
+    )
+    return Content(frame, f"{note} {limits(study, rows)}".strip(), {"Share": "{:.1%}".format})
+
+
+def _means(study: Study, method: str, rules: pd.DataFrame) -> dict[str, object]:
+    return {
+        "Method": study.label(method),
+        "Training": rules["train_quality"].mean(),
+        "Test": rules["test_quality"].mean(),
+        "Share": rules["train_share"].mean(),
+        "Rules": len(rules),
+        "Confirmed": int((rules["p_value"] <= _LEVEL).sum()),
+        "Proven": int((rules["status"] == "optimal").sum()) if method in PROVERS else None,
+    }

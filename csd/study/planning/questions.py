@@ -1,0 +1,167 @@
+"""What a study asks beyond the paper: a measure, constraints, and lists of rules.
+
+A task keeps this in one mapping, `asked`, which is empty in the paper's study. It has `measure`
+and `constraints` for the `Search`, and `question` with its settings for the `Request`.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+from csd.model.measures import DEFAULT_MEASURE, get_measure
+from csd.search.registry import get_method
+from csd.study.planning.config import Config
+from csd.study.planning.datasets import Dataset
+
+Asked = dict[str, Any]
+
+LIST_SCENARIOS = ("top", "cover", "frontier")
+_HEURISTIC_FRONTIER_SEARCHES = 50  # About two for each corner.
+
+
+def asked_of_all(config: Config, dataset: Dataset) -> Asked:
+    """What holds in every task on a data set. A plan of release 0.1 has neither key."""
+    asked: Asked = {}
+    if (measure := config.get("measure", DEFAULT_MEASURE)) != DEFAULT_MEASURE:
+        asked["measure"] = measure if isinstance(measure, str) else float(measure)
+    if constraints := config.get("constraints", {}) | (dataset.constraints or {}):
+        asked["constraints"] = constraints
+    return asked
+
+
+def asked_for_lists(config: Config, dataset: Dataset, method: str) -> Iterator[tuple[Any, Asked]]:
+    """For each list that the config wants of a method: its k, and what its tasks ask."""
+    common = asked_of_all(config, dataset)
+    if dataset.each_class:
+        for k in config["scope"].get(method, {}).get("k", config["k"]):
+            yield k, common | {"question": "each_class", "n": dataset.n_classes}
+        return
+    for name in _scenarios(config, [method]):
+        settings = {key: x for key, x in config[name].items() if key not in ("methods", "k")}
+        settings |= {key: float(x) for key, x in settings.items() if key != "n"}
+        asked = common | settings | {"question": name}
+        if name == "frontier":
+            asked.pop("measure", None)  # The frontier is the same under every measure.
+            asked["question"] = "trajectory" if method == "prim" else name
+        yield config[name]["k"], asked
+
+
+def can_answer(method: str, asked: Asked) -> bool:
+    return _needs(asked).keys() <= get_method(method).capabilities
+
+
+def n_searches(method: str, asked: Asked) -> int:
+    """How many searches a task may run, each within the method's timeout."""
+    if asked.get("question") == "frontier" and "timeout" not in get_method(method).options:
+        return _HEURISTIC_FRONTIER_SEARCHES
+    # Under a decay, a cover finds a rule again until its rows weigh little.
+    return asked.get("n", 1) * math.ceil(1 / (1 - asked.get("decay", 0)))
+
+
+def asks_more(config: Config) -> bool:
+    """Whether the study's results need more columns than the paper's."""
+    keys = ("gain", "each_class", "constraints")
+    return bool(
+        config.get("measure", DEFAULT_MEASURE) != DEFAULT_MEASURE
+        or config.get("constraints")
+        or _scenarios(config, config["methods"])
+        or any(entry.get(key) for entry in _entries(config) for key in keys)
+    )
+
+
+def measure_name(config: Config) -> str | float:
+    """The one measure of the whole study."""
+    is_gain = any(entry.get("gain") for entry in _entries(config))
+    return "gain" if is_gain else config.get("measure", DEFAULT_MEASURE)
+
+
+def constraints_text(config: Config) -> str:
+    """Empty if the study has none."""
+    parts = [f"{name} {value}" for name, value in config.get("constraints", {}).items()]
+    if any(entry.get("constraints") for entry in _entries(config)):
+        parts.append("those on the features of single data sets")
+    return ", ".join(parts)
+
+
+def check_questions(
+    config: Config, datasets: Iterable[Dataset], warn: Callable[[str], None]
+) -> None:
+    """Refuse what cannot be done, and say once what is left out."""
+    datasets = list(datasets)
+    _check_measure(config, datasets)
+    _check_lists(config)
+    left_out: dict[str, dict[str, None]] = defaultdict(dict)
+    for dataset in datasets:
+        asked = asked_of_all(config, dataset)
+        for method in map(get_method, config["methods"]):
+            for need, words in _needs(asked).items():
+                if need not in method.capabilities:
+                    left_out[words][method.label] = None
+        if not any(can_answer(method, asked) for method in config["methods"]):
+            needs = " with ".join(_needs(asked).values())
+            raise ValueError(f"none of the `methods` takes {needs}; add exact")
+        if dataset.each_class and _scenarios(config, config["methods"]):
+            warn(f"{dataset.name} gets a rule for each class, and so no other list")
+    for words, labels in left_out.items():
+        warn(f"{', '.join(labels)} cannot take {words}, so those tasks are left out")
+
+
+def _check_measure(config: Config, datasets: list[Dataset]) -> None:
+    name, constraints = config["measure"], config["constraints"]
+    measure = get_measure(name)
+    if measure and measure.needs_min_size and not constraints.get("min_size"):
+        raise ValueError(
+            f"the measure {name!r} needs constraints.min_size, as one positive row would be best "
+            "without it"
+        )
+    counting = [f"the measure {name!r}"] if measure and not measure.takes_numeric else []
+    counting += [
+        f"constraints.{key}" for key in ("min_precision", "min_recall") if key in constraints
+    ]
+    for dataset in datasets:
+        if dataset.gain and measure:
+            raise ValueError(
+                f"{dataset.name} has a gain, which is a measure of its own; remove `measure`"
+            )
+        if dataset.gain and (other := next((d for d in datasets if not d.gain), None)):
+            raise ValueError(
+                f"{dataset.name} has a gain and {other.name} has none, so no mean could span "
+                "both; put them in separate studies"
+            )
+        if counting and "numeric" in dataset.needs:
+            raise ValueError(
+                f"{counting[0]} counts positive rows, but {dataset.name} has a numeric target; "
+                "remove one of them from this study"
+            )
+
+
+def _check_lists(config: Config) -> None:
+    for name in LIST_SCENARIOS:
+        for listed in config[name]["methods"]:
+            try:
+                method = get_method(listed)
+            except ValueError as error:
+                raise ValueError(f"{name}.methods: {error}") from None
+            if listed not in config["methods"]:
+                continue
+            if name == "cover":
+                if config[name]["decay"] and "sample_weight" not in method.capabilities:
+                    raise ValueError(f"cover.methods: {method.label} takes no decay")
+            elif name not in method.capabilities and (name, listed) != ("frontier", "prim"):
+                what = "top list" if name == "top" else name
+                raise ValueError(f"{name}.methods: {method.label} finds no {what}")
+
+
+def _needs(asked: Asked) -> dict[str, str]:
+    """The capabilities that the measure and the constraints call for, each with its words."""
+    needs = {"measure": f"the measure {asked['measure']!r}"} if "measure" in asked else {}
+    return needs | {name: f"the constraint {name}" for name in asked.get("constraints", ())}
+
+
+def _scenarios(config: Config, methods: list[str]) -> list[str]:
+    return [s for s in LIST_SCENARIOS if {*methods} & {*config.get(s, {}).get("methods", ())}]
+
+
+def _entries(config: Config) -> list[dict[str, Any]]:
+    return [entry for entry in config.get("datasets", ()) if isinstance(entry, dict)]
