@@ -55,12 +55,16 @@ def load(args: Namespace) -> tuple[Labelled, list[str]]:
         orders=dict(args.order),
         ignore=columns_named(args.ignore, raw.names),
     )
-    wanted = {*options.types, *columns_named([*args.require, *args.forbid], raw.names)}
+    limited = [name for name, _ in (*args.one_sided, *args.lower_bound, *args.upper_bound)]
+    constrained = [*args.require, *args.forbid, *args.exclusive, *limited]
+    wanted = {*options.types, *columns_named(constrained, raw.names)}
     screen = partial(screening.without_identifiers, wanted=wanted)
     data = labelled_file(raw, aim_of(args), options, screen)
+    if args.weights_are_counts:
+        data = replace(data, target=data.target.as_counts())
+    else:
+        screening.warn_of_copied_rows(data.features, data.target)
+    data = screening.without_thin_columns(data, wanted)
     if not args.prediction:  # A column that explains all errors is the answer, not a leak.
         screening.warn_of_giveaways(data.table, data.target, columns_named(args.forbid, raw.names))
-    if args.weights_are_counts:
-        return replace(data, target=data.target.as_counts()), raw.names
-    screening.warn_of_copied_rows(data.features, data.target)
     return data, raw.names

@@ -1,6 +1,7 @@
 """Warnings about columns and rows that would mislead a search, each with its remedy."""
 
 from collections.abc import Collection
+from dataclasses import replace
 
 import pandas as pd
 
@@ -10,17 +11,22 @@ from csd.data.target import Target
 from csd.discovery.answer import Answer
 from csd.discovery.warnings import gives_target_away, thin_columns
 from csd.reading import suspects
+from csd.reading.dataset import Labelled
 from csd.reading.options import flag, type_flag
 
 
 def without_identifiers(features: pd.DataFrame, wanted: Collection[str]) -> pd.DataFrame:
-    """A rule on a text identifier would just list the positive rows, so those are left out."""
+    """A rule on an identifier would just list the positive rows, so those are left out."""
     left_out = []
-    for name, series in features.items():
+    for position, (name, series) in enumerate(features.items()):
         if name in wanted:
             continue
         is_identifier = suspects.looks_like_identifier(name, series)
-        if suspects.looks_like_day_count(name, series):
+        if suspects.is_numeric_identifier(name, series, position == 0) and features.shape[1] > 1:
+            left_out.append(name)
+            keep = type_flag(name, "number")
+            warn(f"left out column {name!r}, which looks like an identifier; {keep} keeps it")
+        elif suspects.looks_like_day_count(name, series):
             as_dates = f"read them as dates with {type_flag(name, 'date')}"
             warn(f"column {name!r} looks like a spreadsheet's day numbers; {as_dates}")
         elif is_identifier and isinstance(series.dtype, pd.CategoricalDtype):
@@ -30,6 +36,21 @@ def without_identifiers(features: pd.DataFrame, wanted: Collection[str]) -> pd.D
             fix = f"leave it out with {flag('--ignore', name)}"
             warn(f"column {name!r} looks like an identifier; {fix}")
     return features.drop(columns=left_out)
+
+
+def without_thin_columns(data: Labelled, wanted: Collection[str]) -> Labelled:
+    """Leave out the columns whose categories fit chance, unless there are no others."""
+    thin = dict(thin_columns(set(data.table.names) - set(wanted), data.table, data.target))
+    kept = tuple(column for column in data.table.columns if column.name not in thin)
+    if not thin or not kept:
+        return data
+    for name, count in thin.items():
+        warn(
+            f"left out column {name!r}, whose {count:,} categories of few rows each would fit "
+            f"chance; {type_flag(name, 'text')} keeps it"
+        )
+    features = data.features.drop(columns=list(thin))
+    return replace(data, features=features, table=Table(kept, data.table.n_rows))
 
 
 def warn_of_giveaways(table: Table, target: Target, forbidden: Collection[str]) -> None:
@@ -42,7 +63,8 @@ def warn_of_giveaways(table: Table, target: Target, forbidden: Collection[str]) 
 
 
 def warn_of_thin_categories(answer: Answer) -> None:
-    for name, count in thin_columns((finding.subgroup for finding in answer.found), answer.table):
+    used = {name for finding in answer.found for name in finding.subgroup.features}
+    for name, count in thin_columns(used, answer.table, answer.target):
         warn(
             f"column {name!r} has {count:,} categories of few rows each, which easily fit "
             f"chance; compare with {flag('--ignore', name)}"

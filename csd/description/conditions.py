@@ -105,9 +105,9 @@ class Categories:
         return np.where(column.missing(), self.missing, is_listed != self.negated)
 
     def __str__(self) -> str:
-        texts = [quoted(c) if isinstance(c, str) else repr(c) for c in self.categories]
+        texts = [category_text(category) for category in self.categories]
         if len(texts) == 1:
-            text = f"{_name_text(self.feature)} {'!=' if self.negated else '='} {texts[0]}"
+            text = f"{name_text(self.feature)} {'!=' if self.negated else '='} {texts[0]}"
         elif self.bounded is not None and self.is_range:
             lower, upper = self.bounded
             text = _range_text(
@@ -115,7 +115,7 @@ class Categories:
             )
         else:
             operator = "not in" if self.negated else "in"
-            text = f"{_name_text(self.feature)} {operator} {{{', '.join(texts)}}}"
+            text = f"{name_text(self.feature)} {operator} {{{', '.join(texts)}}}"
         return _or_missing(text, self.missing)
 
 
@@ -136,7 +136,7 @@ class Presence:
         return column.missing() == self.missing
 
     def __str__(self) -> str:
-        return f"{_name_text(self.feature)} is {'' if self.missing else 'not '}missing"
+        return f"{name_text(self.feature)} is {'' if self.missing else 'not '}missing"
 
 
 Condition = Range | Categories | Presence
@@ -223,6 +223,10 @@ def quoted(text: str) -> str:
     )
 
 
+def category_text(category: Any) -> str:
+    return quoted(category) if isinstance(category, str) else repr(category)
+
+
 def _unsigned_zero(value: Any) -> Any:
     """Rounded data holds -0.0, which equals 0.0 but prints with its sign."""
     return value + 0.0 if isinstance(value, float) else value
@@ -274,13 +278,13 @@ def _bound_text(bound: Bound, utc: bool) -> str:
     return repr(bound).removesuffix(".0")
 
 
-def _name_text(name: str) -> str:
+def name_text(name: str) -> str:
     is_plain = _PLAIN_NAME.fullmatch(name) and _KEYWORDS.isdisjoint(name.split())
     return name if is_plain else quoted(name)
 
 
 def _range_text(feature: str, lower: str | None, upper: str | None) -> str:
-    name = _name_text(feature)
+    name = name_text(feature)
     if lower == upper:
         return f"{name} = {lower}"
     if lower is None:

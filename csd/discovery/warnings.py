@@ -1,6 +1,6 @@
 """What misleads: columns that fit chance or give the target away, and rules that say nothing."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
 
@@ -8,25 +8,30 @@ from csd.data.columns import Column
 from csd.data.table import Table
 from csd.data.target import Target
 from csd.description.subgroup import Subgroup
+from csd.description.wording import category_counts
+from csd.discovery.redundancy import rank_correlation
 from csd.model.objectives import WRAcc
 
 _MANY_CATEGORIES = 20
-_FEW_ROWS_EACH = 20
+_FEW_ROWS_EACH = (20, 200)
 _FEWEST_ROWS = 20
 _GIVEAWAY = 0.98  # Of the quality that the target itself would reach.
+_COPY = 0.999  # Rank correlation with a numeric target.
+_FEWEST_EACH = 5  # Rows per category. Tinier ones fit any target.
 
 
-def thin_columns(subgroups: Iterable[Subgroup], table: Table) -> Iterator[tuple[str, int]]:
-    """The subgroups' columns with many small categories, and how many those are.
+def thin_columns(names: Collection[str], table: Table, target: Target) -> Iterator[tuple[str, int]]:
+    """Those of the named columns that have many small categories, and how many.
 
-    Some such categories always have a high rate by chance.
+    Some such categories always have a high rate by chance. Small is under 20 rows on average;
+    among thousands, as of tail numbers, it is up to 200.
     """
-    used = {name for subgroup in subgroups for name in subgroup.features}
     for column in table.columns:
-        if column.kind == "nominal" and column.name in used:
-            sizes = _category_sizes(column)
-            if len(sizes) > _MANY_CATEGORIES and sizes.mean() < _FEW_ROWS_EACH:
-                yield column.name, len(sizes)
+        if column.kind == "nominal" and column.name in names:
+            count = len(category_counts(column))
+            few_rows = count * np.clip(count / 10, *_FEW_ROWS_EACH)
+            if count > _MANY_CATEGORIES and target.counts()[~column.missing()].sum() < few_rows:
+                yield column.name, count
 
 
 def blank_alternatives(alternatives: Sequence[Subgroup]) -> str | None:
@@ -41,14 +46,16 @@ def blank_alternatives(alternatives: Sequence[Subgroup]) -> str | None:
 
 
 def gives_target_away(column: Column, target: Target) -> bool:
-    """Does one threshold or one set of categories (nearly) reproduce the target?"""
+    """Does one condition (nearly) reproduce the labels, or does the column copy the numbers?"""
     if len(target.values) < _FEWEST_ROWS:
         return False
+    if target.kind == "numeric":
+        return _copies_numbers(column, target.values)
     levels, codes = np.unique(column.values, return_inverse=True)  # Missing values are one level.
     weights = WRAcc(target).weights
     sums = np.bincount(codes, weights)
     if column.kind == "nominal":
-        if len(levels) > len(codes) / 5:  # Tiny categories fit any target.
+        if len(levels) > len(codes) / _FEWEST_EACH:
             return False
         best = sums[sums > 0].sum()
     else:
@@ -58,7 +65,15 @@ def gives_target_away(column: Column, target: Target) -> bool:
     return bool(best >= _GIVEAWAY * weights[weights > 0].sum())
 
 
-def _category_sizes(column: Column) -> np.ndarray:
-    """Of those that occur: a pandas categorical keeps the others when rows are dropped."""
-    sizes = np.bincount(column.values[column.values >= 0])
-    return sizes[sizes > 0]
+def _copies_numbers(column: Column, values: np.ndarray) -> bool:
+    """Any strong predictor tells high from low values. A copy also knows their order."""
+    present = ~column.missing()
+    if present.mean() < _GIVEAWAY:
+        return False
+    levels, values = column.values[present], values[present]
+    if column.kind == "nominal":  # Each category stands for its mean.
+        _, codes, counts = np.unique(levels, return_inverse=True, return_counts=True)
+        if len(counts) > len(codes) / _FEWEST_EACH:
+            return False
+        levels = (np.bincount(codes, values) / counts)[codes]
+    return abs(rank_correlation(levels, values)) >= _COPY

@@ -281,10 +281,11 @@ def warned(answer: Answer, n_known: int = 0) -> Answer:
         messages.append("the search was interrupted; this is its best subgroup so far")
     if answer.request.alternatives:
         messages += filter(None, [blank_alternatives([f.subgroup for f in answer.found[1:]])])
+    used = {name for finding in new for name in finding.subgroup.features}
     messages += [
         f"column {name!r} has {count:,} categories of few rows each, which easily fit chance; "
         "drop it if it is an identifier, or convert it if it holds numbers or dates as text"
-        for name, count in thin_columns((finding.subgroup for finding in new), answer.table)
+        for name, count in thin_columns(used, answer.table, answer.target)
     ]
     for message in messages:
         warnings.warn(message, stacklevel=3)

@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from csd.data.table import pick_columns
 from csd.description.subgroup import Subgroup
+from csd.description.wording import brief
 from csd.metrics import jaccard
 from csd.plots import style
 from csd.plots.fonts import legible
@@ -41,7 +43,7 @@ def plot_overlap(subgroups: Sequence[Subgroup], X: Any, *, figure: Any = None) -
     members = np.array([subgroup.contains(X) for subgroup in subgroups])
     figure = style.figure_or_new(figure, style.WIDTH, overlap_height(len(subgroups)))
     bars, matrix = figure.subplots(1, 2, width_ratios=[2, 1])
-    _draw_bars(bars, subgroups, members)
+    _draw_bars(bars, [_text(subgroup, X) for subgroup in subgroups], members)
     _draw_similarities(matrix, members)
     style.legend_below(figure, [bars, matrix])
     return legible(figure)
@@ -51,20 +53,23 @@ def overlap_height(n_subgroups: int) -> float:
     return 1.6 + 0.62 * n_subgroups
 
 
-def _draw_bars(axes: Any, subgroups: Sequence[Subgroup], members: np.ndarray) -> None:
+def _text(subgroup: Subgroup, X: Any) -> str:
+    return brief(subgroup, pick_columns(X, [(c.feature, c.position) for c in subgroup.conditions]))
+
+
+def _draw_bars(axes: Any, rules: Sequence[str], members: np.ndarray) -> None:
     first, places = members[0], np.arange(len(members))
-    parts = [
+    parts: list[tuple[str, np.ndarray, dict[str, Any]]] = [
         ("in both this and rule 1", members & first, {"color": style.INSIDE}),
-        ("only in rule 1", ~members & first, {"color": "white", "hatch": "////"}),
-        ("only in this", members & ~first, {"color": style.POSITIVE}),
+        ("only in rule 1", ~members & first, {"color": "white"}),
+        ("only in this", members & ~first, {"color": "white", "hatch": "//////"}),
     ]
     left = np.zeros(len(members))
     for label, rows, look in parts:
         counts = rows.sum(axis=1)
-        axes.barh(places, counts, 0.36, left, edgecolor="grey", lw=0.5, label=label, **look)
+        axes.barh(places, counts, 0.36, left, edgecolor=style.INSIDE, lw=0.8, label=label, **look)
         left += counts
-    for place, subgroup in enumerate(subgroups):
-        text = style.plain(subgroup, 100, 2)
+    for place, text in enumerate(style.plain(rule, 110, 2) for rule in rules):
         rule = axes.text(0, place - 0.22, f" {text}", va="bottom", fontsize=8, parse_math=False)
         rule.set_in_layout(False)
     axes.set_yticks(places, places + 1)
@@ -75,7 +80,7 @@ def _draw_bars(axes: Any, subgroups: Sequence[Subgroup], members: np.ndarray) ->
 
 def _draw_similarities(axes: Any, members: np.ndarray) -> None:
     similarities = np.array([[jaccard(a, b) for b in members] for a in members])
-    axes.imshow(similarities, cmap="Greens", vmin=0, vmax=1)
+    axes.imshow(similarities, cmap="Purples", vmin=0, vmax=1)
     for (row, column), value in np.ndenumerate(similarities):
         if len(members) <= _MOST_ANNOTATED and not np.isnan(value):
             colour = "white" if value > 0.6 else "black"

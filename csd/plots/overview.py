@@ -1,22 +1,28 @@
-"""All plots that apply, one below the other in one file."""
+"""All plots that apply, in one file."""
 
 import os
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from csd._utils.files import atomic_write
 from csd.data.table import Table
 from csd.data.target import Target
 from csd.description.subgroup import Subgroup
 from csd.discovery.significance import HeldOut
-from csd.plots import quality, style
+from csd.plots import style
 from csd.plots.overlap import overlap_height, plot_overlap
+from csd.plots.quality import plot_quality
 from csd.plots.rule import BOX_HEIGHT, conditions_height, plot_box, plot_conditions
 
 _SUFFIXES = (".png", ".pdf", ".svg")
+
+
+class _Part(NamedTuple):
+    width: float  # Relative to the others in its row.
+    draw: Callable[..., Any]
 
 
 def check_plot_path(path: str | os.PathLike[str]) -> None:
@@ -37,23 +43,41 @@ def save_overview(
     check_plot_path(path)
     from matplotlib.figure import Figure
 
-    first = subgroups[0]
-    parts: list[tuple[float, Callable[..., Any]]] = [
-        (BOX_HEIGHT if first.conditions else 1, partial(plot_box, first, table, target))
-    ]
-    if first.conditions:
-        parts.append((conditions_height(first), partial(plot_conditions, first, table, target)))
-    if estimates:
-        parts.append((quality.HEIGHT, partial(quality.plot_quality, estimates)))
-    if len(subgroups) > 1:
-        parts.append((overlap_height(len(subgroups)), partial(plot_overlap, subgroups, table)))
-    heights = [height for height, _ in parts]
+    rows = _rows(subgroups, table, target, estimates or {})
+    heights = [height for height, _ in rows]
     figure = Figure((style.WIDTH, sum(heights)), layout="constrained")
-    strips = figure.subfigures(len(parts), squeeze=False, height_ratios=heights, hspace=0.02)
+    strips = figure.subfigures(len(rows), squeeze=False, height_ratios=heights, hspace=0.02)
     with warnings.catch_warnings(record=True) as caught:
-        for strip, (_, draw) in zip(strips[:, 0], parts, strict=True):
-            draw(figure=strip)
+        for strip, (_, parts) in zip(strips[:, 0], rows, strict=True):
+            widths = [part.width for part in parts]
+            places = strip.subfigures(1, len(parts), squeeze=False, width_ratios=widths)[0]
+            for place, part in zip(places, parts, strict=True):
+                part.draw(figure=place)
     for message in {str(warning.message): warning.message for warning in caught}.values():
         warnings.warn(message, stacklevel=2)  # Once, though each part may give it.
     with atomic_write(path) as temporary:
         figure.savefig(temporary, dpi=130)
+
+
+def _rows(
+    subgroups: Sequence[Subgroup], table: Table, target: Target, estimates: Mapping[Any, HeldOut]
+) -> list[tuple[float, list[_Part]]]:
+    """Each row's height and parts. Small parts share a row, so that no panel is stretched."""
+    first, n_conditions = subgroups[0], len(subgroups[0].conditions)
+    box = _Part(1.4, partial(plot_box, first, table, target))
+    conditions = _Part(min(n_conditions, 3), partial(plot_conditions, first, table, target))
+    # One estimate makes no curve.
+    scores = [_Part(1.1, partial(plot_quality, estimates))] if len(estimates) > 1 else []
+    rows: list[tuple[float, list[_Part]]]
+    if n_conditions == 0:
+        rows = [(1, [box])]
+    elif n_conditions == 1 or (n_conditions == 2 and not scores):
+        rows = [(BOX_HEIGHT, [box, conditions, *scores])]
+    elif n_conditions == 2:
+        rows = [(BOX_HEIGHT, [box, *scores]), (conditions_height(first), [conditions])]
+    else:
+        rows = [(BOX_HEIGHT, [box]), (conditions_height(first), [conditions, *scores])]
+    if len(subgroups) > 1:
+        overlap = _Part(1, partial(plot_overlap, subgroups, table))
+        rows.append((overlap_height(len(subgroups)), [overlap]))
+    return rows

@@ -1,12 +1,13 @@
 """Quality against the number of features."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from csd.discovery.significance import HeldOut
 from csd.plots import style
 
 HEIGHT = 3.8
+_LEAST_MARGIN = 0.002
 
 
 def plot_quality(estimates: Mapping[int | None, HeldOut], *, figure: Any = None) -> Any:
@@ -34,22 +35,33 @@ def plot_quality(estimates: Mapping[int | None, HeldOut], *, figure: Any = None)
     ordered, places = [estimates[k] for k in ks], range(len(ks))
     figure = style.figure_or_new(figure, style.WIDTH * 0.55, HEIGHT)
     axes = figure.subplots()
-    axes.axhline(0, color=style.FAINT, lw=1)
     training = [estimate.train_nwracc for estimate in ordered]
-    label = "training part of the held-out search"
-    axes.plot(places, training, "o--", color=style.NEGATIVE, label=label)
+    axes.plot(places, training, "o:", color=style.SCORE, mfc="white", label="rows searched")
     axes.errorbar(
         places,
         [estimate.nwracc for estimate in ordered],
         [[max(e.nwracc - e.low, 0) for e in ordered], [max(e.high - e.nwracc, 0) for e in ordered]],
-        fmt="^-",
-        color=style.POSITIVE,
+        fmt="s-",
+        color=style.SCORE,
         capsize=4,
         label=f"held-out rows, with {100 * ordered[0].confidence:g}% interval",
     )
     axes.set_xticks(places, ["no limit" if k is None else str(k) for k in ks])
     axes.set(xlabel="most features in the rule, k", ylabel="nWRAcc", xlim=(-0.5, len(ks) - 0.5))
-    axes.set_title("Quality by length of the rule (0 is chance)", fontsize=11)
+    axes.set(ylim=_scores_shown(ordered))
+    if axes.get_ylim()[0] < 0:
+        axes.axhline(0, color=style.SCORE, lw=0.6)
+    axes.set_title("Quality by length (0 is chance)", fontsize=10)
     style.tidy(axes)
     style.legend_below(figure, [axes])
     return figure
+
+
+def _scores_shown(estimates: Sequence[HeldOut]) -> tuple[float, float]:
+    """The range of the scores, with 0 if that is near. The intervals show what a step is worth."""
+    scores = [x for e in estimates for x in (e.low, e.high, e.train_nwracc)]
+    least, greatest = min(scores), max(scores)
+    if least < greatest / 2:
+        least = min(least, 0)
+    margin = max((greatest - least) / 10, _LEAST_MARGIN)
+    return least - margin, greatest + margin

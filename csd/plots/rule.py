@@ -9,18 +9,21 @@ import numpy as np
 from csd._utils.number_text import number_text
 from csd.data.columns import Column
 from csd.data.matching import check_row_order
+from csd.data.table import Table
 from csd.data.target import Target, binary_target, numeric_target
 from csd.description.conditions import Condition, quoted
 from csd.description.mismatch import checked_columns
 from csd.description.subgroup import Subgroup
+from csd.description.wording import brief, brief_condition
 from csd.discovery.search import counted_rows
 from csd.plots import style
 from csd.plots.fonts import legible
 from csd.plots.scales import Scale, scale_of
 
 BOX_HEIGHT = 4.4
-_PANEL_HEIGHT = 2.9
+_PANEL_HEIGHT = 3.1
 _MOST_POINTS = 4000
+_LAYERS = 8
 _MOST_CONDITIONS = 12
 
 
@@ -72,7 +75,8 @@ def plot_box(
     pairs = list(combinations(shown, min(len(shown), 2)))
     width = style.WIDTH if len(pairs) > 1 else style.WIDTH * 0.6
     figure = style.figure_or_new(figure, width, BOX_HEIGHT)
-    figure.suptitle(style.plain(subgroup, int(width * 10), 3), fontsize=11, parse_math=False)
+    rule = brief(subgroup, Table(tuple(cut.column for cut in cuts), len(labels.values)))
+    figure.suptitle(style.plain(rule, style.characters(figure), 3), fontsize=11, parse_math=False)
     if not cuts:
         return _nothing_to_draw(figure)
     random = np.random.default_rng(0)
@@ -88,8 +92,9 @@ def plot_box(
         if (faint := drawn & ~in_play).any():
             label = "excluded by another condition"
             axes.scatter(*points[:, faint], size / 2, style.FAINT, lw=0, alpha=0.6, label=label)
-        for label, rows, colour, marker in _classes(labels):
-            chosen = points[:, rows & in_play]
+        # In turns, or the class that is drawn last would hide the other where rows are dense.
+        for layer, (label, rows, colour, marker) in product(range(_LAYERS), _classes(labels)):
+            chosen = points[:, rows & in_play][:, layer::_LAYERS]
             axes.scatter(*chosen, size, colour, marker=marker, lw=0, alpha=0.8, label=label)
         for stretches in product(across.inside, up.inside):
             _shade(axes, *stretches)
@@ -144,7 +149,9 @@ def plot_conditions(
             _shade(axes, stretch, heights)
         scale.label(axes, "x")
         axes.set(ylim=heights, ylabel="% of the class")
-        axes.set_title(style.plain(cut.condition, 38, 2), fontsize=10, parse_math=False)
+        title = brief_condition(cut.condition, cut.column)
+        room = style.characters(figure) // n_columns
+        axes.set_title(style.plain(title, room, 3), fontsize=10, parse_math=False)
         style.tidy(axes)
     style.legend_below(figure, panels)
     return legible(figure)

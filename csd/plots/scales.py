@@ -1,5 +1,6 @@
 """Where a column's values lie along an axis, for each kind of column."""
 
+import textwrap
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,6 +12,7 @@ from csd.plots.style import plain
 
 _MOST_CATEGORIES = 12
 _BINS = 24
+_TAIL = 0.01  # Of the rows.
 _FAR = 5  # An empty stretch this many times as wide as the bulk of the values breaks the axis.
 
 
@@ -40,8 +42,12 @@ class Scale:
     def label(self, axes: Any, side: str) -> None:
         axis = getattr(axes, f"{side}axis")
         texts = list(self.ticks.values())
-        is_crowded = side == "x" and sum(map(len, texts)) + 2 * len(texts) > 38
-        slant = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if is_crowded else {}
+        slant: dict[str, Any] = {}
+        if side == "x" and len(texts) <= 3:
+            texts = [textwrap.fill(text, 11) for text in texts]
+        elif side == "x" and sum(map(len, texts)) + 2 * len(texts) > 34:
+            angle = 35 if len(texts) <= 7 else 60
+            slant = {"rotation": angle, "ha": "right", "rotation_mode": "anchor"}
         axis.set_ticks(list(self.ticks), texts, parse_math=False, **slant)
         axis.set_label_text(plain(self.name, 36), parse_math=False)
         for place in self.breaks:
@@ -81,7 +87,7 @@ def _categories(column: Column, holds: np.ndarray) -> Scale:
     for slot, group in enumerate(groups):
         slot_of[group] = slot
     texts = [
-        plain(column.categories[group[0]], 16) if len(group) == 1 else f"{len(group):,} others"
+        plain(column.categories[group[0]], 20) if len(group) == 1 else f"{len(group):,} others"
         for group in groups
     ]
     covered = [slot for slot, group in enumerate(groups) if is_inside[group[0]]]
@@ -102,7 +108,8 @@ def _broken_axis(column: Column, condition: Condition | None, holds: np.ndarray)
     places = _as_floats(column.values)
     if np.isinf(places).any():
         raise ValueError(f"column {column.name!r} has infinite values, which cannot be drawn")
-    least, greatest = _near_range(np.unique(places[~column.missing()]))
+    present = places[~column.missing()]
+    least, greatest = _without_tails(present, *_near_range(np.unique(present)))
     scale = _quantities(column, condition, holds, (least <= places) & (places <= greatest))
     for is_low, is_far in ((True, places < least), (False, places > greatest)):
         far = np.flatnonzero(is_far)
@@ -127,6 +134,18 @@ def _near_range(levels: np.ndarray) -> tuple[float, float]:
     stretch = np.append(0, np.cumsum(np.diff(levels) > _FAR * widths[start]))
     near = levels[stretch == stretch[start]]
     return near[0], near[-1]
+
+
+def _without_tails(values: np.ndarray, least: float, greatest: float) -> tuple[float, float]:
+    """A few rows must not take much of the axis, so a long thin tail is cut off as outliers are."""
+    near = np.sort(values[(least <= values) & (values <= greatest)])
+    n_few = int(len(near) * _TAIL)
+    low, high = near[n_few], near[-1 - n_few]
+    room = (high - low) / 2
+    return (
+        low if 0 < room < low - least else least,
+        high if 0 < room < greatest - high else greatest,
+    )
 
 
 def _quantities(
@@ -189,7 +208,12 @@ def _with_slot(
 def _value_text(value: Any) -> str:
     if isinstance(value, np.datetime64):
         return str(np.datetime_as_string(value, unit="auto"))[:16].replace("T", " ")
-    return f"{value:z.7g}"
+    return _plain_number(value, 7)
+
+
+def _plain_number(value: float, digits: int) -> str:
+    """Ticks such as 20000000 and years have neither an exponent nor commas."""
+    return f"{value:z.0f}" if 10**digits <= abs(value) < 1e15 else f"{value:z.{digits}g}"
 
 
 def _as_floats(values: Any) -> np.ndarray:
@@ -208,7 +232,7 @@ def _number_ticks(least: float, greatest: float, few: np.ndarray | None) -> dict
         few = round_values[(least <= round_values) & (round_values <= greatest)]
     values = few.tolist() or [least, greatest]
     for digits in range(7, 18):
-        ticks = {value: f"{value + 0:.{digits}g}" for value in values}
+        ticks = {value: _plain_number(value, digits) for value in values}
         if len(set(ticks.values())) == len(ticks):
             break
     return ticks

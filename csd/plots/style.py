@@ -7,8 +7,13 @@ from csd._utils.extras import require
 from csd.description.conditions import quoted
 
 # Okabe and Ito's colours, which the colour-blind tell apart. Shapes differ too, for greyscale.
-POSITIVE, NEGATIVE, INSIDE, FAINT = "#D55E00", "#56B4E9", "#009E73", "#BBBBBB"
-WIDTH = 11.0  # Inches, of a row of three panels.
+# Each has one meaning in all plots.
+POSITIVE = "#D55E00"  # Rows with the label, or above the mean.
+NEGATIVE = "#56B4E9"  # The other rows.
+INSIDE = "#009E73"  # What a rule selects.
+FAINT = "#BBBBBB"  # Rows that a condition outside the panel excludes.
+SCORE = "black"  # Figures that are no rows.
+WIDTH = 12.0  # Inches, of a row of three panels.
 
 
 def require_matplotlib() -> None:
@@ -33,7 +38,12 @@ def plain(text: object, width: int = 30, lines: int = 1) -> str:
         return shown
     if lines == 1:
         return shown[: width - 1] + "…"
-    return textwrap.fill(shown, width, max_lines=lines, placeholder=" …")
+    return textwrap.fill(shown, width, max_lines=lines, placeholder=" …", break_on_hyphens=False)
+
+
+def characters(figure: Any) -> int:
+    """How many fit in a title across the figure."""
+    return int(figure.bbox.width / figure.dpi * 11)
 
 
 def tidy(axes: Any) -> None:
@@ -57,5 +67,8 @@ def legend_below(figure: Any, axes: Any) -> None:
         frameon=False,
         fontsize=9,
     )
+    for handle in legend.legend_handles:
+        if hasattr(handle, "set_sizes"):  # The points of a large table are too small to tell apart.
+            handle.set_sizes([36])
     for text in legend.get_texts():
         text.set_parse_math(False)

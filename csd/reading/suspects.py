@@ -12,6 +12,14 @@ from csd.reading.numbers import unit_of
 _ID_NAME = re.compile(
     r"(?i:(^|[\W_])(id|uuid|guid|index|key|nr|no)\W*$|^id[\W_]|^unnamed: \d+$)|[a-z]I[dD]$"
 )
+# Names under which whole numbers are labels: always, or if nearly every row has its own.
+_CODE_NAME = re.compile(r"(?i:(^|[\W_])(id|uuid|guid)\W*$|^id[\W_])|[a-z]I[dD]$")
+_SERIAL_NAME = re.compile(
+    r"(?i:(^|[\W_])(key|nr|no|num|number|serial)\W*$|^(index|row|rownames?|#|unnamed: \d+)$)"
+    r"|[a-z](No|Nr|Num|Number|Key)$"
+)
+# What may count up from row to row, and yet be a feature.
+_STEP_NAME = re.compile(r"(?i:year|month|week|day|hour|minute|time|period|step|\bage|rank)|^[a-z]$")
 _DATE_NAME = re.compile(r"(?i:(^|[\W_])(date|datum|day|since)($|[\W_]))|[a-z]Date$|_(at|on)$")
 _TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([AP]M)?", re.IGNORECASE)
 _WRITTEN_NUMBER = re.compile(r"-?\d+([.,]\d+)+")
@@ -19,6 +27,7 @@ _SAMPLE = 200
 _MOST_UNITS = 5
 _MANY_COPIES = 0.1  # Of all rows.
 _LEAST_ROWS = 10
+_LONG_COUNT = 100
 _MANY_CATEGORIES = 20
 
 
@@ -32,7 +41,29 @@ def looks_like_identifier(name: str, series: pd.Series) -> bool:
         is_likely = _ID_NAME.search(name) or values.nunique() > _MANY_CATEGORIES
         return distinct > (0.5 if is_likely else 0.9)
     counts_rows = distinct == 1 and int(values.max()) - int(values.min()) == len(values) - 1
-    return counts_rows or (distinct > 0.9 and _ID_NAME.search(name) is not None)
+    if counts_rows and not _STEP_NAME.search(name):
+        return True
+    return distinct > 0.9 and _ID_NAME.search(name) is not None
+
+
+def is_numeric_identifier(name: str, series: pd.Series, is_first: bool) -> bool:
+    """Stricter than `looks_like_identifier`: consecutive numbers may also be years or doses."""
+    is_candidate = is_first or _CODE_NAME.search(name) or _SERIAL_NAME.search(name)
+    if not is_candidate or series.dtype.kind not in "iuf":
+        return False
+    values = series.dropna()
+    if len(values) < _LEAST_ROWS or (values % 1 != 0).any():
+        return False
+    if _CODE_NAME.search(name):
+        return values.nunique() > min(_MANY_CATEGORIES, 0.9 * len(values))
+    if _STEP_NAME.search(name):
+        return False
+    if _SERIAL_NAME.search(name):
+        return values.nunique() > 0.9 * len(values)
+    if len(values) < _LONG_COUNT:
+        return False
+    steps = np.diff(values.to_numpy(dtype=float))
+    return bool(steps.min() == 1 and (steps == 1).mean() > 0.9)  # Rows may have been dropped.
 
 
 def looks_like_day_count(name: str, series: pd.Series) -> bool:

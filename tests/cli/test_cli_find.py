@@ -216,7 +216,7 @@ def test_weights_count_like_repeated_rows():
         (lambda f: f.churned.argsort().argsort(), "'extra' looks like an identifier", True),
         (lambda f: f.index.map("c{}".format), "left out column 'extra'", False),
         (lambda f: f.churned == "yes", "'extra' alone gives the target away", True),
-        (lambda f: f.plan + f.age.floordiv(2).astype(str), "categories of few rows each", True),
+        (lambda f: f.plan + f.age.floordiv(2).astype(str), "categories of few rows each", False),
         (lambda f: f.age + 45000, "--type extra=date", False),
         (lambda f: (f.index % 9 + 1).map("2022-0{}".format), "as months", False),
         (lambda f: [f"{n // 60}:{n % 60:02}" for n in f.index], "holds times of day", False),

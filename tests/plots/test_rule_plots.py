@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from hypothesis import HealthCheck, given, settings
 from matplotlib import font_manager, pyplot
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 from rule_strategies import KINDS, frames_with_rules
@@ -16,6 +17,7 @@ from csd.cli import main
 from csd.data.table import as_table
 from csd.data.target import binary_target, numeric_target
 from csd.description.conditions import Categories, Range
+from csd.plots import style
 from csd.plots.scales import scale_of
 
 FORMULA = r"$\nosuch{$"  # Drawing this as a formula raises an error.
@@ -93,8 +95,8 @@ def test_quality_shows_the_estimates_in_order_of_k():
     estimates = {k: Beam(k).held_out(X, X["day"].dt.day > 9) for k in (None, 2, 1)}
     (axes,) = plots.plot_quality(estimates).axes
     assert [label.get_text() for label in axes.get_xticklabels()] == ["1", "2", "no limit"]
-    assert axes.lines[1].get_label() == "training part of the held-out search"
-    training, held_out = (line.get_ydata().tolist() for line in axes.lines[1:3])
+    assert axes.lines[0].get_label() == "rows searched"
+    training, held_out = (line.get_ydata().tolist() for line in axes.lines[:2])
     assert training == [estimates[k].train_nwracc for k in (1, 2, None)]
     assert held_out == [estimates[k].nwracc for k in (1, 2, None)]
 
@@ -109,7 +111,7 @@ def test_overlap_counts_rows():
 
 def test_overview_draws_users_text_as_it_is(tmp_path):
     subgroups = [RULE, Subgroup(RULE.conditions[:1]), Subgroup(empty=True)]
-    estimates = {1: Beam(1).held_out(X, Y)}
+    estimates = {k: Beam(k).held_out(X, Y) for k in (1, 2)}
     with matplotlib.rc_context({"svg.fonttype": "none"}):
         plots.save_overview(tmp_path / "a.svg", subgroups, as_table(X), binary_target(Y), estimates)
     assert [path.name for path in tmp_path.iterdir()] == ["a.svg"]
@@ -219,3 +221,32 @@ def test_another_font_steps_in_or_there_is_one_warning(word, shown, tmp_path, mo
     expected = ["matplotlib knows no font"] * (0 if shown == word else 2)  # One for each call.
     assert [str(warning.message)[:24] for warning in caught] == expected
     assert figure.axes[0].get_xticklabels()[0].get_text() == shown
+
+
+def test_the_colours_of_the_classes_mean_nothing_else():
+    estimates = {k: Beam(k).held_out(X, Y) for k in (1, 2)}
+    quality = plots.plot_quality(estimates)
+    overlap = plots.plot_overlap([RULE, Subgroup(RULE.conditions[:1])], X)
+    colours = [line.get_color() for line in quality.axes[0].lines]
+    colours += [bar.get_facecolor() for bar in overlap.axes[0].patches]
+    assert {to_rgb(style.POSITIVE), to_rgb(style.NEGATIVE)}.isdisjoint(map(to_rgb, colours))
+
+
+def test_high_scores_fill_their_panel():
+    y = (X["day"].dt.day > 15) & (X.index % 25 > 0)
+    estimates = {k: Beam(k).held_out(X.assign(date=X["day"].dt.day), y) for k in (1, 2)}
+    low, high = plots.plot_quality(estimates).axes[0].get_ylim()
+    assert estimates[1].high - estimates[1].low > (high - low) / 2
+
+
+def test_a_long_thin_tail_leaves_the_axis_to_the_other_rows():
+    values = np.random.default_rng(0).lognormal(size=5000)
+    scale = scale_of(as_table(values[:, None]).columns[0], Range("x0", 0, lower=2))
+    assert scale.limits[1] < values.max() / 2
+    assert scale.ticks[max(scale.ticks)].startswith("≥")
+
+
+def test_titles_abbreviate_long_lists():
+    title = plots.plot_box(RULE, X, Y).get_suptitle().replace("\n", " ")
+    assert "town in all but {" in title
+    assert "... 7 more}" in title
