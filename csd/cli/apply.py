@@ -15,6 +15,7 @@ from csd.cli.terminal import remark, warn
 from csd.description.conditions import Categories, Condition, Range
 from csd.description.mismatch import checked_columns
 from csd.description.subgroup import Subgroup
+from csd.description.wording import brief
 from csd.reading import ReadOptions
 from csd.reading.grid import tidy
 from csd.reading.options import excerpt, find_column, listing, plain
@@ -38,21 +39,20 @@ def run(args: Namespace) -> int:
         not_missing=[*options.not_missing, *saved.not_missing, *map(tidy, _texts(conditions))],
     )
     frame = _features(raw, conditions, saved, options)
-    selections = (
-        subgroup.contains(checked_columns(subgroup.conditions, frame, saved.categories))
-        for subgroup in subgroups
-    )
+    tables = [checked_columns(s.conditions, frame, saved.categories) for s in subgroups]
+    selections = map(Subgroup.contains, subgroups, tables)
     marks = dict(zip(_mark_names(len(subgroups), raw), selections, strict=True))
     keep = np.any(list(marks.values()), axis=0) if args.members else None
     writing.write_marked(raw, marks, keep, args.output)
     labels = saved.classes or [None] * len(subgroups)
     sought = {x: saved if x is None else replace(saved, positive=x) for x in labels}
     targets = {x: scoring.target_values(raw, sought[x], options) for x in sought}
-    for (name, members), subgroup, label in zip(marks.items(), subgroups, labels, strict=True):
+    rules = map(brief, subgroups, tables)
+    for (name, members), rule, label in zip(marks.items(), rules, labels, strict=True):
         target = targets[label]
         score = "" if target is None else f"; {scoring.describe(target, members, sought[label])}"
         name += "" if label is None else f", for {label!r}"
-        remark(f"{name}: {subgroup}")
+        remark(f"{name}: {rule}")
         remark(f"  selects {members.sum():,} of {len(members):,} rows{score}")
     return 0
 

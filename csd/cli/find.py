@@ -23,7 +23,9 @@ from csd.discovery.pipeline import discover
 from csd.discovery.significance import (
     can_hold_out,
 )
+from csd.discovery.simpler import with_short_lists
 from csd.discovery.warnings import blank_alternatives
+from csd.reading.dataset import Labelled
 
 
 def run(args: Namespace) -> int:
@@ -39,6 +41,7 @@ def run(args: Namespace) -> int:
         search = replace(request.search, constraints=constraints, progress=line.searched)
         request = replace(request, search=search)
         answer = discover(data.table, data.target, request, (), _pass_on_message, line.begin)
+        simpler = None if args.json or answer.interrupted else _simpler(answer, data, line)
     if 0 < len(answer.found) < request.n and not answer.interrupted:
         where = "in the rows left" if args.cover else "within the limit on overlap"
         if args.cover and answer.estimates:
@@ -58,7 +61,7 @@ def run(args: Namespace) -> int:
     if args.json:
         show(rulefile.dumps(answer, data, args))
     elif first.found:
-        show(report.describe(answer, data, args))
+        show(report.describe(answer, data, args, simpler))
     if not first.found and not answer.interrupted:
         timed_out = first.status == "timeout" and not first.failure
         fail(first.message + ("; try a longer --timeout" if timed_out else ""))
@@ -70,6 +73,15 @@ def run(args: Namespace) -> int:
     if args.plot:
         draw(answer, args.plot, args.pick)
     return 0
+
+
+def _simpler(answer: Answer, data: Labelled, line: ProgressLine) -> Answer | None:
+    line.begin("Searching for a rule with short lists")
+    try:
+        return with_short_lists(answer, data.table, data.target)
+    except KeyboardInterrupt:
+        answer.interrupted = True
+        return None
 
 
 def _check_outputs(args: Namespace) -> None:

@@ -1,15 +1,24 @@
-"""Several rules as text: a top list, a rule for each class, a cover, or the frontier."""
-
-import textwrap
+"""Several rules as text: a top list, a rule for each class, a cover, alternatives, the frontier."""
 
 import numpy as np
 
+from csd.cli.details import other_features
+from csd.cli.layout import labelled, paragraph
+from csd.description.wording import MOST_LISTED, is_abbreviated
 from csd.discovery.answer import Answer
-from csd.discovery.results import Results, as_text
+from csd.discovery.results import Results, aligned, columns_of, remarks_on
+from csd.discovery.simpler import can_limit_lists
 from csd.search.registry import get_method
 
-_WIDTH = 80
+_WIDEST_TABLE = 100
+_POOR_JACCARD = 0.5
 _SHOWN_CORNERS = 8
+_PROVEN = {
+    "best": "Each alternative is proven the closest that --tau allows.",
+    "cover": "Each is proven best for the rows that were left.",
+    "top": "Each is proven the best that --max-overlap allows.",
+    "each_class": "Each is proven best for its class.",
+}
 
 
 def describe(answer: Answer, pick: int | None) -> list[list[str]]:
@@ -28,29 +37,56 @@ def describe(answer: Answer, pick: int | None) -> list[list[str]]:
         )
     if answer.test:
         notes.append(f"Rule 1 against shuffled targets: {answer.test}.")
-    return [_paragraph(_verdict(answer)), [_table(answer.results)], _paragraph(*notes)][
-        : 2 + bool(notes)
+    return [paragraph(_verdict(answer)), *_table(answer), paragraph(*notes)]
+
+
+def cover(answer: Answer) -> list[list[str]]:
+    """What follows the first rule's own lines."""
+    how = "at a lower weight" if answer.request.decay else "left out"
+    heading = f"Cover (each rule was found with the rows of those above it {how}):"
+    # These refer to the whole table, in which a later rule was not sought.
+    figures, *rules = _table(answer, without=("rate", "mean", "nWRAcc", answer.results.measure))
+    notes = _below_base_rate(answer)
+    if answer.estimates:
+        among = "" if answer.request.decay else " that it adds"
+        notes.append(
+            f"'held out' and p test each rule on unseen rows{among}, after finding the cover "
+            "again without them; p is corrected for the number of rules."
+        )
+        for index in filter(None, answer.estimates):
+            if difference := other_features(answer, index):
+                notes.append(f"For rule {index + 1}, that search {difference}.")
+        if doubtful := _doubtful(answer):
+            notes.append(f"{doubtful.capitalize()} may be chance.")
+    return [[heading, *figures], *rules, paragraph(*notes)]
+
+
+def alternatives(answer: Answer) -> list[list[str]]:
+    heading = "Alternatives (Hamming and Jaccard say how well they match rule 1):"
+    figures, *rules = _table(answer)
+    notes = [*remarks_on(answer.results), *_poor_matches(answer)]
+    return [[heading, *figures], *rules, [line for note in notes for line in paragraph(note)]]
+
+
+def _below_base_rate(answer: Answer) -> list[str]:
+    """A reader takes every rule for one that beats the whole table."""
+    sign = -1 if answer.target.is_negated else 1
+    return [
+        f"Rule {number} stands out only among the rows left, not against the whole table."
+        for number, result in enumerate(answer.results[1:], start=2)
+        if not answer.target.is_gain and sign * (result.new_rate - result.base_rate) <= 0
     ]
 
 
-def cover(answer: Answer) -> list[str]:
-    """What follows the first rule's own lines."""
-    how = "at a lower weight" if answer.request.decay else "left out"
-    lines = [f"Cover (each rule was found with the rows of those above it {how}):"]
-    lines.append(_table(answer.results))
-    if answer.estimates:
-        among = "" if answer.request.decay else ", each on the rows that it adds"
-        text = (
-            "'held out' and p come from finding the cover again without the held-out rows, and "
-            f"testing its rules on them{among}; p is corrected for their number."
-        )
-        if doubtful := _doubtful(answer):
-            text += f" {doubtful.capitalize()} may be chance."
-        lines += ["", *_paragraph(text)]
-    for index, estimate in answer.estimates.items():
-        if index and set(estimate.subgroup.features) != set(answer.found[index].subgroup.features):
-            lines.append(f"Tested in place of rule {index + 1}: {estimate.subgroup}")
-    return lines
+def _poor_matches(answer: Answer) -> list[str]:
+    """The best alternative may still be a bad one."""
+    others = answer.results[1:]
+    poor = [str(n) for n, other in enumerate(others, start=2) if other.jaccard < _POOR_JACCARD]
+    if not poor:
+        return []
+    subject = f"Rule {poor[0]} matches" if len(poor) == 1 else f"Rules {', '.join(poor)} match"
+    which = "other" if len(poor) == len(others) else "further"
+    return [f"{subject} rule 1 poorly: no {which} description was found that comes close."]
 
 
 def _verdict(answer: Answer) -> str:
@@ -78,7 +114,7 @@ def _doubtful(answer: Answer) -> str:
 def _frontier(answer: Answer, pick: int | None) -> list[list[str]]:
     results, checks = answer.results, answer.checks()
     if all(result.nwracc <= 0 for result in results):
-        return [_paragraph(_verdict(answer)), [_table(results)]]
+        return [paragraph(_verdict(answer)), *_table(answer)]
     opening = f"The frontier has {len(results)} rule{'s' * (len(results) > 1)}"
     if results[0].status == "heuristic":
         method = get_method(answer.request.search.method).label
@@ -106,9 +142,9 @@ def _frontier(answer: Answer, pick: int | None) -> list[list[str]]:
         else f"Rule {pick} is picked."
     )
     return [
-        _paragraph(f"{doubt}{opening}, from the purest to the widest. {proof}"),
-        [_table(results, shown)],
-        _paragraph(*notes),
+        paragraph(f"{doubt}{opening}, from the purest to the widest. {proof}"),
+        *_table(answer, shown),
+        paragraph(*notes),
     ]
 
 
@@ -124,10 +160,44 @@ def _selection(results: Results, pick: int | None) -> list[int]:
     return sorted(shown)
 
 
-def _table(results: Results, shown: list[int] | None = None) -> str:
-    rows = list(range(len(results))) if shown is None else shown
-    return as_text(Results((results[row] for row in rows), results.measure), [n + 1 for n in rows])
+def _table(
+    answer: Answer, shown: list[int] | None = None, without: tuple[str, ...] = ()
+) -> list[list[str]]:
+    """The figures and the rules: side by side if that fits a terminal, else as two blocks."""
+    indices = list(range(len(answer.results))) if shown is None else shown
+    results = Results((answer.results[index] for index in indices), answer.results.measure)
+    columns = {"": [str(index + 1) for index in indices]} | columns_of(results)
+    for heading in ("positives", *without):
+        columns.pop(heading, None)
+    footer = _constants_taken_out(columns, answer)
+    if any(is_abbreviated(result.subgroup, answer.table) for result in results):
+        limit = f"; --max-categories {MOST_LISTED} finds short ones" * can_limit_lists(answer)
+        footer.append(f"--query prints the lists in full{limit}.")
+    lines = aligned(columns).splitlines()
+    if max(map(len, lines)) <= _WIDEST_TABLE:
+        return [lines + paragraph(*footer)]
+    rules = list(zip(columns[""], columns.pop("rule"), strict=True))
+    if answer.request.question in ("best", "cover"):
+        del rules[0]  # It stands above, with its details.
+    return [
+        aligned(columns).splitlines() + paragraph(*footer),
+        [line for number, rule in rules for line in labelled(f"Rule {number}", rule)],
+    ]
 
 
-def _paragraph(*sentences: str) -> list[str]:
-    return [textwrap.fill(" ".join(sentences), _WIDTH, break_on_hyphens=False)]
+def _constants_taken_out(columns: dict[str, list[str]], answer: Answer) -> list[str]:
+    """A sentence in place of each column that says the same of every rule."""
+    question, sentences = answer.request.question, []
+    for heading in ("base rate", "overall mean"):
+        if heading in columns and question != "each_class":
+            value = columns.pop(heading)[0]
+            if question in ("top", "frontier"):  # Otherwise the first rule's lines have it.
+                sentences.append(f"The {heading} is {value}.")
+    statuses = set(columns["status"])
+    if statuses in ({"proven best"}, {"heuristic"}) or question == "frontier":
+        del columns["status"]
+        if question != "frontier" and statuses == {"proven best"}:
+            sentences.append(_PROVEN[question])
+        elif question in ("top", "each_class"):
+            sentences.append("The method gives no proof.")
+    return sentences

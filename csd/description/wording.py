@@ -1,6 +1,6 @@
 """Rules in short, for people. `str(subgroup)` is complete, and may list thousands of categories."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -10,13 +10,14 @@ from csd.description.conditions import Categories, Condition, category_text, nam
 from csd.description.subgroup import Subgroup
 
 MOST_LISTED = 5
+_ALL_BUT = "in all but"
 _SHOWN_OF_MANY = 3
 _LONGEST_CATEGORY = 60
 
 
-def brief(subgroup: Subgroup, table: Table) -> str:
+def brief(subgroup: Subgroup, table: Table | None = None) -> str:
     """The rule as it reads best on this table: "all but" refers to the table's categories."""
-    columns: Mapping[str, Column] = dict(zip(table.names, table.columns, strict=True))
+    columns = {column.name: column for column in table.columns} if table else {}
     if subgroup.empty or not subgroup.conditions:
         return str(subgroup)
     return " and ".join(brief_condition(c, columns.get(c.feature)) for c in subgroup.conditions)
@@ -29,24 +30,32 @@ def brief_condition(condition: Condition, column: Column | None = None) -> str:
         [category] = condition.categories
         return str(condition).replace(category_text(category), _clipped(category))
     counts = category_counts(column) if column else {}
-    listed = set(condition.categories)
-    others = [category for category in counts if category not in listed]
-    if condition.negated:
-        operator, texts = "not in", _listing(condition.categories, counts)
-    elif _is_clearer(others, listed):
-        operator, texts = "in all but", _listing(others, counts)
-        if column and column.missing().any() and not condition.missing:
-            texts.append("missing")
-    else:
-        operator, texts = "in", _listing(condition.categories, counts)
+    operator, categories = _form(condition, counts)
+    texts = _listing(categories, counts)
+    if operator == _ALL_BUT and column and column.missing().any() and not condition.missing:
+        texts.append("missing")
     text = f"{name_text(condition.feature)} {operator} {{{', '.join(texts)}}}"
     return f"({text} or missing)" if condition.missing else text
 
 
-def long_lists(subgroup: Subgroup) -> list[Categories]:
-    """The conditions whose complete text names more than `MOST_LISTED` categories."""
-    lists = (c for c in subgroup.conditions if isinstance(c, Categories) and not c.is_range)
-    return [condition for condition in lists if len(condition.categories) > MOST_LISTED]
+def has_long_list(subgroup: Subgroup) -> bool:
+    """Does its complete text name more than `MOST_LISTED` categories in one condition?"""
+    return any(len(condition.categories) > MOST_LISTED for condition in _lists(subgroup))
+
+
+def is_abbreviated(subgroup: Subgroup, table: Table) -> bool:
+    """Does `brief` leave categories out? An "all but" with few exceptions does not."""
+    for condition in _lists(subgroup):
+        counts = category_counts(table.columns[table.names.index(condition.feature)])
+        if len(_form(condition, counts)[1]) > MOST_LISTED:
+            return True
+    return False
+
+
+def joined(words: Iterable[str]) -> str:
+    """As in "a, b and c"."""
+    listed = list(words)
+    return " and ".join(filter(None, [", ".join(listed[:-1]), *listed[-1:]]))
 
 
 def category_counts(column: Column) -> dict[Category, int]:
@@ -57,11 +66,19 @@ def category_counts(column: Column) -> dict[Category, int]:
     return {c: n for c, n in zip(column.categories, counts.tolist(), strict=True) if n}
 
 
-def _is_clearer(others: Collection[Category], listed: Collection[Category]) -> bool:
-    """A negation takes a moment to read, so it has to save half of a short list."""
-    if len(listed) > MOST_LISTED:
-        return 0 < len(others) < len(listed)
-    return 0 < len(others) <= len(listed) / 2
+def _lists(subgroup: Subgroup) -> list[Categories]:
+    return [c for c in subgroup.conditions if isinstance(c, Categories) and not c.is_range]
+
+
+def _form(condition: Categories, present: Iterable[Category]) -> tuple[str, Sequence[Category]]:
+    """The operator and its categories."""
+    if condition.negated:
+        return "not in", condition.categories
+    listed = set(condition.categories)
+    others = [category for category in present if category not in listed]
+    # A negation takes a moment to read, so it has to halve the list, or let it be shown in full.
+    most = max(len(listed) // 2, MOST_LISTED if len(listed) > MOST_LISTED else 0)
+    return (_ALL_BUT, others) if 0 < len(others) <= most else ("in", condition.categories)
 
 
 def _listing(categories: Sequence[Category], counts: Mapping[Category, int]) -> list[str]:

@@ -9,7 +9,8 @@ import numpy as np
 from csd.data.table import Table
 from csd.data.target import Target
 from csd.discovery.alternatives import Dissimilarity
-from csd.discovery.results import Results, result_of
+from csd.discovery.redundancy import swapped_copies
+from csd.discovery.results import Result, Results, result_of
 from csd.discovery.scoring import score
 from csd.discovery.search import Finding, Search
 from csd.discovery.significance import HeldOut, PermutationTest, Seed
@@ -63,7 +64,8 @@ class Answer:
         """The figures of each subgroup found or, without any, of the failed search."""
         question, search = self.request.question, self.request.search
         is_curve = question in ("frontier", "trajectory")
-        results, original, left = [], None, np.ones(self.table.n_rows, dtype=bool)
+        results: list[Result] = []
+        original, left = None, np.ones(self.table.n_rows, dtype=bool)
         for index, finding in enumerate(self.found or self.findings[:1]):
             members = finding.subgroup.contains(self.table)
             target = self.target.for_label(finding.label)
@@ -72,6 +74,8 @@ class Answer:
                 more["quality"] = objective.quality(members)
             if question == "best" and index == 0:
                 original = members
+            elif question == "best":
+                more["copies"] = swapped_copies(results[0].subgroup, finding.subgroup, self.table)
             elif question == "cover":
                 added = score(members & left, target)
                 more |= {"new_rows": added.size, "new_rate": added.rate}
@@ -83,7 +87,7 @@ class Answer:
                 more["weighted_share"] = replace(target, values=members).mean()
             if question != "best" and (estimate := self.estimates.get(index)):
                 more |= {"held_out_rate": estimate.rate, "p_value": estimate.p_value}
-            result = result_of(finding, members, target, original if index else None)
+            result = result_of(finding, self.table, members, target, original if index else None)
             results.append(replace(result, **more))
         return Results(results, "nWRAcc" if is_curve else objective.label, self.ceiling)
 

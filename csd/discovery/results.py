@@ -1,16 +1,20 @@
 """Findings with their figures, as a table for terminals, notebooks and pandas."""
 
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, fields
 from html import escape
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from csd._utils.number_text import number_text
 from csd._utils.text_table import text_table
+from csd.data.table import Table
 from csd.data.target import Target
+from csd.description.conditions import name_text
 from csd.description.subgroup import Subgroup
+from csd.description.wording import brief, joined
 from csd.discovery.scoring import score
 from csd.discovery.search import Finding
 from csd.model.problem import Status
@@ -30,6 +34,7 @@ _OCCASIONAL = (
     "p_value",
     "label",
 )
+_NO_FIGURES = ("subgroup", "brief", "copies")
 _TEXT_HEADINGS = ("class", "status", "rule")
 
 
@@ -64,6 +69,10 @@ class Result:
         The rate, or mean, on rows that the search did not see; the test of a rule in a list.
     label
         The class, where each class has a subgroup.
+    brief : str
+        The rule for people: long lists are abbreviated, or name the table's other categories.
+    copies : tuple of (str, str)
+        Each feature of an alternative that copies one of the original, with that one.
     """
 
     subgroup: Subgroup
@@ -87,6 +96,8 @@ class Result:
     held_out_rate: float | None = None
     p_value: float | None = None
     label: Any = None
+    brief: str = field(default="", compare=False, repr=False)
+    copies: tuple[tuple[str, str], ...] = ()
 
     @property
     def verdict(self) -> str:
@@ -100,7 +111,7 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The rule, its features and the figures, as JSON can hold them."""
-        figures = {entry.name: getattr(self, entry.name) for entry in fields(self)[1:]}
+        figures = {f.name: getattr(self, f.name) for f in fields(self) if f.name not in _NO_FIGURES}
         return {
             "rule": str(self.subgroup),
             "features": list(self.subgroup.features),
@@ -152,10 +163,10 @@ class Results(Sequence[Result]):
         return frame.astype({name: float for name in floats if name in frame})
 
     def __repr__(self) -> str:
-        return as_text(self)
+        return "\n".join([aligned(columns_of(self)), *remarks_on(self)])
 
     def _repr_html_(self) -> str:
-        columns = self._columns()
+        columns = columns_of(self)
 
         def row(tag: str, texts: Iterable[str]) -> str:
             cells = (
@@ -170,42 +181,21 @@ class Results(Sequence[Result]):
         return (
             '<table class="dataframe tex2jax_ignore mathjax_ignore">'
             f"<thead>{row('th', columns)}</thead><tbody>{body}</tbody></table>"
+        ) + "".join(
+            f'<p class="tex2jax_ignore mathjax_ignore">{escape(remark)}</p>'
+            for remark in remarks_on(self)
         )
 
     def _lacks(self, name: str) -> bool:
         return all(getattr(result, name) is None for result in self)
 
-    def _columns(self) -> dict[str, list[str]]:
-        is_numeric = self._lacks("positives")
-        rate_format = "z.4g" if is_numeric else ".1%"
-        layout = [
-            ("class", "label", ""),
-            ("size", "size", ","),
-            ("positives", "positives", ","),
-            ("mean" if is_numeric else "rate", "rate", rate_format),
-            ("overall mean" if is_numeric else "base rate", "base_rate", rate_format),
-            ("new rows", "new_rows", ","),
-            (f"their {'mean' if is_numeric else 'rate'}", "new_rate", rate_format),
-            ("in rows left", "rate_left", rate_format),
-            ("recall", "recall", ".1%"),
-            ("held out", "held_out_rate", rate_format),
-            ("p", "p_value", "p"),
-            ("nWRAcc", "nwracc", "z.3f"),
-            (self.measure, "quality", "z,.4g"),
-            ("Hamming", "hamming", ".3f"),
-            ("Jaccard", "jaccard", ".3f"),
-            ("status", "verdict", ""),
-            ("rule", "subgroup", ""),
-        ]
-        return {
-            heading: [_cell(getattr(result, name), spec) for result in self]
-            for heading, name, spec in layout
-            if not self._lacks(name)
-        }
-
 
 def result_of(
-    finding: Finding, members: np.ndarray, target: Target, original: np.ndarray | None = None
+    finding: Finding,
+    table: Table,
+    members: np.ndarray,
+    target: Target,
+    original: np.ndarray | None = None,
 ) -> Result:
     return Result(
         finding.subgroup,
@@ -214,16 +204,65 @@ def result_of(
         upper_bound=finding.upper_bound,
         gap=finding.gap,
         label=finding.label,
+        brief=brief(finding.subgroup, table),
     )
 
 
-def as_text(results: Results, numbers: Iterable[int] | None = None) -> str:
-    columns = ({} if numbers is None else {"": list(map(str, numbers))}) | results._columns()
+def columns_of(results: Results) -> dict[str, list[str]]:
+    """The cells under each heading that applies."""
+    is_mean = results._lacks("positives")
+    base_rates = {result.base_rate for result in results}
+    rate = (lambda mean: number_text(mean, *base_rates)) if is_mean else "{:.1%}".format
+    count, score = "{:,}".format, "{:z.3f}".format
+    layout: list[tuple[str, str, Callable[[Any], str]]] = [
+        ("class", "label", str),
+        ("size", "size", count),
+        ("positives", "positives", count),
+        ("mean" if is_mean else "rate", "rate", rate),
+        ("overall mean" if is_mean else "base rate", "base_rate", rate),
+        ("new rows", "new_rows", count),
+        (f"their {'mean' if is_mean else 'rate'}", "new_rate", rate),
+        ("in rows left", "rate_left", rate),
+        ("recall", "recall", "{:.1%}".format),
+        ("held out", "held_out_rate", rate),
+        ("p", "p_value", lambda p: "<0.001" if p < 0.001 else f"{p:.3f}"),
+        ("nWRAcc", "nwracc", score),
+        (results.measure, "quality", number_text),
+        ("Hamming", "hamming", score),
+        ("Jaccard", "jaccard", score),
+        ("status", "verdict", str),
+    ]
+    columns = {
+        heading: [_cell(getattr(result, name), text_of) for result in results]
+        for heading, name, text_of in layout
+        if not results._lacks(name)
+    }
+    return columns | {"rule": [result.brief or brief(result.subgroup) for result in results]}
+
+
+def aligned(columns: dict[str, list[str]]) -> str:
     right_aligned = [heading not in _TEXT_HEADINGS for heading in columns]
     return text_table(list(columns), zip(*columns.values(), strict=True), right_aligned)
 
 
-def _cell(value: Any, spec: str) -> str:
-    if spec == "p" and value is not None:
-        return "<0.001" if value < 0.001 else f"{value:.3f}"
-    return "-" if value is None or value != value else format(value, spec)
+def remarks_on(results: Results) -> list[str]:
+    """An alternative that swaps a column for its copy tells nothing new."""
+    if not results or results[0].hamming is not None:  # A slice without the original.
+        return []
+    remarks = []
+    for number, result in enumerate(results, start=1):
+        if result.copies:
+            new = set(result.subgroup.features) - set(results[0].subgroup.features)
+            only = "only " * (len(new) == len(result.copies))
+            swaps = joined(f"{name_text(b)} for {name_text(a)}" for a, b in result.copies)
+            copies = "it is a near copy" if len(result.copies) == 1 else "they are near copies"
+            remarks.append(f"Rule {number} {only}swaps {swaps}; here {copies}.")
+    return remarks
+
+
+def quality_text(quality: float, measure: str) -> str:
+    return f"{quality:z.3f}" if measure == "nWRAcc" else number_text(quality)
+
+
+def _cell(value: Any, text_of: Callable[[Any], str]) -> str:
+    return "-" if value is None or value != value else text_of(value)

@@ -18,6 +18,7 @@ from csd.data.target import Target, binary_target, numeric_target, target_like
 from csd.description.conditions import Categories
 from csd.description.mismatch import checked_columns
 from csd.description.subgroup import Subgroup
+from csd.description.wording import brief
 from csd.discovery.answer import Answer, Request
 from csd.discovery.pipeline import discover
 from csd.discovery.search import Search
@@ -40,6 +41,7 @@ class SubgroupModel(BaseEstimator):
     """
 
     _method: ClassVar[str]
+    _brief = ""  # The rule for people. Older pickles lack it.
 
     k: int | None = None
     _: KW_ONLY
@@ -76,7 +78,7 @@ class SubgroupModel(BaseEstimator):
         else:
             self._remember_means(finding.subgroup.contains(table), target)
         self._target = replace(target, values=np.empty(0), sample_weight=None)
-        self._finding = finding
+        self._finding, self._brief = finding, brief(finding.subgroup, table)
         self.subgroup_ = finding.subgroup
         self.status_ = finding.status
         self.quality_ = finding.quality
@@ -165,7 +167,7 @@ class SubgroupModel(BaseEstimator):
         aim = "a high gain" if self._target.is_gain else "a high mean"
         if self._target.kind == "binary":
             aim = f"label {self.positive_!r}"
-        return f"Subgroup for {aim} ({self.status_}): {self.subgroup_}"
+        return f"Subgroup for {aim} ({self.status_}): {self._brief or brief(self.subgroup_)}"
 
     def _search(self) -> Search:
         options = {name: getattr(self, name) for name in METHODS[self._method].options}

@@ -14,6 +14,7 @@ from csd.description.subgroup import Subgroup
 from csd.discovery import significance
 from csd.discovery.alternatives import Dissimilarity
 from csd.discovery.confirmation import holm, p_value
+from csd.discovery.evidence import Evidence, evidence_for
 from csd.discovery.pipeline import discover
 from csd.discovery.results import Results, result_of
 from csd.discovery.search import Finding
@@ -247,7 +248,7 @@ class SubgroupEstimator(SubgroupModel):
         members = [subgroup.contains(table) for subgroup in subgroups]
         p_values = holm([p_value(rows, target, len(members)) for rows in members])
         return Results(
-            replace(result_of(Finding(subgroup, "heuristic"), rows, target), p_value=p)
+            replace(result_of(Finding(subgroup, "heuristic"), table, rows, target), p_value=p)
             for subgroup, rows, p in zip(subgroups, members, p_values, strict=True)
         )
 
@@ -290,6 +291,38 @@ class SubgroupEstimator(SubgroupModel):
         request = self._request(alternatives=alternatives, tau=tau, dissimilarity=dissimilarity)
         known = [self._finding if alternatives == 0 else self._original()]
         return warned(discover(table, target, request, known), n_known=1).results
+
+    @docstrings.filled
+    def evidence(
+        self, X: Any, y: Any, subgroup: Subgroup | None = None, *, sample_weight: Any = None
+    ) -> Evidence:
+        """Show what each condition contributes on these rows.
+
+        Parameters
+        ----------
+        {X}
+        {y}
+        subgroup : Subgroup, optional
+            Any rule for the fitted target, such as an alternative. By default `subgroup_`.
+        {sample_weight}
+
+        Returns
+        -------
+        Evidence
+            It prints as a table, and has `whole`, `without` and `repeats`.
+
+        Examples
+        --------
+        {example_data}
+        >>> Beam(k=1).fit(X, y).evidence(X, y)
+                     size    rate  nWRAcc
+        the rule        3  100.0%   1.000
+        without age     6   50.0%   0.000
+        """
+        if not isinstance(subgroup, Subgroup | None):
+            raise TypeError(f"subgroup must be a Subgroup, not {type(subgroup).__name__}")
+        table, target = self._fitted_rows(X, y, sample_weight, self._training_columns(X))
+        return evidence_for(subgroup or self.subgroup_, table, self._search().objective(target))
 
     @docstrings.filled
     def held_out(
