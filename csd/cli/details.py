@@ -4,7 +4,7 @@ from csd._utils.number_text import number_text
 from csd._utils.text_table import text_table
 from csd.cli.layout import labelled
 from csd.data.table import Table
-from csd.description.conditions import name_text
+from csd.description.conditions import name_text, quoted
 from csd.description.wording import MOST_LISTED, is_abbreviated, joined
 from csd.discovery.answer import Answer
 from csd.discovery.evidence import dispensable, evidence_for, repeat_text
@@ -137,7 +137,7 @@ def _shorter(answer: Answer, result: Result) -> list[str]:
     if not dropped:
         return []
     measure, left = answer.results.measure, len(result.subgroup.conditions) - len(dropped)
-    text = f"without {joined(map(name_text, dropped))}, {measure} is still "
+    text = f"without {joined(map(quoted, dropped))}, {measure} is "
     return labelled("Shorter", f"{text}{quality_text(quality, measure)}; try -k {left}")
 
 

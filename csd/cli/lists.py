@@ -72,7 +72,7 @@ def _below_base_rate(answer: Answer) -> list[str]:
     """A reader takes every rule for one that beats the whole table."""
     sign = -1 if answer.target.is_negated else 1
     return [
-        f"Rule {number} stands out only among the rows left, not against the whole table."
+        f"The rows that rule {number} adds stand out only among those left, not in the whole table."
         for number, result in enumerate(answer.results[1:], start=2)
         if not answer.target.is_gain and sign * (result.new_rate - result.base_rate) <= 0
     ]

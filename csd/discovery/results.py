@@ -249,19 +249,26 @@ def remarks_on(results: Results) -> list[str]:
     """An alternative that swaps a column for its copy tells nothing new."""
     if not results or results[0].hamming is not None:  # A slice without the original.
         return []
-    remarks = []
-    for number, result in enumerate(results, start=1):
-        if result.copies:
-            new = set(result.subgroup.features) - set(results[0].subgroup.features)
-            only = "only " * (len(new) == len(result.copies))
-            swaps = joined(f"{name_text(b)} for {name_text(a)}" for a, b in result.copies)
-            copies = "it is a near copy" if len(result.copies) == 1 else "they are near copies"
-            remarks.append(f"Rule {number} {only}swaps {swaps}; here {copies}.")
-    return remarks
+    return [
+        f"Rule {number} {_swaps_text(result, results[0].subgroup)}."
+        for number, result in enumerate(results, start=1)
+        if result.copies
+    ]
 
 
 def quality_text(quality: float, measure: str) -> str:
     return f"{quality:z.3f}" if measure == "nWRAcc" else number_text(quality)
+
+
+def _swaps_text(result: Result, original: Subgroup) -> str:
+    text = "swaps " + joined(f"{name_text(old)} for {name_text(new)}" for new, old in result.copies)
+    swapped = {name for pair in result.copies for name in pair}
+    if set(result.subgroup.features) <= {*original.features, *swapped}:
+        kept = {*result.subgroup.features, *swapped}
+        dropped = joined(name_text(name) for name in original.features if name not in kept)
+        text = f"only drops {dropped} and {text}" if dropped else f"only {text}"
+    copies = "it is a near copy" if len(result.copies) == 1 else "they are near copies"
+    return f"{text}; here {copies}"
 
 
 def _cell(value: Any, text_of: Callable[[Any], str]) -> str:

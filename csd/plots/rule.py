@@ -201,7 +201,9 @@ def _classes(target: Target) -> tuple[_Class, _Class]:
     # A legend leaves out labels that start with an underscore.
     name = style.plain(quoted(target.name) if target.name.startswith("_") else target.name, 24)
     low, high = f"{name} up to its mean, {number_text(mean)}", f"{name} above its mean"
-    if target.kind == "binary":
+    if target.is_gain:
+        is_high, low, high = target.values > 0, f"{name} up to 0", f"{name} above 0"
+    elif target.kind == "binary":
         label = style.plain(target.positive, 24)
         low, high = f"{name} is not {label}", f"{name} is {label}"
     return _Class(low, ~is_high, style.NEGATIVE, "o"), _Class(high, is_high, style.POSITIVE, "^")

@@ -37,7 +37,7 @@ class Scale:
     def shares(self, rows: np.ndarray, weights: np.ndarray) -> np.ndarray:
         """For each slot, the share of these rows' weight in it."""
         nearest = np.searchsorted((self.slots[1:] + self.slots[:-1]) / 2, self.places[rows])
-        return np.bincount(nearest, weights[rows], len(self.slots)) / weights[rows].sum()
+        return np.bincount(nearest, weights[rows], len(self.slots)) / (weights[rows].sum() or 1)
 
     def label(self, axes: Any, side: str) -> None:
         axis = getattr(axes, f"{side}axis")

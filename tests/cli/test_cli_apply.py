@@ -14,7 +14,9 @@ from openpyxl import load_workbook
 
 from csd import Subgroup
 from csd.cli import writing
+from csd.data.table import as_table
 from csd.description.conditions import Categories, Range
+from csd.description.wording import brief
 from csd.reading import read_table
 
 
@@ -63,7 +65,8 @@ def test_saved_rule_and_exports_select_the_same_new_rows(seed):
                 [row for (row,) in selected] == frame.query(entry["query"]).index.tolist() == rows
             )
             assert sum(row < 150 for row in rows) == entry["size"]
-            assert all(entry[form] in text for form in ("rule", "sql", "query"))
+            assert all(entry[form] in text for form in ("sql", "query"))
+            assert brief(Subgroup.from_dict(entry["subgroup"]), as_table(frame)) in text
 
 
 def test_every_saved_bound_is_the_printed_one():

@@ -1,5 +1,6 @@
 import io
 import json
+import re
 import sys
 from pathlib import Path
 
@@ -121,7 +122,7 @@ def test_alternatives_stand_side_by_side():
     original, other = csd(f"{command} --json").json["subgroups"]
     assert set(original["features"]).isdisjoint(other["features"])
     assert (other["hamming"], other["jaccard"], other["size"]) == (1, 1, original["size"])
-    *_, heading, one, two = csd(command).out.splitlines()
+    heading, one, two = csd(command).out.partition("Alternatives")[2].splitlines()[1:4]
     assert heading.index("rule") == one.index(original["rule"]) == two.index(other["rule"])
 
 
@@ -130,7 +131,7 @@ def test_a_poor_alternative_is_called_so():
     assert "Rule 2 matches rule 1 poorly: no other description" in out
 
 
-def test_the_tested_rule_is_shown_if_its_features_differ():
+def test_the_tested_rules_features_are_named_if_they_differ():
     differs = []
     for seed in range(6):
         noise(seed).to_csv("noise.csv", index=False)
@@ -138,7 +139,8 @@ def test_the_tested_rule_is_shown_if_its_features_differ():
         (entry,) = json.loads(Path("rules.json").read_text())["subgroups"]
         tested = entry["held_out"]["rule"]
         differs.append(entry["features"][0] not in tested)
-        assert (f"other features: {tested}\n" in out) == differs[-1]
+        swap = f"used {re.search(r'x[0-9]', tested)[0]} in place of {entry['features'][0]}\n"
+        assert (swap in out) == differs[-1]
     assert set(differs) == {True, False}
 
 
