@@ -14,7 +14,7 @@ import signal
 import socket
 import subprocess
 import tempfile
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -153,7 +153,10 @@ class Host:
 
     def switch_off(self):
         for daemon in reversed(self.daemons.values()):
-            daemon.kill()
+            helpers = psutil.Process(daemon.pid).children(True) if daemon.poll() is None else []
+            for process in (*helpers, daemon):
+                with suppress(psutil.NoSuchProcess):
+                    process.kill()
             daemon.wait()
 
 

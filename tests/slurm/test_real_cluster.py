@@ -159,6 +159,20 @@ def test_jobs_that_end_while_no_run_watches_are_not_repeated(cluster, study):
     assert study.states() == ["COMPLETED"] * 3
 
 
+@full
+def test_a_queued_job_refuses_to_run_edited_code(cluster, study, monkeypatch):
+    blocker = fill_both_nodes(cluster, "main", seconds=300)
+    with study.started("--retries", "0", succeeds=False):
+        study.wait_for(lambda: len(cluster.queue()) == 4, "the submissions")
+        method = study.path / "gated.py"
+        method.write_text(method.read_text().replace("width=3", "width=4"))
+        cluster.call(f"scancel {blocker}")
+
+    assert study.starts("k1") == study.starts("k2") == []
+    assert len(study.results()) == 4
+    assert re.search(r"changed.* \(SLURM job \d+ on node.: FAILED\)", study.status(monkeypatch))
+
+
 def test_ctrl_c_during_submission_leaves_no_job(cluster, study):
     slow = study.path / "slow" / "sbatch"
     slow.parent.mkdir()
