@@ -124,7 +124,9 @@ def _evidence(answer: Answer, result: Result, is_errors: bool) -> list[str]:
         + [f"gain {number_text(quality)}"] * answer.target.is_gain
         for name, (size, rate, quality) in evidence.without.items()
     ]
-    table = text_table(rows[0], rows[1:], [False, *[True] * (len(rows[0]) - 1)])
+    table = text_table(
+        rows[0], rows[1:], [False, True, result.positives is not None, False][: len(rows[0])]
+    )
     repeats = map(repeat_text, evidence.repeats)
     return labelled("Without", *table.splitlines()) + labelled("Repeats", *repeats)
 

@@ -88,7 +88,7 @@ def target_of(series: pd.Series, weights: np.ndarray | None, aim: Aim) -> Target
         return class_target(series.astype(np.int64) if is_whole else series, weights)
     if positive is None and len(labels) > 2:
         one = f"set one against the rest, as with {flag('--positive', labels[0])}"
-        one += ", or take each in turn with --each-class" * (len(labels) <= MOST_NUMERIC_LABELS)
+        one += "; or take each in turn with --each-class" * (len(labels) <= MOST_NUMERIC_LABELS)
         remedy = boolean_remedy(name, labels) or one
         raise ValueError(
             f"the target {name!r} has {len(labels):,} labels ({listing(labels, 8)}); {remedy}"
