@@ -66,7 +66,8 @@ def test_default_search(monkeypatch, flags, seconds):
     search = settings.plan_request(
         build_parser().parse_args(f"find f --target y {flags}".split())
     ).search
-    assert (search.method, search.k, search.options) == ("exact", 3, {"timeout": seconds})
+    assert (search.method, search.k) == ("exact", 3)
+    assert search.options == {"timeout": seconds, "n_jobs": -1}
 
 
 def test_every_format_gives_the_same_answer(monkeypatch):
