@@ -18,7 +18,7 @@ from csd.search.exact._window cimport UNLIMITED
 # Charges are weights times a scale, which every number up to 16 divides if the weights leave room.
 cdef int64_t BEST_SCALE = 720720
 
-BINS_PER_RANGE = 32  # At most, for a selected feature's open starts or ends.
+BINS_PER_RANGE = 64  # At most, for a selected feature's open starts or ends.
 
 
 cdef class Pruner(Node):

@@ -9,11 +9,9 @@ from csd.search.exact._walk cimport BRANCHED, END, NARROWED, OPEN, PRUNED, START
 from csd.search.exact._window cimport Window
 
 # Any split is valid. These factors only choose among them, and were tuned on the study's first fold.
-cdef double MOSTLY_UNCHANGED = 0.2  # Narrowing that closes more of the open weight is evaluated first.
+cdef double MOSTLY_UNCHANGED = 0.3  # Narrowing that closes more of the open weight is evaluated first.
 cdef double OUTER_SHARE = 0.55  # Of a range's weight, on the outer side of its split.
-cdef double LEADER_SHARE = 0.5  # Of the leader's best gain, on the side that selects it.
-cdef double OVERLAP = 0.3  # About the share of an open range that the candidates' cuts exclude too.
-cdef double LAST_FEATURE = 1.5
+cdef double LAST_FEATURE = 1.5  # How much wider than any open range the last feature's must be, to select it.
 
 
 cdef class Tree(Pruner):
@@ -47,11 +45,12 @@ cdef class Tree(Pruner):
         cdef Groups* groups = self.groups + self.leader
         cdef int64_t low = 0, high = 0
         cdef int32_t index
+        # The more ways there are to go on selecting, the more a split that comes before them saves.
+        cdef double range_weight = min(0.1 + 0.1 * self.n_more + self.n_candidates / 150.0, 1.2)
         if self.choice_weight * self.scale <= self.best_gains[0] // 4:
             return True
         if self.n_more > 1:
-            return OVERLAP * self.choice_weight * self.scale <= min(self.margin, self.best_gains[0])
-        # Selecting the last feature ends the work that the candidates share, so its range must be wider.
+            return range_weight * self.choice_weight * self.scale <= min(self.margin, self.best_gains[0])
         for index in range(min(groups.last_start + 1, bins.count)):
             low += bins.positive[index] + bins.negative[index]
         for index in range(max(groups.first_end - 1, 0), bins.count):
@@ -107,6 +106,7 @@ cdef class Tree(Pruner):
         cdef Bins bins = self.candidate_bins(feature)
         cdef Groups* groups = self.groups + feature
         cdef int64_t low = 0, high = 0, best
+        cdef double share = min(0.5 + self.n_candidates / 500.0, 0.75)
         for edge in range(groups.last_start + 1):
             low = max(low, groups.starts[edge])
         for edge in range(groups.first_end, bins.count + 1):
@@ -114,12 +114,12 @@ cdef class Tree(Pruner):
         best = max(low, high)
         if best > 0 and low >= high:
             edge = 0
-            while groups.starts[edge] <= LEADER_SHARE * best:
+            while groups.starts[edge] <= share * best:
                 edge += 1
             self.choice = Decision(feature, START, max(bins.edges[edge], 1), True)
         elif best > 0:
             edge = bins.count
-            while groups.ends[edge] <= LEADER_SHARE * best:
+            while groups.ends[edge] <= share * best:
                 edge -= 1
             self.choice = Decision(feature, END, min(bins.edges[edge], self.n_ordered[feature] - 1), True)
         for code in range(self.n_ordered[feature], self.n_codes[feature]):

@@ -100,7 +100,7 @@ cdef class Walk(Space):
                     self.redo(changes[self.n_changes])
             self.n_candidates = subtree.n_candidates
             self.take_hint(self.depth, subtree.hint)
-            feature, kind, code, excludes = subtree.decision
+            feature, kind, code, excludes = subtree.decision or (0, NOTHING, 0, 0)
             self.push(Decision(feature, kind, code, not excludes), True)
         self.backtrack()
 
@@ -119,7 +119,7 @@ cdef class Walk(Space):
             if step.is_pending:
                 opposite = step.decision.feature, step.decision.kind, step.decision.code, not step.decision.excludes
                 subtrees.append(Subtree(trail, step.n_changes, candidates, step.n_candidates, opposite, self.hint(depth)))
-        here = Subtree(trail, self.n_changes, candidates, self.n_candidates, (0, NOTHING, 0, 0), self.hint(self.depth))
+        here = Subtree(trail, self.n_changes, candidates, self.n_candidates, None, self.hint(self.depth))
         return (*subtrees, here)
 
     cdef int redo(self, Change change) except -1 nogil:

@@ -5,13 +5,15 @@ level, it ends soon, and that level is then proven. So further sweeps lower the 
 """
 
 import math
+from collections.abc import Sequence
 
+from csd.search.exact.parts import Part
 from csd.search.exact.sweep import Sweep
 
 
 class Ceiling:
-    def __init__(self, little_work: int) -> None:
-        self._little_work = little_work
+    def __init__(self, little_work: int, parts: Sequence[Part] = (None,)) -> None:
+        self._little_work, self._parts = little_work, parts
         self._sweep: Sweep | None = None
         self._step = self._work_before = 0
         self._costs: list[tuple[int, int]] = []  # The level and the work of each finished sweep.
@@ -34,7 +36,7 @@ class Ceiling:
                     self._step += (self._step + 1) // 2
             self._work_before += cost
         self._step = max(min(self._step, (bound - floor) // 3), 1)
-        self._sweep = Sweep(bound - self._step)
+        self._sweep = Sweep(bound - self._step, self._parts)
         return self._sweep
 
     def expects_more_than(self, work: int, floor: int) -> bool:

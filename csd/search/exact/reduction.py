@@ -65,7 +65,8 @@ def reduce(problem: Problem, checkpoint: Callable[[], None]) -> Reduction:
         merges.append(merged)
         problem = replace(problem, codes=codes, n_levels=n_levels)
         order, starts = equal_rows(codes)
-        if len(starts) == problem.n_rows:
+        # The tree sums rows of equal weight faster, so merging a few would slow it down.
+        if 5 * len(starts) > 4 * problem.n_rows:
             break
         checkpoint()
         problem = _merge_rows(problem, order, starts)

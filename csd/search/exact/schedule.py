@@ -5,6 +5,7 @@ only on the results of earlier chores, which are read in a fixed order. So a pro
 course, and ends with the same box, on any number of threads.
 """
 
+import math
 from collections import Counter
 from collections.abc import Callable
 from functools import partial
@@ -12,12 +13,12 @@ from typing import NamedTuple, Protocol
 
 from csd.model.box import Box
 from csd.model.problem import Problem
-from csd.search.exact import hulls
+from csd.search.exact import hulls, sieve
 from csd.search.exact._walk import Walk
 from csd.search.exact.ceiling import Ceiling
 from csd.search.exact.crew import Crew
 from csd.search.exact.neighbourhood import Neighbourhood
-from csd.search.exact.parts import Part
+from csd.search.exact.parts import Part, only
 from csd.search.exact.reduction import Reduction
 from csd.search.exact.sweep import Sweep
 from csd.search.exact.trees import Nursery
@@ -27,7 +28,7 @@ CHORE = 10_000_000
 CHORE_PER_CELL = 50  # Taking up a part of the tree costs a few passes over the table.
 WORK_ALONE = 3  # In chores. Most proofs end before other searches would be worth starting.
 _MOST_AHEAD = 64  # Chores asked for before the oldest one's result is read; so also most threads.
-_SIDE_SHARE = 1 / 8  # A side search's work over the main sweep's.
+_SIDE_SHARE = 1 / 24  # A side search's work over the main sweep's.
 _OUT_OF_REACH = 1000  # Times the work so far.
 _MOST_ROWS_FOR_NEIGHBOURS = 200_000  # Beyond this, a try ends before it has begun.
 _HULL_HEAD_START = 300  # In chores.
@@ -69,15 +70,17 @@ class Schedule:
         self._has_neighbours = problem.n_rows <= _MOST_ROWS_FOR_NEIGHBOURS
         self._hulls: hulls.Hulls | None = None
         self._hulls_may_help = True
+        self._sieve: sieve.Sieve | None = None
+        self._sieve_due = sieve.expected_work(reduction.problem) / 4
         # By search: its work, with the chores that are out at their most; and how many are out.
         self._work, self._n_out = Counter[str](), Counter[str]()
-        self._n_read = 0
+        self._n_read = self._work_read = 0
         self.heaviest: tuple[int, Box] | None = None  # Its chore's result may still be unread.
         self._is_dismissed = False
 
     @property
     def has_worked_alone(self) -> bool:
-        return self._main.work >= WORK_ALONE * self._chore
+        return self._work_read >= WORK_ALONE * self._chore
 
     def advance(self) -> None:
         """Ask for more chores, and read one result."""
@@ -85,6 +88,7 @@ class Schedule:
             pass
         search, most_work, result = self._crew.next_result()
         self._n_read += 1
+        self._work_read += result.work
         self._n_out[search] -= 1
         self._work[search] += result.work - most_work
         for box in result.boxes:
@@ -108,6 +112,10 @@ class Schedule:
 
     def _ask(self) -> bool:
         """Give a chore to the first search that is behind its share. False if none can take one."""
+        if self._n_read and self._work_read >= self._sieve_due:
+            self._sieve, self._sieve_due = sieve.Sieve(self._reduction.problem), math.inf
+        if self._sieve:
+            return self._ask_sieve(self._sieve)
         if self.has_worked_alone and (self._ask_hulls() or self._ask_neighbourhood()):
             return True
         if self.has_worked_alone:
@@ -164,6 +172,27 @@ class Schedule:
         if self.heaviest is None or weight > self.heaviest[0]:
             self.heaviest = weight, box
         return box
+
+    def _ask_sieve(self, search: sieve.Sieve) -> bool:
+        floor, binning = self._standing.floor, self._nursery.binning
+        batches = search.hand_out(self._chore // 4 + 1)
+
+        def sift() -> _Result:
+            results = [search.sift(binning, batch, floor, self._checkpoint) for batch in batches]
+            return _Result(sum(work for _, work in results), [], partial(conclude, results))
+
+        def conclude(results: list[tuple[list[sieve.Triple], int]]) -> None:
+            for batch, (passed, _) in zip(batches, results, strict=True):
+                search.take_back(batch, passed)
+            if search.is_done() and not search.is_futile():
+                parts = [only(triple) for triple in search.passed]
+                self._main, self._ceiling = Sweep(floor, parts), Ceiling(self._chore, parts)
+                if not parts:
+                    self._standing.prove(floor)
+            if search.is_done() or search.is_futile():
+                self._sieve = None
+
+        return bool(batches) and self._add("sieve", 0, sift)
 
     def _ask_neighbourhood(self) -> bool:
         neighbourhood, start = self._neighbourhood, self._standing.box

@@ -1,15 +1,17 @@
 """One walk over the whole tree, in parts that are handed out and come back smaller."""
 
+from collections.abc import Sequence
+
 from csd.search.exact.parts import Part, Subtree
 
 
 class Sweep:
     """Looks for boxes above `level` and the floor. Once it is done, there are none left."""
 
-    def __init__(self, level: int) -> None:
+    def __init__(self, level: int, parts: Sequence[Part] = (None,)) -> None:
         self.level = level
         self.work = 0  # Of the parts that have come back.
-        self.waiting: list[Part] = [None]
+        self.waiting = list(parts)
         self._n_out = 0
 
     @property

@@ -1,6 +1,7 @@
 """Which of the two branch and bounds takes a problem."""
 
 from collections.abc import Callable
+from functools import cached_property
 
 from csd.model.problem import Problem
 from csd.search.exact._binning import Binning
@@ -18,13 +19,15 @@ class Nursery:
 
     def __init__(self, problem: Problem, checkpoint: Callable[[], None]) -> None:
         self._problem, self._checkpoint = problem, checkpoint
-        self._binning: Binning | None = None
 
     def new_tree(self) -> Walk:
         if is_limited(self._problem):
             return LimitedTree(self._problem, self._checkpoint)
-        self._binning = self._binning or Binning(self._problem, self._checkpoint)
-        return Tree(self._problem, self._checkpoint, self._binning)
+        return Tree(self._problem, self._checkpoint, self.binning)
+
+    @cached_property
+    def binning(self) -> Binning:
+        return Binning(self._problem, self._checkpoint)
 
 
 def new_tree(problem: Problem, checkpoint: Callable[[], None]) -> Walk:

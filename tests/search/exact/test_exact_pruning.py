@@ -15,7 +15,9 @@ from csd.data.table import Table, as_table
 from csd.model.encoded_constraints import EncodedConstraints, Quota
 from csd.model.encoding import encode
 from csd.search import exact
-from csd.search.exact import hulls, schedule
+from csd.search.exact import hulls, schedule, sieve
+from csd.search.exact._binning import Binning
+from csd.search.exact._grid import may_exceed
 from csd.search.exact._matching import match
 from csd.search.exact._tree import Tree
 from csd.search.exact.reduction import reduce
@@ -154,6 +156,41 @@ def test_long_runs_of_rows_and_many_categories(has_equal_weights):
     table = Table((*columns, Column("constant", "number", 0 * x)), n_rows)
     problem = encode(table, weights).under(EncodedConstraints(2))
     assert heaviest_above(problem, int(optimum) - 1, [Tree(problem, lambda: None)]) == optimum
+
+
+@pytest.mark.parametrize("n_cells", [4, 8])
+def test_a_grid_passes_the_best_box_and_is_exact_on_single_codes(n_cells):
+    n_sifted_out = 0
+    for seed in range(60):
+        rng = np.random.default_rng([seed, 7])
+        table, target = oracle.small_table(seed, 60, 3, 7)
+        problem = encode(table, some_weights(rng, target.values))
+        optimum = best_weight(problem)
+        binning = Binning(problem.under(EncodedConstraints(2)), lambda: None)
+        for most_nodes in 3, 10**6:
+            assert (
+                not optimum or may_exceed(binning, [0, 1, 2], n_cells, optimum - 1, most_nodes)[0]
+            )
+        floor = optimum if n_cells == 8 else problem.trivial_bound - 1
+        n_sifted_out += not may_exceed(binning, [0, 1, 2], n_cells, floor, 10**6)[0]
+    assert n_sifted_out >= {4: 20, 8: 60}[n_cells]
+
+
+@pytest.mark.parametrize("n_jobs", [1, 3])
+def test_the_sieve_keeps_the_optimum(tiny_slices, monkeypatch, n_jobs):
+    narrowed, only = set(), schedule.only
+    monkeypatch.setattr(sieve, "expected_work", lambda problem: 0)
+    monkeypatch.setattr(sieve, "CELLS_PER_AXIS", (4, 8))
+    monkeypatch.setattr(schedule, "only", lambda triple: narrowed.add(seed) or only(triple))
+    for seed in range(30):
+        rng = np.random.default_rng([seed, 8])
+        X = rng.integers(5, size=(80, 6))
+        is_positive = ((X[:, 1] > 0) & (X[:, 3] < 4) & (X[:, 5] % 4 > 0)) ^ (rng.random(80) < 0.05)
+        problem = constrained(encode(as_table(X), some_weights(rng, is_positive)), rng, 3)
+        optimum = best_weight(problem)
+        outcome = exact.search(problem, n_jobs=n_jobs, enough=optimum - 1)
+        assert problem.weight(outcome.box) == outcome.bound == optimum, seed
+    assert len(narrowed) >= 10
 
 
 def test_the_search_over_hulls_equals_brute_force(monkeypatch):
