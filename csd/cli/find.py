@@ -39,6 +39,7 @@ def run(args: Namespace) -> int:
             raise ValueError(f"cannot hold out {args.hold_out:.0%}: {cause}")
         constraints = constraints_of(args, data, file_names)
         search = replace(request.search, constraints=constraints, progress=line.searched)
+        search = replace(search, on_rule=line.found if line.is_live else None)
         request = replace(request, search=search)
         answer = discover(data.table, data.target, request, (), _pass_on_message, line.begin)
         simpler = None if args.json or answer.interrupted else _simpler(answer, data, line)

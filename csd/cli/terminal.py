@@ -6,9 +6,11 @@ import signal
 import sys
 import threading
 import time
+import unicodedata
 from typing import TYPE_CHECKING, Any, Self
 
 if TYPE_CHECKING:
+    from csd.description.subgroup import Subgroup
     from csd.discovery.search import Progress
 
 EXIT_ERROR = 1
@@ -26,7 +28,8 @@ FLAGS = {
     "max_overlap": "--max-overlap",
 }
 _QUOTED_OR_WORD = re.compile(r"""(?<!\w)(?:'[^']*'|"[^"]*"|--\w+ \w+|\w+)""")
-_CLEAR_LINE = "\r\x1b[K"
+_CLEAR_LINE = "\r\x1b[J"  # And the one below it.
+_LINE_UP = "\x1b[A"
 _TICK_SECONDS = 0.25
 
 
@@ -57,39 +60,54 @@ def with_flags(message: str) -> str:
 
 
 class ProgressLine:
-    """One line on standard error that says what runs and for how long; nothing off a terminal.
+    """What runs and for how long, above the best rule so far; nothing off a terminal.
 
     A timer signal redraws it, since a thread would not survive the solvers' forks safely.
     """
 
     def __init__(self) -> None:
-        self._is_live = _can_redraw() and threading.current_thread() is threading.main_thread()
+        self.is_live = _can_redraw() and threading.current_thread() is threading.main_thread()
         self.begin("")
 
     def __enter__(self) -> Self:
-        if self._is_live:
+        if self.is_live:
             self._previous = signal.signal(signal.SIGALRM, self._draw)
             signal.setitimer(signal.ITIMER_REAL, _TICK_SECONDS, _TICK_SECONDS)
         return self
 
     def __exit__(self, *_: Any) -> None:
-        if self._is_live:
+        if self.is_live:
             signal.setitimer(signal.ITIMER_REAL, 0)
             signal.signal(signal.SIGALRM, self._previous)
             os.write(sys.stderr.fileno(), _CLEAR_LINE.encode())
 
     def begin(self, stage: str) -> None:
-        self._stage, self._detail, self._started = stage, "", time.monotonic()
+        self._stage, self._started = stage, time.monotonic()
+        self._detail = self._rule = ""
 
     def searched(self, progress: "Progress") -> None:
         figures = (("best", progress.quality), ("bound", progress.upper_bound))
         self._detail = "".join(f", {word} {x:.3f}" for word, x in figures if x is not None)
 
+    def found(self, subgroup: "Subgroup") -> None:
+        self._rule = "  " + " ".join(harmless(str(subgroup)).split())
+
     def _draw(self, *_: Any) -> None:
         elapsed = time.monotonic() - self._started
         line = f"{self._stage}: {elapsed:.0f} s{self._detail} (Ctrl-C stops)"
         width = os.get_terminal_size(sys.stderr.fileno()).columns or 80
-        os.write(sys.stderr.fileno(), (_CLEAR_LINE + line[: width - 1]).encode())
+        below = f"\n{_fitted(self._rule, width - 1)}{_LINE_UP}" if self._rule else ""
+        text = _CLEAR_LINE + _fitted(line, width - 1) + below
+        os.write(sys.stderr.fileno(), text.encode(errors="replace"))
+
+
+def _fitted(line: str, width: int) -> str:
+    """A line that wraps could not be redrawn. Some characters take two columns."""
+    for index, character in enumerate(line):
+        width -= 2 if unicodedata.east_asian_width(character) in "WF" else 1
+        if width < 0:
+            return line[: max(index - 2, 0)] + "…"
+    return line
 
 
 def _can_redraw() -> bool:

@@ -93,6 +93,7 @@ class Search:
     constraints: Constraints | None = None
     options: Mapping[str, Any] = field(default_factory=dict)
     progress: Callable[[Progress], None] | None = None
+    on_rule: Callable[[Subgroup], None] | None = None  # With `progress`: Exact's best so far.
     # Answer with the bounds as printed, so that every form of a rule agrees on new rows too.
     rounds_bounds: bool = False
     measure: str | float = DEFAULT_MEASURE
@@ -234,6 +235,10 @@ class Search:
             options["progress"] = lambda *weights: progress(
                 Progress(*(None if w is None else objective.quality_at(w) for w in weights))
             )
+            if (on_rule := self.on_rule) and self.method == "exact":
+                options["on_box"] = lambda box: on_rule(
+                    with_short_bounds(self._decode(problem, box), problem.table, False)
+                )
         answer = method.load()(problem, **options)
         if isinstance(answer, Box | Subgroup):
             return Outcome(answer)

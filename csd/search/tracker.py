@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from csd.description.subgroup import Subgroup
 from csd.model.box import Box
@@ -25,6 +25,7 @@ class Tracker:
         known: Iterable[Box] = (),
         waits_for_clock: bool = False,
         enough: int | None = None,
+        on_box: Callable[[Box], None] | None = None,
     ) -> None:
         self.problem, self.enough = problem, enough
         self.bound: int | None = problem.trivial_bound  # None: no box is admissible.
@@ -36,7 +37,8 @@ class Tracker:
             self._history.append((problem.weight(best), Incumbent(0.0, best)))
         self._n_known = len(self._history)
         self._polished: tuple[int, Incumbent] | None = None
-        self._progress = progress
+        self._progress, self._on_box = progress, on_box
+        self._reported_box: Box | None = None
         self._reported: tuple[int | None, int | None] | None = None
         self._lock = threading.Lock()
 
@@ -97,6 +99,9 @@ class Tracker:
             self.bound = None if bound is None else min(bound, self.bound)
 
     def report(self) -> None:
+        if self._on_box and (box := self.box) and box is not self._reported_box:
+            self._reported_box = box
+            self._on_box(box)
         self.relay(self.weight, self.bound)
 
     def relay(self, weight: int | None, bound: int | None) -> None:

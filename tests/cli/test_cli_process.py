@@ -23,6 +23,7 @@ PATIENCE = 120
     ("flags", "progress", "status"),
     [
         ("-k 5 --timeout none", b"bound 0.", "interrupted; no rule exceeds"),
+        ("-k 5 --timeout none", b"stops)\r\n  ", "interrupted; no rule exceeds"),
         ("--method beam --permutations 100000", b" of 100000", "Beam"),
     ],
 )

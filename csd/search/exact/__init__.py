@@ -1,6 +1,6 @@
 """The best box with a proof, or when time runs out the best so far with a proven bound."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from importlib import import_module
 
@@ -25,6 +25,7 @@ def search(
     progress: Report | None = None,
     known: Iterable[Box] = (),
     enough: int | None = None,
+    on_box: Callable[[Box], None] | None = None,
 ) -> Outcome:
     """Solve under ever more of the constraints, until an optimum meets them all.
 
@@ -33,7 +34,7 @@ def search(
 
     The search starts from the best admissible box among the `known` ones. With `enough`, only
     heavier boxes are of interest: it ends once the upper bound is down to that weight, and the
-    status then says nothing.
+    status then says nothing. `on_box` is shown the best box whenever that has changed.
     """
     deadline, n_jobs = seconds("timeout", timeout), n_threads(n_jobs)
     constraints = problem.constraints
@@ -49,8 +50,8 @@ def search(
         row_limits=constraints.row_limits,
         max_categories=constraints.max_categories,
     )
-    tracker, interrupted, message = Tracker(problem, progress, known, enough=enough), False, ""
-    failure = None
+    tracker = Tracker(problem, progress, known, enough=enough, on_box=on_box)
+    interrupted, message, failure = False, "", None
 
     def until() -> float:
         now = tracker.elapsed()

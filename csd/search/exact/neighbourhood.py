@@ -5,6 +5,7 @@ A depth-first search can stay long in one corner, and so improve slowly on a har
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -22,7 +23,10 @@ class Neighbourhood:
     def __init__(self, problem: Problem, work_per_try: int, checkpoint: Callable[[], None]) -> None:
         self.work = self._work_at_success = 0
         self._problem, self._work_per_try, self._checkpoint = problem, work_per_try, checkpoint
-        self._rng = np.random.default_rng(0)
+
+    @cached_property
+    def _rng(self) -> np.random.Generator:
+        return np.random.default_rng(0)
 
     def deserves_more(self, allowance: int) -> bool:
         """Whether to try again. After many tries in vain, most of the allowed work goes unused."""

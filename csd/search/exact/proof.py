@@ -52,7 +52,9 @@ class Proof:
                 if box is not None and self._problem.admits(box):
                     self.offer(box)
             constraints = self._problem.constraints
-            for whole_intervals in () if constraints.row_limits else (False, True):
+            # On features of two values, BI has the same candidates as Beam.
+            kinds = (False, True) if self._problem.n_levels.max() > 2 else (False,)
+            for whole_intervals in () if constraints.row_limits else kinds:
                 if self._is_open():
                     self._run_beam(Beam(self._problem, _BEAM_WIDTH, whole_intervals, self._n_jobs))
             if (constraints.row_limits or constraints.min_size) and self._is_open():

@@ -67,7 +67,7 @@ class Sieve:
     def sift(
         self, binning: Binning, batch: list[int], floor: int, checkpoint: Callable[[], None]
     ) -> tuple[list[Triple], int]:
-        """The triples that may have a box above the floor, and the work done. Any thread may call it."""
+        """The triples that may beat the floor, and the work done. Any thread may call it."""
         (first, second), thirds, total_work = batch[:2], batch[2:], 0
         for n_cells in CELLS_PER_AXIS:
             passed, step = [], max(_CELLS_AT_ONCE // n_cells**3, 1)
