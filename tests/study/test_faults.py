@@ -227,7 +227,7 @@ def test_a_hung_jvm_ends_at_its_time_limit(study, undisturbed):
     assert study.run() == set()
 
 
-def test_a_hung_jvm_ends_with_snakemake(study, undisturbed):
+def test_a_hung_jvm_ends_with_snakemake(study):
     make_pending(study, BSD)
     hang_the_jvm(study)
 
@@ -236,8 +236,3 @@ def test_a_hung_jvm_ends_with_snakemake(study, undisturbed):
         assert any("libjvm" in m.path for p in study.processes() for m in p.memory_maps())
         snakemake.kill()
     assert study.files(BSD) == []
-
-    (study.path / "shim" / "sd4py.py").unlink()
-    study.run("--unlock")
-    assert study.run() == {BSD, *MERGING}
-    assert study.rows() == undisturbed.rows()

@@ -96,19 +96,11 @@ def test_changed_data_redo_that_data_set(study):
     assert due(study) == redone(EVERY, ["own"], prepared=["own"])
 
 
-def test_the_fold_seed_redoes_everything(study):
-    assert due(study, seed=1) == redone(EVERY, prepared=BOTH)
-
-
-def test_a_new_data_set_runs_only_its_tasks(study):
-    jobs = due(study, datasets=[*CONFIG["datasets"], "sklearn:wine"])
-    assert jobs == redone(EVERY, ["wine"], prepared=["wine"])
-
-
-def test_a_new_method_and_a_new_k_run_only_their_tasks(study):
+def test_a_new_data_set_method_and_k_run_only_their_tasks(study):
     methods = [*CONFIG["methods"], "mors"]
     new = ["mors/fold0_k1", *(f"{method}/fold0_k2" for method in methods)]
-    assert due(study, methods=methods, k=[1, 2]) == redone(new)
+    jobs = due(study, datasets=[*CONFIG["datasets"], "sklearn:wine"], methods=methods, k=[1, 2])
+    assert jobs == redone(new) | redone(EVERY + new, ["wine"], prepared=["wine"])
 
 
 def test_editing_a_kernel_redoes_only_its_method(study):

@@ -121,6 +121,11 @@ def test_only_what_can_change_a_result_changes_a_fingerprint(tmp_path, before, a
     assert (fingerprint("before") == fingerprint("after")) == is_same
 
 
+def test_the_fold_seed_renames_every_task():
+    before, after = (all_tasks(planned(datasets=["spect"], seed=seed)) for seed in (1, 2))
+    assert before.keys().isdisjoint(after)
+
+
 def test_a_new_revision_renames_only_its_methods_tasks(monkeypatch):
     before = all_tasks(planned(datasets=["spect"]))
     monkeypatch.setitem(REVISIONS, "bsd", REVISIONS["bsd"] + 1)
