@@ -3,6 +3,7 @@
 Nothing here writes a file, so neither parsing nor a dry run changes the folder.
 """
 
+import gc
 import json
 import math
 import os
@@ -44,6 +45,8 @@ _INSTALL_SECONDS = 30
 class Run:
     def __init__(self, config: Mapping[str, Any], root: Path, basedir: Path, is_main: bool) -> None:
         """`root` holds the rules and the default config, and `basedir` the user's Snakefile."""
+        # Snakemake keeps its many objects, so frequent collections only cost a tenth of planning.
+        gc.set_threshold(50_000)
         self.is_main = is_main
         # What the targets need, noted as Snakemake asks for inputs. `partial` needs nothing.
         self.needed: set[str] = set()
