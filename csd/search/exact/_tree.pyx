@@ -43,8 +43,8 @@ cdef class Tree(Pruner):
         """Is the margin due more to the candidates than to the widest open range?"""
         cdef Bins bins = self.candidate_bins(self.leader)
         cdef Groups* groups = self.groups + self.leader
-        cdef int64_t low = 0, high = 0
-        cdef int32_t index
+        cdef int64_t low = 0, high = 0, switches = 0
+        cdef int32_t index, code
         # The more ways there are to go on selecting, the more a split that comes before them saves.
         cdef double range_weight = min(0.1 + 0.1 * self.n_more + self.n_candidates / 150.0, 1.2)
         if self.choice_weight * self.scale <= self.best_gains[0] // 4:
@@ -55,7 +55,11 @@ cdef class Tree(Pruner):
             low += bins.positive[index] + bins.negative[index]
         for index in range(max(groups.first_end - 1, 0), bins.count):
             high += bins.positive[index] + bins.negative[index]
-        return LAST_FEATURE * self.choice_weight < max(low, high)
+        for code in range(self.n_ordered[self.leader], self.n_codes[self.leader]):
+            if self.switch_gain(self.leader, &bins, code) > 0:
+                index = bins.count + code - self.n_ordered[self.leader]
+                switches += bins.positive[index] + bins.negative[index]
+        return LAST_FEATURE * self.choice_weight < max(low, high, switches)
 
     cdef void offer_splits(self, int32_t feature) noexcept nogil:
         """Make the open range or switch with most alive weight the `choice`."""
