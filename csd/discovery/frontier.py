@@ -6,6 +6,7 @@ import numpy as np
 
 from csd.data.table import Table
 from csd.data.target import Target
+from csd.discovery.hull.climbing import Climb
 from csd.discovery.hull.corners import Edge, Hull
 from csd.discovery.search import Finding, Search, Stopwatch, counted_rows
 from csd.model.measures import SizeTimesShift
@@ -14,7 +15,6 @@ from csd.model.problem import Outcome, Status
 from csd.search.heuristics import prim
 
 _EXPONENTS = (1, 0.6, 0.4, 0.25, 0.1)  # Their best rules lie ever nearer to the pure end.
-_PATIENCE = 4  # An edge gets this many times its even share of the time left.
 
 
 @dataclass(frozen=True)
@@ -81,15 +81,21 @@ def find_trajectory(search: Search, table: Table, target: Target) -> list[Findin
 
 
 def _trace(hull: Hull) -> None:
-    """The heuristic gives most corners at once. Then the least certain edges are proven first."""
+    """Heuristics give most corners. Edges are then proven from the wide end, where that is quick.
+
+    Once an edge has outlasted its time, steeper ones will too. They then get even shares, in which
+    they may still find corners.
+    """
+    climb = Climb(hull)
     hull.guess(hull.edges)
+    climb.run(hull.corners)
     while hull.can_prove and hull.seconds_left() > 0 and not hull.is_infeasible:
         if not (gaps := _gaps(hull)):
             return
-        areas = {edge: gap * (edge.right.size - edge.left.size) for edge, gap in gaps.items()}
-        edge = min(gaps, key=lambda edge: (hull.tries[edge.slope], -areas[edge]))
-        share = _PATIENCE * 2 ** hull.tries[edge.slope] / (len(gaps) + _PATIENCE - 1)
-        hull.prove(edge, min(share, 1) * hull.seconds_left())
+        tries = sorted((hull.tries[edge.slope], edge.slope) for edge in gaps)
+        n_sharing = sum(n == 0 for n, _ in tries) if tries[-1][0] else min(len(gaps), 2)
+        hull.prove(tries[0][1], hull.seconds_left() / max(n_sharing, 1))
+        climb.run(hull.corners)
 
 
 def _gaps(hull: Hull) -> dict[Edge, float]:

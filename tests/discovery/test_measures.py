@@ -1,6 +1,7 @@
 """Quality measures, the frontier and lists of rules, against brute force."""
 
 from dataclasses import replace
+from unittest.mock import Mock
 
 import numpy as np
 import oracle
@@ -8,6 +9,8 @@ import pytest
 import questions
 
 from csd import Constraints
+from csd.data.table import as_table
+from csd.data.target import binary_target
 from csd.discovery.covering import find_cover
 from csd.discovery.frontier import find_frontier
 from csd.discovery.search import Search
@@ -159,3 +162,33 @@ def test_measures_equal_the_reference(pmlb_dir):
         constraints = Constraints(min_size=int(row.min_size)) if row.measure == "lift" else None
         finding = Search("exact", row.k, constraints, measure=row.measure).find(table, target)
         assert (finding.status, finding.quality) == ("optimal", pytest.approx(row.optimum))
+
+
+def smooth_table(seed):
+    """The rate rises steadily with each feature, so the hull has many corners."""
+    random = np.random.default_rng(seed)
+    X = random.normal(size=(600, 3)).round(1)
+    return as_table(X), binary_target(X.sum(axis=1) + random.logistic(size=600) > 1)
+
+
+@pytest.mark.parametrize("measure", ["binomial", 0.2, "chi2", "information_gain"])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_few_searches_find_the_best_of_many_corners(seed, measure, monkeypatch):
+    table, target = smooth_table(seed)
+    corners = find_frontier(Search("exact", 2), table, target).findings
+    search = Search("exact", 2, measure=measure)
+    best = max(search.objective(target).quality(c.subgroup.contains(table)) for c in corners)
+    monkeypatch.setattr(exact, "search", searches := Mock(wraps=exact.search))
+    finding = search.find(table, target)
+    assert (finding.status, finding.quality) == ("optimal", pytest.approx(best))
+    assert searches.call_count <= 6 < len(corners) / 2
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_beams_frontier_of_one_feature_is_the_whole_hull(seed):
+    table, target = smooth_table(seed)
+    exact_corners, found = (
+        [(f.subgroup.contains(table).sum(), round(f.quality, 9)) for f in corners.findings]
+        for corners in (find_frontier(Search(name, 1), table, target) for name in ("exact", "beam"))
+    )
+    assert found == exact_corners

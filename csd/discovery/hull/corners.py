@@ -73,7 +73,7 @@ class Hull:
         self._corners = [Point(0, 0), Point(int(sizes.sum()), int(problem.weights.sum()))]
         is_exact = max(self._corners[1].size, problem.trivial_bound) < _EXACT_SUMS
         self._noise = 0 if is_exact else _NOISE * problem.trivial_bound
-        self._add([EMPTY, Box()])
+        self.add([EMPTY, Box()])
 
     def elapsed(self) -> float:
         return time.monotonic() - self._started
@@ -87,11 +87,27 @@ class Hull:
             return outcome
         return replace(outcome, failure=self._failed.failure, message=self._failed.message)
 
+    def corners(self) -> list[Point]:
+        return self._corners
+
+    def weight_at(self, sizes: np.ndarray) -> np.ndarray:
+        return np.interp(sizes, *np.array(self._corners, dtype=float).T)
+
     def edges(self) -> list[Edge]:
         return [Edge(*pair) for pair in pairwise(self._corners)]
 
     def is_proven(self, edge: Edge) -> bool:
         return self._proven.get(edge.slope, math.inf) <= edge.level + Fraction(self._noise)
+
+    def add(self, boxes: Iterable[object]) -> None:
+        for box in boxes:
+            if not isinstance(box, Box):
+                continue
+            members = self.problem.members(box)
+            point = Point(int(self.sizes @ members), int(self.problem.weights @ members))
+            if point not in self.boxes and self.problem.admits(box):
+                self.found_at[point], self.boxes[point] = self.elapsed(), box
+                self._corners = self._upper_hull(sorted({*self._corners, point}))
 
     def guess(self, edges: Callable[[], Iterable[Edge]]) -> None:
         """Try the heuristic along these edges, until it has tried all that they become."""
@@ -100,17 +116,16 @@ class Hull:
             if edge is None:
                 return
             self._guessed.add(edge.slope)
-            self._add([self._guess(self._along(edge.slope)[0]).box])
+            self.add([self._guess(self._along(edge.slope)[0]).box])
 
     def aim(self, measure: BoxMeasure) -> None:
         """Try the heuristic on a measure. That reaches small pure boxes, which steep edges miss."""
         if self.seconds_left() > 0:
-            self._add([self._guess(replace(self.problem, measure=measure)).box])
+            self.add([self._guess(replace(self.problem, measure=measure)).box])
 
-    def prove(self, edge: Edge, seconds: float, enough: float | None = None) -> None:
-        """Seek the box that is furthest above the edge, unless none is above the level `enough`."""
+    def prove(self, slope: Fraction, seconds: float, enough: float | None = None) -> None:
+        """Seek the highest box across this slope, unless none is above the level `enough`."""
         assert self._prove is not None
-        slope = edge.slope
         self.tries[slope] += 1
         problem, scale = self._along(slope)
         nearest = max(self.boxes, key=lambda p: p.weight - slope * p.size, default=None)
@@ -120,7 +135,7 @@ class Hull:
             known=[] if nearest is None else [self.boxes[nearest]],
             enough=None if enough is None or nearest is None else math.floor(enough * scale),
         )
-        self._add([*(box for _, box in outcome.incumbents), outcome.box])
+        self.add([*(box for _, box in outcome.incumbents), outcome.box])
         self.is_infeasible = outcome.status == "infeasible"
         self._failed = outcome if outcome.failure else None
         if outcome.bound is not None:
@@ -150,16 +165,6 @@ class Hull:
         rounded = as_integers(tilted)
         scale = Fraction(int(np.abs(rounded).sum())) / Fraction(np.abs(tilted).sum())
         return replace(self.problem, weights=rounded), scale
-
-    def _add(self, boxes: Iterable[object]) -> None:
-        for box in boxes:
-            if not isinstance(box, Box):
-                continue
-            members = self.problem.members(box)
-            point = Point(int(self.sizes @ members), int(self.problem.weights @ members))
-            if point not in self.boxes and self.problem.admits(box):
-                self.found_at[point], self.boxes[point] = self.elapsed(), box
-                self._corners = self._upper_hull(sorted({*self._corners, point}))
 
     def _upper_hull(self, points: list[Point]) -> list[Point]:
         corners: list[Point] = []

@@ -6,9 +6,12 @@ once it has pushed the envelope low enough.
 """
 
 from collections.abc import Callable
+from fractions import Fraction
 
 import numpy as np
 
+from csd.discovery.hull.chords import longest_chord
+from csd.discovery.hull.climbing import Climb
 from csd.discovery.hull.corners import Edge, Hull, Point
 from csd.discovery.hull.envelope import Envelope
 from csd.model.objectives import Measured
@@ -32,18 +35,50 @@ class MeasuredSearch:
         try:
             hull.aim(self._objective.for_heuristics())
             hull.guess(lambda: filter(self._touches_best, self._edges()))
+            climb = Climb(hull)
+            climb.run(self._near_best)
             while (hopes := self._hopes()) and hull.seconds_left() > 0 and not hull.is_infeasible:
                 report(self._best_quality() if hull.boxes else None, max(hopes.values()))
-                # An edge at the best box is the likeliest to improve it, which helps all others.
-                edge = min(
-                    hopes, key=lambda e: (hull.tries[e.slope], not self._touches_best(e), -hopes[e])
-                )
+                slope, enough = self._next_search(hopes)
                 share = _TIME_SHARE if len(hopes) > 1 else 1
-                hull.prove(edge, share * hull.seconds_left(), self._enough(edge))
+                hull.prove(slope, share * hull.seconds_left(), enough)
+                climb.run(self._near_best)
         except KeyboardInterrupt:
             interrupted = True
         outcome, bound = self._outcome(interrupted)
         return hull.with_failure(outcome), bound
+
+    def _next_search(self, hopes: dict[Edge, float]) -> tuple[Fraction, float | None]:
+        """Its slope, and the level that is enough."""
+        tries = self._hull.tries
+        # An edge at the best box is the likeliest to improve it, which helps all others.
+        edge = min(hopes, key=lambda e: (tries[e.slope], not self._touches_best(e), -hopes[e]))
+        if self._touches_best(edge):
+            return edge.slope, None
+        if chord := self._chord(edge, hopes):
+            span, slope = chord
+            if not tries[slope] and (enough := self._enough(span, slope)) is not None:
+                return slope, enough
+        return edge.slope, self._enough(edge, edge.slope)
+
+    def _chord(self, edge: Edge, hopes: dict[Edge, float]) -> tuple[Edge, Fraction] | None:
+        """One search for the outermost open edges on this side of the best box."""
+        best = self._best()
+        assert best is not None
+        is_left = edge.left.size < best.size
+        side = [e for e in hopes if (e.left.size < best.size) == is_left and best not in e]
+        side = [e for e in side if not self._hull.tries[e.slope]]
+        if not side:
+            return None
+        envelope = self._over(Edge(side[0].left, side[-1].right))
+        inwards = side if is_left else [Edge(e.right, e.left) for e in reversed(side)]
+        quality = self._objective.of_sums
+        return longest_chord(self._hull, envelope, inwards, quality, self._best_quality())
+
+    def _near_best(self) -> list[Point]:
+        if self._pivot is not None:
+            return [best] if (best := self._best()) else []
+        return [end for edge in self._edges() if self._touches_best(edge) for end in edge]
 
     def _outcome(self, interrupted: bool) -> tuple[Outcome, float | None]:
         hull, best, hopes = self._hull, self._best(), self._hopes()
@@ -102,12 +137,11 @@ class MeasuredSearch:
         least = max(self._best_quality(), 0) * (1 + _TOLERANCE) if hull.boxes else -np.inf
         return {edge: hope for edge, hope in hopes.items() if hope > least}
 
-    def _enough(self, edge: Edge) -> float | None:
-        """The highest level to which pushing the envelope down would settle the edge."""
-        if self._touches_best(edge):
-            return None
-        envelope, slope, best = self._over(edge), float(edge.slope), self._best_quality()
-        low, high = float(edge.level), float((envelope.weights - slope * envelope.sizes).max())
+    def _enough(self, span: Edge, along: Fraction) -> float | None:
+        """The highest level to which pushing the envelope down would settle all edges of a span."""
+        envelope, slope, best = self._over(span), float(along), self._best_quality()
+        low = max(corner.weight - slope * corner.size for corner in self._hull.corners())
+        high = float((envelope.weights - slope * envelope.sizes).max())
         enough = None
         for _ in range(_BISECTIONS):
             middle = (low + high) / 2
