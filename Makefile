@@ -13,7 +13,7 @@ DEPENDENCIES := .venv/.dependencies
 PROJECT := build/.project
 KERNEL_SOURCES := $(shell find csd -name '*.pyx' -o -name '*.pxd')
 
-.PHONY: setup demo test test-slurm test-slurm-full test-install lint bench
+.PHONY: setup demo test test-slurm test-slurm-full test-install test-rivals lint bench
 
 setup: $(PROJECT)
 
@@ -31,6 +31,9 @@ test-slurm-full: setup
 
 test-install: setup
 	$(BIN)/pytest -m install tests/install tests/search/peers
+
+test-rivals: setup
+	$(BIN)/pytest -m rivals tests/benchmark
 
 lint: setup
 	$(BIN)/ruff check

@@ -13,7 +13,7 @@ from csd._utils.parameters import seconds, whole_number
 from csd.search.peers.environments import InstallError
 from csd.search.registry import METHODS
 from csd.study.planning.fingerprint import digest, fingerprint
-from scripts.benchmark import growth, opponents, overhead
+from scripts.benchmark import growth, opponents, overhead, proofs, rivals
 from scripts.benchmark.measuring import FOLDER, Bench
 from scripts.benchmark.report import Report, machine, one_line
 from scripts.benchmark.rows import Case, Cases
@@ -23,6 +23,11 @@ PARTS: dict[str, Callable[[Bench], Cases]] = {
     "formulation": opponents.formulation,
     "beams": opponents.beams,
     "exact": opponents.exact,
+    "pysubgroup": rivals.pysubgroup,
+    "trajectory": rivals.trajectory,
+    "slices": rivals.slices,
+    "measures": proofs.measures,
+    "table": proofs.table,
     "large": growth.large,
     "scaling": growth.scaling,
     "overhead": overhead.overhead,
@@ -35,7 +40,9 @@ Job = tuple[str, str, Case]  # A part, and one of its cases with its name.
 
 def main() -> None:
     arguments = _parser().parse_args()
-    bench = Bench(arguments.pmlb_dir or None, arguments.datasets, arguments.limit, arguments.scale)
+    settings = arguments.datasets, arguments.limit, arguments.scale, arguments.table
+    bench = Bench(arguments.pmlb_dir or None, *settings)
+    parts = arguments.only or [part for part in PARTS if part != "table" or arguments.table]
     try:
         seconds("--limit", bench.limit)
         whole_number("--lanes", arguments.lanes, most=os.cpu_count())
@@ -43,12 +50,14 @@ def main() -> None:
             raise ValueError(f"--scale must be above 0 and at most 1, not {bench.scale:g}")
         for name in bench.datasets or ():
             bench.described(name)
+        if "table" in parts:
+            proofs.check_table(bench)
         report = Report(FOLDER, list(PARTS), _key(bench))
     except ValueError as error:
         raise SystemExit(f"error: {error}") from None
 
     jobs: list[Job] = []
-    for part in dict.fromkeys(arguments.only or PARTS):
+    for part in dict.fromkeys(parts):
         cases = PARTS[part](bench)
         jobs += [(part, name, cases[name]) for name in report.begin(part, cases, arguments.resume)]
     try:
@@ -86,6 +95,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     add("--resume", action="store_true", help="keep cases measured with this code and settings")
     add("--datasets", nargs="+", metavar="NAME", help="instead of each part's own data sets")
+    add("--table", nargs=2, metavar=("FILE", "TARGET"), help="your own, for the part 'table'")
     add("--scale", type=float, default=1, help="shrink generated work and repeats, for a trial (1)")
     return parser
 

@@ -2,6 +2,7 @@
 
 import os
 import sys
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,14 +11,16 @@ import yaml
 
 from csd._utils.processes import launched
 from csd._utils.threads import ONE_THREAD
+from csd.description.subgroup import Subgroup
 from csd.metrics import nwracc
 from csd.search.peers.environments import ensure_environment
 from csd.search.peers.running import run_peer, worker_command
 from csd.study.competitors.methods import worker_of
-from csd.study.planning.catalogue import look_up
+from csd.study.planning.catalogue import look_up, selected
 from csd.study.planning.datasets import Dataset, described
 from csd.study.planning.prepare import prepare
 from csd.study.running.download import download
+from scripts.benchmark.asking import Question
 from scripts.benchmark.ours import training_rows
 
 ROOT = Path(__file__).parents[2]
@@ -37,6 +40,11 @@ class Measurement:
     added_mb: float | None = None  # The peak above the idle interpreter: the table and the work.
     nwracc: float | None = None
     finished: bool = True
+    # By another objective than nWRAcc: on the training rows, and on the rest.
+    quality: float | None = None
+    held_out: float | None = None
+    rules: tuple[Subgroup, ...] = ()
+    upper_bound: float | None = None
 
 
 @dataclass(frozen=True)
@@ -45,6 +53,7 @@ class Bench:
     datasets: list[str] | None  # Replace each part's own.
     limit: float
     scale: float
+    table: tuple[str, str] | None = None  # A file of the user's, and its target column.
 
     def limit_to_show(self, ratio: float, ours: Measurement) -> float:
         """Within reason, long enough that an opponent who is stopped has lost by `ratio`."""
@@ -54,20 +63,24 @@ class Bench:
         """An estimator's fit, `argsort` or `formulate`, on a data set or a generated shape."""
         request = {
             "work": work,
-            "table": self._prepared(table) if isinstance(table, str) else table,
+            "table": self.prepared(table) if isinstance(table, str) else table,
             "options": options,
             "repeat_for": self.scale * REPEAT_SECONDS,
         }
-        command = [sys.executable, "-m", "scripts.benchmark.ours"]
-        with launched(command, request, {**ONE_THREAD, "PYTHONPATH": str(ROOT)}) as child:
-            messages = list(child.messages())
-        if child.ending != "finished":
-            raise RuntimeError(f"{work} failed with {child.failure}")
-        return Measurement(**messages[-1])
+        return Measurement(**_answers("scripts.benchmark.ours", request)[-1])
 
-    def peer(self, package: str, dataset: str, limit: float, **settings: Any) -> Measurement:
+    def ask(self, questions: Sequence[Question], repeats: bool = True) -> list[Measurement]:
+        """Several of our answers from one process, whose start takes longer than most of them."""
+        request = {"questions": questions, "repeat_for": repeats * self.scale * REPEAT_SECONDS}
+        return [
+            Measurement(**{**answer, "rules": tuple(map(Subgroup.from_dict, answer["rules"]))})
+            for answer in _answers("scripts.benchmark.asking", request)
+        ]
+
+    def peer(self, package: str, dataset: str | Path, limit: float, **settings: Any) -> Measurement:
+        """`dataset` is a name, or a prepared file."""
         python = ensure_environment(ROOT / "envs" / "peers" / f"{package}.txt")
-        X, y = training_rows(self._prepared(dataset))
+        X, y = training_rows(self.prepared(dataset) if isinstance(dataset, str) else str(dataset))
         before = _children_seconds()
         run = run_peer(
             worker_command(worker_of(package), python),
@@ -85,17 +98,22 @@ class Bench:
             return Measurement(min(spent, run.search_time), finished=False)
         (fit,) = run.fits
         quality = nwracc(y.to_numpy() == 1, fit.subgroup.contains(X))
-        return Measurement(fit.runtime, fit.wall_time, fit.peak_mb, nwracc=quality)
+        rules = fit.steps or (fit.subgroup,)
+        return Measurement(fit.runtime, fit.wall_time, fit.peak_mb, nwracc=quality, rules=rules)
 
     def described(self, name: str) -> Dataset:
         """A data set with the study's positive class and folds."""
         return described(name, self._config())
 
+    def catalogue(self) -> list[str]:
+        """The study's data sets."""
+        return selected(self._config()["catalogue"])
+
     def _config(self) -> dict[str, Any]:
         config = yaml.safe_load((ROOT / "config.yaml").read_text())
         return {**config, "study": FOLDER.name, "pmlb_dir": self.pmlb_dir}
 
-    def _prepared(self, name: str) -> str:
+    def prepared(self, name: str) -> str:
         dataset = self.described(name)
         path = FOLDER / "data" / f"{dataset.name}.{dataset.key}.parquet"
         if not path.exists():
@@ -104,6 +122,15 @@ class Bench:
                 download(url, Path(dataset.path), look_up(name).sha256)
             prepare(dataset, path)
         return str(path)
+
+
+def _answers(module: str, request: dict[str, Any]) -> list[dict[str, Any]]:
+    environment = {**ONE_THREAD, "PYTHONPATH": str(ROOT)}
+    with launched([sys.executable, "-m", module], request, environment) as child:
+        messages = [message for message in child.messages() if "repeating" not in message]
+    if child.ending != "finished":
+        raise RuntimeError(f"{request.get('work', 'our search')} failed with {child.failure}")
+    return messages
 
 
 def _children_seconds() -> float:

@@ -24,7 +24,8 @@ _METHOD = (
     "it runs); a longer first fit counts as it is. ≥ marks a fit that was stopped and the lower "
     "bound that follows; 'open' is such a bound below the target. MB is the process's peak; in "
     "the rows on memory and growth it is the table plus the fit, without the idle interpreter. "
-    "Peers use their default bins. Every nWRAcc is recomputed from the rule, on the training rows."
+    "Peers use their default bins. Every nWRAcc is recomputed from the rule, on the training rows. "
+    "So is 'quality', by the row's own objective; 'held out' is the same on the fold's other rows."
 )
 _BOUNDS = {"Our s": "We were stopped", "Their s": "They were stopped", "Value": "They were stopped"}
 
@@ -91,7 +92,7 @@ class Report:
 
 
 def one_line(row: Cells) -> str:
-    line = "{Data} ({Our s} s) against {Against} ({Their s} s): {Value} {Measure}"
+    line = "{Work}: {Data} ({Our s} s) against {Against} ({Their s} s): {Value} {Measure}"
     return (line + "; target {Target}: {Met}" if row["Target"] else line).format_map(_shown(row))
 
 

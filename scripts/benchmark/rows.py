@@ -11,6 +11,7 @@ Target = tuple[Literal["at least", "at most"], float]
 
 _TESTS = {"at least": operator.ge, "at most": operator.le}
 _MEASURED = {"seconds": "s", "peak_mb": "MB", "nwracc": "nWRAcc"}
+_MEASURED |= {"quality": "quality", "held_out": "held out"}
 
 
 @dataclass(frozen=True)

@@ -120,6 +120,7 @@ def test_a_real_case_is_measured_although_another_fails(tmp_path, monkeypatch, c
         (["--limit", "0"], "--limit must be a positive number"),
         (["--lanes", "0"], "--lanes must be a whole number"),
         (["--scale", "2"], "--scale must be above 0"),
+        (["--only", "table"], "needs --table FILE TARGET"),
         (["--datasets", "spekt"], "did you mean 'spect'"),
         (["--datasets", "spect"], "pmlb_dir lacks spect"),
     ],

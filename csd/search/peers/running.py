@@ -32,6 +32,7 @@ class Fit(NamedTuple):
     runtime: float  # CPU seconds.
     wall_time: float
     peak_mb: float  # Of the worker's whole process.
+    steps: tuple[Subgroup, ...] = ()  # A peeling trajectory.
 
 
 @dataclass(frozen=True)
@@ -81,7 +82,8 @@ def run_peer(
             elif "repeating" in message:
                 child.stop_in(timeout + STARTUP_LIMIT)
             else:
-                fits.append(Fit(_subgroup(message.pop("rule"), names), **message))
+                steps = tuple(_subgroup(step, names) for step in message.pop("steps"))
+                fits.append(Fit(_subgroup(message.pop("rule"), names), **message, steps=steps))
 
     ending: Ending
     if child.ending == "interrupted":

@@ -33,10 +33,12 @@ def serve(
     fit: Callable[..., Any],
     rule: Callable[[Any], list[Interval]],
     own_time: Callable[[Any], float] = _no_time,
+    steps: Callable[[Any], list[list[Interval]]] = lambda result: [],
 ) -> NoReturn:
     """Call `start(memory_mb)`, then `rule(fit(X, y, **settings))` for each of the runs.
 
-    Only `fit` is timed, less the `own_time` that its result says was not the peer's work.
+    Only `fit` is timed, less the `own_time` that its result says was not the peer's work. A peer
+    that also answers with the rules on the way to its last one gives those as `steps`.
     """
     request, code = json.load(sys.stdin), 0
     try:
@@ -47,7 +49,8 @@ def serve(
             cpu, wall, result = timed(
                 partial(fit, X, y, **settings), request["repeat_for"], own_time
             )
-            send(rule=rule(result), runtime=cpu, wall_time=wall, peak_mb=peak_mb())
+            costs = {"runtime": cpu, "wall_time": wall, "peak_mb": peak_mb()}
+            send(rule=rule(result), steps=steps(result), **costs)
     except MemoryError:
         code = OUT_OF_MEMORY
     except Exception:

@@ -1,4 +1,4 @@
-"""pysubgroup, on the selectors that it creates by default."""
+"""pysubgroup, on the selectors that it creates: its default bins, or thresholds at their edges."""
 
 from importlib import import_module
 from typing import Any
@@ -11,7 +11,15 @@ def start(memory_mb: int) -> None:
     limit_memory(memory_mb)
 
 
-def fit(X: Any, y: Any, method: str, k: int, width: int = 10) -> Any:
+def fit(
+    X: Any,
+    y: Any,
+    method: str,
+    k: int,
+    width: int = 10,
+    measure: str = "wracc",
+    thresholds: bool = False,
+) -> Any:
     import pysubgroup as ps
 
     algorithms = {
@@ -19,12 +27,18 @@ def fit(X: Any, y: Any, method: str, k: int, width: int = 10) -> Any:
         "Beam": lambda: ps.BeamSearch(beam_width=width),
         "DepthFirst": ps.DFS,
         "GPGrowth": ps.GpGrowth,
+        "SimpleDepthFirst": ps.SimpleDFS,
+    }
+    measures = {
+        "wracc": ps.WRAccQF,
+        "binomial": lambda: ps.StandardQF(0.5),
+        "chi2": lambda: ps.ChiSquaredQF(direction="positive", min_instances=1),
     }
     task = ps.SubgroupDiscoveryTask(
         X.assign(**{TARGET: y}),
         ps.BinaryTarget(TARGET, 1),
-        ps.create_selectors(X),
-        qf=ps.WRAccQF(),
+        ps.create_selectors(X, intervals_only=not thresholds),
+        qf=measures[measure](),
         result_set_size=width if method == "Beam" else 1,
         depth=k,
     )
