@@ -98,7 +98,8 @@ def _verdict(answer: Answer) -> str:
         return f"Unconfirmed. {why}, so the rules below may be chance."
     held = sum(estimate.confirmed for estimate in estimates.values())
     if held == count:
-        return f"{'The rule holds' if count == 1 else f'All {count} rules hold'} on held-out rows."
+        subject = {1: "The rule holds", 2: "Both rules hold"}.get(count, f"All {count} rules hold")
+        return f"{subject} on held-out rows."
     if held == 0:
         return "No reliable subgroup. No rule does clearly better than a guess on held-out rows."
     verb = "holds" if held == 1 else "hold"

@@ -11,7 +11,7 @@ from csd.plots import style
 
 _HEIGHT = 4.6
 _FRONTIER, _HELD_OUT, _PRIM, _OPEN = "#222222", "#0072B2", "#CC79A7", "#F0E442"
-_LABEL_DISTANCE = 0.06  # Of a panel's width or height, between two numbered corners.
+_LABEL_DISTANCE = 0.04  # Of a panel's width or height, between two numbered corners.
 
 
 def plot_frontier(

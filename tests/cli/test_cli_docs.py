@@ -27,7 +27,8 @@ def test_tutorial_and_readme():
             assert run.status == 0, run.err
             assert re.fullmatch(pattern, run.err + run.out), f"{command}\n{run.err}{run.out}"
     assert n_commands == page.count("\n$ ")
-    assert Path("rules.png").read_bytes().startswith(b"\x89PNG")
+    for plot in "rules.png", "frontier.png", DOCS / "figures" / "tutorial-frontier.png":
+        assert Path(plot).read_bytes().startswith(b"\x89PNG")
 
 
 def test_reference_has_exactly_the_flags_of_the_help():
