@@ -9,10 +9,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 from scipy.stats import chi2_contingency, fisher_exact
 from studies import ROOT, all_tasks, planned, snakemake
 
 from csd import Constraints, Exact, Subgroup
+from csd.study.evaluation.solver_figures import finished_by_timeout
 from csd.study.evaluation.study import load_study
 from csd.study.evaluation.tables import build_tables
 from csd.study.planning.fingerprint import digest
@@ -162,6 +164,8 @@ def test_a_timeout_before_the_first_rule_gives_none_under_constraints():
     write_task(Path(path), [read_task(path)[0] | slow])
     early, late = run(plan)[:2].itertuples()
     assert pd.isna([early.rule, early.train_nwracc, early.train_quality]).all()
+    study = load_study(Path("out"))
+    assert "Over 2 shared folds" in finished_by_timeout(study, Figure())
     assert (late.status, late.train_size) == ("timeout", found.train_size)
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import PercentFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from csd.study.evaluation.charts import add_legend, look
 from csd.study.evaluation.comparison import compare, limits
@@ -16,6 +16,7 @@ from csd.study.evaluation.study import STOPPED, NothingToShow, Study, k_phrase
 
 _MOST_DATASETS = 30
 _ROW_INCHES = 1.7
+_MARKER_SCALES = {"prim": 0.45, "beam": 1.1}  # PRIM has many rules, and Exact's often hide Beam's.
 _STEPS = 12  # Of the line between two rules.
 _FEWEST_TEST_ROWS = 5  # The rate of fewer says next to nothing.
 
@@ -57,10 +58,12 @@ def frontiers(study: Study, figure: Figure) -> str:
 def _draw_fold(study: Study, pair: np.ndarray, name: str, rows: pd.DataFrame) -> dict[str, Line2D]:
     training, test = pair
     test.sharey(training)
+    test.tick_params(labelleft=False)
+    widest = rows[["train_share", "test_share"]].to_numpy().max()
     handles = {}
     for method in study.ordered(rows):
         own, style = rows[rows["method"] == method], look(study, method)
-        style["markersize"] *= 0.45 if method == "prim" else 0.75
+        style["markersize"] *= _MARKER_SCALES.get(method, 0.7)
         handles[method] = _draw_curve(training, own, "train", style)
         tested = own[(own["test_size"] >= _FEWEST_TEST_ROWS) & own["test_rate"].notna()]
         if not tested.empty:
@@ -69,9 +72,9 @@ def _draw_fold(study: Study, pair: np.ndarray, name: str, rows: pd.DataFrame) ->
         base_rate = rows[f"{split}_base_rate"].iloc[0]
         axes.axhline(base_rate, color="#666666", linewidth=0.8, linestyle=":")
         axes.set_title(f"{name[:28]}\n{words}, fold {rows['fold'].iloc[0]:g}", fontsize=8)
-        axes.set_xlim(-0.03, 1.03)
-        axes.set_xticks([0, 0.5, 1])
-        axes.xaxis.set_major_formatter(PercentFormatter(1))
+        axes.set_xlim(-0.04 * widest, 1.06 * widest)
+        axes.xaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5]))
+        axes.xaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:g}%"))
     return handles
 
 

@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from csd.study.evaluation.comparison import compare, limits
+from csd.model.objectives import Gain
+from csd.study.evaluation.comparison import compare, counted, limits
 from csd.study.evaluation.content import Content
 from csd.study.evaluation.study import PROVERS, NothingToShow, Study, k_label
 
@@ -36,16 +37,23 @@ def lists(study: Study) -> Content:
         f"rules with p at most {_LEVEL} on the test fold, Holm-corrected within their list; a "
         "cover without decay tests each on the rows that the earlier ones leave."
     )
+    if study.measure == Gain.label:
+        note += " Its gain there must also be positive."
+    if n_missing := int(rows["train_quality"].isna().sum()):
+        note += f" {counted(n_missing, 'run')} gave no rule."
     return Content(frame, f"{note} {limits(study, rows)}".strip(), {"Share": "{:.1%}".format})
 
 
 def _means(study: Study, method: str, rules: pd.DataFrame) -> dict[str, object]:
+    is_confirmed = rules["p_value"] <= _LEVEL
+    if study.measure == Gain.label:
+        is_confirmed &= rules["test_quality"] > 0
     return {
         "Method": study.label(method),
         "Training": rules["train_quality"].mean(),
         "Test": rules["test_quality"].mean(),
         "Share": rules["train_share"].mean(),
         "Rules": len(rules),
-        "Confirmed": int((rules["p_value"] <= _LEVEL).sum()),
+        "Confirmed": int(is_confirmed.sum()),
         "Proven": int((rules["status"] == "optimal").sum()) if method in PROVERS else None,
     }

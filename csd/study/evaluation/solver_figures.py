@@ -23,7 +23,8 @@ _EARLIEST = 0.001  # Seconds. A logarithmic axis needs a start.
 
 def finished_by_timeout(study: Study, figure: Figure) -> str:
     solver, rows = _timeout_scenario(study)
-    comparison = compare(study, rows, ["k", "timeout"])
+    # A run that stopped before it had a subgroup still counts: as one that did not finish.
+    comparison = compare(study, rows.fillna({"train_quality": 0.0}), ["k", "timeout"])
     axes = figure.subplots()
     handles = {}
     by_k = comparison.rows.groupby("k")
