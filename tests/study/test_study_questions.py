@@ -14,6 +14,9 @@ from scipy.stats import chi2_contingency, fisher_exact
 from studies import ROOT, all_tasks, planned, snakemake
 
 from csd import Constraints, Exact, Subgroup
+from csd.study.evaluation import figures
+from csd.study.evaluation.frontier_figure import frontiers
+from csd.study.evaluation.outputs import evaluate
 from csd.study.evaluation.solver_figures import finished_by_timeout
 from csd.study.evaluation.study import load_study
 from csd.study.evaluation.tables import build_tables
@@ -275,16 +278,25 @@ def test_a_clash_in_an_entry_names_its_keys(keys, message):
         run(plan_of(entry(**keys)))
 
 
-def test_the_example_runs(tmp_path):
+def test_the_example_runs(tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     arguments = "--snakefile", ROOT / "Snakefile", "--workflow-profile", ROOT / "profiles/default"
     one_fold = {method: {"folds": [0]} for method in ("exact", "beam", "prim")}
     one_fold["exact"]["k"] = []  # Each of its tasks starts Python afresh.
-    done = snakemake(tmp_path, *arguments, files=["examples/questions.yaml"], scope=one_fold)
-    assert "Training binomial" in done.output and "classes of by_carrier" in done.output
+    snakemake(tmp_path, "results", *arguments, files=["examples/questions.yaml"], scope=one_fold)
     folder = tmp_path / "results" / "questions"
     results = pd.read_csv(folder / "results.csv")
     assert set(results["list"].dropna()) == {"top", "cover", "frontier", "each_class"}
     assert (results["train_share"] >= 0.05).all()
-    report = (folder / "report.html").read_text(encoding="utf-8")
+
+    # Drawing is slow, so of the figures only the one on frontiers is made.
+    monkeypatch.setattr(figures, "catalogue", lambda *_: [])
+    evaluate(folder)
+    summary, report = ((folder / name).read_text() for name in ("summary.txt", "report.html"))
+    assert "Training binomial" in summary and "classes of by_carrier" in summary
     assert 'alt="The trade-off between size and rate.' in report and "Lists of rules" in report
+    frontiers(load_study(folder), figure := Figure())
+    exact = figure.axes[0].lines[2]
+    corners = results.query("list == 'frontier' and method == 'exact'")
+    drawn = exact.get_xydata()[:: exact.get_markevery()]
+    assert drawn == pytest.approx(corners[["train_share", "train_rate"]].to_numpy())
