@@ -14,6 +14,8 @@ _FORMS = [
     rf"(?P<name>{_NAME}) >= (?P<lower>{_VALUE})",
     rf"(?P<name>{_NAME}) (?P<negated>!)?= (?P<choices>{_VALUE})",
     rf"(?P<name>{_NAME}) (?P<negated>not )?in \{{(?P<choices>(?:{_VALUE})(?:, (?:{_VALUE}))*)\}}",
+    rf"(?P<name>{_NAME}) (?P<negated>in all but) "
+    rf"\{{(?P<choices>(?:{_VALUE})(?:, (?:{_VALUE}))*)(?:, missing)?\}}",
     rf"(?P<name>{_NAME}) is (?P<presence>missing|not missing)",
 ]
 _CONDITIONS = [

@@ -194,11 +194,12 @@ def search_in_file(frame, expected, container, most, folder, capsys):
     rule = Subgroup() if status else Subgroup.from_json((folder / "r.json").read_text())
     if "x0" not in rule.features:
         return told
-    assert str(rule) in printed
     assert main(["apply", rules, path, "-o", marked]) == 0
     assert pq.read_table(marked)["subgroup"].to_pylist() == expected
     read = read_table(path, warn=lambda _: None)
     check_forms(rule, read, read, expected)
+    shown = printed.partition("\nRule ")[2].partition("\nSize ")[0]
+    assert rows_of(" ".join(line.strip() for line in shown.splitlines()), read) == expected
     return None
 
 
