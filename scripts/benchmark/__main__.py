@@ -13,7 +13,7 @@ from csd._utils.parameters import seconds, whole_number
 from csd.search.peers.environments import InstallError
 from csd.search.registry import METHODS
 from csd.study.planning.fingerprint import digest, fingerprint
-from scripts.benchmark import growth, opponents, overhead, proofs, rivals
+from scripts.benchmark import depths, growth, opponents, overhead, planted, proofs, release, rivals
 from scripts.benchmark.measuring import FOLDER, Bench
 from scripts.benchmark.report import Report, machine, one_line
 from scripts.benchmark.rows import Case, Cases
@@ -28,6 +28,12 @@ PARTS: dict[str, Callable[[Bench], Cases]] = {
     "slices": rivals.slices,
     "measures": proofs.measures,
     "table": proofs.table,
+    "release": release.release,
+    "optikon": depths.optikon,
+    "planted": planted.planted,
+    "signals": planted.signals,
+    "growth": planted.growth,
+    "memory": planted.memory,
     "large": growth.large,
     "scaling": growth.scaling,
     "overhead": overhead.overhead,
@@ -41,18 +47,22 @@ Job = tuple[str, str, Case]  # A part, and one of its cases with its name.
 def main() -> None:
     arguments = _parser().parse_args()
     settings = arguments.datasets, arguments.limit, arguments.scale, arguments.table
-    bench = Bench(arguments.pmlb_dir or None, *settings)
+    bench = Bench(
+        arguments.pmlb_dir or None, *settings, arguments.fold, arguments.seed, arguments.release_dir
+    )
     parts = arguments.only or [part for part in PARTS if part != "table" or arguments.table]
     try:
         seconds("--limit", bench.limit)
         whole_number("--lanes", arguments.lanes, most=os.cpu_count())
+        if not 0 <= bench.fold < 5 or bench.seed < 0:
+            raise ValueError("--fold must be from 0 to 4, and --seed at least 0")
         if not 0 < bench.scale <= 1:
             raise ValueError(f"--scale must be above 0 and at most 1, not {bench.scale:g}")
         for name in bench.datasets or ():
             bench.described(name)
         if "table" in parts:
             proofs.check_table(bench)
-        report = Report(FOLDER, list(PARTS), _key(bench))
+        report = Report(FOLDER, list(PARTS), _key(bench), {"release": release.totals})
     except ValueError as error:
         raise SystemExit(f"error: {error}") from None
 
@@ -97,13 +107,30 @@ def _parser() -> argparse.ArgumentParser:
     add("--datasets", nargs="+", metavar="NAME", help="instead of each part's own data sets")
     add("--table", nargs=2, metavar=("FILE", "TARGET"), help="your own, for the part 'table'")
     add("--scale", type=float, default=1, help="shrink generated work and repeats, for a trial (1)")
+    add("--fold", type=int, default=0, metavar="N", help="for 'release' and 'optikon' (0)")
+    add("--seed", type=int, default=0, metavar="N", help="of the tables with a planted rule (0)")
+    add(
+        "--release-dir",
+        metavar="DIR",
+        help="a built copy of the last release (default: build one from the Git history)",
+    )
     return parser
 
 
 def _key(bench: Bench) -> str:
     searches = [method.search.partition(":")[0] for method in METHODS.values()]
     code = fingerprint("scripts.benchmark.__main__", "csd.estimators.methods", *searches)
-    return digest([code, bench.datasets, float(bench.limit), float(bench.scale), machine()])
+    return digest(
+        [
+            code,
+            bench.datasets,
+            float(bench.limit),
+            float(bench.scale),
+            bench.fold,
+            bench.seed,
+            machine(),
+        ]
+    )
 
 
 def _run(jobs: Sequence[Job], lanes: int, report: Report) -> int:

@@ -32,32 +32,38 @@ def parallel(bench: Bench) -> Cases:
 
 
 def _large(bench: Bench) -> list[Row]:
-    shape = _scaled(bench, (1_000_000, 50))
+    shape = scaled(bench, (1_000_000, 50))
     ours, sorting = bench.ours("Beam", shape, k=3), bench.ours("argsort", shape)
-    net, table = _net(ours, shape), Measurement(math.nan, peak_mb=_table_mb(shape))
-    time, memory = ours.seconds / sorting.seconds, (net.peak_mb or 0) / _table_mb(shape)
-    work, data = f"{_WORK}, {_text(shape)}", _text(shape)
+    used, table = net(ours, shape), Measurement(math.nan, peak_mb=table_mb(shape))
+    time, memory = ours.seconds / sorting.seconds, (used.peak_mb or 0) / table_mb(shape)
+    work, data = f"{_WORK}, {shape_text(shape)}", shape_text(shape)
     return [
         Row(work, data, "argsort", ours, sorting, "times as long", time, ("at most", 3)),
-        Row(work, data, "the table", net, table, "times the memory", memory, ("at most", 2)),
+        Row(work, data, "the table", used, table, "times the memory", memory, ("at most", 2)),
     ]
 
 
 def _scaling(bench: Bench) -> list[Row]:
     """An exponent of 1 is linear growth."""
-    smallest = n_rows, n_columns = _scaled(bench, (10_000, 20))
-    base, rows = _net(bench.ours("Beam", smallest, k=3), smallest), []
+    smallest = n_rows, n_columns = scaled(bench, (10_000, 20))
+    base, rows = net(bench.ours("Beam", smallest, k=3), smallest), []
     growths = {
         "rows": [(10 * n_rows, n_columns), (100 * n_rows, n_columns)],
         "columns": [(n_rows, 10 * n_columns), (n_rows, 100 * n_columns)],
     }
     for growing, shapes in growths.items():
         for shape in shapes:
-            ours = _net(bench.ours("Beam", shape, k=3), shape)
+            ours = net(bench.ours("Beam", shape, k=3), shape)
             factor = math.prod(shape) / math.prod(smallest)
             for what, field in ("time", "seconds"), ("memory", "peak_mb"):
                 exponent = math.log(getattr(ours, field) / getattr(base, field), factor)
-                sides = f"{_WORK}, more {growing}", _text(shape), _text(smallest), ours, base
+                sides = (
+                    f"{_WORK}, more {growing}",
+                    shape_text(shape),
+                    shape_text(smallest),
+                    ours,
+                    base,
+                )
                 rows.append(
                     Row(*sides, f"exponent of {what}", exponent, ("at most", _ABOUT_LINEAR))
                 )
@@ -85,18 +91,18 @@ def _on_the_wall(measured: Measurement) -> Measurement:
     return replace(measured, seconds=measured.wall_seconds or math.nan)
 
 
-def _net(measured: Measurement, shape: Shape) -> Measurement:
+def net(measured: Measurement, shape: Shape) -> Measurement:
     """Without the idle interpreter's memory, in whose gaps a small table can hide."""
-    return replace(measured, peak_mb=max(measured.added_mb or 0, _table_mb(shape)))
+    return replace(measured, peak_mb=max(measured.added_mb or 0, table_mb(shape)))
 
 
-def _scaled(bench: Bench, shape: Shape) -> Shape:
+def scaled(bench: Bench, shape: Shape) -> Shape:
     return max(round(shape[0] * bench.scale), _FEWEST_ROWS), shape[1]
 
 
-def _table_mb(shape: Shape) -> float:
+def table_mb(shape: Shape) -> float:
     return 8 * math.prod(shape) / 2**20
 
 
-def _text(shape: Shape) -> str:
+def shape_text(shape: Shape) -> str:
     return "{:,} × {:,}".format(*shape)

@@ -7,8 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import yaml
 
+from csd._utils.files import atomic_write
 from csd._utils.processes import launched
 from csd._utils.threads import ONE_THREAD
 from csd.description.subgroup import Subgroup
@@ -21,10 +23,11 @@ from csd.study.planning.datasets import Dataset, described
 from csd.study.planning.prepare import prepare
 from csd.study.running.download import download
 from scripts.benchmark.asking import Question
-from scripts.benchmark.ours import training_rows
+from scripts.benchmark.ours import Generated, training_rows
 
 ROOT = Path(__file__).parents[2]
 FOLDER = Path("results", "bench")
+WORKERS = ROOT / "csd" / "search" / "peers" / "workers"  # Where the workers' `protocol` is.
 REPEAT_SECONDS = 1.0
 JVM_REPEAT_SECONDS = 5.0
 _ON_A_JVM = ("pysubdisc", "sd4py")
@@ -54,16 +57,20 @@ class Bench:
     limit: float
     scale: float
     table: tuple[str, str] | None = None  # A file of the user's, and its target column.
+    fold: int = 0
+    seed: int = 0
+    release_dir: str | None = None
 
     def limit_to_show(self, ratio: float, ours: Measurement) -> float:
         """Within reason, long enough that an opponent who is stopped has lost by `ratio`."""
         return min(max(self.limit, 1.5 * ratio * ours.seconds), _MOST_LIMITS * self.limit)
 
-    def ours(self, work: str, table: str | tuple[int, int], **options: Any) -> Measurement:
-        """An estimator's fit, `argsort` or `formulate`, on a data set or a generated shape."""
+    def ours(self, work: str, table: str | Generated, **options: Any) -> Measurement:
+        """An estimator's fit, `argsort` or `formulate`, on a data set or a generated table."""
         request = {
             "work": work,
             "table": self.prepared(table) if isinstance(table, str) else table,
+            "seed": self.seed,
             "options": options,
             "repeat_for": self.scale * REPEAT_SECONDS,
         }
@@ -101,6 +108,17 @@ class Bench:
         rules = fit.steps or (fit.subgroup,)
         return Measurement(fit.runtime, fit.wall_time, fit.peak_mb, nwracc=quality, rules=rules)
 
+    def arrays(self, dataset: str) -> Path:
+        """The training rows as a file that needs only numpy to read."""
+        path = Path(self.prepared(dataset)).with_suffix(f".{self.fold}.npz")
+        X, y = training_rows(self.prepared(dataset), self.fold)
+        with atomic_write(path) as temporary, temporary.open("wb") as file:
+            np.savez(file, X=X.to_numpy(), y=y.to_numpy())
+        return path.absolute()
+
+    def study_datasets(self) -> list[str]:
+        return self.datasets or selected(self._config()["catalogue"])
+
     def described(self, name: str) -> Dataset:
         """A data set with the study's positive class and folds."""
         return described(name, self._config())
@@ -125,11 +143,15 @@ class Bench:
 
 
 def _answers(module: str, request: dict[str, Any]) -> list[dict[str, Any]]:
-    environment = {**ONE_THREAD, "PYTHONPATH": str(ROOT)}
-    with launched([sys.executable, "-m", module], request, environment) as child:
+    return messages_of([sys.executable, "-m", module], request, PYTHONPATH=str(ROOT))
+
+
+def messages_of(command: list[str], request: dict[str, Any], **env: str) -> list[dict[str, Any]]:
+    with launched(command, request, {**ONE_THREAD, **env}) as child:
         messages = [message for message in child.messages() if "repeating" not in message]
     if child.ending != "finished":
-        raise RuntimeError(f"{request.get('work', 'our search')} failed with {child.failure}")
+        name = request.get("work", Path(command[-1]).name)
+        raise RuntimeError(f"{name} failed with {child.failure}")
     return messages
 
 

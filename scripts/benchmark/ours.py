@@ -15,10 +15,12 @@ from csd.search.peers.workers.protocol import peak_mb, send, timed
 from csd.study.storage.prepared import load
 
 FOLD = 0
+# Rows and columns, and for a table like an analyst's the kind of its signal.
+Generated = tuple[int, int] | tuple[int, int, str]
 
 
-def training_rows(prepared: str) -> tuple[pd.DataFrame, pd.Series]:
-    train, _ = load(prepared).split(FOLD)
+def training_rows(prepared: str, fold: int = FOLD) -> tuple[pd.DataFrame, pd.Series]:
+    train, _ = load(prepared).split(fold)
     values = np.column_stack([column.values for column in train.table.columns])
     X = pd.DataFrame(values.astype(np.float64), columns=list(train.table.names))
     return X, pd.Series(train.target.values.astype(int))
@@ -31,6 +33,36 @@ def generated_rows(n_rows: int, n_columns: int) -> tuple[pd.DataFrame, pd.Series
     inside = (columns[0] > -0.5) & (columns[1] < 0.5) & (np.abs(columns[2]) < 1)
     y = generator.random(n_rows) < np.where(inside, 0.8, 0.2)
     return pd.DataFrame(columns.T, copy=False).add_prefix("x"), pd.Series(y.astype(int))
+
+
+def planted_rows(
+    n_rows: int, n_columns: int, signal: str, seed: int
+) -> tuple[pd.DataFrame, pd.Series]:
+    """Correlated normal columns. The rate of positives depends on three of them.
+
+    It is 0.1 outside a box, and 0.35 inside if `signal` is "planted" or 0.2 if it is "weak".
+    A "smooth" signal has no box: the log odds rise with the columns' values.
+    """
+    generator = np.random.default_rng(seed)
+    X = generator.normal(size=(n_rows, n_columns))
+    X += 0.5 * generator.normal(size=(n_rows, 1))
+    if signal == "smooth":
+        rate = 1 / (1 + np.exp(2 - 0.6 * X[:, 0] + 0.6 * X[:, 2] - 0.6 * X[:, 4]))
+    else:
+        inside = (X[:, 0] > -0.3) & (X[:, 2] < 0.6) & (np.abs(X[:, 4]) < 1.1)
+        rate = np.where(inside, {"planted": 0.35, "weak": 0.2}[signal], 0.1)
+    y = generator.random(n_rows) < rate
+    return pd.DataFrame(X, copy=False).add_prefix("x"), pd.Series(y.astype(int))
+
+
+def _rows(request: dict[str, Any]) -> tuple[pd.DataFrame, pd.Series]:
+    source = request["table"]
+    if isinstance(source, str):
+        return training_rows(source)
+    if len(source) == 2:
+        return generated_rows(*source)
+    n_rows, n_columns, signal = source
+    return planted_rows(n_rows, n_columns, signal, request["seed"])
 
 
 def _sort_columns(X: pd.DataFrame, y: pd.Series) -> None:
@@ -59,11 +91,11 @@ def _work(name: str) -> Callable[..., Any]:
 
 def main() -> None:
     request = json.load(sys.stdin)
-    work, options, source = _work(request["work"]), request["options"], request["table"]
+    work, options = _work(request["work"]), request["options"]
     warnings.simplefilter("ignore")  # A timeout warns, and is reported as the status.
     work(*generated_rows(20, 3), **options)  # Loads whatever is imported late.
     idle_mb = peak_mb()
-    X, y = training_rows(source) if isinstance(source, str) else generated_rows(*source)
+    X, y = _rows(request)
     cpu, wall, model = timed(lambda: work(X, y, **options), request["repeat_for"])
     memory = peak_mb()
     send(
@@ -73,6 +105,7 @@ def main() -> None:
         added_mb=memory - idle_mb,
         nwracc=None if model is None else model.score(X, y),
         finished=model is None or model.status_ != "timeout",
+        upper_bound=getattr(model, "upper_bound_", None),
     )
 
 

@@ -13,11 +13,10 @@ from csd.study.evaluation.tabular import ResultTable, seconds, to_csv, to_markdo
 from csd.study.running import collect
 from csd.study.storage.formats import FORMAT_VERSION, check_version, write_text
 from scripts.benchmark.measuring import JVM_REPEAT_SECONDS, REPEAT_SECONDS
-
-Cells = Mapping[str, Any]
+from scripts.benchmark.rows import Cells, Totals
 
 _METHOD = (
-    "Times are CPU seconds of the whole fit on a DataFrame of fold 0's training rows, encoding "
+    "Times are CPU seconds of the whole fit on a DataFrame of one fold's training rows, encoding "
     "included, each in a fresh process with one thread. Imports and a JVM's start are left out. "
     f"A first fit of up to {LONGEST_WARM_UP:g} s is a warm-up, and the time is the median of the "
     f"fits in the next {REPEAT_SECONDS:g} s ({JVM_REPEAT_SECONDS:g} s on a JVM, which compiles as "
@@ -33,8 +32,14 @@ _BOUNDS = {"Our s": "We were stopped", "Their s": "They were stopped", "Value": 
 class Report:
     """One file for each part, so that runs of different parts add up to one table."""
 
-    def __init__(self, folder: Path, parts: Sequence[str], key: str) -> None:
-        self.folder, self.parts, self.key = folder, parts, key
+    def __init__(
+        self,
+        folder: Path,
+        parts: Sequence[str],
+        key: str,
+        totals: Mapping[str, Totals] | None = None,
+    ) -> None:
+        self.folder, self.parts, self.key, self.totals = folder, parts, key, totals or {}
         self._stored()  # Refuses an unknown format before anything is measured.
 
     def begin(self, part: str, cases: Iterable[str], resume: bool) -> list[str]:
@@ -52,8 +57,11 @@ class Report:
     def write(self) -> str:
         """Write benchmark.md and benchmark.csv, and return the summary as text."""
         stored = self._stored()
-        cases = [rows for part in stored.values() for rows in part["cases"].values()]
-        rows = [row for rows in cases for row in rows or ()]
+        rows: list[Cells] = []
+        for part, content in stored.items():
+            measured = [row for case in content["cases"].values() for row in case or ()]
+            totals = self.totals[part](measured) if part in self.totals and measured else []
+            rows += [*measured, *(row.cells() for row in totals)]
         remarks = {
             "Not measured": [part for part in self.parts if part not in stored],
             "Incomplete": [part for part in stored if None in stored[part]["cases"].values()],

@@ -1,7 +1,7 @@
 """A row of the benchmark: two measurements, the figure that compares them, and its target."""
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -11,7 +11,7 @@ Target = tuple[Literal["at least", "at most"], float]
 
 _TESTS = {"at least": operator.ge, "at most": operator.le}
 _MEASURED = {"seconds": "s", "peak_mb": "MB", "nwracc": "nWRAcc"}
-_MEASURED |= {"quality": "quality", "held_out": "held out"}
+_MEASURED |= {"quality": "quality", "held_out": "held out", "upper_bound": "bound"}
 
 
 @dataclass(frozen=True)
@@ -60,6 +60,9 @@ class Row:
 # A case measures both sides of its rows in one lane, one right after the other.
 Case = Callable[[], list[Row]]
 Cases = dict[str, Case]
+Cells = Mapping[str, Any]
+# Rows about a whole part, from the rows of its cases.
+Totals = Callable[[Sequence[Cells]], list[Row]]
 
 
 def speedup(

@@ -1,12 +1,13 @@
 """The benchmark's verdicts and files. No test depends on how fast anything is."""
 
 import sys
+from dataclasses import replace
 
 import pandas as pd
 import pytest
 
 from scripts.benchmark import __main__ as command
-from scripts.benchmark import growth, opponents
+from scripts.benchmark import growth, opponents, release
 from scripts.benchmark.measuring import Bench, Measurement
 from scripts.benchmark.report import Report
 from scripts.benchmark.rows import speedup
@@ -96,6 +97,19 @@ def test_rows_are_written_as_they_arrive_and_resumed_only_with_the_same_code(tmp
     changed = Report(tmp_path, ["one", "two"], "new")
     assert "other code or settings: one" in " ".join(changed.write().split())
     assert changed.begin("one", "ab", resume=True) == ["a", "b"]
+
+
+def test_the_targets_against_the_release_are_judged_on_all_cases():
+    def case(k, our_seconds, their_seconds, our_gap=0.0, their_gap=0.0):
+        ours = Measurement(our_seconds, nwracc=0.5, finished=not our_gap, upper_bound=0.5 + our_gap)
+        theirs = replace(
+            ours, seconds=their_seconds, finished=not their_gap, upper_bound=0.5 + their_gap
+        )
+        return speedup(f"Exact, k={k}", "data", release.NAME, ours, theirs, None).cells()
+
+    cases = [case(3, 0.2, 0.1), case(3, 2, 1), case(3, 0.25, 8), case(4, 5, 60, 0, 0.25)]
+    totals = release.totals([*cases, case(4, 60, 60, 0.125, 0.25)])
+    assert [row.value for row in totals] == pytest.approx([4, 0.5, 3, 1, 0, 0, 0.25, 0.5])
 
 
 def broken():

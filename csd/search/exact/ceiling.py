@@ -21,7 +21,7 @@ class Ceiling:
     def sweep(self, floor: int, bound: int) -> Sweep:
         """The one to work on. Steps are sized to cost about as much as all before."""
         if self._sweep is None:
-            self._step = (bound - floor) // 16
+            self._step = (bound - floor) // 8
         else:
             cost, fair_cost = self._sweep.work, max(self._work_before, self._little_work)
             if not self._sweep.is_done():

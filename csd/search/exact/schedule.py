@@ -71,7 +71,7 @@ class Schedule:
         self._hulls: hulls.Hulls | None = None
         self._hulls_may_help = True
         self._sieve: sieve.Sieve | None = None
-        self._sieve_due = sieve.expected_work(reduction.problem) / 4
+        self._sieve_due = sieve.expected_work(reduction.problem) / 16
         # By search: its work, with the chores that are out at their most; and how many are out.
         self._work, self._n_out = Counter[str](), Counter[str]()
         self._n_read = self._work_read = 0
@@ -114,8 +114,6 @@ class Schedule:
         """Give a chore to the first search that is behind its share. False if none can take one."""
         if self._n_read and self._work_read >= self._sieve_due:
             self._sieve, self._sieve_due = sieve.Sieve(self._reduction.problem), math.inf
-        if self._sieve:
-            return self._ask_sieve(self._sieve)
         if self.has_worked_alone and (self._ask_hulls() or self._ask_neighbourhood()):
             return True
         if self.has_worked_alone:
@@ -123,12 +121,14 @@ class Schedule:
             sweep = self._ceiling.sweep(floor, self._standing.bound)
             # If the proof is out of reach, the upper bound is all that more work can improve.
             is_hopeless = self._ceiling.expects_more_than(_OUT_OF_REACH * work.total(), floor)
-            if work["ceiling"] < work["main"] * (1 / _SIDE_SHARE if is_hopeless else _SIDE_SHARE):
+            is_hopeless &= self._sieve is None
+            share = 1 / _SIDE_SHARE if is_hopeless else _SIDE_SHARE
+            if work["ceiling"] < share * (work["main"] + work["sieve"]):
                 if self._ask_sweep("ceiling", sweep):
                     return True
                 if is_hopeless and len(self._crew):
                     return False
-        return self._ask_sweep("main", self._main)
+        return self._ask_sieve(self._sieve) if self._sieve else self._ask_sweep("main", self._main)
 
     def _add(self, search: str, most_work: int, chore: Callable[[], _Result]) -> bool:
         self._work[search] += most_work
