@@ -13,7 +13,7 @@ DEPENDENCIES := .venv/.dependencies
 PROJECT := build/.project
 KERNEL_SOURCES := $(shell find csd -name '*.pyx' -o -name '*.pxd')
 
-.PHONY: setup demo test test-slurm test-slurm-full test-install test-rivals lint bench
+.PHONY: setup demo test test-slurm test-slurm-full test-install test-rivals test-sanitized lint bench
 
 setup: $(PROJECT)
 
@@ -34,6 +34,19 @@ test-install: setup
 
 test-rivals: setup
 	$(BIN)/pytest -m rivals tests/benchmark
+
+# The searches' tests on a copy whose kernels check each access to memory and each sum. Needs GCC.
+SANITIZED := build/sanitized
+SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all
+test-sanitized: setup
+	rm -rf $(SANITIZED) && mkdir -p $(SANITIZED)
+	cp -R csd snakemake_executor_plugin_csd_slurm tests LICENSE README.md pyproject.toml setup.py $(SANITIZED)
+	find $(SANITIZED) -name '*.so' -delete
+	cd $(SANITIZED) && CFLAGS='-O0 -fno-wrapv $(SANITIZE)' LDFLAGS='$(SANITIZE)' \
+		$(CURDIR)/$(BIN)/python setup.py --quiet build_ext --inplace
+	cd $(SANITIZED) && LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)" \
+		ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc PMLB_DIR= $(CURDIR)/$(BIN)/python -m pytest \
+		--capture=sys tests/search/exact tests/search/heuristics tests/model/test_encoding.py
 
 lint: setup
 	$(BIN)/ruff check

@@ -10,7 +10,6 @@ import unicodedata
 from typing import TYPE_CHECKING, Any, Self
 
 if TYPE_CHECKING:
-    from csd.description.subgroup import Subgroup
     from csd.discovery.search import Progress
 
 EXIT_ERROR = 1
@@ -89,8 +88,8 @@ class ProgressLine:
         figures = (("best", progress.quality), ("bound", progress.upper_bound))
         self._detail = "".join(f", {word} {x:.3f}" for word, x in figures if x is not None)
 
-    def found(self, subgroup: "Subgroup") -> None:
-        self._rule = "  " + " ".join(harmless(str(subgroup)).split())
+    def found(self, rule: str) -> None:
+        self._rule = "  " + " ".join(harmless(rule).split())
 
     def _draw(self, *_: Any) -> None:
         elapsed = time.monotonic() - self._started

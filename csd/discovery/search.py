@@ -15,6 +15,7 @@ from csd.data.table import Table
 from csd.data.target import Target
 from csd.description.rounding import with_short_bounds
 from csd.description.subgroup import Subgroup
+from csd.description.wording import brief
 from csd.discovery.hull.corners import Hull
 from csd.discovery.hull.measured import MeasuredSearch
 from csd.model.box import Box
@@ -93,7 +94,7 @@ class Search:
     constraints: Constraints | None = None
     options: Mapping[str, Any] = field(default_factory=dict)
     progress: Callable[[Progress], None] | None = None
-    on_rule: Callable[[Subgroup], None] | None = None  # With `progress`: Exact's best so far.
+    on_rule: Callable[[str], None] | None = None  # With `progress`: Exact's best so far.
     # Answer with the bounds as printed, so that every form of a rule agrees on new rows too.
     rounds_bounds: bool = False
     measure: str | float = DEFAULT_MEASURE
@@ -236,8 +237,9 @@ class Search:
                 Progress(*(None if w is None else objective.quality_at(w) for w in weights))
             )
             if (on_rule := self.on_rule) and self.method == "exact":
+                table = problem.table
                 options["on_box"] = lambda box: on_rule(
-                    with_short_bounds(self._decode(problem, box), problem.table, False)
+                    brief(with_short_bounds(self._decode(problem, box), table, False), table)
                 )
         answer = method.load()(problem, **options)
         if isinstance(answer, Box | Subgroup):

@@ -34,6 +34,7 @@ _BYSTANDERS = (
     "csd._aliases",
     "csd._utils.text_table",
     "csd.description.export",
+    "csd.description.wording",
     "csd.discovery.significance",
     "csd.discovery.warnings",
     "csd.study.planning.catalogue",
