@@ -20,9 +20,8 @@ from csd.cli.terminal import (
 )
 from csd.discovery.answer import Answer
 from csd.discovery.pipeline import discover
-from csd.discovery.significance import (
-    can_hold_out,
-)
+from csd.discovery.search import Finding
+from csd.discovery.significance import can_hold_out
 from csd.discovery.simpler import with_short_lists
 from csd.discovery.warnings import blank_alternatives
 from csd.reading.dataset import Labelled
@@ -43,18 +42,15 @@ def run(args: Namespace) -> int:
         request = replace(request, search=search)
         answer = discover(data.table, data.target, request, (), _pass_on_message, line.begin)
         simpler = None if args.json or answer.interrupted else _simpler(answer, data, line)
-    if 0 < len(answer.found) < request.n and not answer.interrupted:
-        where = "in the rows left" if args.cover else "within the limit on overlap"
-        if args.cover and answer.estimates:
-            where += " and holds on held-out rows"
-        warn(f"stopped after {len(answer.found)} rule(s): no other stands out {where}")
+    _warn_of_short_list(answer)
     others = [finding.subgroup for finding in answer.found[1:]]
     if args.alternatives and (message := blank_alternatives(others)):
         warn(with_flags(message))
     screening.warn_of_thin_categories(answer)
     first = (answer.found or answer.findings)[0]
     if first.found and (args.pick or 0) > len(answer.found):
-        show(report.describe(answer, data, Namespace(**vars(args) | {"pick": None})))
+        if not args.json:
+            show(report.describe(answer, data, Namespace(**vars(args) | {"pick": None})))
         raise ValueError(f"--pick {args.pick}: the rules are numbered 1 to {len(answer.found)}")
     if args.save and first.found:
         with atomic_write(args.save) as temporary:
@@ -64,8 +60,7 @@ def run(args: Namespace) -> int:
     elif first.found:
         show(report.describe(answer, data, args, simpler))
     if not first.found and not answer.interrupted:
-        timed_out = first.status == "timeout" and not first.failure
-        fail(first.message + ("; try a longer --timeout" if timed_out else ""))
+        fail(_why_missing(first))
     if answer.interrupted:
         remark("interrupted" + ("; no plot was drawn" if args.plot else ""))
         return EXIT_INTERRUPTED
@@ -103,5 +98,28 @@ def _pass_on_message(answer: Answer) -> None:
         warn(finding.message)
     elif not finding.found and finding.label is not None:
         warn(f"no rule for {finding.label!r}: {with_flags(finding.message)}")
-    elif not finding.found and answer.found:
+    elif not finding.found and answer.found and answer.request.question == "best":
         warn(f"no further alternative: {with_flags(finding.message)}")
+
+
+def _warn_of_short_list(answer: Answer) -> None:
+    request, count = answer.request, len(answer.found)
+    if not 0 < count < request.n or answer.interrupted:
+        return
+    objective = request.search.objective(answer.target)
+    if not objective.stands_out(answer.found[0].subgroup.contains(answer.table)):
+        return  # The verdict says so.
+    if not answer.findings[-1].found:
+        reason = with_flags(_why_missing(answer.findings[-1]))
+    elif request.question == "top":
+        reason = "no other was found that stands out within the limit on overlap"
+    else:
+        where = "at the lowered weights" if request.decay else "in the rows left"
+        tested = " and holds on held-out rows" * bool(answer.estimates)
+        reason = f"no other was found that stands out {where}{tested}"
+    warn(f"stopped after {count} rule(s): {reason}")
+
+
+def _why_missing(finding: Finding) -> str:
+    timed_out = finding.status == "timeout" and not finding.failure
+    return finding.message + "; try a longer --timeout" * timed_out

@@ -11,7 +11,7 @@ from csd.data.target import Target
 from csd.description.conditions import Range
 from csd.description.rounding import with_short_bounds
 from csd.description.subgroup import Subgroup
-from csd.discovery.search import Finding, Search
+from csd.discovery.search import Finding, Search, open_end
 
 _MOST_REPEATS = 50
 
@@ -42,8 +42,7 @@ def find_cover(
         stands_out = search.objective(weighted).stands_out(members[factors > 0])
         stands_out &= search.objective(target).stands_out(members)
         if earlier and not stands_out:
-            if finding.interrupted:
-                raise KeyboardInterrupt
+            yield from open_end(finding)
             return
         if any(np.array_equal(members, other) for other in earlier) and not finding.interrupted:
             n_repeats += 1

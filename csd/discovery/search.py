@@ -3,7 +3,7 @@
 import math
 import resource
 import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -300,6 +300,17 @@ class Search:
         if self.options.get("hook"):
             names.append("the hook")
         return f"no subgroup meets these constraints together: {', '.join(names)}"
+
+
+def open_end(finding: Finding) -> Iterator[Finding]:
+    """End a list before this finding. If its search stopped early, a last entry says so."""
+    if finding.interrupted:
+        raise KeyboardInterrupt
+    if finding.status == "timeout" or finding.failure:
+        message = "the search reached its limit before it found a subgroup that stands out"
+        if finding.found:
+            finding = replace(finding, subgroup=Subgroup(empty=True), quality=math.nan, gap=None)
+        yield replace(finding, message=finding.message or message, found=False)
 
 
 def counted_rows(table: Table, target: Target) -> tuple[Table, Target]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from csd._utils.parameters import share, whole_number
 from csd.data.table import Table
 from csd.data.target import Target
-from csd.discovery.search import Finding, Search, Stopwatch, counted_rows
+from csd.discovery.search import Finding, Search, Stopwatch, counted_rows, open_end
 from csd.model.constraints import overlap_limit
 
 DEFAULT_OVERLAP = 0.5
@@ -30,8 +30,7 @@ def find_top(
         finding = search.solve(problem, objective, Stopwatch())
         members = finding.subgroup.contains(table)
         stands_out = objective.stands_out(members)
-        if index == 0 or stands_out or finding.interrupted:
-            yield finding
+        yield from [finding] if index == 0 or stands_out else open_end(finding)
         if not stands_out:
             return
         limits = (*problem.constraints.row_limits, overlap_limit(members, max_overlap))

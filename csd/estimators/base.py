@@ -21,7 +21,7 @@ from csd.description.subgroup import Subgroup
 from csd.description.wording import brief
 from csd.discovery.answer import Answer, Request
 from csd.discovery.pipeline import discover
-from csd.discovery.search import Search
+from csd.discovery.search import Finding, Search
 from csd.discovery.warnings import blank_alternatives, thin_columns
 from csd.estimators import docstrings
 from csd.model.constraints import Constraints
@@ -275,12 +275,25 @@ def _eligible(table: Table, errors: Errors) -> Table:
     return table if errors.eligible().all() else table.take(errors.eligible())
 
 
-def warned(answer: Answer, n_known: int = 0) -> Answer:
+def _why_missing(finding: Finding, answer: Answer) -> str:
+    if finding.label is not None:
+        return f"no subgroup for {finding.label!r}: {finding.message}"
+    return f"the list ends early: {finding.message}" if answer.found else finding.message
+
+
+def warned(answer: Answer, n_known: int = 0, shows_status: bool = True) -> Answer:
     """Warn of what the new findings lack, at the line that called the estimator."""
     new = answer.findings[n_known:]
-    messages = [finding.message for finding in new if not finding.found]
+    messages = [_why_missing(finding, answer) for finding in new if not finding.found]
     if answer.interrupted and not messages:
         messages.append("the search was interrupted; this is its best subgroup so far")
+    found = [finding for finding in new if finding.found]
+    n_late = sum(finding.status == "timeout" and not finding.interrupted for finding in found)
+    if n_late and not shows_status:
+        messages.append(
+            f"the search reached its time limit for {n_late} of {len(found)} subgroup(s), so "
+            "there may be better ones; try a longer timeout"
+        )
     if answer.request.alternatives:
         messages += filter(None, [blank_alternatives([f.subgroup for f in answer.found[1:]])])
     used = {name for finding in new for name in finding.subgroup.features}

@@ -67,7 +67,8 @@ class SubgroupEstimator(SubgroupModel):
         else:
             table, target = self._fitted_rows(X, y, sample_weight, table)
         request = self._request(alternatives=n, tau=tau, dissimilarity=dissimilarity)
-        answer = warned(discover(table, target, request, [self._original()]), n_known=1)
+        answer = discover(table, target, request, [self._original()])
+        warned(answer, n_known=1, shows_status=False)
         return [finding.subgroup for finding in answer.found[1:]]
 
     @docstrings.filled
@@ -99,7 +100,7 @@ class SubgroupEstimator(SubgroupModel):
         """
         _refuse_data_as_count(n, "sample_weight")
         request = self._request(question="cover", n=n, decay=decay)
-        answer = warned(discover(*self._data(X, y, sample_weight), request))
+        answer = warned(discover(*self._data(X, y, sample_weight), request), shows_status=False)
         return [finding.subgroup for finding in answer.found]
 
     @docstrings.filled
@@ -137,7 +138,7 @@ class SubgroupEstimator(SubgroupModel):
         """
         _refuse_data_as_count(n, "sample_weight")
         request = self._request(question="top", n=n, max_overlap=max_overlap)
-        answer = warned(discover(*self._data(X, y, sample_weight), request))
+        answer = warned(discover(*self._data(X, y, sample_weight), request), shows_status=False)
         return [finding.subgroup for finding in answer.found]
 
     @docstrings.filled
@@ -164,7 +165,7 @@ class SubgroupEstimator(SubgroupModel):
             raise ValueError("each_class takes every label in turn; leave out positive and target")
         check_row_order(X=X, y=y, sample_weight=sample_weight)
         target, request = class_target(y, sample_weight), self._request(question="each_class")
-        answer = warned(discover(as_table(X), target, request))
+        answer = warned(discover(as_table(X), target, request), shows_status=False)
         return {finding.label: finding.subgroup for finding in answer.found}
 
     @docstrings.filled

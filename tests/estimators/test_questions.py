@@ -1,6 +1,10 @@
 """Measures, gains, lists and a model's errors through the estimators."""
 
+import itertools
 import pickle
+import warnings
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -11,6 +15,7 @@ from sklearn.model_selection import GridSearchCV, KFold, cross_val_score
 
 import csd
 from csd import PRIM, Beam, Constraints, Exact
+from csd.discovery.search import Search
 
 RANDOM = np.random.default_rng(1)
 X = pd.DataFrame({"a": RANDOM.integers(0, 10, 300), "b": RANDOM.choice(list("xyz"), 300)})
@@ -129,3 +134,45 @@ def test_a_cover_stops_before_a_rule_that_is_below_the_base_rate():
     x = np.repeat([0, 1, 2], 100)[:, None]
     y = np.arange(300) % 100 < np.repeat([90, 0, 10], 100)
     assert list(map(str, Exact().cover(x, y))) == ["x0 <= 0"]
+
+
+def run_out_of_time(monkeypatch, from_call, finds_nothing=False):
+    """From this call on, a search ends as at its time limit."""
+    solve, calls = Search.solve, itertools.count(1)
+
+    def late(*arguments):
+        finding = solve(*arguments)
+        if next(calls) < from_call:
+            return finding
+        subgroup = csd.Subgroup(empty=True) if finds_nothing else finding.subgroup
+        return replace(finding, status="timeout", subgroup=subgroup)
+
+    monkeypatch.setattr(Search, "solve", late)
+
+
+@pytest.mark.parametrize("question", ["top", "cover", "each_class", "alternatives"])
+def test_bare_subgroups_warn_once_of_a_time_limit(monkeypatch, question):
+    copies = X.assign(c=X.b, d=X.b, e=X.a, f=X.a)
+    model = Exact(1).fit(copies, Y)
+    arguments = {"each_class": (X, Y), "alternatives": (copies, 2)}
+    ask = partial(getattr(model, question), *arguments.get(question, (X, Y, 2)))
+    with warnings.catch_warnings(action="error"):
+        proven = ask()
+    run_out_of_time(monkeypatch, from_call=1)
+    with pytest.warns(UserWarning, match="time limit for 2 of 2") as caught:
+        assert ask() == proven
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+@pytest.mark.parametrize("question", ["top", "cover"])
+def test_a_list_that_a_time_limit_ends_says_so(monkeypatch, question):
+    run_out_of_time(monkeypatch, from_call=2, finds_nothing=True)
+    with pytest.warns(UserWarning, match="ends early: the search reached its limit") as caught:
+        assert len(getattr(Exact(1), question)(X, Y, 3)) == 1
+    assert len(caught) == 1
+
+
+def test_a_class_without_a_subgroup_is_named():
+    model = Exact(1, constraints=Constraints(min_precision=0.7))
+    with pytest.warns(UserWarning, match="no subgroup for True"):
+        assert list(model.each_class(X, Y)) == [False]

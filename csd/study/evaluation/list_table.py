@@ -53,7 +53,7 @@ def _means(study: Study, method: str, rules: pd.DataFrame) -> dict[str, object]:
         "Training": rules["train_quality"].mean(),
         "Test": rules["test_quality"].mean(),
         "Share": rules["train_share"].mean(),
-        "Rules": len(rules),
+        "Rules": int(rules["train_quality"].count()),
         "Confirmed": int(is_confirmed.sum()),
         "Proven": int((rules["status"] == "optimal").sum()) if method in PROVERS else None,
     }
