@@ -1,5 +1,7 @@
 """The lines about one rule: its figures, its checks, its conditions, and what else to try."""
 
+from collections.abc import Sequence
+
 from csd._utils.number_text import number_text
 from csd._utils.text_table import text_table
 from csd.cli.layout import labelled
@@ -10,6 +12,7 @@ from csd.discovery.answer import Answer
 from csd.discovery.evidence import dispensable, evidence_for, repeat_text
 from csd.discovery.redundancy import swapped_copies
 from csd.discovery.results import Result, quality_text
+from csd.discovery.search import Search
 from csd.discovery.significance import HeldOut
 from csd.model.constraints import Constraints, declared
 from csd.search.registry import get_method
@@ -72,6 +75,26 @@ def other_features(answer: Answer, index: int) -> str:
     if added and dropped:
         return f"used {added} in place of {dropped}"
     return f"also used {added}" if added else dropped and f"did without {dropped}"
+
+
+def rules_allowed(search: Search) -> str:
+    limit = "any length"
+    if search.k is not None:
+        limit = f"at most {search.k} feature{'s' * (search.k > 1)}"
+    return f"rules of {limit}{' that meet the constraints' if search.constraints else ''}"
+
+
+def nothing_found(answer: Answer, results: Sequence[Result]) -> str | None:
+    """The verdict, if none of these rules is worth a look."""
+    if answer.target.is_gain and all((result.quality or 0) <= 0 for result in results):
+        aim = "has a positive gain"
+    elif all(result.nwracc <= 0 for result in results):
+        aim = "beats the table as a whole"
+    else:
+        return None
+    if any(result.status == "timeout" for result in results):
+        return f"The search stopped before it found a rule that {aim}."
+    return f"No subgroup stands out: no rule that was found {aim}."
 
 
 def _is_same(simpler: Result, first: Result, table: Table) -> bool:
@@ -169,11 +192,7 @@ def _interval_text(estimate: HeldOut) -> str:
 def _status_text(answer: Answer, result: Result) -> str:
     search = answer.request.search
     if result.status == "optimal":
-        limit = "any length"
-        if search.k is not None:
-            limit = f"at most {search.k} feature{'s' * (search.k > 1)}"
-        allowed = " that meet the constraints" if search.constraints else ""
-        return f"proven best on these rows among rules of {limit}{allowed}"
+        return f"proven best on these rows among {rules_allowed(search)}"
     if answer.findings[0].interrupted:
         reason, advice = "interrupted", ""
     elif result.status == "heuristic" and result.gap is not None:

@@ -64,6 +64,8 @@ def load(args: Namespace) -> tuple[Labelled, list[str]]:
         data = replace(data, target=data.target.as_counts())
     else:
         screening.warn_of_copied_rows(data.features, data.target)
+    if args.min_size or args.max_size or args.top:
+        screening.warn_of_weightless_rows(data.target)
     data = screening.without_thin_columns(data, wanted)
     if not args.prediction:  # A column that explains all errors is the answer, not a leak.
         screening.warn_of_giveaways(data.table, data.target, columns_named(args.forbid, raw.names))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from csd.cli.details import other_features
+from csd.cli.details import nothing_found, other_features, rules_allowed
 from csd.cli.layout import labelled, paragraph
 from csd.description.wording import MOST_LISTED, is_abbreviated
 from csd.discovery.answer import Answer
@@ -16,6 +16,7 @@ _SHOWN_CORNERS = 8
 _PROVEN = {
     "best": "Each alternative is proven the closest that --tau allows.",
     "cover": "Each is proven best for the rows that were left.",
+    "decay": "Each is proven best for the weights as they were by then.",
     "top": "Each is proven the best that --max-overlap allows.",
     "each_class": "Each is proven best for its class.",
 }
@@ -29,12 +30,9 @@ def describe(answer: Answer, pick: int | None) -> list[list[str]]:
     if answer.request.question == "top":
         overlap = f"{100 * answer.request.max_overlap:g}%"
         notes.append(f"No two rules share more than {overlap} of the rows that either has.")
+    notes += _scope_of_proofs(answer)
     if answer.unseen_rows:
-        notes.append(
-            f"The search saw {answer.target.counts().sum():,} rows, to which sizes and proofs "
-            f"refer. The other {answer.unseen_rows:,} give 'held out' and p, which is corrected "
-            "for the number of rules. --hold-out 0 searches all rows, and tests none."
-        )
+        notes += _split_notes(answer)
     if answer.test:
         notes.append(f"Rule 1 against shuffled targets: {answer.test}.")
     return [paragraph(_verdict(answer)), *_table(answer), paragraph(*notes)]
@@ -68,11 +66,39 @@ def alternatives(answer: Answer) -> list[list[str]]:
     return [[heading, *figures], *rules, [line for note in notes for line in paragraph(note)]]
 
 
+def _scope_of_proofs(answer: Answer) -> list[str]:
+    scope = rules_allowed(answer.request.search)
+    has_proof = any(result.gap is not None for result in answer.results)
+    return [f"Proofs are among {scope}."] * has_proof
+
+
+def _split_notes(answer: Answer) -> list[str]:
+    target, constraints = answer.target, answer.request.search.constraints
+    seen = f"{target.counts().sum():,} rows, to which sizes and proofs refer"
+    if target.weights_are_counts:
+        seen = (
+            f"{target.counts().sum():,} counted rows, in the {answer.table.n_rows:,} of the "
+            "table's to which sizes and proofs refer"
+        )
+    notes = [f"The search saw {seen}."]
+    if constraints and any(type(x) is int for x in (constraints.min_size, constraints.max_size)):
+        notes.append("A limit on size shrinks with them.")
+    if answer.estimates:
+        notes.append(
+            f"The other {answer.unseen_rows:,} give 'held out' and p, which is corrected for the "
+            "number of rules."
+        )
+    return [*notes, "--hold-out 0 searches all rows, and tests none."]
+
+
 def _below_base_rate(answer: Answer) -> list[str]:
     """A reader takes every rule for one that beats the whole table."""
     sign = -1 if answer.target.is_negated else 1
+    how = "stand out only among those left, not in the whole table"
+    if answer.request.decay:
+        how = "are no better than the whole table"
     return [
-        f"The rows that rule {number} adds stand out only among those left, not in the whole table."
+        f"The rows that rule {number} adds {how}."
         for number, result in enumerate(answer.results[1:], start=2)
         if not answer.target.is_gain and sign * (result.new_rate - result.base_rate) <= 0
     ]
@@ -91,8 +117,11 @@ def _poor_matches(answer: Answer) -> list[str]:
 
 def _verdict(answer: Answer) -> str:
     count, estimates = len(answer.found), answer.estimates
-    if all(result.nwracc <= 0 for result in answer.results):
-        return "No subgroup stands out: no rule that was found beats the table as a whole."
+    if verdict := nothing_found(answer, answer.results):
+        return verdict
+    if not estimates and answer.test:
+        outcome = "beats" if all(answer.checks()) else "does not clearly beat"
+        return f"Rule 1 {outcome} shuffled targets. No rule was tested on held-out rows."
     if not estimates:
         why = "There are too few rows to hold any out" if answer.too_few_rows else "None was tested"
         return f"Unconfirmed. {why}, so the rules below may be chance."
@@ -114,8 +143,8 @@ def _doubtful(answer: Answer) -> str:
 
 def _frontier(answer: Answer, pick: int | None) -> list[list[str]]:
     results, checks = answer.results, answer.checks()
-    if all(result.nwracc <= 0 for result in results):
-        return [paragraph(_verdict(answer)), *_table(answer)]
+    if verdict := nothing_found(answer, results):
+        return [paragraph(verdict), *_table(answer)]
     opening = f"The frontier has {len(results)} rule{'s' * (len(results) > 1)}"
     if results[0].status == "heuristic":
         method = get_method(answer.request.search.method).label
@@ -128,11 +157,14 @@ def _frontier(answer: Answer, pick: int | None) -> list[list[str]]:
             f"Its proof is open: a rule may lie up to {max(gap, 0.001):.3f} nWRAcc above it. "
             "--plot shows where, and a longer --timeout may close it."
         )
-    doubt = "" if all(checks) else "No reliable subgroup: held-out rows do not confirm it. "
+    doubt = ""
     if not checks:
-        doubt = "Unconfirmed: no rows were held out, so the rules below may be chance. "
+        doubt = "Unconfirmed: no held-out rows test the rules below, so they may be chance. "
+    elif not all(checks):
+        doubt = "No reliable subgroup: held-out rows do not confirm the best rule by nWRAcc. "
     shown = _selection(results, pick)
     notes = [f"These are {len(shown)} of them; --json lists all."] * (len(shown) < len(results))
+    notes += _scope_of_proofs(answer)
     if answer.estimates:
         notes.append(
             "'held out' is from a rule of like size, found without the rows it is tested on."
@@ -198,7 +230,7 @@ def _constants_taken_out(columns: dict[str, list[str]], answer: Answer) -> list[
     if statuses in ({"proven best"}, {"heuristic"}) or question == "frontier":
         del columns["status"]
         if question != "frontier" and statuses == {"proven best"}:
-            sentences.append(_PROVEN[question])
+            sentences.append(_PROVEN["decay" if answer.request.decay else question])
         elif question in ("top", "each_class"):
             sentences.append("The method gives no proof.")
     return sentences

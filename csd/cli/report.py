@@ -95,12 +95,10 @@ def _errors_text(data: Labelled, rows: str) -> str:
 def _verdict(answer: Answer, result: Result) -> str:
     """Comes before the rule: even in noise some rule is the best, and it looks convincing."""
     checks = answer.checks()
-    if answer.target.is_gain and result.size and result.share == 1:
+    if answer.target.is_gain and result.share == 1 and result.status == "optimal":
         return "No subgroup gains more than all rows together."
-    if result.nwracc <= 0 and result.status == "timeout":
-        return "The search stopped before it found a rule that beats the table as a whole."
-    if result.nwracc <= 0:
-        return "No subgroup stands out: no rule that was found beats the table as a whole."
+    if verdict := details.nothing_found(answer, [result]):
+        return verdict
     if not checks:
         reason = "The rule below was not checked on held-out rows"
         if answer.too_few_rows and (cause := lopsided_mean(answer.target)):
@@ -115,6 +113,8 @@ def _verdict(answer: Answer, result: Result) -> str:
     if any(checks):
         return "Unconfirmed. The two checks disagree, so the rule below may be chance."
     how = "than a guess on held-out rows" if answer.estimates else "than on shuffled targets"
+    if answer.target.is_gain and (first := answer.estimates.get(0)) and (first.quality or 0) <= 0:
+        return "No reliable subgroup. The gain is not positive on held-out rows."
     return (
         f"No reliable subgroup. The search does not do clearly better {how}, so the rule below "
         "may be chance."

@@ -71,6 +71,14 @@ def warn_of_thin_categories(answer: Answer) -> None:
         )
 
 
+def warn_of_weightless_rows(target: Target) -> None:
+    if target.sample_weight is not None and (count := int((target.sample_weight == 0).sum())):
+        warn(
+            f"{count:,} row(s) have weight 0, so limits on size and overlap do not count them; "
+            "a rule may select more rows than such a limit says"
+        )
+
+
 def warn_of_copied_rows(features: pd.DataFrame, target: Target) -> None:
     if copies := suspects.count_copied_rows(features, target):
         warn(

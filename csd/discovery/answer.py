@@ -15,6 +15,7 @@ from csd.discovery.scoring import score
 from csd.discovery.search import Finding, Search
 from csd.discovery.significance import HeldOut, PermutationTest, Seed
 from csd.discovery.top import DEFAULT_OVERLAP
+from csd.model.measures import DEFAULT_MEASURE
 
 SIGNIFICANCE = 0.05
 
@@ -64,13 +65,15 @@ class Answer:
         """The figures of each subgroup found or, without any, of the failed search."""
         question, search = self.request.question, self.request.search
         is_curve = question in ("frontier", "trajectory")
+        if is_curve:  # It is the same under every measure.
+            search = replace(search, measure=DEFAULT_MEASURE)
         results: list[Result] = []
         original, left = None, np.ones(self.table.n_rows, dtype=bool)
         for index, finding in enumerate(self.found or self.findings[:1]):
             members = finding.subgroup.contains(self.table)
             target = self.target.for_label(finding.label)
             more: dict[str, Any] = {}
-            if not is_curve and not (objective := search.objective(target)).is_nwracc:
+            if not (objective := search.objective(target)).is_nwracc:
                 more["quality"] = objective.quality(members)
             if question == "best" and index == 0:
                 original = members
@@ -89,7 +92,7 @@ class Answer:
                 more |= {"held_out_rate": estimate.rate, "p_value": estimate.p_value}
             result = result_of(finding, self.table, members, target, original if index else None)
             results.append(replace(result, **more))
-        return Results(results, "nWRAcc" if is_curve else objective.label, self.ceiling)
+        return Results(results, objective.label, self.ceiling)
 
     def checks(self) -> list[bool]:
         """For each check against chance: did the first subgroup, or any of a list, pass?"""

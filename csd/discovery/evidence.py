@@ -1,5 +1,6 @@
 """What each condition of a rule contributes."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -52,7 +53,7 @@ class Evidence:
             (
                 label,
                 f"{size:,}",
-                number_text(rate, self.whole.rate) if self._is_mean else f"{rate:.1%}",
+                "-" if math.isnan(rate) else self._rate_text(rate),
                 quality_text(quality, self._measure),
             )
             for label, (size, rate, quality) in rules.items()
@@ -60,6 +61,9 @@ class Evidence:
         header = ["", "size", "mean" if self._is_mean else "rate", self._measure]
         table = text_table(header, rows, [False, True, True, True])
         return "\n".join([table, *map(repeat_text, self.repeats)])
+
+    def _rate_text(self, rate: float) -> str:
+        return number_text(rate, self.whole.rate) if self._is_mean else f"{rate:.1%}"
 
 
 def evidence_for(subgroup: Subgroup, table: Table, objective: Objective) -> Evidence:

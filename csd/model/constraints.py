@@ -34,7 +34,7 @@ class Constraints:
     Parameters
     ----------
     min_size, max_size : int or float, optional
-        A number of rows, or as a float a share of them.
+        A number of rows, or as a float a share of them. Rows of sample weight 0 do not count.
     min_precision : float, optional
         The least share of positives among the members.
     min_recall : float, optional

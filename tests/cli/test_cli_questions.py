@@ -110,3 +110,54 @@ def test_a_gain_is_found_and_scored_again(csd):
 )
 def test_what_cannot_be_done_is_refused(csd, flags, message):
     assert message in csd(f"find t.csv --target y {flags}", 1)
+
+
+def words(text):
+    return " ".join(text.split())
+
+
+@pytest.mark.parametrize("flags", ["--top 2", "--each-class", "--frontier"])
+def test_a_list_says_which_rules_its_proofs_cover(csd, flags):
+    command = f"find t.csv --target y -k 1 {flags}"
+    assert "Proofs are among rules of at most 1 feature." in words(csd(command))
+    assert "Proofs" not in csd(f"{command} --method beam")
+
+
+@pytest.mark.parametrize("flags", ["--top 2 --measure binomial", "--frontier"])
+def test_a_list_without_time_does_not_claim_that_nothing_stands_out(csd, flags):
+    text = csd(f"find t.csv --target y {flags} --timeout 1e-9")
+    assert "The search stopped before" in text and "stands out" not in text
+
+
+def test_the_verdict_of_a_top_list_knows_of_its_permutation_test(csd):
+    text = csd("find t.csv --target y -k 1 --top 2 --hold-out 0 --permutations 19")
+    assert "Rule 1 beats shuffled targets" in text and "None was tested" not in text
+
+
+def test_limits_that_the_shown_sizes_seem_to_break_are_explained(csd):
+    assert "limit on size shrinks" in words(csd("find t.csv --target y --top 1 --min-size 300"))
+    X.assign(y=Y, w=X.index % 2).to_csv("w.csv", index=False)
+    assert "300 row(s) have weight 0" in csd("find w.csv --target y --weights w --max-size 50")
+    assert "weight 0" not in csd("find w.csv --target y --weights w")
+
+
+def test_a_cover_with_decay_is_not_said_to_be_proven_on_the_rows_left(csd):
+    text = csd("find t.csv --target y --cover 2 --decay 0.5 --hold-out 0")
+    assert "proven best for the weights" in text
+
+
+def test_the_frontier_of_a_gain_has_each_rules_gain(csd):
+    table = pd.read_csv("gain.csv")
+    corners = csd("find gain.csv --target y --gain --frontier --json")["subgroups"]
+    assert [c["quality"] for c in corners] == [table.query(c["query"]).y.sum() for c in corners]
+
+
+def test_the_least_loss_is_not_called_a_finding(csd):
+    X.assign(y=X.a - 20).to_csv("loss.csv", index=False)
+    text = csd("find loss.csv --target y --gain --min-size 50")
+    assert "no rule that was found has a positive gain" in text
+
+
+def test_a_pick_beyond_the_list_prints_no_text_in_place_of_json(csd, capsys):
+    assert main(["find", "t.csv", "--target", "y", "--top", "2", "--pick", "9", "--json"]) == 1
+    assert capsys.readouterr().out == ""

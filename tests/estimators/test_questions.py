@@ -176,3 +176,7 @@ def test_a_class_without_a_subgroup_is_named():
     model = Exact(1, constraints=Constraints(min_precision=0.7))
     with pytest.warns(UserWarning, match="no subgroup for True"):
         assert list(model.each_class(X, Y)) == [False]
+
+
+def test_the_evidence_of_no_rows_has_no_rate():
+    assert "nan" not in repr(Beam(1).fit(X, Y).evidence(X, Y, csd.Subgroup(empty=True)))
