@@ -203,6 +203,17 @@ def one_column(y: Any, what: str = "the target") -> np.ndarray:
     return labels
 
 
+def is_rarer_by_chance(target: Target) -> bool:
+    """Could other rows of the same kind have the other label as their default positive one?"""
+    if target.classes is None or _has_natural_positive(target.classes):
+        return False
+    return abs(target.mean() - 0.5) < 1.5 / math.sqrt(target.counts().sum())  # 3 standard errors.
+
+
+def _has_natural_positive(classes: np.ndarray) -> bool:
+    return classes.tolist() in ([0, 1], [-1, 1])
+
+
 def _default_positive(labels: np.ndarray, classes: np.ndarray, weights: np.ndarray | None) -> Any:
     if len(classes) == 1:
         raise ValueError(f"the target has only one class, {_listing(classes)}")
@@ -218,7 +229,7 @@ def _default_positive(labels: np.ndarray, classes: np.ndarray, weights: np.ndarr
             + (', or target="numeric" to seek a high mean' if classes.dtype.kind in "iuf" else "")
         )
     first, second = classes.tolist()
-    if second == 1 and first in (0, -1):
+    if _has_natural_positive(classes):
         return second
     like_first_row = labels == labels[0]
     weights = None if weights is None else in_lowest_terms(weights)

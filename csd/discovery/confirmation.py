@@ -4,17 +4,19 @@ Among several rules, some pass a test by chance. Holm's correction keeps the cha
 below the level of one test.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from statistics import NormalDist
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from csd.data.table import Table
 from csd.data.target import Target
 from csd.description.subgroup import Subgroup
 from csd.discovery.resampling import Rows
-from csd.discovery.search import Search
+from csd.discovery.results import Results, result_of
+from csd.discovery.search import Finding, Search, check_lengths
 from csd.discovery.significance import HeldOut, estimate, nwracc_interval
 
 _DRAWS = 9_999
@@ -40,6 +42,28 @@ def confirm(search: Search, trials: Sequence[Trial]) -> list[HeldOut | None]:
     corrected = (replace(e, p_value=p) for e, p in zip(estimates, holm(p_values), strict=True))
     by_position = dict(zip(testable, corrected, strict=True))
     return [by_position.get(position) for position in range(len(trials))]
+
+
+def tested(
+    search: Search, rules: Iterable[tuple[Any, Subgroup]], table: Table, target: Target
+) -> Results:
+    """The figures and p-values of rules from elsewhere. Each comes with its class, or None."""
+    check_lengths(table, target)
+    results, p_values, measure = [], [], Results.measure
+    rules = list(rules)
+    for label, subgroup in rules:
+        if not isinstance(subgroup, Subgroup):
+            raise TypeError(f"a rule must be a Subgroup, not {type(subgroup).__name__}")
+        if label is not None and target.classes is not None and label not in list(target.classes):
+            raise ValueError(f"no row has the label {label!r}, so its rule cannot be tested")
+        members, own = subgroup.contains(table), target.for_label(label)
+        objective = search.objective(own)
+        measure, quality = objective.label, objective.quality(members)
+        result = result_of(Finding(subgroup, "heuristic", label=label), table, members, own)
+        results.append(result if objective.is_nwracc else replace(result, quality=quality))
+        p_values.append(p_value(members, own, len(rules)))
+    corrected = (replace(r, p_value=p) for r, p in zip(results, holm(p_values), strict=True))
+    return Results(corrected, measure)
 
 
 def cover_trials(

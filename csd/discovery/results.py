@@ -232,6 +232,8 @@ def columns_of(results: Results) -> dict[str, list[str]]:
         ("Jaccard", "jaccard", score),
         ("status", "verdict", str),
     ]
+    if results._lacks("held_out_rate") and not results._lacks("p_value"):
+        layout.pop()  # These rules were only tested here, and no search gave them a status.
     columns = {
         heading: [_cell(getattr(result, name), text_of) for result in results]
         for heading, name, text_of in layout

@@ -313,13 +313,17 @@ def open_end(finding: Finding) -> Iterator[Finding]:
         yield replace(finding, message=finding.message or message, found=False)
 
 
-def counted_rows(table: Table, target: Target) -> tuple[Table, Target]:
-    """Without the rows of sample weight zero, which must not even offer their values as bounds."""
+def check_lengths(table: Table, target: Target) -> None:
     if len(target.values) != table.n_rows:
         raise ValueError(
             f"the table has {table.n_rows} rows, but the target has {len(target.values)}: "
             "inconsistent numbers of samples"
         )
+
+
+def counted_rows(table: Table, target: Target) -> tuple[Table, Target]:
+    """Without the rows of sample weight zero, which must not even offer their values as bounds."""
+    check_lengths(table, target)
     if target.sample_weight is None or target.sample_weight.all():
         return table, target
     counted = target.sample_weight > 0

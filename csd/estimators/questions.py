@@ -1,22 +1,22 @@
 """The further questions that every estimator answers, beside `fit`."""
 
-from collections.abc import Sequence, Sized
-from dataclasses import replace
+from collections.abc import Mapping, Sequence, Sized
 from typing import Any
 
 import numpy as np
 
 from csd._utils.parameters import share
+from csd._utils.warning import warn_caller
 from csd.data.matching import check_row_order
-from csd.data.table import as_table
-from csd.data.target import Target, check_sample_weight, class_target
+from csd.data.table import Table, as_table
+from csd.data.target import Target, check_sample_weight, class_target, is_rarer_by_chance
 from csd.description.subgroup import Subgroup
 from csd.discovery import significance
 from csd.discovery.alternatives import Dissimilarity
-from csd.discovery.confirmation import holm, p_value
+from csd.discovery.confirmation import tested
 from csd.discovery.evidence import Evidence, evidence_for
 from csd.discovery.pipeline import discover
-from csd.discovery.results import Results, result_of
+from csd.discovery.results import Results
 from csd.discovery.search import Finding
 from csd.discovery.top import DEFAULT_OVERLAP
 from csd.estimators import docstrings
@@ -161,11 +161,8 @@ class SubgroupEstimator(SubgroupModel):
         >>> Beam(k=1).each_class(X[["age"]], y)
         {0: <Subgroup: age <= 40>, 1: <Subgroup: age >= 50>}
         """
-        if self.target != "binary" or self.positive is not None:
-            raise ValueError("each_class takes every label in turn; leave out positive and target")
-        check_row_order(X=X, y=y, sample_weight=sample_weight)
-        target, request = class_target(y, sample_weight), self._request(question="each_class")
-        answer = warned(discover(as_table(X), target, request), shows_status=False)
+        request = self._request(question="each_class")
+        answer = warned(discover(*self._classes(X, y, sample_weight), request), shows_status=False)
         return {finding.label: finding.subgroup for finding in answer.found}
 
     @docstrings.filled
@@ -214,7 +211,7 @@ class SubgroupEstimator(SubgroupModel):
     @docstrings.filled
     def confirm(
         self,
-        subgroups: Sequence[Subgroup],
+        subgroups: Sequence[Subgroup] | Mapping[Any, Subgroup],
         X: Any,
         y: Any,
         *,
@@ -225,8 +222,9 @@ class SubgroupEstimator(SubgroupModel):
 
         Parameters
         ----------
-        subgroups : list of Subgroup
-            Such as those of `top` or `cover` on other rows.
+        subgroups : list of Subgroup, or dict of label to Subgroup
+            Such as those of `top`, `cover` or `each_class` on other rows. If the default positive
+            label is the rarer one, it may differ between the two sets of rows, so set `positive`.
         {X}
         {y}
         {sample_weight}
@@ -245,13 +243,18 @@ class SubgroupEstimator(SubgroupModel):
         >>> Beam().confirm(rules, pd.concat([X] * 5), y * 5)[0].p_value < 0.05
         True
         """
+        if isinstance(subgroups, Mapping):
+            table, target = self._classes(X, y, sample_weight)
+            target = target.as_counts() if weights_are_counts else target
+            return tested(self._search(), subgroups.items(), table, target)
         table, target = self._data(X, y, sample_weight, weights_are_counts)
-        members = [subgroup.contains(table) for subgroup in subgroups]
-        p_values = holm([p_value(rows, target, len(members)) for rows in members])
-        return Results(
-            replace(result_of(Finding(subgroup, "heuristic"), table, rows, target), p_value=p)
-            for subgroup, rows, p in zip(subgroups, members, p_values, strict=True)
-        )
+        if self.positive is None and is_rarer_by_chance(target):
+            warn_caller(
+                f"{target.positive!r} is taken as the positive label, but it is only just the "
+                "rarer one, so the search may have taken the other; set positive="
+            )
+        rules = [subgroups] if isinstance(subgroups, Subgroup) else subgroups
+        return tested(self._search(), [(None, rule) for rule in rules], table, target)
 
     @docstrings.filled
     def results(
@@ -405,6 +408,12 @@ class SubgroupEstimator(SubgroupModel):
         _refuse_data_as_count(n, "sample_weight")
         table, target = self._data(X, y, sample_weight, weights_are_counts)
         return significance.permutation_test(self._search(), table, target, n=n, seed=random_state)
+
+    def _classes(self, X: Any, y: Any, sample_weight: Any) -> tuple[Table, Target]:
+        if self.target != "binary" or self.positive is not None:
+            raise ValueError("each_class takes every label in turn; leave out positive and target")
+        check_row_order(X=X, y=y, sample_weight=sample_weight)
+        return as_table(X), class_target(y, sample_weight)
 
     def _original(self) -> Finding:
         if not self._finding.found:

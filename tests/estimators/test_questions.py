@@ -180,3 +180,33 @@ def test_a_class_without_a_subgroup_is_named():
 
 def test_the_evidence_of_no_rows_has_no_rate():
     assert "nan" not in repr(Beam(1).fit(X, Y).evidence(X, Y, csd.Subgroup(empty=True)))
+
+
+def test_confirm_tests_each_class_against_its_own_label():
+    labels = np.where(X.b == "x", "p", np.where(X.a > 4, "q", "r"))
+    rules = Exact(2).each_class(X, labels)
+    results = Exact().confirm(rules, X, labels)
+    assert [(r.label, r.rate, r.p_value < 0.001) for r in results] == [(x, 1, True) for x in "pqr"]
+    assert "heuristic" not in repr(results)
+    with pytest.raises(ValueError, match="no row has the label 'p'"):
+        Exact().confirm(rules, X[labels != "p"], labels[labels != "p"])
+
+
+def test_confirm_gives_the_measure_and_refuses_bad_input():
+    model = Exact(1, measure="f1").fit(X, Y)
+    assert model.confirm(model.subgroup_, X, Y)[0].quality == model.quality_
+    with pytest.raises(ValueError, match="300 rows, but the target has 20"):
+        model.confirm([model.subgroup_], X, Y[:20])
+    with pytest.raises(TypeError, match="must be a Subgroup, not str"):
+        model.confirm(["a >= 3"], X, Y)
+
+
+def test_confirm_warns_if_the_search_may_have_had_the_other_positive_label():
+    balanced = np.where(X.a > 4, "high", "low")
+    rules = Exact(1).top(X, balanced, n=1)
+    with pytest.warns(UserWarning, match="only just the rarer one"):
+        Exact().confirm(rules, X, balanced)
+    with warnings.catch_warnings(action="error"):
+        Exact(positive="high").confirm(rules, X, balanced)
+        Exact().confirm(rules, X, X.a > 4)
+        Exact().confirm(rules, X, np.where(Y, "yes", "no"))
