@@ -8,8 +8,6 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from csd._utils.parameters import n_threads, seconds, suggestion, whole_number
 from csd.data.table import Table
 from csd.data.target import Target
@@ -18,15 +16,14 @@ from csd.description.subgroup import Subgroup
 from csd.description.wording import brief
 from csd.discovery.hull.corners import Hull
 from csd.discovery.hull.measured import MeasuredSearch
+from csd.discovery.verification import subgroup_of, verified_members
 from csd.model.box import Box
 from csd.model.constraints import (
     Constraints,
-    bound_limits,
     contradiction,
     declared,
     encode_constraints,
 )
-from csd.model.decoding import box_of, decode
 from csd.model.encoding import encode
 from csd.model.measures import DEFAULT_MEASURE, get_measure
 from csd.model.objectives import Imitation, Measured, Objective, objective_for, row_sizes
@@ -194,8 +191,9 @@ class Search:
             subgroup = answer = Subgroup(empty=True)
             message = message or self._why_no_answer(problem, outcome.status)
         else:
-            answer = self._decode(problem, outcome.box)
-            quality = objective.quality(self._verified_members(problem, answer, outcome))
+            answer = subgroup_of(problem, outcome.box, self.constraints)
+            label = get_method(self.method).label
+            quality = objective.quality(verified_members(problem, answer, outcome, label))
             each_alone = problem.constraints.min_excluded > 1
             subgroup = with_short_bounds(answer, problem.table, each_alone)
             if bound is not None:
@@ -209,7 +207,7 @@ class Search:
             upper_bound=bound,
             gap=gap,
             incumbents=tuple(
-                (at, answer if box is outcome.box else self._decode(problem, box))
+                (at, answer if box is outcome.box else subgroup_of(problem, box, self.constraints))
                 for at, box in outcome.incumbents
             ),
             runtime=max(stopwatch.cpu() - outcome.startup_time, 0.0),
@@ -239,7 +237,12 @@ class Search:
             if (on_rule := self.on_rule) and self.method == "exact":
                 table = problem.table
                 options["on_box"] = lambda box: on_rule(
-                    brief(with_short_bounds(self._decode(problem, box), table, False), table)
+                    brief(
+                        with_short_bounds(
+                            subgroup_of(problem, box, self.constraints), table, False
+                        ),
+                        table,
+                    )
                 )
         answer = method.load()(problem, **options)
         if isinstance(answer, Box | Subgroup):
@@ -247,39 +250,6 @@ class Search:
         if not isinstance(answer, Outcome):
             raise ValueError(f"{method.label} must return an Outcome or a Box, not {answer!r}")
         return answer
-
-    def _decode(self, problem: Problem, answer: Box | Subgroup) -> Subgroup:
-        limits = bound_limits(self.constraints, problem.table) if self.constraints else ({}, {})
-        if isinstance(answer, Box):
-            return decode(problem, answer, limits)
-        # A method's own conditions are kept, except where a constraint says how they must read.
-        decoded = decode(problem, box_of(problem, answer), limits)
-        own = {condition.feature: condition for condition in answer.conditions}
-        constrained = {*limits[0], *limits[1]}
-        if problem.constraints.max_categories is not None:
-            constrained.update(np.flatnonzero(problem.nominal).tolist())
-        conditions = (
-            c if c.position in constrained else replace(own[c.feature], position=c.position)
-            for c in decoded.conditions
-        )
-        return Subgroup(tuple(conditions), decoded.empty)
-
-    def _verified_members(
-        self, problem: Problem, subgroup: Subgroup, outcome: Outcome
-    ) -> np.ndarray:
-        """Trust no search: check its answer against the constraints and its upper bound."""
-        box = outcome.box if isinstance(outcome.box, Box) else box_of(problem, subgroup)
-        label = get_method(self.method).label
-        if broken := problem.violations(box):
-            raise RuntimeError(f"{label} returned '{subgroup}', which breaks {', '.join(broken)}")
-        members = subgroup.contains(problem.table)
-        if not np.array_equal(members, problem.members(box)):
-            raise RuntimeError(f"'{subgroup}' does not select the rows of {label}'s answer")
-        if outcome.bound is not None:
-            gap = outcome.bound - int(problem.weights @ members)
-            if gap < 0 or (gap > 0 and outcome.status == "optimal"):
-                raise RuntimeError(f"{label} returned '{subgroup}', which contradicts its bound")
-        return members
 
     def _require(self, need: str, where: str = "") -> None:
         method = get_method(self.method)
