@@ -5,6 +5,7 @@ from typing import Any, Literal, get_args
 import numpy as np
 
 from csd._utils.parameters import suggestion
+from csd._utils.warning import warn_caller
 from csd.data.matching import check_row_order
 from csd.data.target import (
     MOST_NUMERIC_LABELS,
@@ -81,8 +82,13 @@ def errors(
     if positive is not None and not kind.startswith("false"):
         raise ValueError("a positive label only matters for false positives and false negatives")
     if kind in NUMERIC_KINDS:
-        distance = np.abs(numbers_of(truth) - numbers_of(predicted))
+        distance = np.abs(_numbers(truth, "target", kind) - _numbers(predicted, "prediction", kind))
         return _as_errors(distance if kind == "absolute" else distance**2, kind)
+    if truth.dtype.kind == "f" and (truth % 1).any() and len(set(truth)) > MOST_NUMERIC_LABELS:
+        raise ValueError(
+            f"the target holds quantities such as {truth[truth % 1 > 0][0]:g}, not labels; "
+            "predict numbers, and seek their absolute or squared error"
+        )
     _check_labels(truth, predicted)
     if kind == "misclassification":
         return _as_errors(truth != predicted, kind)
@@ -123,6 +129,16 @@ def _default_kind(truth: np.ndarray, predicted: np.ndarray) -> ErrorKind:
     return "absolute" if is_numeric else "misclassification"
 
 
+def _numbers(values: np.ndarray, role: str, kind: str) -> np.ndarray:
+    try:
+        return numbers_of(values)
+    except ValueError:
+        raise ValueError(
+            f"the {kind} error needs finite numbers, which the {role} does not hold; for labels, "
+            "seek the misclassification"
+        ) from None
+
+
 def _check_labels(truth: np.ndarray, predicted: np.ndarray) -> None:
     """Scores, or labels in another spelling, would all count as wrong."""
     known, given = set(truth.tolist()), dict.fromkeys(predicted.tolist())
@@ -134,4 +150,9 @@ def _check_labels(truth: np.ndarray, predicted: np.ndarray) -> None:
         raise ValueError(
             f"the prediction has {odd[0]!r}, but the target has labels such as "
             f"{truth.tolist()[0]!r}; give predicted labels, spelt like the target's"
+        )
+    if unknown and (never := known - set(given)):  # As with 0 and 1 for -1 and 1.
+        warn_caller(
+            f"the prediction has {unknown[0]!r}, which the target lacks, and never "
+            f"{min(never, key=str)!r}; if it names the labels otherwise, rename them"
         )

@@ -51,6 +51,10 @@ def gives_target_away(column: Column, target: Target) -> bool:
         return False
     if target.kind == "numeric":
         return _copies_numbers(column, target.values)
+    if target.codes is not None and target.classes is not None:
+        # An honest column may tell one class from all others, but seldom two.
+        each = map(target.for_label, target.classes.tolist())
+        return sum(not own.is_constant() and gives_target_away(column, own) for own in each) > 1
     levels, codes = np.unique(column.values, return_inverse=True)  # Missing values are one level.
     weights = WRAcc(target).weights
     sums = np.bincount(codes, weights)

@@ -161,3 +161,11 @@ def test_the_least_loss_is_not_called_a_finding(csd):
 def test_a_pick_beyond_the_list_prints_no_text_in_place_of_json(csd, capsys):
     assert main(["find", "t.csv", "--target", "y", "--top", "2", "--pick", "9", "--json"]) == 1
     assert capsys.readouterr().out == ""
+
+
+def test_each_class_warns_of_a_copy_of_the_labels_but_not_of_one_clear_class(csd):
+    labels = np.where(X.b == "x", "p", np.where(Y == "yes", "q", "r"))
+    table = X.assign(y=labels, copy=np.char.upper(labels)).sort_values("y")
+    table.to_csv("classes.csv", index=False)
+    text = csd("find classes.csv --target y --each-class -k 1")
+    assert "'copy' alone gives the target away" in text and "'b' alone" not in text

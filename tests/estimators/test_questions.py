@@ -210,3 +210,24 @@ def test_confirm_warns_if_the_search_may_have_had_the_other_positive_label():
         Exact(positive="high").confirm(rules, X, balanced)
         Exact().confirm(rules, X, X.a > 4)
         Exact().confirm(rules, X, np.where(Y, "yes", "no"))
+
+
+def test_errors_warn_of_labels_in_another_coding():
+    with pytest.warns(UserWarning, match="has 0, which the target lacks, and never -1"):
+        csd.errors([-1, 1, 1], [0, 1, 0])
+    with warnings.catch_warnings(action="error"):
+        assert csd.errors(["a", "b", "b"], ["a", "b", "c"]).tolist() == [False, False, True]
+
+
+@pytest.mark.parametrize(
+    ("truth", "prediction", "kind", "message"),
+    [
+        (X.a + 0.1 * X.index, X.a + 0.5, "misclassification", "holds quantities such as"),
+        (X.a + 0.1 * X.index, X.b, None, "holds quantities such as"),
+        (X.a, X.b, "squared", "numbers, which the prediction does not hold"),
+        (X.b, X.a, "absolute", "numbers, which the target does not hold"),
+    ],
+)
+def test_errors_of_the_wrong_kind_name_the_right_one(truth, prediction, kind, message):
+    with pytest.raises(ValueError, match=message):
+        csd.errors(truth, prediction, kind)
