@@ -29,7 +29,9 @@ CHORE_PER_CELL = 50  # Taking up a part of the tree costs a few passes over the 
 WORK_ALONE = 3  # In chores. Most proofs end before other searches would be worth starting.
 _MOST_AHEAD = 64  # Chores asked for before the oldest one's result is read; so also most threads.
 _SIDE_SHARE = 1 / 24  # A side search's work over the main sweep's.
-_OUT_OF_REACH = 1000  # Times the work so far.
+_OUT_OF_REACH = 10  # Times the work so far.
+_TOO_EARLY_TO_TELL = 100  # In chores.
+_LATE, _LATE_SHARE = 1000, 1 / 4  # After so many chores, a proof will often not end in time.
 _MOST_ROWS_FOR_NEIGHBOURS = 200_000  # Beyond this, a try ends before it has begun.
 _HULL_HEAD_START = 300  # In chores.
 
@@ -121,12 +123,15 @@ class Schedule:
             sweep = self._ceiling.sweep(floor, self._standing.bound)
             # If the proof is out of reach, the upper bound is all that more work can improve.
             is_hopeless = self._ceiling.expects_more_than(_OUT_OF_REACH * work.total(), floor)
-            is_hopeless &= self._sieve is None
-            share = 1 / _SIDE_SHARE if is_hopeless else _SIDE_SHARE
-            if work["ceiling"] < share * (work["main"] + work["sieve"]):
+            is_hopeless &= not self._sieve and self._work_read > _TOO_EARLY_TO_TELL * self._chore
+            share = _LATE_SHARE if self._work_read > _LATE * self._chore else _SIDE_SHARE
+            share = 1 / _SIDE_SHARE if is_hopeless else share
+            allowance = share * (work["main"] + work["sieve"])
+            if work["ceiling"] < allowance:
                 if self._ask_sweep("ceiling", sweep):
                     return True
-                if is_hopeless and len(self._crew):
+                # Its parts are all out. If it is far behind, more chores would only delay them.
+                if 2 * work["ceiling"] < allowance and len(self._crew):
                     return False
         return self._ask_sieve(self._sieve) if self._sieve else self._ask_sweep("main", self._main)
 
