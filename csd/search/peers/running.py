@@ -82,7 +82,7 @@ def run_peer(
             elif "repeating" in message:
                 child.stop_in(timeout + STARTUP_LIMIT)
             else:
-                steps = tuple(_subgroup(step, names) for step in message.pop("steps"))
+                steps = tuple(_subgroup(step, names) for step in message.pop("steps", ()))
                 fits.append(Fit(_subgroup(message.pop("rule"), names), **message, steps=steps))
 
     ending: Ending
