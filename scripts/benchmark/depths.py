@@ -25,7 +25,11 @@ def _optikon(bench: Bench) -> list[Row]:
     cases = list(product((2, 3), paths))
     our_fits = exact_fits(bench, ROOT, [(paths[name], k) for k, name in cases])
     runs = [
-        (str(paths[name]), k, max(1.5 * _TIMES_FASTER * ours.seconds, _LEAST_LIMIT))
+        (
+            str(paths[name]),
+            k,
+            min(max(1.5 * _TIMES_FASTER * ours.seconds, _LEAST_LIMIT), bench.limit),
+        )
         for (k, name), ours in zip(cases, our_fits, strict=True)
     ]
     command = [str(python), "-s", "-P", str(Path(__file__).with_name("with_optikon.py"))]
