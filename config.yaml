@@ -29,7 +29,8 @@ pmlb_url: https://github.com/EpistasisLab/pmlb/raw/8eec4f9d1578c7ff1cbfa3efd8338
 folds: 5
 seed: 25
 
-# Names from `csd methods`, or your own search as module:function.
+# Names from `csd methods`, or your own method as module:function or module:Class. To compare
+# settings, name them: {name: wide, method: beam, options: {width: 50}, label: "Beam (50)"}.
 methods: [smt, bsd, sdmap, prim, beam, bi, mors, random]
 
 # Timeouts are in seconds, for each subgroup sought.
@@ -79,6 +80,17 @@ scope: {}
 
 # Methods whose results stay valid although their code or revision has changed.
 keep_results: []
+
+# What the figures and the leaderboard show.
+figures:
+  # Empty is all.
+  methods: []
+  # Such as {beam: Beam search}.
+  labels: {}
+  # One method that stands out.
+  highlight: null
+  # The leaderboard's k: a number, or `unconstrained`. With null, it is chosen for you.
+  k: null
 
 # The runtime study of other packages: `snakemake competitors`.
 competitors:

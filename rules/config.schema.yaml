@@ -28,6 +28,19 @@ $defs:
     anyOf: [{type: integer}, {maximum: 1}]
   features: {$ref: "#/$defs/names", minItems: 1}
   by_feature: {type: object, minProperties: 1}
+  label:
+    description: one line of text
+    type: string
+    pattern: ^[^\x00-\x1f]*[^\x00-\x20][^\x00-\x1f]*$(?!\n)
+  method:
+    description: a name, or an entry with name, method, options and label
+    type: [string, object]
+    additionalProperties: false
+    properties:
+      name: {type: string}
+      method: {type: string}
+      options: {type: object}
+      label: {$ref: "#/$defs/label"}
 
 properties:
   study: {$ref: "#/$defs/name"}
@@ -39,6 +52,17 @@ properties:
       additionalProperties: false
       properties:
         name: {type: string}
+        planted:
+          type: object
+          additionalProperties: false
+          properties:
+            rows: {$ref: "#/$defs/count"}
+            features: {$ref: "#/$defs/count"}
+            k: {$ref: "#/$defs/count"}
+            noise: {type: number, minimum: 0, maximum: 1}
+            decoys: {type: integer, minimum: 0}
+            correlation: {type: number, minimum: 0, maximum: 1}
+            seed: {type: integer, minimum: 0, maximum: 4294967295}
         path: {type: string, minLength: 1}
         target: {type: string}
         positive: {type: [string, number, boolean]}
@@ -73,6 +97,7 @@ properties:
         types: {type: object, additionalProperties: {enum: [number, text, date, boolean]}}
         orders: {type: object, additionalProperties: {$ref: "#/$defs/cells"}}
       dependentRequired:
+        planted: [name]
         path: [target]
         target: [path]
         ignore: [path]
@@ -108,7 +133,11 @@ properties:
   pmlb_url: {type: string, pattern: "^(https?|file)://", description: "an http, https or file address"}
   folds: {type: integer, minimum: 2, maximum: 1000}
   seed: {type: integer, minimum: 0, maximum: 4294967295}
-  methods: {$ref: "#/$defs/names", minItems: 1}
+  methods: {type: array, items: {$ref: "#/$defs/method"}, minItems: 1}
+  # Where a checked config keeps the entries of `methods`, so that a stored one can be run again.
+  variants:
+    type: object
+    additionalProperties: {$ref: "#/$defs/method", type: object}
   options:
     type: object
     additionalProperties: {type: object}
@@ -170,6 +199,16 @@ properties:
         folds: {type: array, items: {type: integer, minimum: 0}, uniqueItems: true}
         k: {$ref: "#/$defs/ks"}
   keep_results: {$ref: "#/$defs/names"}
+  figures:
+    type: object
+    additionalProperties: false
+    properties:
+      methods: {$ref: "#/$defs/names"}
+      labels: {type: object, additionalProperties: {$ref: "#/$defs/label"}}
+      highlight: {type: [string, "null"]}
+      k:
+        description: a whole number of at least 1, `unconstrained` or null
+        anyOf: [{$ref: "#/$defs/k"}, {type: "null"}]
   competitors:
     type: object
     additionalProperties: false

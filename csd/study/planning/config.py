@@ -2,19 +2,24 @@
 
 import json
 import math
+import re
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from csd._utils.parameters import seconds, suggestion, whole_number
-from csd.search.registry import get_method
+from csd.search.registry import METHODS, get_method
+from csd.study.planning.variants import variant, variants
 
 Config = dict[str, Any]
 
 _TEXT_KEYS = ("study", "datasets", "pmlb_dir", "pmlb_url")
+_LABEL_KEYS = ("label", "labels")
+_SCENARIOS = ("timeouts", "alternatives", "top", "cover", "frontier")
+_VARIANT_NAME = r"[A-Za-z][A-Za-z0-9_.-]{0,99}"
 _TYPED_ENTRY_KEYS = (
-    *("numeric", "low_mean", "gain", "each_class"),
+    *("numeric", "low_mean", "gain", "each_class", "planted"),
     *("century", "header_line", "header_rows"),
 )
 
@@ -31,19 +36,27 @@ def checked(given: Mapping[str, Any], schema_file: Path) -> Config:
         if isinstance(entry, dict):
             entry |= {key: _typed(entry[key]) for key in _TYPED_ENTRY_KEYS if key in entry}
     _check_schema(config, schema_file)
-    _check_methods(config)
+    _name_methods(config)
+    _check_names(config)
+    _check_options(config)
     _check_scenarios(config)
+    _check_figures(config)
     return config
 
 
-def options_of(config: Config, method: str) -> dict[str, Any]:
-    return {**get_method(method).options, **config["options"].get(method, {})}
+def options_of(config: Config, name: str) -> dict[str, Any]:
+    return variant(config, name).options
+
+
+def folder_of(name: str) -> str:
+    """Where a method's tasks are kept."""
+    return name.replace(":", "-")
 
 
 def _typed(value: Any) -> Any:
     """Undo `--config`, which passes everything inside a list or a section as text."""
     if isinstance(value, dict):
-        return {key: _typed(item) for key, item in value.items()}
+        return {key: item if key in _LABEL_KEYS else _typed(item) for key, item in value.items()}
     if isinstance(value, list):
         return [_typed(item) for item in value]
     if isinstance(value, str):
@@ -92,28 +105,67 @@ def _constraints_elsewhere(schema: dict[str, Any], place: str) -> Collection[str
     return keys["constraints"]["properties"] if place.endswith(".constraints") else ()
 
 
-def _check_methods(config: Config) -> None:
-    places = {key: config[key] for key in ("methods", "options", "scope", "keep_results")}
-    for scenario in ("timeouts", "alternatives"):
-        places[f"{scenario}.methods"] = config[scenario]["methods"]
+def _name_methods(config: Config) -> None:
+    """Leave only names under `methods`, and move the rest of each entry to `variants`."""
+    entries, names = config.pop("variants", {}), {}
+    for listed in config["methods"]:
+        entry = {"name": listed} if isinstance(listed, str) else dict(listed)
+        if (name := entry.pop("name", entry.get("method"))) is None:
+            raise ValueError(f"methods: {listed} needs a `method`")
+        # Some file systems ignore case.
+        if (folder := folder_of(name).lower()) in names:
+            raise ValueError(
+                f"methods: {name!r} is listed twice, or too like another name; give one of them "
+                "a `name` of its own"
+            )
+        names[folder] = name
+        if entry:
+            entries[name] = entry
+    config["methods"] = list(names.values())
+    for name, entry in entries.items():
+        if entry.get("method", name) == name:
+            continue
+        if name in METHODS:
+            raise ValueError(f"methods: {name!r} is a built-in method; choose another `name`")
+        if not re.fullmatch(_VARIANT_NAME, name):
+            raise ValueError(
+                "methods: a `name` has at most 100 letters, digits and _.- and starts with a "
+                f"letter, unlike {name!r}"
+            )
+    if entries:
+        config["variants"] = entries
+
+
+def _check_names(config: Config) -> None:
+    entries = config.get("variants", {})
+    places = {"methods": [*entries, *config["methods"]]}
+    places |= {key: config[key] for key in ("options", "scope", "keep_results")}
+    places |= {f"{scenario}.methods": config[scenario]["methods"] for scenario in _SCENARIOS}
     for place, names in places.items():
         for name in names:
             try:
-                get_method(name)
+                get_method(entries.get(name, {}).get("method", name))
             except ValueError as error:
-                raise ValueError(f"{place}: {error}") from None
-    for name, options in config["options"].items():
-        method = get_method(name)
+                hint = "" if name in entries else suggestion(name, [*METHODS, *entries])
+                fault = f"unknown method {name!r}{hint}" if hint else error
+                raise ValueError(f"{place}: {fault}") from None
+
+
+def _check_options(config: Config) -> None:
+    given = [(f"options.{name}", name, options) for name, options in config["options"].items()]
+    for name, entry in config.get("variants", {}).items():
+        given.append((f"methods.{name}.options", name, entry.get("options", {})))
+    for place, name, options in given:
+        method = get_method(variant(config, name).method)
         for option, value in options.items():
             if method.is_builtin and option not in method.options:
                 hint = suggestion(option, method.options)
-                raise ValueError(f"options.{name}: unknown option {option!r}{hint}")
-            _check_option(name, option, value, method.options.get(option))
+                raise ValueError(f"{place}: unknown option {option!r}{hint}")
+            _check_option(f"{place}.{option}", option, value, method.options.get(option))
 
 
-def _check_option(method: str, option: str, value: Any, default: Any) -> None:
+def _check_option(place: str, option: str, value: Any, default: Any) -> None:
     """What the default's type reveals; the search itself checks the rest."""
-    place = f"options.{method}.{option}"
     if option == "timeout":
         if math.isinf(seconds(place, value)):
             raise ValueError(f"{place} must be finite: it sets the job's runtime")
@@ -129,17 +181,17 @@ def _check_option(method: str, option: str, value: Any, default: Any) -> None:
 
 def _check_scenarios(config: Config) -> None:
     alternatives = config["alternatives"]
-    for name in config["methods"]:
-        method = get_method(name)
+    for name, listed in variants(config).items():
+        method = get_method(listed.method)
         if name in alternatives["methods"] and "alternatives" not in method.capabilities:
-            raise ValueError(f"alternatives.methods: {method.label} finds no alternatives")
+            raise ValueError(f"alternatives.methods: {listed.label} finds no alternatives")
         if name in config["timeouts"]["methods"]:
-            if "timeout" not in options_of(config, name):
-                raise ValueError(f"timeouts.methods: {method.label} has no timeout")
+            if "timeout" not in listed.options:
+                raise ValueError(f"timeouts.methods: {listed.label} has no timeout")
             is_anytime = "proof" in method.capabilities or not method.is_builtin
             if not is_anytime and not config["timeouts"]["separate_jobs"]:
                 raise ValueError(
-                    f"timeouts.methods: {method.label} reports no incumbents, "
+                    f"timeouts.methods: {listed.label} reports no incumbents, "
                     "so it needs timeouts.separate_jobs"
                 )
         for fold in config["scope"].get(name, {}).get("folds", ()):
@@ -151,3 +203,23 @@ def _check_scenarios(config: Config) -> None:
         raise ValueError(
             f"alternatives.tau must be at most alternatives.k ({alternatives['k']}), not {tau}"
         )
+
+
+def _check_figures(config: Config) -> None:
+    figures, names = config["figures"], config["methods"]
+    highlighted = [] if figures["highlight"] is None else [figures["highlight"]]
+    named = {"methods": figures["methods"], "labels": figures["labels"], "highlight": highlighted}
+    for key, chosen in named.items():
+        for name in chosen:
+            if name not in names:
+                hint = suggestion(name, names) or f"; choose from {', '.join(names)}"
+                raise ValueError(f"figures.{key}: {name!r} is not under `methods`{hint}")
+    if figures["methods"] and not {*highlighted} <= {*figures["methods"]}:
+        raise ValueError(f"figures.highlight: {highlighted[0]!r} is not under figures.methods")
+    limits = [k for name in names for k in config["scope"].get(name, {}).get("k", config["k"])]
+    if figures["k"] is not None and figures["k"] not in limits:
+        raise ValueError(f"figures.k: no method runs with k = {figures['k']}; add it to `k`")
+    first_names: dict[str, str] = {}
+    for name, listed in variants(config).items():
+        if (first := first_names.setdefault(listed.label, name)) != name:
+            raise ValueError(f"{first} and {name} are both labelled {listed.label!r}; change one")

@@ -4,6 +4,7 @@ import json
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
@@ -11,10 +12,11 @@ from csd._utils.extras import require
 from csd._utils.parameters import suggestion
 from csd.search.registry import get_method
 from csd.study.planning import questions, released
-from csd.study.planning.config import Config, options_of
+from csd.study.planning.config import Config, folder_of, options_of
 from csd.study.planning.datasets import Dataset, described, listed_datasets
 from csd.study.planning.fingerprint import defined_names, digest, module_files
 from csd.study.planning.revisions import REVISIONS, SCENARIO_MODULES, code_hash, modules_of, source
+from csd.study.planning.variants import Variant, variants
 from csd.study.storage.formats import FORMAT_VERSION, check_version, write_text
 from csd.study.storage.tasks import Name, Place, TaskFolder
 
@@ -24,17 +26,18 @@ _NEEDS = {"numeric": "a numeric target", "sample_weight": "weights"}
 class Task(NamedTuple):
     dataset: str
     fold: int
-    method: str
+    method: str  # In the registry, or module:name.
     k: int | None
     tau: int | None
     n_alternatives: int
     options: dict[str, Any]
     asked: questions.Asked
+    name: str  # Under `methods`, and in the results.
 
     @property
     def identity(self) -> tuple[Any, ...]:
         """What its name is a hash of. The paper's tasks keep the names that they had at first."""
-        return self if self.asked else self[:-1]
+        return self[:-1] if self.asked else self[:-2]
 
     @property
     def list_name(self) -> str | None:
@@ -78,12 +81,12 @@ class Plan:
     @classmethod
     def make(cls, config: Config, warn: Callable[[str], None]) -> Self:
         sources = {"prepare": source("csd.study.planning.prepare")}
-        for name in config["methods"]:
-            _check_loadable(name)
-            sources[name] = source(*modules_of(name))
+        for name, method, *_ in variants(config).values():
+            _check_loadable(method)
+            sources[method] = source(*modules_of(method))
             for scenario in SCENARIO_MODULES:
                 if name in config[scenario]["methods"]:
-                    sources[f"{name} {scenario}"] = source(*modules_of(name, scenario))
+                    sources[f"{method} {scenario}"] = source(*modules_of(method, scenario))
         folder, datasets = Path("results", config["study"]), listed_datasets(config)
         plan = cls(folder, config, datasets, sources, REVISIONS, released.fingerprints(REVISIONS))
         plan._identify_tables(warn)
@@ -143,10 +146,10 @@ class Plan:
         if dataset not in self._named:
             key = self.datasets[dataset].key
             self._named[dataset] = {
-                (method.replace(":", "-"), self._name(task, key)): task
-                for method in self._fit_methods(dataset)
-                for task in self._tasks_of(dataset, method)
-                if questions.can_answer(method, task.asked)
+                (folder_of(task.name), self._name(task, key)): task
+                for listed in self._fit_methods(dataset)
+                for task in self._tasks_of(dataset, listed)
+                if questions.can_answer(task.method, task.asked)
             }
         return self._named[dataset]
 
@@ -157,7 +160,7 @@ class Plan:
             places = {}
             for (folder, name), task in self.named_tasks(dataset).items():
                 if folder not in folders:
-                    is_kept = task.method in self.config["keep_results"]
+                    is_kept = task.name in self.config["keep_results"]
                     folders[folder] = TaskFolder(f"{self.folder}/tasks/{dataset}/{folder}", is_kept)
                 former = self._released_name(task)
                 places[folders[folder].place(name, former, released.holds)] = task
@@ -172,51 +175,48 @@ class Plan:
         within = Path(task_file).relative_to(self.folder / "tasks")
         return self.folder / "logs" / "tasks" / within.with_suffix(".log")
 
-    def shorter_timeouts(self, method: str) -> list[float]:
+    def shorter_timeouts(self, name: str) -> list[float]:
         scenario = self.config["timeouts"]
-        if method not in scenario["methods"]:
+        if name not in scenario["methods"]:
             return []
-        longest = options_of(self.config, method)["timeout"]
+        longest = options_of(self.config, name)["timeout"]
         return sorted(seconds for seconds in scenario["seconds"] if seconds < longest)
 
-    def _fit_methods(self, dataset: str) -> list[str]:
+    def _fit_methods(self, dataset: str) -> list[Variant]:
         """Those that take the data set's kind of target."""
         needs = set(self.datasets[dataset].needs)
-        return [name for name in self.config["methods"] if needs <= get_method(name).capabilities]
+        listed = variants(self.config).values()
+        return [v for v in listed if needs <= get_method(v.method).capabilities]
 
     def _tell_of_unfit_methods(self, warn: Callable[[str], None]) -> None:
         for name, dataset in self.datasets.items():
             fit = self._fit_methods(name)
-            if unfit := [get_method(m).label for m in self.config["methods"] if m not in fit]:
+            if unfit := [v.label for v in variants(self.config).values() if v not in fit]:
                 needs = " and ".join(_NEEDS[need] for need in dataset.needs)
                 message = f"{name} has {needs}, which {', '.join(unfit)} cannot take"
                 if not fit:
                     raise ValueError(f"{message}; list another of the `methods`")
                 warn(f"{message}, so their results leave it out")
 
-    def _tasks_of(self, dataset: str, method: str) -> Iterator[Task]:
-        config, alternatives = self.config, self.config["alternatives"]
-        scope, options = config["scope"].get(method, {}), _canonical(options_of(config, method))
-        variants = [options]
+    def _tasks_of(self, dataset: str, listed: Variant) -> Iterator[Task]:
+        config, alternatives, name = self.config, self.config["alternatives"], listed.name
+        scope, options = config["scope"].get(name, {}), _canonical(listed.options)
+        timed = [options]
         if config["timeouts"]["separate_jobs"]:
-            variants += [
-                _canonical(options | {"timeout": t}) for t in self.shorter_timeouts(method)
-            ]
+            timed += [_canonical(options | {"timeout": t}) for t in self.shorter_timeouts(name)]
         data = self.datasets[dataset]
         asked = questions.asked_of_all(config, data)
         for fold in scope.get("folds", range(config["folds"])):
-            yield from (
-                Task(dataset, fold, method, _limit(k), None, 0, options, for_list)
-                for k, for_list in questions.asked_for_lists(config, data, method)
-            )
+            task = partial(Task, dataset, fold, listed.method, name=name)
+            for k, for_list in questions.asked_for_lists(config, data, listed):
+                yield task(_limit(k), None, 0, options, for_list)
             if data.each_class:
                 continue
             for k in map(_limit, scope.get("k", config["k"])):
-                yield from (Task(dataset, fold, method, k, None, 0, v, asked) for v in variants)
-            if method in alternatives["methods"]:
-                k, n = alternatives["k"], alternatives["n"]
+                yield from (task(k, None, 0, each, asked) for each in timed)
+            if name in alternatives["methods"]:
                 for tau in alternatives["tau"]:
-                    yield Task(dataset, fold, method, k, tau, n, options, asked)
+                    yield task(alternatives["k"], tau, alternatives["n"], options, asked)
 
     def _name(self, task: Task, data_key: str) -> Name:
         if not self.sources:

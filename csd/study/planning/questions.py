@@ -13,6 +13,7 @@ from csd.model.measures import DEFAULT_MEASURE, get_measure
 from csd.search.registry import get_method
 from csd.study.planning.config import Config
 from csd.study.planning.datasets import Dataset
+from csd.study.planning.variants import Variant, variants
 
 Asked = dict[str, Any]
 
@@ -30,20 +31,22 @@ def asked_of_all(config: Config, dataset: Dataset) -> Asked:
     return asked
 
 
-def asked_for_lists(config: Config, dataset: Dataset, method: str) -> Iterator[tuple[Any, Asked]]:
+def asked_for_lists(
+    config: Config, dataset: Dataset, listed: Variant
+) -> Iterator[tuple[Any, Asked]]:
     """For each list that the config wants of a method: its k, and what its tasks ask."""
     common = asked_of_all(config, dataset)
     if dataset.each_class:
-        for k in config["scope"].get(method, {}).get("k", config["k"]):
+        for k in config["scope"].get(listed.name, {}).get("k", config["k"]):
             yield k, common | {"question": "each_class", "n": dataset.n_classes}
         return
-    for name in _scenarios(config, [method]):
+    for name in _scenarios(config, [listed.name]):
         settings = {key: x for key, x in config[name].items() if key not in ("methods", "k")}
         settings |= {key: float(x) for key, x in settings.items() if key != "n"}
         asked = common | settings | {"question": name}
         if name == "frontier":
             asked.pop("measure", None)  # The frontier is the same under every measure.
-            asked["question"] = "trajectory" if method == "prim" else name
+            asked["question"] = "trajectory" if listed.method == "prim" else name
         yield config[name]["k"], asked
 
 
@@ -88,17 +91,17 @@ def check_questions(
     config: Config, datasets: Iterable[Dataset], warn: Callable[[str], None]
 ) -> None:
     """Refuse what cannot be done, and say once what is left out."""
-    datasets = list(datasets)
+    datasets, methods = list(datasets), variants(config).values()
     _check_measure(config, datasets)
     _check_lists(config)
     left_out: dict[str, dict[str, None]] = defaultdict(dict)
     for dataset in datasets:
         asked = asked_of_all(config, dataset)
-        for method in map(get_method, config["methods"]):
+        for listed in methods:
             for need, words in _needs(asked).items():
-                if need not in method.capabilities:
-                    left_out[words][method.label] = None
-        if not any(can_answer(method, asked) for method in config["methods"]):
+                if need not in get_method(listed.method).capabilities:
+                    left_out[words][listed.label] = None
+        if not any(can_answer(listed.method, asked) for listed in methods):
             needs = " with ".join(_needs(asked).values())
             raise ValueError(f"none of the `methods` takes {needs}; add exact")
         if dataset.each_class and _scenarios(config, config["methods"]):
@@ -138,19 +141,16 @@ def _check_measure(config: Config, datasets: list[Dataset]) -> None:
 
 def _check_lists(config: Config) -> None:
     for name in LIST_SCENARIOS:
-        for listed in config[name]["methods"]:
-            try:
-                method = get_method(listed)
-            except ValueError as error:
-                raise ValueError(f"{name}.methods: {error}") from None
-            if listed not in config["methods"]:
+        for listed in variants(config).values():
+            if listed.name not in config[name]["methods"]:
                 continue
+            method = get_method(listed.method)
             if name == "cover":
                 if config[name]["decay"] and "sample_weight" not in method.capabilities:
-                    raise ValueError(f"cover.methods: {method.label} takes no decay")
-            elif name not in method.capabilities and (name, listed) != ("frontier", "prim"):
+                    raise ValueError(f"cover.methods: {listed.label} takes no decay")
+            elif name not in method.capabilities and (name, method.name) != ("frontier", "prim"):
                 what = "top list" if name == "top" else name
-                raise ValueError(f"{name}.methods: {method.label} finds no {what}")
+                raise ValueError(f"{name}.methods: {listed.label} finds no {what}")
 
 
 def _needs(asked: Asked) -> dict[str, str]:

@@ -41,7 +41,7 @@ def merged_dataset(plan: Plan, dataset: str, is_partial: bool = False) -> Row:
     split = lru_cache(1)(prepared.split)
     for path, task in tasks.items():
         found = read_task(path)
-        timeouts = plan.shorter_timeouts(task.method)
+        timeouts = plan.shorter_timeouts(task.name)
         is_single = not task.tau and not task.list_name
         if timeouts and is_single and not plan.config["timeouts"]["separate_jobs"]:
             is_constrained = "constraints" in task.asked

@@ -48,10 +48,10 @@ class Status:
                 state, error = _state(task, path, log, minutes)
                 if log in self.on_slurm and state not in ("done", "timed out"):
                     state, error, log = _state_on_slurm(self.on_slurm[log], state, error, log)
-                self.counts[task.method][state] += 1
+                self.counts[task.name][state] += 1
                 can_go_on |= is_prepared and state in ("running", "pending")
                 if state == "failed":
-                    what = f"{name} {task.method} {task.setting}"
+                    what = f"{name} {task.name} {task.setting}"
                     self.failures.append(_failure(what, error, log))
                 if state not in ("done", "timed out"):
                     each = subgroup_seconds(task, dataset.cells)

@@ -20,7 +20,7 @@ from csd.study.storage.tasks import is_whole, progress_file, read_task, remove_r
 
 
 def run_task(data: Path, output: Path, settings: dict[str, Any]) -> None:
-    """`settings` has dataset, fold, method, k, tau, n_alternatives, options and asked."""
+    """`settings` has the fields of a `Task`."""
     train, test = load(data).split(settings["fold"])
     request = _request(settings)
     tau, n_alternatives = settings["tau"], settings["n_alternatives"]
@@ -73,7 +73,8 @@ def raise_failure(finding: Finding) -> None:
 
 
 def _row(finding: Finding, settings: dict[str, Any], alternative: int | None) -> Row:
-    row = {key: settings[key] for key in ("dataset", "fold", "method", "k", "tau")}
+    row = {key: settings[key] for key in ("dataset", "fold", "k", "tau")}
+    row["method"] = settings.get("name", settings["method"])
     if alternative is None and finding.incumbents:
         row["incumbents"] = json.dumps(
             [(seconds, subgroup.to_dict()) for seconds, subgroup in finding.incumbents],

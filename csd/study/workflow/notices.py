@@ -9,6 +9,7 @@ from csd.study.planning import revisions
 from csd.study.planning.config import options_of
 from csd.study.planning.plan import Plan, Task
 from csd.study.planning.questions import asked_of_all
+from csd.study.planning.variants import variants
 from csd.study.storage.tasks import Place
 
 
@@ -24,7 +25,7 @@ def before_study(plan: Plan) -> None:
     previous = plan.previous()
     places = [item for name in plan.datasets for item in plan.places(name).items()]
     _tell_repeats(
-        (task.method, _reason(place, _changed_input(plan, previous, task), "keep_results"))
+        (task.name, _reason(place, _changed_input(plan, previous, task), "keep_results"))
         for place, task in places
         if place.is_pending
     )
@@ -60,7 +61,11 @@ def _changed_input(plan: Plan, previous: Plan | None, task: Task) -> str:
         return "the folds have changed"
     if before.key not in (now.key, now.released_key):
         return f"the table of {task.dataset} has changed"
-    old, new = options_of(previous.config, task.method), options_of(plan.config, task.method)
+    if (earlier := variants(previous.config).get(task.name)) is None:
+        return "the data, the folds or the options have changed"
+    if earlier.method != task.method:
+        return f"it was {earlier.method} and is now {task.method}"
+    old, new = earlier.options, options_of(plan.config, task.name)
     if names := sorted(name for name in old | new if old.get(name) != new.get(name)):
         return f"the options have changed ({', '.join(names)})"
     if task.tau and task.n_alternatives != previous.config["alternatives"]["n"]:
