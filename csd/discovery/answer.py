@@ -1,5 +1,6 @@
 """What `discover` is asked, and what it answers."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal
@@ -15,7 +16,6 @@ from csd.discovery.scoring import score
 from csd.discovery.search import Finding, Search
 from csd.discovery.significance import HeldOut, PermutationTest, Seed
 from csd.discovery.top import DEFAULT_OVERLAP
-from csd.model.measures import DEFAULT_MEASURE
 
 SIGNIFICANCE = 0.05
 
@@ -63,34 +63,12 @@ class Answer:
     @cached_property
     def results(self) -> Results:
         """The figures of each subgroup found or, without any, of the failed search."""
-        question, search = self.request.question, self.request.search
-        is_curve = question in ("frontier", "trajectory")
-        if is_curve:  # It is the same under every measure.
-            search = replace(search, measure=DEFAULT_MEASURE)
+        question, findings = self.request.question, self.found or self.findings[:1]
+        members = [finding.subgroup.contains(self.table) for finding in findings]
         results: list[Result] = []
-        original, left = None, np.ones(self.table.n_rows, dtype=bool)
-        for index, finding in enumerate(self.found or self.findings[:1]):
-            members = finding.subgroup.contains(self.table)
-            target = self.target.for_label(finding.label)
-            more: dict[str, Any] = {}
-            if not (objective := search.objective(target)).is_nwracc:
-                more["quality"] = objective.quality(members)
-            if question == "best" and index == 0:
-                original = members
-            elif question == "best":
-                more["copies"] = swapped_copies(results[0].subgroup, finding.subgroup, self.table)
-            elif question == "cover":
-                added = score(members & left, target)
-                more |= {"new_rows": added.size, "new_rate": added.rate}
-                more["rate_left"] = score(left, target).rate
-                left &= ~members
-            elif is_curve and target.kind == "binary":
-                more["recall"] = replace(target, values=members).take(target.values).mean()
-            if is_curve and target.sample_weight is not None:
-                more["weighted_share"] = replace(target, values=members).mean()
-            if question != "best" and (estimate := self.estimates.get(index)):
-                more |= {"held_out_rate": estimate.rate, "p_value": estimate.p_value}
-            result = result_of(finding, self.table, members, target, original if index else None)
+        for index, more in enumerate(_OWN_FIELDS[question](self, findings, members)):
+            objective = self.request.search.objective(self.target.for_label(findings[index].label))
+            result = result_of(findings[index], self.table, members[index], objective)
             results.append(replace(result, **more))
         return Results(results, objective.label, self.ceiling)
 
@@ -102,3 +80,49 @@ class Answer:
             estimates = [self.estimates[best]] if best in self.estimates else []
         passed = [any(estimate.confirmed for estimate in estimates)] if estimates else []
         return passed + ([self.test.p_value <= SIGNIFICANCE] if self.test else [])
+
+
+# What a question adds to the `Result` of each finding, given the members of each.
+_Fields = Iterator[dict[str, Any]]
+
+
+def _of_alternatives(answer: Answer, findings: list[Finding], members: list[np.ndarray]) -> _Fields:
+    yield {}  # The original.
+    for finding, inside in zip(findings[1:], members[1:], strict=True):
+        scores = score(inside, answer.target, members[0])
+        copies = swapped_copies(findings[0].subgroup, finding.subgroup, answer.table)
+        yield {"hamming": scores.hamming, "jaccard": scores.jaccard, "copies": copies}
+
+
+def _of_list(answer: Answer, findings: list[Finding], members: list[np.ndarray]) -> _Fields:
+    for estimate in map(answer.estimates.get, range(len(findings))):
+        yield {"held_out_rate": estimate.rate, "p_value": estimate.p_value} if estimate else {}
+
+
+def _of_cover(answer: Answer, findings: list[Finding], members: list[np.ndarray]) -> _Fields:
+    left = np.ones(answer.table.n_rows, dtype=bool)
+    for inside, fields in zip(members, _of_list(answer, findings, members), strict=True):
+        added, rate_left = score(inside & left, answer.target), score(left, answer.target).rate
+        yield fields | {"new_rows": added.size, "new_rate": added.rate, "rate_left": rate_left}
+        left &= ~inside
+
+
+def _of_curve(answer: Answer, findings: list[Finding], members: list[np.ndarray]) -> _Fields:
+    target = answer.target
+    for inside, fields in zip(members, _of_list(answer, findings, members), strict=True):
+        membership = replace(target, values=inside)
+        if target.kind == "binary":
+            fields["recall"] = membership.take(target.values).mean()
+        if target.sample_weight is not None:
+            fields["weighted_share"] = membership.mean()
+        yield fields
+
+
+_OWN_FIELDS: dict[Question, Callable[[Answer, list[Finding], list[np.ndarray]], _Fields]] = {
+    "best": _of_alternatives,
+    "cover": _of_cover,
+    "top": _of_list,
+    "each_class": _of_list,
+    "frontier": _of_curve,
+    "trajectory": _of_curve,
+}

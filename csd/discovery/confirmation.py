@@ -58,9 +58,8 @@ def tested(
             raise ValueError(f"no row has the label {label!r}, so its rule cannot be tested")
         members, own = subgroup.contains(table), target.for_label(label)
         objective = search.objective(own)
-        measure, quality = objective.label, objective.quality(members)
-        result = result_of(Finding(subgroup, "heuristic", label=label), table, members, own)
-        results.append(result if objective.is_nwracc else replace(result, quality=quality))
+        finding, measure = Finding(subgroup, "heuristic", label=label), objective.label
+        results.append(result_of(finding, table, members, objective))
         p_values.append(p_value(members, own, len(rules)))
     corrected = (replace(r, p_value=p) for r, p in zip(results, holm(p_values), strict=True))
     return Results(corrected, measure)

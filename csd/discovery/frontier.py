@@ -30,7 +30,6 @@ def find_frontier(search: Search, table: Table, target: Target) -> Corners:
     A corner is optimal once the edges on both its sides are proven. Until then, its gap is the
     most nWRAcc by which a subgroup may lie above them.
     """
-    search = replace(search, measure="wracc")
     search.check(["frontier"])
     stopwatch = Stopwatch()
     table, target = counted_rows(table, target)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -25,6 +26,7 @@ from csd.discovery.significance import (
     split,
 )
 from csd.discovery.top import find_top
+from csd.model.measures import DEFAULT_MEASURE
 
 _GUESS = 0.5  # A p-value.
 
@@ -42,6 +44,8 @@ def discover(
     `known` is an original with some of its alternatives, which are then not sought again.
     `on_finding` is called after each finding, and `on_stage` with words for what runs next.
     """
+    if request.question == "frontier":  # It is the same under every measure.
+        request = replace(request, search=replace(request.search, measure=DEFAULT_MEASURE))
     answer, unseen = Answer(table, target, request, list(known)), None
     answer.too_few_rows = bool(request.hold_out) and not can_hold_out(target, request.hold_out)
     holds_out = bool(request.hold_out) and not answer.too_few_rows
@@ -152,11 +156,10 @@ def _check_frontier(answer: Answer, parts: Split) -> None:
         return math.log(max(share, 1e-300))
 
     others = {log_share(f, parts.training): f.subgroup for f in _repeated(answer.request, parts)}
-    search = replace(parts.search, measure="wracc")
+    scored = cache(lambda size: estimate(parts.search, others[size], parts.training, parts.held))
     for index, finding in enumerate(answer.found if others else ()):
         own = log_share(finding, _rows(answer))
-        nearest = others[min(others, key=lambda other: abs(other - own))]
-        answer.estimates[index] = estimate(search, nearest, parts.training, parts.held)
+        answer.estimates[index] = scored(min(others, key=lambda other: abs(other - own)))
 
 
 def _repeated(request: Request, parts: Split) -> list[Finding]:

@@ -11,12 +11,12 @@ import numpy as np
 from csd._utils.number_text import number_text
 from csd._utils.text_table import text_table
 from csd.data.table import Table
-from csd.data.target import Target
 from csd.description.conditions import name_text
 from csd.description.subgroup import Subgroup
 from csd.description.wording import brief, joined
 from csd.discovery.scoring import score
 from csd.discovery.search import Finding
+from csd.model.objectives import Objective
 from csd.model.problem import Status
 
 if TYPE_CHECKING:
@@ -190,19 +190,14 @@ class Results(Sequence[Result]):
         return all(getattr(result, name) is None for result in self)
 
 
-def result_of(
-    finding: Finding,
-    table: Table,
-    members: np.ndarray,
-    target: Target,
-    original: np.ndarray | None = None,
-) -> Result:
+def result_of(finding: Finding, table: Table, members: np.ndarray, objective: Objective) -> Result:
     return Result(
         finding.subgroup,
-        **score(members, target, original)._asdict(),
+        **score(members, objective.target)._asdict(),
         status=finding.status,
         upper_bound=finding.upper_bound,
         gap=finding.gap,
+        quality=None if objective.is_nwracc else objective.quality(members),
         label=finding.label,
         brief=brief(finding.subgroup, table),
     )

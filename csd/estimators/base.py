@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from collections.abc import Sized
 from dataclasses import KW_ONLY, dataclass, replace
 from html import escape
 from typing import Any, ClassVar, Literal, Self, get_args
@@ -14,7 +15,7 @@ from sklearn.utils import ClassifierTags, RegressorTags, Tags
 from csd.data.matching import check_row_order, has_text_labels, matched
 from csd.data.model_errors import Errors, check_varies, error_target
 from csd.data.table import Table, as_table, pick_columns
-from csd.data.target import Target, binary_target, numeric_target, target_like
+from csd.data.target import Target, binary_target, class_target, numeric_target, target_like
 from csd.description.conditions import Categories
 from csd.description.mismatch import checked_columns
 from csd.description.subgroup import Subgroup
@@ -201,6 +202,12 @@ class SubgroupModel(BaseEstimator):
             )
         return table, target.as_counts() if are_counts else target
 
+    def _classes(self, X: Any, y: Any, sample_weight: Any) -> tuple[Table, Target]:
+        if self.target != "binary" or self.positive is not None:
+            raise ValueError("each_class takes every label in turn; leave out positive and target")
+        check_row_order(X=X, y=y, sample_weight=sample_weight)
+        return as_table(X), class_target(y, sample_weight)
+
     def _remember_columns(self, X: Any, table: Table, subgroup: Subgroup) -> None:
         self._names = table.names
         used = [table.columns[condition.position] for condition in subgroup.conditions]
@@ -267,6 +274,11 @@ class SubgroupModel(BaseEstimator):
                 stacklevel=3,
             )
         return table, target
+
+
+def refuse_data_as_count(n: Any, keyword: str) -> None:
+    if isinstance(n, Sized) and not isinstance(n, str):
+        raise ValueError(f"n is a count, not a {type(n).__name__}; pass that as {keyword}=")
 
 
 def _eligible(table: Table, errors: Errors) -> Table:

@@ -1,29 +1,26 @@
 """The further questions that every estimator answers, beside `fit`."""
 
-from collections.abc import Mapping, Sequence, Sized
 from typing import Any
 
 import numpy as np
 
 from csd._utils.parameters import share
-from csd._utils.warning import warn_caller
 from csd.data.matching import check_row_order
-from csd.data.table import Table, as_table
-from csd.data.target import Target, check_sample_weight, class_target, is_rarer_by_chance
+from csd.data.target import Target, check_sample_weight
 from csd.description.subgroup import Subgroup
 from csd.discovery import significance
 from csd.discovery.alternatives import Dissimilarity
-from csd.discovery.confirmation import tested
 from csd.discovery.evidence import Evidence, evidence_for
 from csd.discovery.pipeline import discover
 from csd.discovery.results import Results
 from csd.discovery.search import Finding
 from csd.discovery.top import DEFAULT_OVERLAP
 from csd.estimators import docstrings
-from csd.estimators.base import SubgroupModel, warned
+from csd.estimators.base import refuse_data_as_count, warned
+from csd.estimators.chance import ChanceChecks
 
 
-class SubgroupEstimator(SubgroupModel):
+class SubgroupEstimator(ChanceChecks):
     @docstrings.filled
     def alternatives(
         self,
@@ -58,7 +55,7 @@ class SubgroupEstimator(SubgroupModel):
         >>> Beam(k=1).fit(X, y).alternatives(X, n=1, tau=1)
         [<Subgroup: visits <= 4>]
         """
-        _refuse_data_as_count(n, "y")
+        refuse_data_as_count(n, "y")
         table = self._training_columns(X)
         if y is None:
             check_row_order(X=X, sample_weight=sample_weight)
@@ -98,7 +95,7 @@ class SubgroupEstimator(SubgroupModel):
         >>> Beam(k=1).cover(X, (X.age < 25) | (X.age > 55))
         [<Subgroup: age >= 58>, <Subgroup: age <= 22>]
         """
-        _refuse_data_as_count(n, "sample_weight")
+        refuse_data_as_count(n, "sample_weight")
         request = self._request(question="cover", n=n, decay=decay)
         answer = warned(discover(*self._data(X, y, sample_weight), request), shows_status=False)
         return [finding.subgroup for finding in answer.found]
@@ -136,7 +133,7 @@ class SubgroupEstimator(SubgroupModel):
         >>> [int(rule.contains(X).sum()) for rule in Beam(k=1).top(X, y, n=2, max_overlap=0.4)]
         [3, 1]
         """
-        _refuse_data_as_count(n, "sample_weight")
+        refuse_data_as_count(n, "sample_weight")
         request = self._request(question="top", n=n, max_overlap=max_overlap)
         answer = warned(discover(*self._data(X, y, sample_weight), request), shows_status=False)
         return [finding.subgroup for finding in answer.found]
@@ -207,54 +204,6 @@ class SubgroupEstimator(SubgroupModel):
         request = self._request(question="frontier", hold_out=hold_out, seed=random_state)
         rows = self._data(X, y, sample_weight, weights_are_counts)
         return warned(discover(*rows, request)).results
-
-    @docstrings.filled
-    def confirm(
-        self,
-        subgroups: Sequence[Subgroup] | Mapping[Any, Subgroup],
-        X: Any,
-        y: Any,
-        *,
-        sample_weight: Any = None,
-        weights_are_counts: bool = False,
-    ) -> Results:
-        """Test rules, as they stand, on rows that their search never saw. Needs no fit.
-
-        Parameters
-        ----------
-        subgroups : list of Subgroup, or dict of label to Subgroup
-            Such as those of `top`, `cover` or `each_class` on other rows. If the default positive
-            label is the rarer one, it may differ between the two sets of rows, so set `positive`.
-        {X}
-        {y}
-        {sample_weight}
-        {weights_are_counts}
-
-        Returns
-        -------
-        Results
-            The figures on these rows. Each `p_value` is one-sided, with Holm's correction: the
-            chance that a list without any real pattern has one of at most 0.05 is at most 5%.
-
-        Examples
-        --------
-        {example_data}
-        >>> rules = Beam(k=1).top(X, y, n=2)
-        >>> Beam().confirm(rules, pd.concat([X] * 5), y * 5)[0].p_value < 0.05
-        True
-        """
-        if isinstance(subgroups, Mapping):
-            table, target = self._classes(X, y, sample_weight)
-            target = target.as_counts() if weights_are_counts else target
-            return tested(self._search(), subgroups.items(), table, target)
-        table, target = self._data(X, y, sample_weight, weights_are_counts)
-        if self.positive is None and is_rarer_by_chance(target):
-            warn_caller(
-                f"{target.positive!r} is taken as the positive label, but it is only just the "
-                "rarer one, so the search may have taken the other; set positive="
-            )
-        rules = [subgroups] if isinstance(subgroups, Subgroup) else subgroups
-        return tested(self._search(), [(None, rule) for rule in rules], table, target)
 
     @docstrings.filled
     def results(
@@ -328,99 +277,7 @@ class SubgroupEstimator(SubgroupModel):
         table, target = self._fitted_rows(X, y, sample_weight, self._training_columns(X))
         return evidence_for(subgroup or self.subgroup_, table, self._search().objective(target))
 
-    @docstrings.filled
-    def held_out(
-        self,
-        X: Any,
-        y: Any,
-        *,
-        share: float = significance.DEFAULT_SHARE,
-        confidence: float = 0.95,
-        random_state: significance.Seed = 0,
-        sample_weight: Any = None,
-        weights_are_counts: bool = False,
-    ) -> significance.HeldOut:
-        """Search without some of the rows, and score the rule on those. Needs no fit.
-
-        Parameters
-        ----------
-        {X}
-        {y}
-        share : float
-            The share to hold out, of each class.
-        confidence : float
-            The level of the interval around the held-out nWRAcc.
-        {random_state}
-        {sample_weight}
-        {weights_are_counts}
-
-        Returns
-        -------
-        HeldOut
-
-        Examples
-        --------
-        {example_data}
-        >>> Beam(k=1).held_out(pd.concat([X] * 10), y * 10).nwracc
-        1.0
-        """
-        return significance.held_out(
-            self._search(),
-            *self._data(X, y, sample_weight, weights_are_counts),
-            share=share,
-            confidence=confidence,
-            seed=random_state,
-        )
-
-    @docstrings.filled
-    def permutation_test(
-        self,
-        X: Any,
-        y: Any,
-        n: int = 99,
-        *,
-        random_state: significance.Seed = 0,
-        sample_weight: Any = None,
-        weights_are_counts: bool = False,
-    ) -> significance.PermutationTest:
-        """Compare the search on y with the same search on shuffles of y. Needs no fit.
-
-        Parameters
-        ----------
-        {X}
-        {y}
-        n : int
-            How many shuffles. The p-value is at least 1 / (n + 1).
-        {random_state}
-        {sample_weight}
-        {weights_are_counts}
-
-        Returns
-        -------
-        PermutationTest
-
-        Examples
-        --------
-        {example_data}
-        >>> Beam(k=1).permutation_test(X, y).p_value < 0.05  # Six rows prove nothing.
-        False
-        """
-        _refuse_data_as_count(n, "sample_weight")
-        table, target = self._data(X, y, sample_weight, weights_are_counts)
-        return significance.permutation_test(self._search(), table, target, n=n, seed=random_state)
-
-    def _classes(self, X: Any, y: Any, sample_weight: Any) -> tuple[Table, Target]:
-        if self.target != "binary" or self.positive is not None:
-            raise ValueError("each_class takes every label in turn; leave out positive and target")
-        check_row_order(X=X, y=y, sample_weight=sample_weight)
-        return as_table(X), class_target(y, sample_weight)
-
     def _original(self) -> Finding:
         if not self._finding.found:
             raise ValueError(f"there is no original: {self._finding.message}")
         return self._finding
-
-
-def _refuse_data_as_count(n: Any, keyword: str) -> None:
-    if isinstance(n, Sized) and not isinstance(n, str):
-        raise ValueError(f"n is a count, not a {type(n).__name__}; pass that as {keyword}=")
