@@ -74,6 +74,8 @@ def dumps(answer: Answer, data: Labelled, args: Namespace) -> str:
     is_new_target = any(occasional.values()) or data.aim.each_class
     request = answer.request
     labels = None if classes is None else classes.tolist()
+    if data.aim.prediction and data.empty_means_no:
+        labels = [positive, None]
     document = {
         "format_version": 2
         if is_new_target

@@ -16,7 +16,7 @@ from csd.data.target import Target
 from csd.discovery.scoring import score
 from csd.reading import ReadOptions
 from csd.reading.grid import tidy
-from csd.reading.labels import Aim, errors_of
+from csd.reading.labels import Aim, errors_of, needed_columns, tick_errors_of
 from csd.reading.options import listing
 from csd.reading.tables import RawTable
 
@@ -75,10 +75,12 @@ def _errors(raw: RawTable, saved: SavedRules, options: ReadOptions) -> np.ndarra
     try:
         quiet, columns = replace(options, warn=lambda _: None), {name: name for name in names}
         frame = typed_as_saved(raw, quiet, saved, columns, is_strict=True)
-        is_known = frame.notna().all(axis=1).to_numpy()
         aim = Aim(names[0], saved.positive, prediction=names[1], error=saved.error)
+        empty_means_no = None in saved.labels
+        is_known = frame[needed_columns(frame, aim, empty_means_no)].notna().all(axis=1).to_numpy()
+        compare = tick_errors_of if empty_means_no else errors_of
         values = np.full(len(frame), np.nan)
-        values[is_known], _ = errors_of(frame[names[0]][is_known], frame[names[1]][is_known], aim)
+        values[is_known], _ = compare(frame[names[0]][is_known], frame[names[1]][is_known], aim)
     except ValueError as error:
         warn(f"the rules were not scored: {error}")
         return None

@@ -11,7 +11,14 @@ from csd.data.model_errors import check_varies, error_target
 from csd.data.table import Table, as_table
 from csd.data.target import Target
 from csd.reading.choices import Choices
-from csd.reading.labels import Aim, errors_of, is_tick_box, target_of
+from csd.reading.labels import (
+    Aim,
+    errors_of,
+    is_tick_box,
+    needed_columns,
+    target_of,
+    tick_errors_of,
+)
 from csd.reading.numbers import looks_like_number
 from csd.reading.options import ReadOptions, find_column, listing, type_flag
 from csd.reading.tables import RawTable, check_categories, type_table
@@ -24,6 +31,7 @@ class Labelled:
     target: Target
     aim: Aim  # With the columns spelt as in the file.
     dropped_rows: int  # Those without a target.
+    empty_means_no: bool = False  # The target is a tick box.
     header_rows: int = 1
     choices: dict[str, Choices] = field(default_factory=dict)
 
@@ -71,16 +79,16 @@ def labelled_frame(
     for name in roles:
         if name not in frame or frame[name].isna().all():
             raise ValueError(f"column {name!r} has no usable values")
-    n_rows = len(frame)
-    needed = [aim.target, aim.prediction] if aim.prediction else [aim.target]
-    if aim.prediction or not is_tick_box(frame[aim.target]):
-        frame = frame.dropna(subset=needed)
+    n_rows, empty_means_no = len(frame), is_tick_box(frame[aim.target])
+    needed = needed_columns(frame, aim, empty_means_no)
+    frame = frame.dropna(subset=needed)
     if dropped := n_rows - len(frame):
         warn(f"dropped {dropped:,} row(s) without a value for {' or '.join(map(repr, needed))}")
     _refuse_infinities(frame)
     weights = _weights(frame[aim.weights]) if aim.weights else None
     if aim.prediction:
-        found, aim = errors_of(frame[aim.target], frame[aim.prediction], aim)
+        compare = tick_errors_of if empty_means_no else errors_of
+        found, aim = compare(frame[aim.target], frame[aim.prediction], aim)
         frame, target = frame[found.eligible()], check_varies(error_target(found, weights))
         target = target.negated() if aim.low_mean else target
     else:
@@ -89,7 +97,7 @@ def labelled_frame(
     if features.shape[1] == 0:
         raise ValueError(f"no column is left to explain {aim.target!r} with")
     check_categories(features)
-    return Labelled(features, as_table(features), target, aim, dropped)
+    return Labelled(features, as_table(features), target, aim, dropped, empty_means_no)
 
 
 def _refuse_words(raw: RawTable, name: str, flag: str) -> None:

@@ -54,6 +54,15 @@ def is_tick_box(series: pd.Series) -> bool:
     return series.hasnans and series.nunique() == 1
 
 
+def needed_columns(frame: pd.DataFrame, aim: Aim, empty_means_no: bool) -> list[str]:
+    """The columns in which an empty cell costs its row.
+
+    Beside a tick box, that is only a prediction with a label of its own for no.
+    """
+    names = [name for name in (aim.target, aim.prediction) if name]
+    return [name for name in names if not empty_means_no or frame[name].nunique() > 1]
+
+
 def target_of(series: pd.Series, weights: np.ndarray | None, aim: Aim) -> Target:
     """Only a tick box still has missing values here."""
     name = str(series.name)
@@ -113,6 +122,24 @@ def errors_of(truth: pd.Series, prediction: pd.Series, aim: Aim) -> tuple[Errors
     return found, replace(
         aim, error=found.kind, positive=None if positive is None else str(positive)
     )
+
+
+def tick_errors_of(truth: pd.Series, prediction: pd.Series, aim: Aim) -> tuple[Errors, Aim]:
+    """As `errors_of`, where the positive label is a tick and the target's empty cells mean no."""
+    ticks, said = (series.dropna().drop_duplicates().tolist() for series in (truth, prediction))
+    if len(ticks) > 1:
+        raise ValueError(
+            f"the target {aim.target!r} has {listing(ticks)}, but the search knew only "
+            f"{aim.positive!r} and empty cells; respell them"
+        )
+    tick = target_of(truth, None, Aim(aim.target, aim.positive)).positive
+    if said and (tick not in said or len(said) > 2):
+        raise ValueError(
+            f"the prediction has {listing(said)}, but the target is {tick!r} or empty; "
+            f"predict {tick!r}, and one other label or nothing"
+        )
+    found, aim = errors_of(truth.notna(), prediction.isin([tick]), replace(aim, positive=None))
+    return found, replace(aim, positive=str(tick))
 
 
 def _as_number(label: Any) -> float | None:

@@ -86,6 +86,31 @@ def test_a_models_errors_are_found_and_scored_again(csd):
     assert "rate" not in csd("apply r.json t.csv -o out.csv")
 
 
+@pytest.mark.parametrize(
+    ("tick", "no"), [("x", ""), ("x", "no"), ("1", "0")], ids=["ticks", "words", "numbers"]
+)
+def test_the_empty_cells_of_a_tick_box_are_no_for_a_models_errors(csd, tick, no):
+    truth, said = Y == "yes", X.a >= 7
+    ticked = X.assign(y=np.where(truth, tick, ""), model=np.where(said, tick, no))
+    ticked.to_csv("ticks.csv", index=False)
+    find = "find ticks.csv -k 1 --hold-out 0 --target y --prediction model"
+    assert f"if empty means no, use --positive {tick}" in csd(find, 1).replace("=", " ")
+    find += f" --positive {tick}"
+    text = csd(f"{find} --save r.json")
+    assert f"in {(truth != said).sum()} of 600 rows" in text and "warning" not in text
+    assert f"against {(truth != said).mean():.1%}" in csd("apply r.json ticks.csv -o out.csv")
+    text = csd(f"{find} --error false-positive")
+    assert f'says "{tick}" in {(said & ~truth).sum()} of {(~truth).sum()} rows' in text
+
+
+def test_a_tick_box_needs_a_prediction_that_has_its_tick(csd):
+    ticked = X.assign(y=np.where(Y == "yes", "x", ""), model=Y, gaps=["x", "no", ""] * 200)
+    ticked.to_csv("ticks.csv", index=False)
+    find = "find ticks.csv -k 1 --hold-out 0 --target y --positive x --prediction"
+    assert "predict 'x', and one other label or nothing" in csd(f"{find} model", 1)
+    assert "dropped 200 row(s) without a value for 'gaps'" in csd(f"{find} gaps")
+
+
 def test_a_gain_is_found_and_scored_again(csd):
     total = 20_000 * X.a[X.b == "z"].sum()
     assert f"gain {total:,}" in csd("find gain.csv --target y --gain --save r.json")
