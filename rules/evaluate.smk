@@ -63,8 +63,9 @@ rule evaluate:
         python=RUN.python,
         folder=lambda _: STUDY,
         code=lambda _: evaluation_code(),
+        figures=lambda _: RUN.figures,
     shell:
-        "exec {params.python:q} evaluate {log} {params.folder}"
+        "exec {params.python:q} evaluate {log} {params.folder} {params.figures:q}"
 
 
 rule results:
@@ -95,5 +96,6 @@ rule partial:
     params:
         python=RUN.python,
         folder=STUDY,
+        figures=lambda _: RUN.figures,
     shell:
-        "exec {params.python:q} partial {log} {params.folder}"
+        "exec {params.python:q} partial {log} {params.folder} {params.figures:q}"

@@ -66,22 +66,22 @@ def _collect(plan: str) -> None:
     collect(_loaded(plan))
 
 
-def _evaluate(folder: str, is_partial: bool = False) -> None:
+def _evaluate(folder: str, figures: str = "null", is_partial: bool = False) -> None:
     from csd.study.evaluation.outputs import evaluate
 
-    evaluate(Path(folder), is_partial)
+    evaluate(Path(folder), is_partial, json.loads(figures))
 
 
-def _partial_results(folder: str) -> None:
+def _partial_results(folder: str, *_: str) -> None:
     from csd.study.planning.plan import Plan
     from csd.study.running.collect import collect_finished
 
     collect_finished(Plan.load(folder), Path(folder, "partial"))
 
 
-def _partial(folder: str) -> None:
+def _partial(folder: str, figures: str = "null") -> None:
     _partial_results(folder)
-    _evaluate(f"{folder}/partial", is_partial=True)
+    _evaluate(f"{folder}/partial", figures, is_partial=True)
 
 
 def _competitor_environment(requirements: str, record: str) -> None:

@@ -125,7 +125,8 @@ def test_editing_the_core_redoes_the_cheap_tasks_and_tells_of_the_others(study):
     assert "the code behind smt has changed since the last run" in done.output
 
 
-def test_editing_a_plot_redoes_only_the_plots(study):
+def test_editing_a_plot_or_its_settings_redoes_only_the_plots(study):
+    assert due(study, figures={"highlight": "beam", "labels": {"prim": "{it's}"}}) == {"evaluate"}
     append(study / "csd/study/evaluation/charts.py")
     assert due(study) == {"evaluate"}
 

@@ -12,8 +12,6 @@ import pandas as pd
 
 from csd.study.evaluation.study import (
     FOLD,
-    PEERS,
-    PROVERS,
     STOPPED,
     UNCONSTRAINED,
     NothingToShow,
@@ -106,7 +104,7 @@ def across_k(study: Study, timeout_free: bool = False) -> Comparison:
     if (rows["k"] == UNCONSTRAINED).all():
         raise NothingToShow("The results have no search with a limit k on the features.")
     varied = rows[rows.groupby("method")["k"].transform("nunique") > 1]
-    if _answered(varied).empty or (timeout_free and reference_solver(varied) is None):
+    if _answered(varied).empty or (timeout_free and reference_solver(study, varied) is None):
         return _originals(study, rows, ["method", "k"], timeout_free)
     shared = set(_folds(_originals(study, varied, ["method", "k"], timeout_free).rows))
     lacking = [
@@ -137,9 +135,10 @@ def across_alternatives(study: Study) -> Comparison:
     return comparison.remarking(f"Alternative 0 is the original; {settings}.")
 
 
-def reference_solver(rows: pd.DataFrame) -> str | None:
+def reference_solver(study: Study, rows: pd.DataFrame) -> str | None:
     """The exact method that ran the most values of k; among equals SMT, as in the paper."""
-    counts = rows.groupby("method")["k"].nunique().reindex(PROVERS).dropna()
+    provers = [method for method in study.methods if method in study.provers]
+    counts = rows.groupby("method")["k"].nunique().reindex(provers).dropna()
     return None if counts.empty else str(counts.idxmax())
 
 
@@ -155,8 +154,7 @@ def k_range(rows: pd.DataFrame, method: str) -> str:
 
 
 def limits(study: Study, rows: pd.DataFrame) -> str:
-    timeouts = rows[rows["method"].isin([*PROVERS, *PEERS])].groupby("method")["timeout"].max()
-    timeouts = timeouts.reindex(study.methods).dropna()
+    timeouts = rows.groupby("method")["timeout"].max().reindex(study.methods).dropna()
     parts = [
         f"{timeout:g} s for {labels(study, methods.index)}"
         for timeout, methods in timeouts.groupby(timeouts)
@@ -175,7 +173,7 @@ def counted(count: int, noun: str) -> str:
 def _originals(study: Study, rows: pd.DataFrame, cell: list[str], timeout_free: bool) -> Comparison:
     if not timeout_free:
         return compare(study, rows, cell)
-    solver = reference_solver(rows)
+    solver = reference_solver(study, rows)
     if solver is None:
         raise NothingToShow("No exact method has results here, so no data set is set apart.")
     stopped = timed_out(rows, solver)

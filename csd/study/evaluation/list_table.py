@@ -5,7 +5,7 @@ import pandas as pd
 from csd.model.objectives import Gain
 from csd.study.evaluation.comparison import compare, counted, limits
 from csd.study.evaluation.content import Content
-from csd.study.evaluation.study import PROVERS, NothingToShow, Study, k_label
+from csd.study.evaluation.study import NothingToShow, Study, k_label
 
 TITLE = "Lists of rules, by place"
 _LEVEL = 0.05
@@ -55,5 +55,5 @@ def _means(study: Study, method: str, rules: pd.DataFrame) -> dict[str, object]:
         "Share": rules["train_share"].mean(),
         "Rules": int(rules["train_quality"].count()),
         "Confirmed": int(is_confirmed.sum()),
-        "Proven": int((rules["status"] == "optimal").sum()) if method in PROVERS else None,
+        "Proven": (rules["status"] == "optimal").sum() if method in study.provers else None,
     }

@@ -1,6 +1,7 @@
 """Writing a study's figures, tables, report and summary."""
 
 from pathlib import Path
+from typing import Any
 
 from csd.study.evaluation.charts import write_chart
 from csd.study.evaluation.figures import draw_figures
@@ -12,8 +13,8 @@ from csd.study.evaluation.tabular import write_table
 from csd.study.storage.formats import write_text
 
 
-def evaluate(folder: Path, partial: bool = False) -> None:
-    study = load_study(folder, partial)
+def evaluate(folder: Path, partial: bool = False, figures: dict[str, Any] | None = None) -> None:
+    study = load_study(folder, partial, figures)
     tables, charts = build_tables(study), draw_figures(study)
     for table in tables:
         write_table(table, folder / "tables")

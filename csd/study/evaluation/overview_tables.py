@@ -16,7 +16,6 @@ from csd.study.evaluation.comparison import (
 from csd.study.evaluation.content import Content, per_method, stacked_by_k
 from csd.study.evaluation.statistics import p_text
 from csd.study.evaluation.study import (
-    PROVERS,
     UNCONSTRAINED,
     NothingToShow,
     Study,
@@ -31,7 +30,7 @@ def datasets(study: Study) -> Content:
     sizes = study.datasets.sort_index(key=lambda names: names.str.lower()).astype(int)
     frame = sizes.set_axis(["Rows", "Features", "Unique values"], axis="columns")
     rows, note = study.originals, "Unique values are summed over the features."
-    rows = rows[rows["method"].isin(PROVERS)]
+    rows = rows[rows["method"].isin(study.provers)]
     for solver in study.ordered(rows):
         own = rows[rows["method"] == solver]
         for scope in (own[own["k"] == UNCONSTRAINED], own):

@@ -13,6 +13,7 @@ from csd.study.evaluation.comparison import counted
 from csd.study.evaluation.content import Content
 from csd.study.evaluation.study import FOLD, Study, k_label
 from csd.study.evaluation.tabular import seconds
+from csd.study.planning.variants import variant
 
 # Options that limit a search's resources and leave a finished result as it is.
 _RESOURCE_OPTIONS = ("timeout", "heap_mb")
@@ -34,6 +35,7 @@ _QUANTITIES: dict[str, tuple[str, Callable[[pd.DataFrame], float]]] = {
 
 def replication(study: Study) -> Content:
     paper.require_its_task(study)
+    study = study.unfiltered
     published = paper.figures()
     published["is_main"] = ~(published["timeout"] < published["timeout"].max())
     is_same = paper.datasets_in(study)
@@ -94,7 +96,7 @@ def _differences(study: Study, figure: Any, rows: pd.DataFrame) -> list[str]:
     if (folds != paper.FOLDS).any():
         fewest = f"{folds.min()} to " if folds.min() < folds.max() else ""
         differences.append(f"{fewest}{counted(folds.max(), 'fold')}, not {paper.FOLDS}")
-    differences += _config_differences(study.provenance.get("config") or {}, figure.method)
+    differences += _config_differences(study.config, figure.method)
     limit = rows["timeout"].max()
     if not math.isnan(figure.timeout):
         if limit != figure.timeout:
@@ -111,9 +113,10 @@ def _differences(study: Study, figure: Any, rows: pd.DataFrame) -> list[str]:
 def _config_differences(config: dict[str, Any], method: str) -> list[str]:
     """The registry's defaults are the paper's options."""
     defaults = {**METHODS[method].options, "seed": paper.FOLD_SEED}
-    chosen = {**config.get("options", {}).get(method, {})}
+    chosen = {**variant(config, method).options}
     chosen["seed"] = config.get("seed", paper.FOLD_SEED)
-    defaults = json.loads(json.dumps(defaults))  # Tuples become lists, as in the stored config.
+    # Tuples become lists, as in the stored config.
+    defaults, chosen = json.loads(json.dumps([defaults, chosen]))
     return [
         f"{name} {value}, not {defaults.get(name)}"
         for name, value in chosen.items()

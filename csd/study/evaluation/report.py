@@ -77,7 +77,7 @@ def write_report(study: Study, charts: list[Chart], tables: list[ResultTable], p
         caveats=study.caveats,
         departures=study.departures,
         is_nwracc=study.is_nwracc,
-        has_lists=len(study.singles) < len(study.results),
+        has_lists=study.results["list"].ne("").any(),
         extent=[
             counted(study.results["dataset"].nunique(), "data set"),
             counted(len(study.methods), "method"),
@@ -122,9 +122,9 @@ def _by_dataset(rules: ResultTable) -> dict[str, ResultTable]:
 
 def _results(study: Study) -> dict[str, Any]:
     """Data for the page's script, which puts only one page of rows into the document."""
-    columns = _COLUMNS | _LIST_COLUMNS if len(study.singles) < len(study.results) else _COLUMNS
+    columns = _COLUMNS | _LIST_COLUMNS if study.results["list"].ne("").any() else _COLUMNS
     rows = study.results[list(columns)].round(6)
-    labels = {method: study.label(method) for method in study.methods}
+    labels = {method: study.label(method) for method in study.variants}
     ks = {k: int(k) if k_label(k).isdigit() else k_label(k) for k in rows["k"].unique()}
     rows = rows.assign(method=rows["method"].map(labels), k=rows["k"].map(ks))
     return {

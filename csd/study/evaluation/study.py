@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ from csd.model.measures import DEFAULT_MEASURE, get_measure
 from csd.model.objectives import Gain, WRAcc
 from csd.search.registry import METHODS
 from csd.study.planning.questions import constraints_text, measure_name
+from csd.study.planning.variants import Variant, variants
 from csd.study.storage.formats import DETAIL_COLUMNS, check_version
 
 UNCONSTRAINED = math.inf  # As a value of k it sorts last and survives grouping.
@@ -41,32 +42,57 @@ class NothingToShow(Exception):
 
 @dataclass(frozen=True)
 class Study:
-    results: pd.DataFrame
+    results: pd.DataFrame  # Of every method. The views below have only those that are shown.
     datasets: pd.DataFrame  # Indexed by name.
     provenance: dict[str, Any]
+    folder: Path
     partial: bool = False
+    hides_methods: bool = True
+
+    @property
+    def config(self) -> dict[str, Any]:
+        return self.provenance.get("config") or {}
+
+    @cached_property
+    def unfiltered(self) -> "Study":
+        """With the methods that `figures.methods` hides: they still prove and refute."""
+        return replace(self, hides_methods=False) if self._chosen else self
+
+    @cached_property
+    def variants(self) -> dict[str, Variant]:
+        """Every method, also one that is hidden or has no result yet."""
+        names = [*self.config.get("methods", ()), *sorted(set(self.results["method"]))]
+        return variants(self.config | {"methods": list(dict.fromkeys(names))})
 
     @cached_property
     def methods(self) -> list[str]:
-        """In the registry's order, then the user's own."""
-        present = set(self.results["method"])
-        return [name for name in METHODS if name in present] + sorted(present - set(METHODS))
+        """Those shown, in the order of `figures.methods`; else the registry's, then the user's."""
+        present = {*self.results["method"], *self._missing["method"]}
+        order = self._chosen or dict.fromkeys([*METHODS, *self.variants])
+        return [name for name in order if name in present]
+
+    @cached_property
+    def provers(self) -> list[str]:
+        return [name for name in self.variants if self.base(name) in PROVERS]
+
+    @cached_property
+    def peers(self) -> list[str]:
+        return [name for name in self.variants if self.base(name) in PEERS]
+
+    @property
+    def highlight(self) -> str | None:
+        return self._figures.get("highlight")
 
     def ordered(self, rows: pd.DataFrame) -> list[str]:
-        present = set(rows["method"])
+        present = set(rows["method"].unique())
         return [method for method in self.methods if method in present]
 
+    def base(self, method: str) -> str:
+        """What a named variant is a setting of."""
+        return self.variants[method].method
+
     def label(self, method: str) -> str:
-        """A user's method goes by its function's name, unless another method has that name."""
-        if method in METHODS:
-            return METHODS[method].label
-        short = method.rpartition(":")[2]
-        taken = [
-            METHODS[other].label if other in METHODS else other.rpartition(":")[2]
-            for other in self.methods
-            if other != method
-        ]
-        return method if short.lower() in map(str.lower, taken) else short
+        return self.variants[method].label
 
     @property
     def caveats(self) -> str:
@@ -83,7 +109,7 @@ class Study:
     @cached_property
     def measure(self) -> str:
         """The name of what the searches maximised, as it reads in a sentence."""
-        if (name := measure_name(self._config)) == "gain":
+        if (name := measure_name(self.config)) == "gain":
             return Gain.label
         return measure.label if (measure := get_measure(name)) else WRAcc.label
 
@@ -99,7 +125,7 @@ class Study:
     @property
     def grows_with_rows(self) -> bool:
         """Then a fold's training and test quality cannot be compared."""
-        return measure_name(self._config) in ("gain", "chi2")
+        return measure_name(self.config) in ("gain", "chi2")
 
     @cached_property
     def departures(self) -> str:
@@ -107,7 +133,7 @@ class Study:
         sentences = [] if self.is_nwracc else [f"The quality measure is {self.measure}."]
         if self.grows_with_rows:
             sentences.append("It grows with the number of rows, and a test fold has fewer.")
-        if constraints := constraints_text(self._config):
+        if constraints := constraints_text(self.config):
             sentences.append(f"Constraints besides k: {constraints}.")
         return " ".join(sentences)
 
@@ -116,22 +142,42 @@ class Study:
         return f"{self.departures} {self.caveats}".strip()
 
     @property
-    def _config(self) -> dict[str, Any]:
-        return self.provenance.get("config") or {}
+    def _figures(self) -> dict[str, Any]:
+        return self.config.get("figures") or {}
+
+    @property
+    def _chosen(self) -> list[str]:
+        return self._figures.get("methods", []) if self.hides_methods else []
+
+    @cached_property
+    def _shown(self) -> pd.DataFrame:
+        return self.results[self.results["method"].isin(self.methods)]
+
+    @cached_property
+    def _missing(self) -> pd.DataFrame:
+        tasks = self.provenance.get("tasks", {}).get("missing", [])
+        rows = pd.DataFrame(tasks, columns=[*FOLD, "method", "k"])
+        rows = rows.astype({"dataset": str, "fold": float, "method": str, "k": float})
+        return rows.fillna({"k": UNCONSTRAINED}).drop_duplicates()
+
+    @cached_property
+    def missing(self) -> pd.DataFrame:
+        """The planned searches for an original subgroup that crashed or have not run."""
+        return self._missing[self._missing["method"].isin(self.methods)]
 
     @cached_property
     def singles(self) -> pd.DataFrame:
         """All but the rules of lists, which count in no other mean."""
-        return self.results[self.results["list"] == ""]
+        return self._shown[self._shown["list"] == ""]
 
     @cached_property
     def frontiers(self) -> pd.DataFrame:
-        return self.results[self.results["list"] == "frontier"]
+        return self._shown[self._shown["list"] == "frontier"]
 
     @cached_property
     def tested_lists(self) -> pd.DataFrame:
         """Top lists, covers and the rules for each class."""
-        return self.results[~self.results["list"].isin(["", "frontier"])]
+        return self._shown[~self._shown["list"].isin(["", "frontier"])]
 
     @cached_property
     def main(self) -> pd.DataFrame:
@@ -146,12 +192,12 @@ class Study:
     @cached_property
     def originals(self) -> pd.DataFrame:
         """Main rows outside the alternatives scenario; see `_with_stand_ins` for `stand_in_k`."""
-        return _with_stand_ins(self.main[self.main["tau"].isna()])
+        return _with_stand_ins(self.main[self.main["tau"].isna()], self.peers)
 
     @cached_property
     def heuristics(self) -> pd.DataFrame:
         """The originals of the methods that are neither exact nor another package's."""
-        return self.originals[~self.originals["method"].isin([*PROVERS, *PEERS])]
+        return self.originals[~self.originals["method"].isin([*self.provers, *self.peers])]
 
     @cached_property
     def alternatives(self) -> pd.DataFrame:
@@ -161,15 +207,19 @@ class Study:
     def by_timeout(self) -> pd.DataFrame:
         """The exact methods' original subgroups, at every timeout."""
         rows = self.singles
-        rows = rows[rows["method"].isin(PROVERS) & rows["tau"].isna() & rows["timeout"].notna()]
+        rows = rows[rows["method"].isin(self.provers)]
+        rows = rows[rows["tau"].isna() & rows["timeout"].notna()]
         return rows.assign(stand_in_k=math.nan)
 
     @cached_property
     def headline_k(self) -> float:
-        """The k that most methods ran; among several, that of the alternatives, or the middle."""
+        """`figures.k`, or the k that most methods have: that of the alternatives, or the middle."""
         if self.originals.empty:
             raise NothingToShow("No search for an original subgroup has finished.")
-        counts = self.originals.groupby("k")["method"].nunique()
+        if (k := self._figures.get("k")) is not None:
+            return UNCONSTRAINED if k == "unconstrained" else float(k)
+        counts = pd.concat([self.originals, self.missing]).groupby("k")["method"].nunique()
+        counts = counts.loc[sorted(set(self.originals["k"]))]
         widest = list(counts.index[counts == counts.max()])
         preferred = [k for k in widest if k in set(self.alternatives["k"])]
         return float(preferred[0] if preferred else widest[(len(widest) - 1) // 2])
@@ -187,11 +237,14 @@ def k_phrase(k: float) -> str:
     return "unconstrained" if k == UNCONSTRAINED else f"k = {k:g}"
 
 
-def load_study(folder: Path, partial: bool = False) -> Study:
+def load_study(folder: Path, partial: bool = False, figures: dict[str, Any] | None = None) -> Study:
+    """`figures` is that section of the config, which the stored results do not depend on."""
     provenance = _read_provenance(folder / "provenance.json")
+    if figures is not None:
+        provenance["config"] = (provenance.get("config") or {}) | {"figures": figures}
     parquet = folder / "results.parquet"
     path = parquet if parquet.exists() else folder / "results.csv"
-    results = _read_frame(path, _TEXT, [*_SETTINGS, *_MEASURES], DETAIL_COLUMNS)
+    results = read_frame(path, _TEXT, [*_SETTINGS, *_MEASURES], DETAIL_COLUMNS)
     for split, nwracc in zip(SPLITS, _NWRACC, strict=True):
         results[split] = results[split].fillna(results[nwracc])  # The paper's study has only these.
     if measure_name(provenance.get("config") or {}) != DEFAULT_MEASURE:
@@ -199,20 +252,20 @@ def load_study(folder: Path, partial: bool = False) -> Study:
         qualities = [*SPLITS, "upper_bound"]
         results[qualities] = results[qualities].map(lambda value: float(f"{value:.11g}"))
     results["k"] = results["k"].fillna(UNCONSTRAINED)
-    datasets = _read_frame(folder / "datasets.csv", ["dataset"], _SIZES).set_index("dataset")
+    datasets = read_frame(folder / "datasets.csv", ["dataset"], _SIZES).set_index("dataset")
     if unknown := sorted(set(results["dataset"]) - set(datasets.index)):
         raise ValueError(f"{folder / 'datasets.csv'} lacks the data set {unknown[0]!r}")
-    return Study(results, datasets, provenance, partial)
+    return Study(results, datasets, provenance, folder, partial)
 
 
-def _with_stand_ins(rows: pd.DataFrame) -> pd.DataFrame:
+def _with_stand_ins(rows: pd.DataFrame, names: list[str]) -> pd.DataFrame:
     """A peer that hit its limit gets its result for the largest smaller k that finished.
 
     That subgroup also meets the larger k. `stand_in_k` marks such rows; the status is kept.
     """
     rows = rows.assign(stand_in_k=math.nan)
     copied = [*SPLITS, *_NWRACC, "runtime", "search_time", "rule"]
-    peers = rows[rows["method"].isin(PEERS)].sort_values("k")
+    peers = rows[rows["method"].isin(names)].sort_values("k")
     finished = peers[peers["train_quality"].notna()]
     stopped = peers[peers["train_quality"].isna() & peers["status"].isin(STOPPED)]
     pairs = stopped[[*FOLD, "method", "k"]].reset_index(names="row")
@@ -235,7 +288,7 @@ def _read_provenance(path: Path) -> dict[str, Any]:
     return provenance
 
 
-def _read_frame(
+def read_frame(
     path: Path, text: list[str], numbers: list[str], optional: dict[str, str] | None = None
 ) -> pd.DataFrame:
     """The `optional` columns, given with their types, are empty where the file lacks them."""

@@ -8,7 +8,7 @@ import pandas as pd
 from csd.study.evaluation.comparison import at_k
 from csd.study.evaluation.content import per_method
 from csd.study.evaluation.list_table import TITLE, lists
-from csd.study.evaluation.study import PROVERS, NothingToShow, Study, k_phrase
+from csd.study.evaluation.study import NothingToShow, Study, k_phrase
 from csd.study.evaluation.tabular import ResultTable, seconds, to_text
 
 
@@ -25,7 +25,7 @@ def summary(study: Study, folder: Path) -> str:
 
 def headline_table(study: Study) -> ResultTable:
     def describe(rows: pd.DataFrame) -> dict[str, float | None]:
-        can_prove = rows["method"].isin(PROVERS).all()
+        can_prove = rows["method"].isin(study.provers).all()
         return {
             f"Training {study.measure}": rows["train_quality"].mean(),
             f"Test {study.measure}": rows["test_quality"].mean(),

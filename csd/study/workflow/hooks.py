@@ -61,7 +61,7 @@ class Hooks:
         folder = self._run.folder
         name = "partial" if "figures" in self._run.needed else "partial_results"
         job = [sys.executable, "-m", "csd.study", name, f"{folder}/logs/partial.log", folder]
-        is_written = subprocess.run(job).returncode == 0
+        is_written = subprocess.run([*job, self._run.figures]).returncode == 0
         self._show_summary(Path(folder, "partial"))
         return is_written
 

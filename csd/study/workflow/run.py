@@ -53,6 +53,8 @@ class Run:
         with _planning():
             self.plan = _new_plan(config, root) if is_main else _submitted_plan(config)
         self.folder = str(self.plan.folder)
+        # These settings stay out of the plan, so that changing them only redraws.
+        self.figures = json.dumps(self.plan.config.pop("figures", {}))
         self.plan_text = self.plan.text()
         self.plan_file = f"{self.folder}/plans/{digest(self.plan_text)}.json"
         # The output of a job that does nothing. A job that reads it is certain to run.

@@ -54,13 +54,14 @@ onload = () => {
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
-    rows = searches("beam", "ab", taus=[1]) + searches("mine:_$^$", "ab")
+    rows = searches("beam", "ab", taus=[1]) + searches("mine:odd", "ab")
     rows += searches("smt", "ab", timeouts=[1, 4000])
     rows += [row(method="exact", k=3, timeout=9, status="optimal", train_nwracc=1, rule=MARKUP)]
     rows += [
         row(dataset="b", fold=5 + n, train_nwracc=-n / N_ROWS) for n in range(N_ROWS - len(rows))
     ]
-    folder = save(tmp_path_factory.mktemp("study"), rows, {"note": MARKUP})
+    config = {"note": MARKUP, "figures": {"labels": {"mine:odd": "_$^$"}, "highlight": "mine:odd"}}
+    folder = save(tmp_path_factory.mktemp("study"), rows, config)
     evaluate(folder, partial=True)
     return folder
 
