@@ -13,7 +13,7 @@ DEPENDENCIES := .venv/.dependencies
 PROJECT := build/.project
 KERNEL_SOURCES := $(shell find csd -name '*.pyx' -o -name '*.pxd')
 
-.PHONY: setup demo test test-slurm test-slurm-full test-install test-rivals test-sanitized lint bench
+.PHONY: setup demo test test-slurm test-slurm-full test-install test-rivals test-sanitized lint bench optima
 
 setup: $(PROJECT)
 
@@ -57,6 +57,14 @@ lint: setup
 
 bench: setup
 	$(BIN)/python -m scripts.benchmark $(BENCH)
+
+# Improve the table of optima that the package ships. TABLE=fresh_optima starts from nothing, and
+# SETTINGS='pmlb_dir=DIR' goes to --config.
+TABLE := optima
+optima: setup
+	$(BIN)/snakemake $(TABLE) --cores all --configfile configs/optima.yaml --config study=optima $(SETTINGS)
+	@grep cases: results/optima/logs/$(TABLE).log
+	cp results/optima/$(TABLE).csv csd/study/storage/optima.csv
 
 # uv is several times quicker, but only pip knows a site's own index and certificates.
 $(DEPENDENCIES): envs/requirements.txt

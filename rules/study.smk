@@ -28,6 +28,7 @@ wildcard_constraints:
 include: "data.smk"
 include: "search.smk"
 include: "evaluate.smk"
+include: "optima.smk"
 include: "competitors.smk"
 
 

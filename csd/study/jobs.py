@@ -66,6 +66,12 @@ def _collect(plan: str) -> None:
     collect(_loaded(plan))
 
 
+def _optima(plan: str, output: str, earlier: str | None = None) -> None:
+    from csd.study.running.improve import write_improved
+
+    write_improved(_loaded(plan), Path(output), Path(earlier) if earlier else None)
+
+
 def _evaluate(folder: str, figures: str = "null", is_partial: bool = False) -> None:
     from csd.study.evaluation.outputs import evaluate
 
@@ -128,6 +134,7 @@ _JOBS: dict[str, Callable[..., None]] = {
     "search": _search,
     "merge": _merge,
     "collect": _collect,
+    "optima": _optima,
     "evaluate": _evaluate,
     "partial": _partial,
     "partial_results": _partial_results,

@@ -1,16 +1,38 @@
-"""What the exact methods proved, and how far the other methods are from it."""
+"""The best known rule and the proven bound of each case, and how far the methods are from them.
+
+Both come from the shipped table, where it applies, and from the study's own results. A rule also
+counts for larger k, and a bound for smaller k.
+"""
 
 import pandas as pd
 
-from csd.study.evaluation.comparison import Comparison, compare
+from csd.study.evaluation.comparison import Comparison, compare, counted
 from csd.study.evaluation.statistics import TIE
-from csd.study.evaluation.study import FOLD, PROVERS, SPLITS, NothingToShow, Study
+from csd.study.evaluation.study import (
+    FOLD,
+    SPLITS,
+    UNCONSTRAINED,
+    NothingToShow,
+    Study,
+    read_frame,
+)
+from csd.study.storage.optima import KNOWN_COLUMNS, KNOWN_FILE
 
 CASE = [*FOLD, "k"]
+TABLE = ""  # Stands for the shipped table where a method is named.
+
+# A method may compute its bound in other arithmetic than ours.
+_TOLERANCE = 1e-9
+_NAMES_SHOWN = 3
+_UNUSED = {
+    "absent": "The shipped table of optima does not have {}.",
+    "other data": "The shipped table of optima is for other rows, folds or labels of {}.",
+    "other question": "The shipped table of optima is for WRAcc with k alone, not as asked of {}.",
+}
 
 
 def exact_runs(study: Study) -> pd.DataFrame:
-    rows = study.originals[study.originals["method"].isin(PROVERS)]
+    rows = study.originals[study.originals["method"].isin(study.provers)]
     if rows.empty:
         raise NothingToShow("No exact method has results.")
     return rows
@@ -23,29 +45,112 @@ def exact_runs_by_k(study: Study) -> dict[float, Comparison]:
     return {k: compare(study, group, ["method"]) for k, group in rows.groupby("k")}
 
 
-def proven_optima(study: Study) -> pd.DataFrame:
-    """One optimal row per case. Optimal boxes can differ on test rows; Exact's is preferred."""
-    rows = exact_runs(study)
-    rows = rows[rows["status"] == "optimal"]
-    rows = rows.sort_values("method", key=lambda names: names != "exact", kind="stable")
-    return rows.drop_duplicates(CASE)
+def statements(study: Study) -> pd.DataFrame:
+    """Each rule that the table or a search gave, and the `limit` that it puts on any other.
+
+    Beside it is the best known rule for its k: `known`, `known_test` and `found_by`.
+    """
+    study = study.unfiltered
+    runs = study.singles[study.singles["tau"].isna()]
+    columns = [*CASE, "method", "status", *SPLITS, "upper_bound"]
+    rows = pd.concat([_shipped(study), runs, study.missing])[columns].reset_index(drop=True)
+    is_optimal = rows["status"] == "optimal"
+    rows["limit"] = rows[["upper_bound"]].join(rows["train_quality"][is_optimal]).min(axis=1)
+    rows["is_proof"] = rows["method"].isin([TABLE, *study.provers])
+    # Equally good rules can differ on test rows. The table's is the same in every study.
+    exact = [name for name in study.provers if study.base(name) == "exact"]
+    ranks = [rows["method"] != TABLE, ~(rows["is_proof"] & is_optimal), ~rows["method"].isin(exact)]
+    rules = rows.assign(rank=4 * ranks[0] + 2 * ranks[1] + ranks[2]).dropna(subset="train_quality")
+    pairs = _across_k(rows[CASE].drop_duplicates(), rules).query("own_k <= k")
+    highest = pairs.groupby(CASE)["train_quality"].transform("max")
+    best = pairs[pairs["train_quality"] >= highest - TIE]
+    best = best.sort_values(["rank", "own_k"], ascending=[True, False]).drop_duplicates(CASE)
+    names = {"train_quality": "known", "test_quality": "known_test", "method": "found_by"}
+    rows = rows.merge(best[[*CASE, *names]].rename(columns=names), how="left", on=CASE)
+    slack = _TOLERANCE * rows["known"].abs().clip(lower=1)
+    return rows.assign(is_beaten=rows["known"] > rows["limit"] + slack)
 
 
-def beaten_bounds(study: Study) -> pd.DataFrame:
-    """The cases in which a method's subgroup is better than a proof allows. None should exist."""
-    runs = exact_runs(study)
-    bounds = runs["train_quality"].where(runs["status"] == "optimal", runs["upper_bound"])
-    cases = runs.assign(bound=bounds).groupby(CASE)[["bound"]].min()
-    cases = cases.join(study.originals.groupby(CASE)["train_quality"].max())
-    return cases[cases["train_quality"] > cases["bound"] + TIE].reset_index()
+def references(study: Study) -> pd.DataFrame:
+    """For each case of the study: the best known rule, and the lowest bound that stands."""
+    rows = statements(study)
+    is_shipped = rows["method"] == TABLE
+    cases = rows[~is_shipped].drop_duplicates(CASE)[[*CASE, "known", "known_test", "found_by"]]
+    cases = cases.rename(columns={"known": "train_quality", "known_test": "test_quality"})
+    proofs = _across_k(cases[CASE], rows[rows["is_proof"] & ~rows["is_beaten"]])
+    bounds = proofs.query("own_k >= k").groupby(CASE)["limit"].min().rename("upper_bound")
+    cases = cases.merge(bounds.reset_index(), how="left", on=CASE)
+    return cases.assign(
+        is_proven=cases["train_quality"] >= cases["upper_bound"] - TIE,
+        in_table=is_among(cases, rows[is_shipped]),
+    )
+
+
+def reference_note(study: Study, rows: pd.DataFrame) -> str:
+    """What the distances in these rows' cases are measured from."""
+    cases = references(study)
+    cases = cases[is_among(cases, rows)]
+    n_open, total = int((~cases["is_proven"]).sum()), counted(len(cases), "case")
+    sentence = "The optimum is proven in every case."
+    if n_open:
+        where = "No case has a proven optimum, so"
+        if n_open < len(cases):
+            where = f"The optimum is proven in {len(cases) - n_open:,} of {total}. In the rest,"
+        sentence = f"{where} the distance is from the best known rule, and may be too small."
+    return " ".join([sentence, *_remarks_on_table(study, cases[~cases["is_proven"]])])
 
 
 def distances_by_k(study: Study) -> dict[float, Comparison]:
-    """The heuristics' rows on proven cases, with each quality as the optimum's minus theirs."""
-    optima = proven_optima(study)[[*CASE, *SPLITS]]
-    rows = study.heuristics.merge(optima, on=CASE, suffixes=("", "_optimum"))
+    """The heuristics' rows in the cases that are proven or in the table.
+
+    Each quality is that of the best known rule minus theirs.
+    """
+    cases = references(study).query("is_proven or in_table")[[*CASE, *SPLITS, "is_proven"]]
+    rows = study.heuristics.merge(cases, on=CASE, suffixes=("", "_optimum"))
     if rows.empty:
-        raise NothingToShow("No fold has both a proven optimum and a heuristic's result.")
+        reason = "No fold has both a proven optimum and a heuristic's result."
+        raise NothingToShow(" ".join([reason, *_remarks_on_table(study, study.heuristics)]))
     for split in SPLITS:
         rows[split] = rows[f"{split}_optimum"] - rows[split]
     return {k: compare(study, group, ["method"]) for k, group in rows.groupby("k")}
+
+
+def source_label(study: Study, method: str) -> str:
+    return "the shipped table" if method == TABLE else study.unfiltered.label(method)
+
+
+def is_among(cases: pd.DataFrame, others: pd.DataFrame) -> pd.Series:
+    found = pd.MultiIndex.from_frame(cases[CASE]).isin(pd.MultiIndex.from_frame(others[CASE]))
+    return pd.Series(found, index=cases.index)
+
+
+def _shipped(study: Study) -> pd.DataFrame:
+    """The table's lines for this study, as they scored when it was merged."""
+    if not (path := study.folder / KNOWN_FILE).exists():
+        return study.singles[:0]
+    rows = read_frame(path, ["dataset"], list(KNOWN_COLUMNS[1:-1])).fillna({"k": UNCONSTRAINED})
+    rows = rows.rename(columns={"train_nwracc": "train_quality", "test_nwracc": "test_quality"})
+    return rows.assign(method=TABLE, status="")
+
+
+def _across_k(cases: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
+    """Each case with all rows of its fold, whose k becomes `own_k`."""
+    return cases.merge(rows.rename(columns={"k": "own_k"}), on=FOLD)
+
+
+def _remarks_on_table(study: Study, open_cases: pd.DataFrame) -> list[str]:
+    """Why it did not apply. That it lacks a data set matters only where a proof is missing."""
+    record, remarks = study.provenance.get("known_optima", {}), []
+    for reason, names in record.get("unused", {}).items():
+        if reason == "absent":
+            names = sorted(set(names) & set(open_cases["dataset"]))
+        if names:
+            rest = len(names) - _NAMES_SHOWN
+            listed = ", ".join(names[:_NAMES_SHOWN]) + (f" and {rest} more" if rest > 0 else "")
+            remarks.append(_UNUSED[reason].format(listed))
+    if dropped := record.get("dropped"):
+        remarks.append(
+            f"WARNING: {counted(len(dropped), 'line')} of the shipped table of optima failed the "
+            f"check and went unused; first {dropped[0]}."
+        )
+    return remarks

@@ -4,18 +4,18 @@ from functools import partial
 
 import pandas as pd
 
-from csd.study.evaluation.comparison import counted, limits
+from csd.study.evaluation.comparison import limits
 from csd.study.evaluation.content import Content, per_method, stacked_by_k
 from csd.study.evaluation.optima import (
-    CASE,
-    beaten_bounds,
     distances_by_k,
-    exact_runs,
     exact_runs_by_k,
-    proven_optima,
+    is_among,
+    reference_note,
+    references,
+    source_label,
 )
 from csd.study.evaluation.statistics import TIE, holm, p_text, signed_rank_p
-from csd.study.evaluation.study import NothingToShow, Study, k_label, k_phrase
+from csd.study.evaluation.study import NothingToShow, Study, k_label
 from csd.study.evaluation.tabular import seconds
 
 
@@ -42,13 +42,6 @@ def proven_counts(study: Study) -> Content:
         note += " In the same time: proven within the shortest limit of that k."
     else:
         frame = frame.drop(columns="In the same time")
-    if not (beaten := beaten_bounds(study)).empty:
-        dataset, fold, k = beaten[CASE].iloc[0]
-        note += (
-            f" WARNING: a subgroup beats a proven upper bound in {counted(len(beaten), 'case')}, "
-            f"first on {dataset}, fold {fold:g}, {k_phrase(k)}. "
-            "That proof is wrong, or is for other constraints."
-        )
     formats = {"Limit (s)": "{:g}".format, "Median proof (s)": seconds}
     return Content(frame, note, formats)
 
@@ -64,43 +57,47 @@ def distances(study: Study) -> Content:
             "Test, optimum better": int((test > TIE).sum()),
             "Test, optimum worse": int((test < -TIE).sum()),
             "Test, p": signed_rank_p(test.groupby(rows["dataset"]).mean()),
+            "Open cases": int((~rows["is_proven"]).sum()),
         }
 
-    frames = {k: per_method(rows, describe) for k, rows in distances_by_k(study).items()}
+    comparisons = distances_by_k(study)
+    frames = {k: per_method(rows, describe) for k, rows in comparisons.items()}
     for frame in frames.values():
         frame["Test, p"] = holm(frame["Test, p"])
+    rows = pd.concat(comparison.rows for comparison in comparisons.values())
     note = (
-        f"The {study.measure} of the proven training optimum minus the method's, over the "
-        "folds with a "
-        "proof; these can differ between values of k and tend to be the easier ones. The p-value "
-        "is from Wilcoxon's two-sided signed-rank test across data sets, Holm-corrected within "
-        "each k."
+        f"The {study.measure} of the training optimum minus the method's, over the folds that have "
+        "a proof or are in the shipped table of optima; these can differ between values of k. "
+        f"{reference_note(study, rows)} The p-value is from Wilcoxon's two-sided signed-rank test "
+        "across data sets, Holm-corrected within each k."
     )
     return Content(stacked_by_k(frames), note, {"Test, p": p_text})
 
 
 def open_cases(study: Study) -> Content:
-    runs = exact_runs(study)
-    bounds = runs[runs["status"] != "infeasible"].groupby(CASE)["upper_bound"].min()
-    bounds = bounds.drop(pd.MultiIndex.from_frame(proven_optima(study)[CASE]))
-    if bounds.empty:
-        raise NothingToShow("Every case that an exact method ran has a proven optimum.")
-    found = study.originals.sort_values("train_quality", ascending=False, kind="stable")
-    cases = bounds.reset_index().merge(found.drop_duplicates(CASE), on=CASE, suffixes=("", "_own"))
+    cases, runs = references(study), study.unfiltered.originals
+    runs = runs[runs["method"].isin(study.provers)]
+    cases = cases[cases["in_table"] | is_among(cases, runs)]
+    if cases.empty:
+        raise NothingToShow("No exact method has results.")
+    cases = cases[~cases["is_proven"] & cases["train_quality"].notna()]
+    if cases.empty:
+        raise NothingToShow("Every case that an exact method ran or the table has is settled.")
     cases = cases.sort_values(["k", "dataset", "fold"])
     frame = pd.DataFrame(
         {
             "k": cases["k"].map(k_label),
             "Data set": cases["dataset"],
             "Fold": cases["fold"].astype(int),
-            "Found by": cases["method"].map(study.label),
+            "Found by": [source_label(study, method) for method in cases["found_by"]],
             "Best found": cases["train_quality"],
             "Upper bound": cases["upper_bound"],
             "Gap": cases["upper_bound"] - cases["train_quality"],
         }
     )
     note = (
-        f"Cases that an exact method ran and none proved: the best training {study.measure} of any "
-        f"method, and the lowest proven upper bound, if there is one. {limits(study, runs)}"
+        "Cases without a proof that an exact method ran or the shipped table of optima has: the "
+        f"best known training {study.measure}, and the lowest proven upper bound, if there is one. "
+        f"{limits(study, runs)}"
     )
-    return Content(frame, note)
+    return Content(frame, note.strip())

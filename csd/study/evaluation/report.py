@@ -28,6 +28,8 @@ _SECTIONS = {
     "lists": "Lists",
     "frontiers": "Frontiers",
     "optimum": "Proven optima",
+    "claims": "Claims",
+    "recovery": "Planted rules",
     "replication": "Replication",
     "paired": "Paired tests",
 }

@@ -6,9 +6,11 @@ from functools import partial
 import pandas as pd
 
 from csd.study.evaluation import list_table, optimum_tables, overview_tables, runtime_tables
+from csd.study.evaluation.claims import claims_table
 from csd.study.evaluation.content import Content, means_by_k
 from csd.study.evaluation.core_hours import core_hours
 from csd.study.evaluation.paired_tests import paired_tests
+from csd.study.evaluation.recovery import has_planted, recovery_table
 from csd.study.evaluation.replication import replication
 from csd.study.evaluation.study import SPLITS, SUBSETS, NothingToShow, Study, file_word
 from csd.study.evaluation.summary import headline_table
@@ -74,6 +76,9 @@ def catalogue(study: Study) -> Iterator[tuple[str, str, Callable[[Study], Conten
     yield "optimum-proven", "Tasks proven optimal", optimum_tables.proven_counts
     yield "optimum-distance", "Distance from the optimum", optimum_tables.distances
     yield "optimum-open-cases", "Open cases", optimum_tables.open_cases
+    yield "claims", "False claims", claims_table
+    if has_planted(study):
+        yield "recovery", "Recovery of the planted rules", recovery_table
     yield "replication", "The paper's figures beside this run's", replication
     yield "replication-core-hours", "Core-hours of the paper's study, estimated", core_hours
     for split, name in SPLITS.items():

@@ -9,6 +9,7 @@ from csd._utils.parameters import suggestion
 from csd.study.planning.catalogue import look_up, selected
 from csd.study.planning.config import Config
 from csd.study.planning.fingerprint import digest, file_sha256
+from csd.study.planning.planted import REVISION, Planted
 from csd.study.planning.revisions import REVISIONS
 
 NAME_PATTERN = r"[A-Za-z0-9][A-Za-z0-9_.+-]{0,99}"
@@ -31,8 +32,8 @@ _PACKED_SUFFIXES = (".gz", ".bz2", ".xz", ".zst", ".zip", ".tgz", ".parquet", ".
 
 class Dataset(NamedTuple):
     name: str
-    origin: Literal["pmlb", "sklearn", "file"]
-    path: str | None  # None for scikit-learn's tables.
+    origin: Literal["pmlb", "sklearn", "file", "planted"]
+    path: str | None  # None for scikit-learn's tables and planted ones.
     content: str  # Changes with the data: a checksum where there is one.
     cells: int  # Rows times features; for a user's file, a guess from its size.
     folds: int
@@ -49,6 +50,7 @@ class Dataset(NamedTuple):
     prediction: str | None = None
     error: str | None = None
     constraints: dict[str, Any] | None = None  # On its features. They shape tasks, not the table.
+    planted: dict[str, Any] | None = None  # The fields of `Planted`.
     # For a user's file: a hash of the prepared table, the key under which release 0.1 prepared
     # the very same table, the capabilities that its target needs, and under `each_class` the
     # number of its labels. `Plan` fills these in.
@@ -92,6 +94,8 @@ def listed_datasets(config: Config) -> dict[str, Dataset]:
 
 def described(entry: str | dict[str, Any], config: Config) -> Dataset:
     entry = {"name": entry} if isinstance(entry, str) else entry
+    if "planted" in entry:
+        return _planted(entry, config)
     if "path" in entry:
         return _file(entry, config)
     if "name" not in entry:
@@ -131,6 +135,20 @@ def _bundled(entry: dict[str, Any], config: Config) -> Dataset:
     return Dataset(name, "sklearn", None, name, rows * features, *_split(config), positive)
 
 
+def _planted(entry: dict[str, Any], config: Config) -> Dataset:
+    name = entry["name"]
+    _check_name(name, "a planted data set")
+    if others := sorted(set(entry) - {"name", "planted"}):
+        raise ValueError(f"{name} is `planted`, so it takes no `{others[0]}`")
+    try:
+        planted = Planted.checked(entry["planted"])
+    except ValueError as error:
+        raise ValueError(f"{name}: planted.{error}") from None
+    content, cells = f"planted {REVISION}", planted.rows * planted.features
+    dataset = Dataset(name, "planted", None, content, cells, *_split(config), positive=1)
+    return dataset._replace(planted=planted._asdict())
+
+
 def _file(entry: dict[str, Any], config: Config) -> Dataset:
     path = Path(entry["path"]).expanduser()
     if not path.is_file():
@@ -138,11 +156,7 @@ def _file(entry: dict[str, Any], config: Config) -> Dataset:
         raise ValueError(f"there is no file {str(path)!r}{suggestion(path, neighbours)}")
     stem = Path(re.sub(r"\.(gz|bz2|xz|zst)$", "", path.name)).stem
     name = entry.get("name", re.sub(r"[^A-Za-z0-9_.-]+", "_", stem).strip("_.-"))
-    if not re.fullmatch(NAME_PATTERN, name):
-        raise ValueError(
-            f"give {path} a `name` of at most 100 letters, digits and _.+- that starts with a "
-            f"letter or digit, not {name!r}"
-        )
+    _check_name(name, str(path))
     if "positive" in entry and (entry.get("numeric") or entry.get("low_mean")):
         raise ValueError(f"{name} has a `positive` label, so it cannot be `numeric` or `low_mean`")
     size = path.stat().st_size
@@ -166,6 +180,14 @@ def _file(entry: dict[str, Any], config: Config) -> Dataset:
         entry.get("error"),
         entry.get("constraints"),
     )
+
+
+def _check_name(name: str, subject: str) -> None:
+    if not re.fullmatch(NAME_PATTERN, name):
+        raise ValueError(
+            f"give {subject} a `name` of at most 100 letters, digits and _.+- that starts with a "
+            f"letter or digit, not {name!r}"
+        )
 
 
 def _split(config: Config) -> tuple[int, int]:

@@ -20,6 +20,7 @@ from csd.reading.labels import Aim
 from csd.reading.tables import read_raw
 from csd.study.planning.catalogue import look_up
 from csd.study.planning.entry_keys import with_keys
+from csd.study.planning.planted import Planted
 from csd.study.storage.formats import write_text
 from csd.study.storage.prepared import Prepared, content_hash, load, save
 
@@ -103,7 +104,9 @@ def _labelled(dataset: "Dataset", warn: Callable[[str], None]) -> Labelled:
     if dataset.origin == "file":
         options = ReadOptions(**_as_texts(dataset.reading or {}), ignore=dataset.ignore, warn=warn)
         return labelled_file(read_raw(str(dataset.path), options), aim, options)
-    if dataset.origin == "sklearn":
+    if dataset.planted:
+        frame = pd.DataFrame(Planted(**dataset.planted).columns())
+    elif dataset.origin == "sklearn":
         from sklearn import datasets
 
         frame = getattr(datasets, f"load_{dataset.name}")(as_frame=True).frame

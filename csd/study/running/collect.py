@@ -3,6 +3,7 @@
 import json
 import os
 import platform
+import re
 import shutil
 from collections import defaultdict
 from contextlib import suppress
@@ -14,9 +15,13 @@ import pandas as pd
 from csd import __version__
 from csd._utils.files import atomic_write
 from csd.study.planning.plan import Plan
+from csd.study.planning.planted import RECOVERY_FILE, RECOVERY_KEY, RECOVERY_SCORES
 from csd.study.running.merge import merged_dataset, result_columns
 from csd.study.storage.formats import FORMAT_VERSION, Row, write_rows, write_text
+from csd.study.storage.optima import KNOWN_COLUMNS, KNOWN_FILE
 
+# A spreadsheet would run a rule or a label that starts like a formula.
+_FORMULA = r"^(?!-[\d.]+$)([=+\-@\t\r])"
 _PACKAGES = (
     "snakemake",
     "numpy",
@@ -61,14 +66,15 @@ def _save(plan: Plan, parts: list[Row], folder: Path) -> None:
     results = _typed([row for part in parts for row in part["results"]], result_columns(plan))
     with atomic_write(folder / "results.parquet") as temporary:
         results.to_parquet(temporary, index=False)
-    # A spreadsheet would run a rule or a label that starts like a formula.
     for text in results.columns.intersection(["rule", "label"]):
-        results[text] = results[text].str.replace(r"^(?!-[\d.]+$)([=+\-@\t\r])", r"'\1", regex=True)
+        results[text] = results[text].str.replace(_FORMULA, r"'\1", regex=True)
     with atomic_write(folder / "results.csv") as temporary:
         results.to_csv(temporary, index=False)
     sizes = [part["size"] for part in parts]
     write_rows(folder / "datasets.csv", list(sizes[0]), sizes)
-    provenance = {
+    recovered = (row for part in parts for row in part.get("recovery", ()))
+    write_rows(folder / RECOVERY_FILE, [*RECOVERY_KEY, *RECOVERY_SCORES], recovered)
+    provenance: Row = {
         "format_version": FORMAT_VERSION,
         "config": plan.config,
         "versions": _versions(),
@@ -77,13 +83,31 @@ def _save(plan: Plan, parts: list[Row], folder: Path) -> None:
             "planned": sum(len(plan.tasks(name)) for name in plan.datasets),
             "finished": sum(part["tasks"] for part in parts),
         },
+        "known_optima": _save_known(parts, folder / KNOWN_FILE),
     }
+    if missing := [task for part in parts for task in part.get("missing", ())]:
+        provenance["tasks"]["missing"] = missing
     names = defaultdict(list)
     for part in parts:
         names[part["content"]].append(part["size"]["dataset"])
     if duplicates := [same for same in names.values() if len(same) > 1]:
         provenance["duplicates"] = duplicates
     write_text(folder / "provenance.json", json.dumps(provenance, indent=1) + "\n")
+
+
+def _save_known(parts: list[Row], path: Path) -> Row:
+    """Write the shipped table's lines that apply. Return what is to be said of the others."""
+    rows, dropped, unused = [], [], defaultdict(list)
+    for part in parts:
+        known = part.get("known", {})
+        rows += [
+            row | {"rule": re.sub(_FORMULA, r"'\1", row["rule"])} for row in known.get("rows", ())
+        ]
+        dropped += known.get("dropped", ())
+        if "unused" in known:
+            unused[known["unused"]].append(part["size"]["dataset"])
+    write_rows(path, KNOWN_COLUMNS, rows)
+    return {"unused": unused, "dropped": dropped}
 
 
 def _typed(rows: list[list[object]], types: dict[str, str]) -> pd.DataFrame:

@@ -11,8 +11,11 @@ import numpy as np
 from csd.description.rounding import with_short_bounds
 from csd.description.subgroup import Subgroup
 from csd.study.planning.plan import Plan
+from csd.study.planning.planted import Planted
 from csd.study.planning.questions import asks_more, measure_name
 from csd.study.running.details import add_details
+from csd.study.running.known import known_of
+from csd.study.running.recovery import recovery
 from csd.study.running.scoring import scores
 from csd.study.storage.formats import DETAIL_COLUMNS, RESULT_COLUMNS, Row, write_text
 from csd.study.storage.prepared import Prepared, load
@@ -31,12 +34,14 @@ def result_columns(plan: Plan) -> dict[str, str]:
 
 
 def merged_dataset(plan: Plan, dataset: str, is_partial: bool = False) -> Row:
-    """Its size, the rows of its tasks, and the number of those tasks."""
+    """Its size, the rows and number of its tasks, and what is known of its best rules."""
     prepared = load(plan.prepared(dataset))
     tasks = {
         path: task for path, task in plan.tasks(dataset).items() if not is_partial or is_whole(path)
     }
     rows: list[Row] = []
+    recovered: list[Row] = []
+    planted = plan.datasets[dataset].planted
     names, has_details = result_columns(plan), asks_more(plan.config)
     split = lru_cache(1)(prepared.split)
     for path, task in tasks.items():
@@ -48,6 +53,8 @@ def merged_dataset(plan: Plan, dataset: str, is_partial: bool = False) -> Row:
             found = [*rows_at(timeouts, found[0], *split(task.fold), is_constrained), *found]
         if has_details:
             add_details(found, task, measure_name(plan.config), *split(task.fold))
+        if planted and is_single:
+            recovered += [recovery(row, Planted(**planted), split(task.fold)[1]) for row in found]
         rows += found
     columns = prepared.table.columns
     return {
@@ -59,7 +66,14 @@ def merged_dataset(plan: Plan, dataset: str, is_partial: bool = False) -> Row:
         },
         "results": [[row.get(column) for column in names] for row in rows],
         "tasks": len(tasks),
+        "missing": [
+            [dataset, task.fold, task.name, task.k]
+            for path, task in plan.tasks(dataset).items()
+            if path not in tasks and not task.tau and not task.list_name
+        ],
         "content": _content(prepared),
+        "known": known_of(plan, dataset, prepared),
+        "recovery": recovered,
     }
 
 

@@ -26,7 +26,9 @@ from csd.study.planning import resources
 from csd.study.planning.config import checked
 from csd.study.planning.fingerprint import digest, file_sha256, fingerprint
 from csd.study.planning.plan import Plan, Task
+from csd.study.planning.planted import RECOVERY_FILE
 from csd.study.planning.revisions import modules_of, source
+from csd.study.storage.optima import KNOWN_FILE, SHIPPED, read_optima
 from csd.study.storage.tasks import Name, is_whole
 from csd.study.workflow import handover, notices
 
@@ -36,7 +38,10 @@ Wildcards = Any
 PLANS_VARIABLE = "CSD_PLANS"
 _runs: list["Run"] = []
 
-COLLECTED = ("results.csv", "results.parquet", "datasets.csv", "provenance.json")
+COLLECTED = (
+    *("results.csv", "results.parquet", "datasets.csv", "provenance.json"),
+    *(KNOWN_FILE, RECOVERY_FILE),
+)
 _PACKAGE = Path(__file__).parents[2]
 # An installer writes a kernel and its source in any order.
 _INSTALL_SECONDS = 30
@@ -88,6 +93,14 @@ class Run:
                 files += [place.path for place in self.plan.places(name) if place.is_pending][:1]
         return files
 
+    @cached_property
+    def tabulated(self) -> list[str]:
+        """The data that the table of optima is made of. An unfit study stops before any search."""
+        from csd.study.running.improve import tabulated_datasets
+
+        with _planning():
+            return list(map(self.plan.prepared, tabulated_datasets(self.plan)))
+
     def to_draw(self, _: Wildcards) -> list[str]:
         self.needed.add("figures")
         return [f"{self.folder}/{name}" for name in COLLECTED]
@@ -112,7 +125,7 @@ class Run:
 
     def merging_key(self, wildcards: Wildcards) -> str:
         tasks = list(self.plan.tasks(wildcards.dataset))
-        return digest([self.plan_file, tasks, source("csd.study.running.collect")])
+        return digest([self.plan_file, tasks, source("csd.study.running.collect"), self._optima])
 
     def task(self, wildcards: Wildcards) -> Task:
         tasks = self.plan.named_tasks(wildcards.dataset)
@@ -173,6 +186,12 @@ class Run:
         }
         failed = [record for record in records if record.exists() and not _is_installed(record)]
         return {record.name.partition(".")[0] for record in failed}
+
+    @cached_property
+    def _optima(self) -> str:
+        """Changes with the shipped table. A damaged one stops the run before any search."""
+        with _planning():
+            return digest(read_optima(SHIPPED))
 
     def _cells(self, wildcards: Wildcards) -> int:
         return self.plan.datasets[wildcards.dataset].cells

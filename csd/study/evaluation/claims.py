@@ -1,0 +1,75 @@
+"""Claims of an optimum, of a bound or of infeasibility that a known rule refutes."""
+
+import numpy as np
+import pandas as pd
+
+from csd.study.evaluation.comparison import counted
+from csd.study.evaluation.content import Content
+from csd.study.evaluation.optima import CASE, source_label, statements
+from csd.study.evaluation.study import Study, k_label, k_phrase
+
+_WORDS = {
+    "optimal": 'calls {claimed} "optimal"',
+    "upper bound": "gives an upper bound of {claimed}",
+    "infeasible": 'answers "infeasible"',
+}
+
+
+def false_claims(study: Study) -> pd.DataFrame:
+    """One row per case and method, with its `claim`, the quality `claimed` and the one `known`."""
+    rows = statements(study)
+    is_infeasible = (rows["status"] == "infeasible") & rows["known"].notna()
+    is_optimal = (rows["status"] == "optimal") & (rows["limit"] == rows["train_quality"])
+    claims = np.select([is_infeasible, is_optimal], ["infeasible", "optimal"], "upper bound")
+    rows = rows.assign(claim=claims, claimed=rows["limit"].mask(is_infeasible))
+    rows = rows[is_infeasible | rows["is_beaten"]].sort_values([*CASE, "method", "claimed"])
+    columns = [*CASE, "method", "claim", "claimed", "known", "found_by"]
+    return rows.drop_duplicates([*CASE, "method"])[columns].reset_index(drop=True)
+
+
+def claims_warning(study: Study) -> str:
+    """Empty if every claim stands."""
+    claims = false_claims(study)
+    if claims.empty:
+        return ""
+    makers = ", ".join(source_label(study, method) for method in claims["method"].unique())
+    first = claims.iloc[0]
+    show = f"{{:.{_digits(claims[:1])}f}}".format
+    said = _WORDS[first["claim"]].format(claimed=show(first["claimed"]))
+    return (
+        f"WARNING: {counted(len(claims), 'false claim')} by {makers} (see the table `claims`): on "
+        f"{first['dataset']}, fold {first['fold']:g}, {k_phrase(first['k'])}, "
+        f"{source_label(study, first['method'])} {said}, but "
+        f"{source_label(study, first['found_by'])} has a rule of {show(first['known'])}."
+    )
+
+
+def claims_table(study: Study) -> Content:
+    claims = false_claims(study)
+    frame = pd.DataFrame(
+        {
+            "Method": [source_label(study, method) for method in claims["method"]],
+            "Data set": claims["dataset"],
+            "Fold": claims["fold"].astype(int),
+            "k": claims["k"].map(k_label),
+            "Claim": claims["claim"],
+            "Claimed": claims["claimed"],
+            "Known rule": claims["known"],
+            "Found by": [source_label(study, method) for method in claims["found_by"]],
+        }
+    )
+    if frame.empty:
+        note = 'No known rule refutes an "optimal", an upper bound or an "infeasible".'
+        return Content(frame, note)
+    note = (
+        f"Claims that a rule with at most k features refutes, in training {study.measure}. Each "
+        "is wrong, or holds only for a narrower kind of rule, and none counts as a proof."
+    )
+    show = f"{{:.{_digits(claims)}f}}".format
+    return Content(frame, note, {"Claimed": show, "Known rule": show})
+
+
+def _digits(claims: pd.DataFrame) -> int:
+    """Enough decimals to tell each claim from the rule that refutes it."""
+    least = (claims["known"] - claims["claimed"]).fillna(1).clip(upper=1).min()
+    return max(3, int(np.ceil(-np.log10(least))))

@@ -1,0 +1,42 @@
+"""The table of how well each method recovers the planted rules."""
+
+import pandas as pd
+
+from csd.study.evaluation.comparison import compare
+from csd.study.evaluation.content import Content, per_method, stacked_by_k
+from csd.study.evaluation.study import UNCONSTRAINED, NothingToShow, Study, read_frame
+from csd.study.planning.planted import RECOVERY_FILE, RECOVERY_KEY, RECOVERY_SCORES
+
+_HEADINGS = ("Rows, Jaccard", "Features, precision", "Features, recall", "Decoys taken")
+
+
+def has_planted(study: Study) -> bool:
+    entries = study.config.get("datasets", ())
+    return any(isinstance(entry, dict) and "planted" in entry for entry in entries)
+
+
+def recovery_table(study: Study) -> Content:
+    def describe(rows: pd.DataFrame) -> dict[str, float]:
+        return dict(zip(_HEADINGS, rows[list(RECOVERY_SCORES)].mean(), strict=True))
+
+    numbers = ["fold", "k", "timeout", *RECOVERY_SCORES]
+    scores = read_frame(study.folder / RECOVERY_FILE, ["dataset", "method"], numbers)
+    # The results' own `jaccard` is for alternatives. A run without a subgroup counts too.
+    runs = study.originals.drop(columns="jaccard").assign(train_quality=0.0, status="")
+    runs = runs.merge(scores.fillna({"k": UNCONSTRAINED}), on=list(RECOVERY_KEY))
+    if runs.empty:
+        raise NothingToShow("No search on a data set with a planted rule has finished.")
+    frames = {}
+    for k, rows in runs.groupby("k"):
+        parts = dict(iter(rows.groupby("dataset", sort=False)))
+        if len(parts) > 1:
+            parts = {"(all)": rows, **parts}
+        means = {n: per_method(compare(study, p, ["method"]), describe) for n, p in parts.items()}
+        frames[k] = pd.concat(means, names=["Data set", None]).reset_index("Data set")
+    note = (
+        "Means over the folds that the methods share. Jaccard: the similarity of the test rows in "
+        "the rule found and in the planted one, whatever their labels. Precision: the share of the "
+        "rule's features that are planted. Recall: the share of the planted features that it has. "
+        "A decoy only correlates with a planted feature. A search without a rule scores 0."
+    )
+    return Content(stacked_by_k(frames), note)
