@@ -73,7 +73,7 @@ class Target:
 
     def is_constant(self) -> bool:
         values = self.values if self.sample_weight is None else self.values[self.sample_weight > 0]
-        return len(values) == 0 or bool(values.min() == values.max())
+        return len(values) == 0 or not np.count_nonzero(values != values[0])
 
 
 def binary_target(y: Any, positive: Any = None, sample_weight: Any = None) -> Target:

@@ -21,6 +21,8 @@ def with_short_bounds(subgroup: Subgroup, table: Table, each_alone: bool = False
     single condition keeps its rows too.
     """
     conditions = list(subgroup.conditions)
+    if not any(map(_has_candidates, conditions)):
+        return subgroup
     columns = [table.columns[condition.position] for condition in conditions]
     # Only rows that meet all earlier and all later conditions can change the rule's rows.
     earlier = np.ones(table.n_rows, dtype=bool)
@@ -43,6 +45,14 @@ def with_short_bounds(subgroup: Subgroup, table: Table, each_alone: bool = False
         if later:
             earlier = earlier & _holds_as_printed(conditions[index], column)
     return Subgroup(tuple(conditions), subgroup.empty)
+
+
+def _has_candidates(condition: Condition) -> bool:
+    """Is there any shorter bound to try? There is none for 0, 7 or 300."""
+    if not isinstance(condition, Range) or condition.printed is not None:
+        return False
+    bounds = (condition.lower, condition.upper)
+    return any(next(_near(bound), None) is not None for bound in bounds if bound is not None)
 
 
 def _holds_as_printed(condition: Condition, column: Column) -> np.ndarray:
@@ -73,7 +83,7 @@ def _shortest(bound: Any, column: Column, deciding: np.ndarray, is_lower: bool) 
         return excludes(excluded, candidate) and (kept is None or not excludes(kept, candidate))
 
     candidate: Any
-    for candidate in _dates_near(bound) if is_date else _decimals_near(bound):
+    for candidate in _near(bound):
         if not fits(candidate):
             continue
         # A float32 column is compared in float32, but by SQL in float64: both must agree.
@@ -84,6 +94,10 @@ def _shortest(bound: Any, column: Column, deciding: np.ndarray, is_lower: bool) 
         if not (is_blurred and ((candidate < values) & (values < candidate + MICROSECOND)).any()):
             return candidate
     return bound
+
+
+def _near(bound: Any) -> Iterator[Any]:
+    return _dates_near(bound) if isinstance(bound, np.datetime64) else _decimals_near(bound)
 
 
 def _decimals_near(bound: float) -> Iterator[float]:

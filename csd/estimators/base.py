@@ -42,7 +42,7 @@ class SubgroupModel(BaseEstimator):
     """
 
     _method: ClassVar[str]
-    _brief = ""  # The rule for people. Older pickles lack it.
+    _brief = ""  # The rule for people, if that depends on the table's categories.
 
     k: int | None = None
     _: KW_ONLY
@@ -79,7 +79,7 @@ class SubgroupModel(BaseEstimator):
         else:
             self._remember_means(finding.subgroup.contains(table), target)
         self._target = replace(target, values=np.empty(0), sample_weight=None)
-        self._finding, self._brief = finding, brief(finding.subgroup, table)
+        self._finding = finding
         self.subgroup_ = finding.subgroup
         self.status_ = finding.status
         self.quality_ = finding.quality
@@ -212,6 +212,7 @@ class SubgroupModel(BaseEstimator):
         self._names = table.names
         used = [table.columns[condition.position] for condition in subgroup.conditions]
         self._levels = {c.name: c.categories for c in used if c.kind == "ordinal"}
+        self._brief = brief(subgroup, table) if any(c.categories for c in used) else ""
         self.n_features_in_ = len(self._names)
         if has_text_labels(X):
             self.feature_names_in_ = np.array(self._names, dtype=object)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Set
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -66,6 +67,11 @@ class EncodedConstraints:
             or self.low_ranges
             or self.high_ranges
         )
+
+    @cached_property
+    def only_limit_features(self) -> bool:
+        """Are k and the quotas all there is?"""
+        return self == EncodedConstraints(self.k, self.quotas)
 
     def all_quotas(self, n_features: int) -> tuple[Quota, ...]:
         """The quotas, with k among them where it binds."""

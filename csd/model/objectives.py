@@ -1,5 +1,6 @@
 """What a search maximises, and the integer row weights that express it."""
 
+import math
 from abc import ABC, abstractmethod
 from fractions import Fraction
 from functools import cached_property
@@ -50,7 +51,7 @@ class Objective(ABC):
 
     @cached_property
     def _positive_weight(self) -> int:
-        return int(self.weights[self.weights > 0].sum())
+        return int(np.maximum(self.weights, 0).sum())
 
 
 class WRAcc(Objective):
@@ -63,7 +64,7 @@ class WRAcc(Objective):
         target, n_rows = self.target, len(self.target.values)
         if target.kind == "binary" and target.sample_weight is None:
             positives = int(np.count_nonzero(target.values))
-            divisor = np.gcd(n_rows, positives)
+            divisor = math.gcd(n_rows, positives)
             return np.where(target.values, (n_rows - positives) // divisor, -positives // divisor)
         given = target.sample_weight
         counts = np.ones(n_rows) if given is None else in_lowest_terms(given)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from csd.model.box import Box, Cut, Span, Subset
+from csd.model.box import EMPTY, Box, Cut, Span, Subset
 from csd.model.problem import Problem
 
 
@@ -12,13 +12,15 @@ def tightened(problem: Problem, box: Box) -> Box:
     Categories without a member, and missing values if no member has one, go outside,
     unless the list of categories would then be too long.
     """
-    box = problem.normalised(box)
+    box = problem.trimmed(box)
     members = problem.members(box)
+    if not np.count_nonzero(members):
+        return EMPTY
     cuts: dict[int, Cut] = {}
     for feature, cut in box.cuts.items():
         n_levels = int(problem.n_levels[feature])
         codes = problem.codes[feature][members]
-        present = codes[codes < n_levels]
+        present = codes[codes < n_levels] if cut.missing else codes
         missing = len(present) < len(codes)
         if isinstance(cut, Subset):
             tight = Subset(frozenset(np.unique(present).tolist()), missing)
@@ -34,30 +36,37 @@ def tightened(problem: Problem, box: Box) -> Box:
             if high < n_levels - 1:
                 high = max(int(present.max()), problem.high_range(feature)[0])
             cuts[feature] = Span(low, high, missing)
-    return Box(cuts, box.empty)
+    return Box(cuts)
 
 
 def simplified(problem: Problem, box: Box) -> Box:
     """Drop conditions, then single bounds, for as long as the box is no lighter without them."""
-    box = problem.normalised(box)
+    box = problem.trimmed(box)
     cuts = dict(box.cuts)
+    inside = {feature: problem.inside(feature, cut) for feature, cut in cuts.items()}
     failures = np.zeros(problem.n_rows, dtype=np.int32)
-    for feature, cut in cuts.items():
-        failures += ~problem.inside(feature, cut)
+    for rows in inside.values():
+        failures += ~rows
+    if box.empty or np.count_nonzero(failures) == problem.n_rows:
+        return EMPTY
 
     # A looser box cannot break the other constraints.
     may_break_constraints = problem.constraints.need_solver or problem.constraints.row_limits
+    tried: set[tuple[int, Cut]] = set()  # Since the box last changed.
 
     def loosen(feature: int, cut: Cut) -> bool:
-        if cut == cuts[feature]:
+        if cut == cuts[feature] or (feature, cut) in tried:
             return False
-        spared = problem.inside(feature, cut) & ~problem.inside(feature, cuts[feature])
+        tried.add((feature, cut))
+        wider = problem.inside(feature, cut)
+        spared = wider & ~inside[feature]
         if problem.weights @ (spared & (failures == 1)) < 0:
             return False
         if may_break_constraints and not problem.admits(Box(cuts | {feature: cut})):
             return False
         np.subtract(failures, spared, out=failures)
-        cuts[feature] = cut
+        cuts[feature], inside[feature] = cut, wider
+        tried.clear()
         return True
 
     def drop_conditions() -> int:
@@ -67,11 +76,11 @@ def simplified(problem: Problem, box: Box) -> Box:
         n_dropped = 0
         for feature in cuts:
             if isinstance(cut := cuts[feature], Span) and cut.low <= cut.high:
-                low = 0 if loosen(feature, cut._replace(low=0)) else cut.low
+                low = 0 if loosen(feature, Span(0, cut.high, cut.missing)) else cut.low
                 loosen(feature, Span(low, int(problem.n_levels[feature]) - 1, cut.missing))
                 n_dropped += cuts[feature] != cut
         return n_dropped
 
     while drop_conditions() or drop_bounds():
         pass
-    return box if cuts == box.cuts else problem.normalised(Box(cuts))
+    return box if cuts == box.cuts else problem.trimmed(Box(cuts))

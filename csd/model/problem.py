@@ -15,6 +15,7 @@ Status = Literal["optimal", "timeout", "heuristic", "infeasible", "memory"]
 Failure = Literal["memory", "crash", "no proof", "wrong proof"]
 # Anytime searches call this with the best weight and the bound so far, either may be unknown.
 Report = Callable[[int | None, int | None], None]
+_UNCONSTRAINED = EncodedConstraints()
 
 
 class BoxMeasure(NamedTuple):
@@ -62,7 +63,7 @@ class Problem:
     nominal: np.ndarray
     weights: np.ndarray
     # The constructor's argument keeps its released name. Read it as `constraints`.
-    rules: EncodedConstraints = field(default_factory=EncodedConstraints)
+    rules: EncodedConstraints = _UNCONSTRAINED
     table: Table = field(default=Table((), 0))
     measure: BoxMeasure | None = None
 
@@ -85,7 +86,7 @@ class Problem:
     @property
     def trivial_bound(self) -> int:
         """The weight of all positive rows, which no box can exceed."""
-        return int(self.weights[self.weights > 0].sum())
+        return int(np.maximum(self.weights, 0).sum())
 
     def levels(self, feature: int) -> np.ndarray:
         """The table's value for each code of a feature."""
@@ -109,7 +110,7 @@ class Problem:
 
     def full_cut(self, feature: int) -> Cut:
         """The cut that excludes no row."""
-        n_levels, missing = int(self.n_levels[feature]), bool(self.has_missing[feature])
+        n_levels, missing = self.n_levels.item(feature), bool(self.has_missing[feature])
         if self.nominal[feature]:
             return Subset(frozenset(range(n_levels)), missing)
         return Span(0, n_levels - 1, missing)
@@ -125,7 +126,7 @@ class Problem:
         return min(len(cut.codes), int(self.n_levels[feature]) - len(cut.codes)) <= most
 
     def inside(self, feature: int, cut: Cut) -> np.ndarray:
-        return cut.holds(self.codes[feature], int(self.n_levels[feature]))
+        return cut.holds(self.codes[feature], self.n_levels.item(feature))
 
     def members(self, box: Box) -> np.ndarray:
         """A boolean per row: is it in the box?"""
@@ -139,15 +140,34 @@ class Problem:
         """The sum of the members' weights, which a search maximises."""
         return int(self.weights @ self.members(box))
 
+    def trimmed(self, box: Box) -> Box:
+        """The box with only the cuts that exclude a row, in order. It does not look at the rows."""
+        cuts: dict[int, Cut] = {}
+        for feature, cut in sorted(box.cuts.items()):
+            full = self.full_cut(feature)
+            missing = bool(cut.missing and full.missing)
+            if isinstance(cut, Subset):
+                cut = Subset(cut.codes, missing)
+            else:
+                last = self.n_levels.item(feature) - 1
+                low, high = max(int(cut.low), 0), int(min(cut.high, last))
+                cut = Span(low, high, missing) if low <= high else Span(0, -1, missing)
+            if cut != full:
+                cuts[int(feature)] = cut
+        return Box(cuts, box.empty)
+
     def normalised(self, box: Box) -> Box:
         """The box with only its selected features, in order; EMPTY if it has no member."""
-        return self._normalised(box, self.members(box))
+        return self.trimmed(box) if np.count_nonzero(self.members(box)) else EMPTY
 
     def violations(self, box: Box) -> list[str]:
         """The names of the constraints that a box breaks."""
+        constraints = self.constraints
+        if constraints.only_limit_features and constraints.permit(set(box.cuts)):
+            return []  # The selected features are among these, so the rows need no look.
         members = self.members(box)
-        cuts = self._normalised(box, members).cuts
-        constraints, selected = self.constraints, frozenset(cuts)
+        cuts = self.trimmed(box).cuts if np.count_nonzero(members) else {}
+        selected = frozenset(cuts)
         broken = [q.name for q in constraints.quotas if len(q.features & selected) > q.most]
         broken += [r.name for r in constraints.row_limits if r.coefficients @ members < r.least]
         bounded = {
@@ -175,25 +195,6 @@ class Problem:
     def admits(self, box: Box) -> bool:
         """Whether the box meets every constraint."""
         return not self.violations(box)
-
-    def _normalised(self, box: Box, members: np.ndarray) -> Box:
-        if np.count_nonzero(members) == 0:
-            return EMPTY
-        cuts: dict[int, Cut] = {}
-        for feature in sorted(box.cuts):
-            cut, full = box.cuts[feature], self.full_cut(feature)
-            missing = bool(cut.missing and full.missing)
-            if isinstance(cut, Subset):
-                cut = Subset(cut.codes, missing)
-            else:
-                low, high = (
-                    max(int(cut.low), 0),
-                    int(min(cut.high, self.n_levels[feature] - 1)),
-                )
-                cut = Span(low, high, missing) if low <= high else Span(0, -1, missing)
-            if cut != full:
-                cuts[int(feature)] = cut
-        return Box(cuts)
 
     def _in_range(self, feature: int, cut: Cut) -> bool:
         assert isinstance(cut, Span)
