@@ -1,5 +1,6 @@
 """Planning a study in this process, and running one with Snakemake."""
 
+import json
 import os
 import re
 import subprocess
@@ -10,8 +11,12 @@ from typing import NamedTuple
 import yaml
 from snakemake.utils import update_config
 
+from csd.study.planning.prepare import prepare
 from csd.study.planning.revisions import source
-from csd.study.workflow.run import make_plan
+from csd.study.running.collect import collect
+from csd.study.running.merge import merge
+from csd.study.running.task import run_task
+from csd.study.workflow.run import job_settings, make_plan
 
 ROOT = Path(__file__).parents[1]
 NO_MIRROR = "file:///no/mirror"  # A download by mistake fails without a connection.
@@ -27,6 +32,26 @@ def planned(*files, **changes):
 
 def all_tasks(plan):
     return {path: task for name in plan.datasets for path, task in plan.tasks(name).items()}
+
+
+def run_tasks(plan):
+    """The tasks that are missing, in this process."""
+    plan.save()
+    for name, dataset in plan.datasets.items():
+        prepare(dataset, Path(plan.prepared(name)))
+        for path, task in plan.tasks(name).items():
+            if not Path(path).exists():
+                Path(path).parent.mkdir(parents=True, exist_ok=True)
+                settings = json.loads(job_settings(plan, task))
+                run_task(Path(plan.prepared(name)), Path(path), settings)
+
+
+def finished(plan):
+    """What the target `results` makes, in this process."""
+    run_tasks(plan)
+    for name in plan.datasets:
+        merge(plan, name, plan.folder / "merged" / f"{name}.json")
+    collect(plan)
 
 
 class Run(NamedTuple):

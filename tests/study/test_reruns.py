@@ -131,6 +131,12 @@ def test_editing_a_plot_or_its_settings_redoes_only_the_plots(study):
     assert due(study) == {"evaluate"}
 
 
+def test_a_changed_table_of_optima_redoes_no_search(study):
+    table = study / "csd/study/storage/optima.csv"
+    table.write_text("".join(table.read_text().splitlines(keepends=True)[:-1]))
+    assert due(study) == redone([]) - {"plan"}
+
+
 def test_kept_results_outlive_an_edit_that_prepares_the_data_again(study):
     results = study / "results/small/results.csv"
     before = pd.read_csv(results).query("method == 'prim'")

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 from scipy.stats import chi2_contingency, fisher_exact
-from studies import ROOT, all_tasks, planned, snakemake
+from studies import ROOT, all_tasks, planned, run_tasks, snakemake
 
 from csd import Constraints, Exact, Subgroup
 from csd.study.evaluation import figures
@@ -22,15 +22,12 @@ from csd.study.evaluation.study import load_study
 from csd.study.evaluation.tables import build_tables
 from csd.study.planning.fingerprint import digest
 from csd.study.planning.plan import Plan
-from csd.study.planning.prepare import prepare
 from csd.study.planning.resources import task_seconds
 from csd.study.running.collect import collect_finished
-from csd.study.running.task import run_task
 from csd.study.storage.formats import DETAIL_COLUMNS, RESULT_COLUMNS
 from csd.study.storage.prepared import load
 from csd.study.storage.tasks import read_task, write_task
 from csd.study.workflow.notices import before_study
-from csd.study.workflow.run import job_settings
 
 FEATURES = ["a", "b", "town"]
 TARGETS = ["y", "guess", "profit", "kind"]
@@ -62,15 +59,7 @@ def plan_of(*entries, **changes):
 
 
 def run(plan):
-    """The tasks that are missing, in this process."""
-    plan.save()
-    for name, dataset in plan.datasets.items():
-        prepare(dataset, Path(plan.prepared(name)))
-        for path, task in plan.tasks(name).items():
-            if not Path(path).exists():
-                Path(path).parent.mkdir(parents=True, exist_ok=True)
-                settings = json.loads(job_settings(plan, task))
-                run_task(Path(plan.prepared(name)), Path(path), settings)
+    run_tasks(plan)
     collect_finished(plan, Path("out"))
     return pd.read_parquet("out/results.parquet")
 

@@ -49,7 +49,7 @@ def test_eight_methods_on_three_pmlb_data_sets(folder, pmlb_dir):
         "scope": {method: {"folds": [0]} for method in METHODS}
         | {method: {"folds": [0], "k": [3]} for method in ("bsd", "sdmap")},
     }
-    output = snakemake(folder, lists_jobs=False, **config).output
+    output = snakemake(folder, "all", "optima", lists_jobs=False, **config).output
     study = folder / "results" / "paper"
     assert "(100%) done" in output and len(output.splitlines()) < 100
     assert (study / "summary.txt").read_text() in output
@@ -69,6 +69,9 @@ def test_eight_methods_on_three_pmlb_data_sets(folder, pmlb_dir):
     assert (study / "report.html").exists()
     provenance = json.loads((study / "provenance.json").read_text())
     assert provenance["config"]["datasets"] == DATASETS and "z3-solver" in provenance["versions"]
+    assert {"backache", "spect"} <= set(pd.read_csv(study / "known_optima.csv")["dataset"])
+    assert pd.read_csv(study / "tables/claims.csv").empty
+    assert set(DATASETS) <= set(pd.read_csv(study / "optima.csv").query("k == 3")["dataset"])
     assert "48 of 48 tasks have a result" in report(study)
     assert "Nothing to be done" in snakemake(folder, **config).output
 

@@ -50,10 +50,12 @@ def statements(study: Study) -> pd.DataFrame:
 
     Beside it is the best known rule for its k: `known`, `known_test` and `found_by`.
     """
-    study = study.unfiltered
-    runs = study.singles[study.singles["tau"].isna()]
+    # What later rules say of themselves is about other problems, but they are rules for this one.
+    runs = study.results[study.results["list"].isin(["", "top"])]
+    is_later = (runs["alternative"] > 0) | (runs["place"] > 1)
+    runs = runs.assign(**{name: runs[name].mask(is_later) for name in ("status", "upper_bound")})
     columns = [*CASE, "method", "status", *SPLITS, "upper_bound"]
-    rows = pd.concat([_shipped(study), runs, study.missing])[columns].reset_index(drop=True)
+    rows = pd.concat([_shipped(study), runs, study.unfiltered.missing], ignore_index=True)[columns]
     is_optimal = rows["status"] == "optimal"
     rows["limit"] = rows[["upper_bound"]].join(rows["train_quality"][is_optimal]).min(axis=1)
     rows["is_proof"] = rows["method"].isin([TABLE, *study.provers])
@@ -116,7 +118,7 @@ def distances_by_k(study: Study) -> dict[float, Comparison]:
 
 
 def source_label(study: Study, method: str) -> str:
-    return "the shipped table" if method == TABLE else study.unfiltered.label(method)
+    return "the shipped table" if method == TABLE else study.label(method)
 
 
 def is_among(cases: pd.DataFrame, others: pd.DataFrame) -> pd.Series:
@@ -127,7 +129,7 @@ def is_among(cases: pd.DataFrame, others: pd.DataFrame) -> pd.Series:
 def _shipped(study: Study) -> pd.DataFrame:
     """The table's lines for this study, as they scored when it was merged."""
     if not (path := study.folder / KNOWN_FILE).exists():
-        return study.singles[:0]
+        return study.results[:0]
     rows = read_frame(path, ["dataset"], list(KNOWN_COLUMNS[1:-1])).fillna({"k": UNCONSTRAINED})
     rows = rows.rename(columns={"train_nwracc": "train_quality", "test_nwracc": "test_quality"})
     return rows.assign(method=TABLE, status="")

@@ -1,7 +1,7 @@
 """Synthetic data sets with a planted rule.
 
-Features are standard normal. The rule's conditions are equally strict, and hold a quarter of the
-rows together. A row is positive if it is inside, and then its label is flipped with the probability
+Features are standard normal. The rule's conditions are equally strict, and together hold about a
+quarter of the rows. Those rows are positive, and then each label is flipped with the probability
 `noise`. A decoy correlates with one of the rule's features, and has no further say in the label.
 """
 
@@ -22,7 +22,7 @@ RECOVERY_FILE = "recovery.csv"
 RECOVERY_KEY = ("dataset", "fold", "method", "k", "timeout")
 RECOVERY_SCORES = ("jaccard", "precision", "recall", "decoys")
 
-_SHARE_INSIDE = 0.25
+_SHARE_INSIDE = 0.27  # With 0.25, bounds would lie on the quartiles, which favours binning.
 _MOST_FEATURES, _MOST_CELLS = 10_000, 50_000_000
 _DECIMALS = 4  # Rounding hides the last bits, in which platforms differ.
 

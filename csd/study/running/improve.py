@@ -5,9 +5,13 @@ from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
 import pyarrow.parquet as pq
 
+from csd.description.rounding import with_short_bounds
 from csd.description.subgroup import Subgroup
+from csd.model.decoding import box_of, decode
+from csd.model.encoding import encode
 from csd.search.registry import get_method
 from csd.study.planning.plan import Plan
 from csd.study.planning.questions import asked_of_all
@@ -80,10 +84,13 @@ def _candidates(
 ) -> Iterator[Optimum]:
     """Each run as a line of the table. Exact's come first, as they win a tie."""
     dataset, fold, content = training_set
+    problem = encode(train.table, np.ones(train.table.n_rows))
     for run in sorted(runs, key=lambda run: methods[run["method"]] != "exact"):
         method, k = methods[run["method"]], run["k"] or math.inf
         # A search without an answer may still have a bound, and "all rows" is always a rule.
         rule = Subgroup.from_json(run["subgroup"]) if run["subgroup"] else Subgroup()
+        # Whatever bounds a method chose, those in the table are training values.
+        rule = with_short_bounds(decode(problem, box_of(problem, rule)), train.table)
         found = weight(rule, train)
         bound = _bound(run, found, train) if "proof" in get_method(method).capabilities else None
         names = method, "" if bound is None else method

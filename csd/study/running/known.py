@@ -1,6 +1,4 @@
-"""What the shipped table of optima knows of a study's training sets. It is trusted with nothing
-that can be checked, and no search sees it.
-"""
+"""What the shipped table of optima knows of a study's training sets. No search sees it."""
 
 import hashlib
 import json
@@ -16,18 +14,17 @@ from csd.description.subgroup import Subgroup
 from csd.model.encoding import encode
 from csd.study.planning.plan import Plan
 from csd.study.planning.questions import asked_of_all
-from csd.study.storage import optima
 from csd.study.storage.formats import Row
-from csd.study.storage.optima import Optimum, read_optima
+from csd.study.storage.optima import SHIPPED, Optimum, read_optima
 from csd.study.storage.prepared import Prepared
 
-# pandas' versions differ in the last bits of the decimals that they read.
-_READING_ERROR = 1e-13
+# pandas 2 reads some long decimals up to 1e-12 of their size beside what pandas 3.1 reads.
+_READING_ERROR = 1e-10
 
 
 def known_of(plan: Plan, dataset: str, prepared: Prepared) -> Row:
     """The table's `rows` for a data set, the faults of those `dropped`, and why it is `unused`."""
-    stored = [optimum for optimum in read_optima(optima.SHIPPED) if optimum.dataset == dataset]
+    stored = [optimum for optimum in read_optima(SHIPPED) if optimum.dataset == dataset]
     if not stored:
         return {"unused": "absent"}
     if asked_of_all(plan.config, plan.datasets[dataset]) or not _is_plain(prepared):
@@ -98,7 +95,7 @@ def _is_plain(prepared: Prepared) -> bool:
 
 
 def _as_read(condition: Condition, train: Prepared) -> Condition:
-    """A bound that is a training value follows that value's last bits."""
+    """A bound that is a training value follows that value's last digits."""
     if not isinstance(condition, Range):
         return condition
     (column,) = pick_columns(train.table, [(condition.feature, condition.position)]).columns
