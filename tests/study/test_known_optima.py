@@ -33,7 +33,7 @@ def test_every_shipped_rule_scores_as_stored(pmlb_dir, tmp_path):
     for name in names:
         prepare(plan.datasets[name], tmp_path / "data.parquet")
         found = known.known_of(plan, name, load(tmp_path / "data.parquet"))
-        assert found["dropped"] == []
+        assert found["dropped"] == [] and "unused" not in found
         assert len(found["rows"]) == sum(len(by_training_set[name, fold]) for fold in range(5))
 
 
@@ -136,7 +136,8 @@ def test_a_copy_with_other_last_digits_and_number_types_is_the_same_data(table):
     ],
 )
 def test_other_data_and_other_questions_get_no_truth(table, settings, reason):
-    assert known_of(mirror(**settings)) == {"unused": reason}
+    found = known_of(mirror(**settings))
+    assert found["unused"] == reason and not found.get("rows") and not found.get("dropped")
 
 
 def test_a_line_that_lies_is_dropped_and_stops_an_improvement(table):

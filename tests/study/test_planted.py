@@ -85,7 +85,7 @@ def test_exact_recovers_a_clean_rule_with_enough_features(tmp_path, monkeypatch)
     plan = planned(datasets=[entry], methods=["exact"], **settings)
     finished(plan)
     study = load_study(plan.folder)
-    [build] = [build for name, _, build in catalogue(study) if name == "recovery"]
-    frame = build(study).frame
+    frame, by_dataset = (f(study).frame for name, _, f in catalogue(study) if "recovery" in name)
+    assert by_dataset.drop(columns="Data set").equals(frame)
     assert frame["Features, recall"].tolist() == [0.5, 1]
     assert np.allclose(frame["Rows, Jaccard"], [0.5, 1], atol=0.1)

@@ -93,7 +93,7 @@ def reference_note(study: Study, rows: pd.DataFrame) -> str:
     cases = references(study)
     cases = cases[is_among(cases, rows)]
     n_open, total = int((~cases["is_proven"]).sum()), counted(len(cases), "case")
-    sentence = "The optimum is proven in every case."
+    sentence = "The optimum is proven in every case that counts here."
     if n_open:
         where = "No case has a proven optimum, so"
         if n_open < len(cases):

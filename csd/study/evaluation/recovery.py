@@ -15,9 +15,16 @@ def has_planted(study: Study) -> bool:
     return any(isinstance(entry, dict) and "planted" in entry for entry in entries)
 
 
-def recovery_table(study: Study) -> Content:
+def recovery_table(study: Study, by_dataset: bool = False) -> Content:
     def describe(rows: pd.DataFrame) -> dict[str, float]:
         return dict(zip(_HEADINGS, rows[list(RECOVERY_SCORES)].mean(), strict=True))
+
+    def means(rows: pd.DataFrame) -> pd.DataFrame:
+        return per_method(compare(study, rows, ["method"]), describe)
+
+    def means_by_dataset(rows: pd.DataFrame) -> pd.DataFrame:
+        frames = {name: means(part) for name, part in rows.groupby("dataset", sort=False)}
+        return pd.concat(frames, names=["Data set", None]).reset_index("Data set")
 
     numbers = ["fold", "k", "timeout", *RECOVERY_SCORES]
     scores = read_frame(study.folder / RECOVERY_FILE, ["dataset", "method"], numbers)
@@ -26,13 +33,7 @@ def recovery_table(study: Study) -> Content:
     runs = runs.merge(scores.fillna({"k": UNCONSTRAINED}), on=list(RECOVERY_KEY))
     if runs.empty:
         raise NothingToShow("No search on a data set with a planted rule has finished.")
-    frames = {}
-    for k, rows in runs.groupby("k"):
-        parts = dict(iter(rows.groupby("dataset", sort=False)))
-        if len(parts) > 1:
-            parts = {"(all)": rows, **parts}
-        means = {n: per_method(compare(study, p, ["method"]), describe) for n, p in parts.items()}
-        frames[k] = pd.concat(means, names=["Data set", None]).reset_index("Data set")
+    frames = {k: (means_by_dataset if by_dataset else means)(rows) for k, rows in runs.groupby("k")}
     note = (
         "Means over the folds that the methods share. Jaccard: the similarity of the test rows in "
         "the rule found and in the planted one, whatever their labels. Precision: the share of the "

@@ -79,6 +79,7 @@ def catalogue(study: Study) -> Iterator[tuple[str, str, Callable[[Study], Conten
     yield "claims", "False claims", claims_table
     if has_planted(study):
         yield "recovery", "Recovery of the planted rules", recovery_table
+        yield "recovery-datasets", "Recovery by data set", partial(recovery_table, by_dataset=True)
     yield "replication", "The paper's figures beside this run's", replication
     yield "replication-core-hours", "Core-hours of the paper's study, estimated", core_hours
     for split, name in SPLITS.items():

@@ -29,16 +29,19 @@ def known_of(plan: Plan, dataset: str, prepared: Prepared) -> Row:
         return {"unused": "absent"}
     if asked_of_all(plan.config, plan.datasets[dataset]) or not _is_plain(prepared):
         return {"unused": "other question"}
-    rows, dropped = [], []
+    known: Row = {"rows": [], "dropped": []}
     for fold in sorted({optimum.fold for optimum in stored} & {*range(plan.config["folds"])}):
         train, test = prepared.split(fold)
         training_set = dataset, fold, checksum(train)
-        for optimum in (optimum for optimum in stored if optimum.training_set == training_set):
+        matching = [optimum for optimum in stored if optimum.training_set == training_set]
+        if not matching:
+            known["unused"] = "other data"
+        for optimum in matching:
             try:
-                rows.append(_row(optimum, checked_rule(optimum, train), test))
+                known["rows"].append(_row(optimum, checked_rule(optimum, train), test))
             except ValueError as error:
-                dropped.append(str(error))
-    return {"rows": rows, "dropped": dropped} if rows or dropped else {"unused": "other data"}
+                known["dropped"].append(str(error))
+    return known
 
 
 def checksum(train: Prepared) -> str:
