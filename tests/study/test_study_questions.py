@@ -282,8 +282,8 @@ def test_the_example_runs(tmp_path, monkeypatch):
     monkeypatch.setattr(figures, "catalogue", lambda *_: [])
     evaluate(folder)
     summary, report = ((folder / name).read_text() for name in ("summary.txt", "report.html"))
-    assert "Training binomial" in summary and "classes of by_carrier" in summary
-    assert 'alt="The trade-off between size and rate.' in report and "Lists of rules" in report
+    assert "training binomial" in summary and "classes of by_carrier" in summary
+    assert 'alt="The trade-off between size and rate"' in report and "Lists of rules" in report
     frontiers(load_study(folder), figure := Figure())
     exact = figure.axes[0].lines[2]
     corners = results.query("list == 'frontier' and method == 'exact'")

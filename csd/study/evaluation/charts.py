@@ -1,58 +1,60 @@
-"""The frame and look that all figures share, and their files."""
+"""The size and style that all figures share, and their files."""
 
 import io
+import math
 import textwrap
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import matplotlib.style
-from matplotlib.axes import Axes
+import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
-from matplotlib.ticker import FuncFormatter, NullLocator
+from matplotlib.text import Text
 
 from csd._utils.files import atomic_write
+from csd.plots.fonts import legible
 from csd.study.evaluation.study import NothingToShow, Study
-from csd.study.evaluation.tabular import PARTIAL
+from csd.study.evaluation.tabular import PARTIAL, latex
+from csd.study.storage.formats import write_text
 
-# Colours from the colour-blind-safe sets of Okabe and Ito and of Paul Tol. No figure relies on
-# colour alone: each method also has a marker of its own.
-_LOOKS = {
-    "smt": ("#000000", "s", "-"),
-    "bsd": ("#CC79A7", "<", "-."),
-    "sdmap": ("#882255", ">", "-."),
-    "prim": ("#009E73", "^", "--"),
-    "beam": ("#0072B2", "o", "--"),
-    "bi": ("#E69F00", "D", "--"),
-    "mors": ("#56B4E9", "v", ":"),
-    "random": ("#888888", "X", ":"),
-    "exact": ("#D55E00", "*", "-"),
-    "maxsat": ("#332288", "P", "-"),
-    "milp": ("#999933", "h", "-"),
-}
-_USER_COLOURS = ["#AA4499", "#117733", "#663300", "#44AA99", "#CC6677"]
-_USER_MARKERS = ["p", "d", "x", "+", "1", "2", "8"]
+# Inches, in a paper of two columns.
+COLUMN, PAGE, HEIGHT = 3.3, 6.9, 2.3
+MOST_IN_A_COLUMN = 8  # Methods, where each needs room of its own.
 _STYLE = {
     "text.parse_math": False,  # A "$" in a name is just a character.
     "pdf.fonttype": 42,  # Publishers refuse Type 3 fonts.
+    # It comes with matplotlib, matches Times, and is embedded in a third of DejaVu's time.
+    "font.family": "STIXGeneral",
     "font.size": 9,
     "axes.titlesize": 9,
+    "xtick.labelsize": 8,
+    "ytick.labelsize": 8,
+    "axes.linewidth": 0.6,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.grid": True,
     "axes.grid.axis": "y",
     "axes.axisbelow": True,
     "grid.color": "#E3E3E3",
+    "grid.linewidth": 0.6,
+    "legend.fontsize": 8,
     "legend.frameon": False,
-    "legend.handlelength": 2.8,
-    "lines.linewidth": 1.3,
+    "legend.handlelength": 2.6,
+    "legend.handletextpad": 0.5,
+    "legend.columnspacing": 1.1,
+    "legend.labelspacing": 0.3,
+    "legend.borderpad": 0.1,
+    "lines.linewidth": 0.9,
+    "figure.dpi": 200,
 }
-_WIDTH, _HEIGHT = 7.0, 3.6  # Inches, without title and note.
-_NOTE_LINE = 0.15
+_LABEL_CHARACTERS = 30
+_CHARACTER, _LEGEND_HANDLE, _LEGEND_LINE = 0.058, 0.47, 0.145  # Inches.
 
-# Draws on the figure, and returns the note to print below it.
+# Draws on the figure, which is one column wide at first, and returns the text of its caption.
 Draw = Callable[[Study, Figure], str]
 
 
@@ -64,73 +66,98 @@ class Chart:
     png: bytes
     pdf: bytes
     has_data: bool
+    is_wide: bool = False
+
+    @property
+    def caption(self) -> str:
+        return f"{self.title}. {self.note}"
 
 
-def look(study: Study, method: str) -> dict[str, Any]:
-    """Keyword arguments for `Axes.plot`."""
-    if method in _LOOKS:
-        colour, marker, line = _LOOKS[method]
-    else:
-        place = [name for name in study.methods if name not in _LOOKS].index(method)
-        colour = _USER_COLOURS[place % len(_USER_COLOURS)]
-        marker, line = _USER_MARKERS[place % len(_USER_MARKERS)], "--"
-    size = {"*": 9, "D": 4.5, "s": 5}.get(marker, 6)
-    return {"color": colour, "marker": marker, "linestyle": line, "markersize": size}
+def wrapped(label: str) -> str:
+    return textwrap.fill(label, _LABEL_CHARACTERS)
 
 
-def dodge(place: int, count: int, spread: float = 0.4) -> float:
-    """A small shift along x, so that methods with equal values do not hide each other."""
-    return (place - (count - 1) / 2) * min(spread / count, 0.07)
+def stress(study: Study, texts: Iterable[Text], methods: Iterable[str]) -> None:
+    """Set the highlighted method's label in bold."""
+    for text, method in zip(texts, methods, strict=True):
+        if method == study.highlight:
+            text.set_fontweight("bold")
 
 
-def add_legend(figure: Figure, handles: dict[str, Any], title: str | None = None) -> None:
+def add_legend(figure: Figure, handles: dict[str, Any]) -> list[Text]:
+    """Below the axes, in as few rows as fit. The figure grows by its height."""
+    labels = list(map(wrapped, handles))
+    widths = [_LEGEND_HANDLE + _CHARACTER * max(map(len, text.split("\n"))) for text in labels]
+    for n_rows in range(1, len(labels) + 1):
+        n_columns = math.ceil(len(labels) / n_rows)
+        columns = np.array_split(np.arange(len(labels)), n_columns)  # As matplotlib fills them.
+        if sum(max(widths[i] for i in column) for column in columns) <= figure.get_figwidth():
+            break
+    n_lines = max(sum(1 + labels[i].count("\n") for i in column) for column in columns)
+    figure.set_figheight(figure.get_figheight() + _LEGEND_LINE * n_lines)
     legend = figure.legend(
-        list(handles.values()), [""] * len(handles), loc="outside right center", title=title
+        list(handles.values()), [""] * len(handles), loc="outside lower center", ncols=n_columns
     )
     # Set afterwards, because older matplotlib hides a label that starts with "_".
-    for text, label in zip(legend.get_texts(), handles, strict=True):
-        text.set_text(textwrap.fill(label, 22))
+    for text, label in zip(legend.get_texts(), labels, strict=True):
+        text.set_text(label)
+    return legend.get_texts()
 
 
-def log_seconds_axis(axes: Axes) -> None:
-    axes.set_xscale("log")
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-    axes.xaxis.set_minor_locator(NullLocator())
+def method_legend(
+    study: Study, figure: Figure, handles: dict[str, Any], label: Callable[[str], str] | None = None
+) -> None:
+    """`handles` is by method."""
+    methods = [method for method in study.methods if method in handles]
+    texts = add_legend(figure, {(label or study.label)(m): handles[m] for m in methods})
+    stress(study, texts, methods)
 
 
 def render(study: Study, name: str, title: str, draw: Draw) -> Chart:
     """A figure that the study has no data for says so, so every study has the same files."""
+    prefix = f"{PARTIAL}: " * study.partial
     with matplotlib.style.context(["default", _STYLE]):
-        figure = Figure(figsize=(_WIDTH, _HEIGHT))
+        figure = Figure(figsize=(COLUMN, HEIGHT))
         try:
-            note, has_data = draw(study, figure), True
+            note = f"{draw(study, figure)} {study.footnote}".strip()
         except NothingToShow as reason:
-            note, has_data = f"Nothing to draw. {reason}", False
-            figure = Figure(figsize=(_WIDTH, 0.1))
-        if study.partial:
-            title = f"{PARTIAL}: {title}"
-        note = f"{note} {study.footnote}".strip()
-        _frame(figure, title, note)
-        png, pdf = io.BytesIO(), io.BytesIO()
-        figure.savefig(png, format="png", dpi=150)
-        figure.savefig(pdf, format="pdf", metadata={"Title": title, "CreationDate": None})
-    return Chart(name, title, note, png.getvalue(), pdf.getvalue(), has_data)
+            return Chart(name, prefix + title, f"Nothing to draw. {reason}", *_blank(prefix), False)
+        if not "".join([*study.datasets.index, *map(study.label, study.methods)]).isascii():
+            legible(figure)
+        # Laid out once for both formats: the layout costs more than the drawing.
+        ConstrainedLayoutEngine(h_pad=0.03, w_pad=0.03).execute(figure)
+        files = _files(figure, prefix + title)
+    return Chart(name, prefix + title, note, *files, True, figure.get_figwidth() > COLUMN)
 
 
 def write_chart(chart: Chart, folder: Path) -> None:
+    """Write NAME.png and NAME.pdf, the caption as NAME.txt, and both together as NAME.tex."""
     for suffix, content in (("png", chart.png), ("pdf", chart.pdf)):
         with atomic_write(folder / f"{chart.name}.{suffix}") as path:
             path.write_bytes(content)
+    write_text(folder / f"{chart.name}.txt", chart.caption + "\n")
+    environment, width = ("figure*", PAGE) if chart.is_wide else ("figure", COLUMN)
+    size = r"\linewidth" if chart.is_wide else f"{width}in"
+    lines = [
+        r"% Needs \usepackage{graphicx}, and \graphicspath to this folder",
+        rf"\begin{{{environment}}}",
+        r"\centering",
+        rf"\includegraphics[width={size}]{{{chart.name}.pdf}}",
+        rf"\caption{{{latex(chart.caption)}}}\label{{fig:{chart.name}}}",
+        rf"\end{{{environment}}}",
+    ]
+    write_text(folder / f"{chart.name}.tex", "\n".join(lines) + "\n")
 
 
-def _frame(figure: Figure, title: str, note: str) -> None:
-    lines = textwrap.wrap(note, 118)
-    above, below = 0.32, 0.1 + _NOTE_LINE * len(lines)
-    height = figure.get_figheight() + above + below
-    figure.set_figheight(height)
-    figure.text(0.012, 1 - 0.08 / height, title, va="top", fontsize=10.5)
-    figure.text(0.012, 0.06 / height, "\n".join(lines), va="bottom", fontsize=7.5, color="#444444")
-    if figure.axes:
-        # Laid out once for both formats: the layout costs more than the drawing.
-        rect = (0, below / height, 1, 1 - (above + below) / height)
-        ConstrainedLayoutEngine(rect=rect).execute(figure)
+def _files(figure: Figure, title: str) -> tuple[bytes, bytes]:
+    png, pdf = io.BytesIO(), io.BytesIO()
+    figure.savefig(png, format="png")
+    figure.savefig(pdf, format="pdf", metadata={"Title": title, "CreationDate": None})
+    return png.getvalue(), pdf.getvalue()
+
+
+@cache
+def _blank(prefix: str) -> tuple[bytes, bytes]:
+    figure = Figure(figsize=(COLUMN, 0.4))
+    figure.text(0.5, 0.5, "Nothing to draw. The caption says why.", ha="center", va="center")
+    return _files(figure, f"{prefix}Nothing to draw")

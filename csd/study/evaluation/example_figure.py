@@ -24,8 +24,8 @@ def example_subgroup(study: Study, figure: Figure) -> str:
     axes = figure.subplots()
     axes.grid(False)
     handles = {
-        "Versicolor": axes.plot(*points[positive].T, "o", color="#0072B2", markersize=4.5)[0],
-        "Other species": axes.plot(*points[~positive].T, "x", color="#D55E00", markersize=4.5)[0],
+        "Versicolor": axes.plot(*points[positive].T, "o", color="#0072B2", markersize=3)[0],
+        "Other species": axes.plot(*points[~positive].T, "x", color="#D55E00", markersize=3)[0],
     }
     axes.set(xlabel="Petal length (cm)", ylabel="Petal width (cm)")
     # A side without a bound runs to the edge of the plot.

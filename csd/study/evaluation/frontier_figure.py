@@ -10,8 +10,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from csd.study.evaluation.charts import add_legend, look
+from csd.study.evaluation.charts import PAGE, method_legend
 from csd.study.evaluation.comparison import compare, limits
+from csd.study.evaluation.looks import look
 from csd.study.evaluation.study import STOPPED, NothingToShow, Study, k_phrase
 
 _MOST_DATASETS = 30
@@ -29,7 +30,7 @@ def frontiers(study: Study, figure: Figure) -> str:
     shown = names[:_MOST_DATASETS]
     n_pairs = 1 if len(shown) <= 4 else 2
     n_rows = math.ceil(len(shown) / n_pairs)
-    figure.set_figheight(max(3.0, _ROW_INCHES * n_rows))
+    figure.set_size_inches(PAGE, max(2.4, _ROW_INCHES * n_rows))
     pairs = figure.subplots(n_rows, 2 * n_pairs, squeeze=False).reshape(-1, 2)
     handles: dict[str, Line2D] = {}
     for name, pair in zip(shown, pairs, strict=False):
@@ -41,12 +42,12 @@ def frontiers(study: Study, figure: Figure) -> str:
         axes.set_xlabel("Share of the rows")
     for axes in pairs[::n_pairs, 0]:
         axes.set_ylabel("Rate or mean")
-    add_legend(figure, {study.label(m): handles[m] for m in study.methods if m in handles})
+    method_legend(study, figure, handles)
     sentences = [
         f"The first fold that a data set's methods share, {k_phrase(rows['k'].iloc[0])}. Each "
         "marker is one rule, and the dotted line is the rate of all rows. The test panel leaves "
         f"out rules with under {_FEWEST_TEST_ROWS} test rows.",
-        "PRIM shows its peeling trajectory." * ("prim" in handles),
+        "PRIM shows its peeling trajectory." * ("prim" in map(study.base, handles)),
         "A hollow marker is a corner that is not proven."
         * bool(rows["status"].isin(STOPPED).any()),
         f"Only the first {len(shown)} of {len(names)} data sets." * (shown != names),
@@ -63,7 +64,8 @@ def _draw_fold(study: Study, pair: np.ndarray, name: str, rows: pd.DataFrame) ->
     handles = {}
     for method in study.ordered(rows):
         own, style = rows[rows["method"] == method], look(study, method)
-        style["markersize"] *= _MARKER_SCALES.get(method, 0.7)
+        style["markersize"] *= _MARKER_SCALES.get(study.base(method), 0.8)
+        style["markerfacecolor"] = style["color"]
         handles[method] = _draw_curve(training, own, "train", style)
         tested = own[(own["test_size"] >= _FEWEST_TEST_ROWS) & own["test_rate"].notna()]
         if not tested.empty:
@@ -88,7 +90,7 @@ def _draw_curve(axes: Axes, rules: pd.DataFrame, split: str, style: dict) -> Lin
     )
     curve = np.interp(between, shares, shares * rates) / between
     curve[::_STEPS] = rates
-    (line,) = axes.plot(between, curve, **style, markevery=_STEPS, linewidth=0.9)
-    hollow: dict[str, Any] = style | {"linestyle": "", "mfc": "white", "mew": 0.7}
+    (line,) = axes.plot(between, curve, **style, markevery=_STEPS)
+    hollow: dict[str, Any] = style | {"linestyle": "", "markerfacecolor": "white"}
     axes.plot(shares[is_open], rates[is_open], **hollow)
     return line

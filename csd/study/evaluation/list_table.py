@@ -5,10 +5,10 @@ import pandas as pd
 from csd.model.objectives import Gain
 from csd.study.evaluation.comparison import compare, counted, limits
 from csd.study.evaluation.content import Content
+from csd.study.evaluation.statistics import LEVEL
 from csd.study.evaluation.study import NothingToShow, Study, k_label
 
 TITLE = "Lists of rules, by place"
-_LEVEL = 0.05
 
 
 def lists(study: Study) -> Content:
@@ -34,7 +34,7 @@ def lists(study: Study) -> Content:
         f"Training and Test: mean {study.measure} of each rule on its whole fold. Share: of the "
         "training rows. Each list's methods share their folds (Tasks), but a list ends once no "
         "rule stands out, so the means are over those that reach the place (Rules). Confirmed: "
-        f"rules with p at most {_LEVEL} on the test fold, Holm-corrected within their list; a "
+        f"rules with p at most {LEVEL} on the test fold, Holm-corrected within their list; a "
         "cover without decay tests each on the rows that the earlier ones leave."
     )
     if study.measure == Gain.label:
@@ -45,7 +45,7 @@ def lists(study: Study) -> Content:
 
 
 def _means(study: Study, method: str, rules: pd.DataFrame) -> dict[str, object]:
-    is_confirmed = rules["p_value"] <= _LEVEL
+    is_confirmed = rules["p_value"] <= LEVEL
     if study.measure == Gain.label:
         is_confirmed &= rules["test_quality"] > 0
     return {

@@ -1,13 +1,13 @@
 """The paper's figures that compare methods: unconstrained, by k, and for alternatives."""
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.cbook import boxplot_stats
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 
-from csd.study.evaluation.charts import add_legend, dodge, look
+from csd.study.evaluation.axes import K_AXIS, band_note, method_lines
+from csd.study.evaluation.charts import COLUMN, HEIGHT, PAGE, method_legend, stress, wrapped
 from csd.study.evaluation.comparison import (
     Comparison,
     across_alternatives,
@@ -15,11 +15,10 @@ from csd.study.evaluation.comparison import (
     at_k,
     heuristics_across_k,
 )
-from csd.study.evaluation.statistics import mean_interval
+from csd.study.evaluation.looks import look, point_look
 from csd.study.evaluation.study import SPLITS, Study, k_label, k_phrase
 
-K_AXIS = "Limit k on the number of features"
-INTERVAL_NOTE = "Bars: 95% bootstrap intervals over folds."
+_BOX_ROW = 0.21  # Inches.
 
 
 def measure_words(quality: str) -> dict[str, str]:
@@ -33,36 +32,21 @@ def measure_words(quality: str) -> dict[str, str]:
 
 def quality_at_k(study: Study, figure: Figure, k: float, timeout_free: bool = False) -> str:
     comparison = at_k(study, k, timeout_free)
-    axes = figure.subplots()
-    for place, method in enumerate(comparison.methods):
-        style, rows = look(study, method), comparison.of(method)
-        for split, shift, fill in zip(SPLITS, (-0.19, 0.19), (0.55, 0.0), strict=True):
-            line = {"color": style["color"], "linewidth": 1}
-            axes.boxplot(
-                rows[split].dropna(),
-                positions=[place + shift],
-                widths=0.3,
-                patch_artist=True,
-                manage_ticks=False,
-                showcaps=False,
-                boxprops={"facecolor": (style["color"], fill), "edgecolor": style["color"]},
-                whiskerprops=line,
-                medianprops={"color": "black", "linewidth": 1.5},
-                flierprops={"marker": ".", "markeredgecolor": style["color"], "markersize": 3},
-            )
-            face = style["color"] if fill else "white"
-            axes.plot(
-                place + shift, rows[split].mean(), **style, mfc=face, mec="black", mew=0.6, zorder=3
-            )
-    names = [comparison.marked_label(method) for method in comparison.methods]
-    axes.set_xticks(range(len(names)), names)
-    if len(names) * max(map(len, names)) > 56:  # Level names would touch.
-        for label in axes.get_xticklabels():
-            label.set(rotation=30, ha="right", rotation_mode="anchor")
-    axes.set(xlim=(-0.6, len(names) - 0.4), ylabel=f"{study.measure}, {k_phrase(k)}")
-    key = {"Training": Patch(fc="#999999", ec="black"), "Test": Patch(fc="white", ec="black")}
-    add_legend(figure, key)
-    return f"{comparison.note} Boxes: quartiles and median; markers: means."
+    names = [wrapped(comparison.marked_label(method)) for method in comparison.methods]
+    n_lines = 1 + max(name.count("\n") for name in names)
+    figure.set_size_inches(PAGE, 0.55 + _BOX_ROW * len(names) * max(1, 0.65 * n_lines))
+    panels = figure.subplots(1, len(SPLITS), sharex=not study.grows_with_rows)
+    for axes, (split, name) in zip(panels, SPLITS.items(), strict=True):
+        _boxes(axes, comparison, split)
+        axes.set(xlabel=f"{name} {study.measure}", ylim=(len(names) - 0.4, -0.6), yticks=[])
+        axes.grid(axis="x")
+        axes.grid(False, axis="y")
+    panels[0].set_yticks(range(len(names)), names)
+    stress(study, panels[0].get_yticklabels(), comparison.methods)
+    return (
+        f"Setting: {k_phrase(k)}. {comparison.note} Boxes: quartiles and median; markers: means; "
+        "dots: folds more than 1.5 box lengths away."
+    )
 
 
 def quality_of_most_methods(study: Study, figure: Figure) -> str:
@@ -71,62 +55,66 @@ def quality_of_most_methods(study: Study, figure: Figure) -> str:
 
 def quality_by_k(study: Study, figure: Figure, split: str, timeout_free: bool) -> str:
     comparison = across_k(study, timeout_free)
-    add_legend(figure, _lines_over_k(figure.subplots(), comparison, split))
+    handles = _lines_over_k(figure.subplots(), comparison, split)
+    method_legend(study, figure, handles, comparison.marked_label)
     return comparison.note
 
 
 def heuristics_by_k(study: Study, figure: Figure) -> str:
     comparison = heuristics_across_k(study)
+    figure.set_size_inches(PAGE, HEIGHT)
     for axes, split in zip(figure.subplots(1, len(SPLITS)), SPLITS, strict=True):
         handles = _lines_over_k(axes, comparison, split)
-    add_legend(figure, handles)
+    method_legend(study, figure, handles)
     return comparison.note
 
 
 def alternatives(study: Study, figure: Figure, measure: str) -> str:
     comparison = across_alternatives(study)
-    taus = sorted(set(comparison.rows["tau"]))
+    rows, taus = comparison.rows, sorted(set(comparison.rows["tau"]))
+    figure.set_size_inches(PAGE if len(taus) > 1 else COLUMN, 2.1)
     panels = figure.subplots(1, len(taus), sharex=True, sharey=True, squeeze=False)[0]
-    handles = {}
+    handles: dict[str, Line2D] = {}
     for axes, tau in zip(panels, taus, strict=True):
-        for place, method in enumerate(comparison.methods):
-            rows = comparison.of(method)
-            rows = rows[rows["tau"] == tau]
-            x = rows["alternative"] + 3 * dodge(place, len(comparison.methods), 0.2)
-            handles[study.label(method)] = mean_with_bars(
-                axes, x, rows[measure], look(study, method)
-            )
-        axes.set(title=f"τ = {tau:g}", xlabel="Alternative")
-    numbers = sorted(set(comparison.rows["alternative"].astype(int)))
+        handles |= method_lines(study, axes, rows[rows["tau"] == tau], "alternative", measure)
+        axes.set_xlabel(f"Alternative, τ = {tau:g}")
+    numbers = sorted(set(rows["alternative"].astype(int)))
     panels[0].set_xticks(numbers[:: 1 + len(numbers) // 9])
     panels[0].set_ylabel(f"Mean {measure_words(study.measure)[measure]}")
-    add_legend(figure, handles)
-    return f"{comparison.note} {INTERVAL_NOTE}"
+    method_legend(study, figure, handles)
+    return f"{comparison.note} {band_note(study, rows)}".strip()
 
 
-def mean_with_bars(axes: Axes, x: pd.Series, values: pd.Series, style: dict) -> Line2D:
-    groups = values.groupby(x)
-    means = groups.mean()
-    low, high = np.reshape([mean_interval(group) for _, group in groups], (-1, 2)).T
-    axes.vlines(means.index, low, high, color=style["color"], linewidth=0.8)
-    return axes.plot(means.index, means, **style)[0]
+def _boxes(axes: Axes, comparison: Comparison, split: str) -> None:
+    """One row for each method. `Axes.boxplot` would take several times as long."""
+    study, methods = comparison.study, comparison.methods
+    boxes = [boxplot_stats(comparison.of(m)[split].dropna().to_numpy())[0] for m in methods]
+    low, q1, median, q3, high = np.array(
+        [[box[key] for box in boxes] for key in ("whislo", "q1", "med", "q3", "whishi")]
+    )
+    y, colours = np.arange(len(methods)), [look(study, method)["color"] for method in methods]
+    axes.hlines([*y, *y], [*low, *q3], [*q1, *high], colors=colours * 2)
+    faces = [(colour, 0.2) for colour in colours]
+    axes.barh(y, q3 - q1, 0.62, q1, color=faces, edgecolor=colours, linewidth=0.8)
+    axes.vlines(median, y - 0.31, y + 0.31, colors=colours, linewidth=1.5)
+    far = [(value, place) for place, box in enumerate(boxes) for value in box["fliers"]]
+    axes.plot(*np.reshape(far, (-1, 2)).T, ".", color="#666666", markersize=2)
+    for place, (method, box) in enumerate(zip(methods, boxes, strict=True)):
+        axes.plot(box["mean"], place, **point_look(study, method), markeredgecolor="black")
+    axes.use_sticky_edges = False
 
 
 def _lines_over_k(axes: Axes, comparison: Comparison, split: str) -> dict[str, Line2D]:
     study, ks = comparison.study, sorted(set(comparison.rows["k"]))
-    handles = {}
-    for place, method in enumerate(comparison.methods):
-        means = comparison.of(method).groupby("k")[split].mean().reindex(ks)
-        x = np.arange(len(ks)) + dodge(place, len(comparison.methods))
-        (handles[comparison.marked_label(method)],) = axes.plot(x, means, **look(study, method))
+    means = comparison.rows.groupby(["k", "method"])[split].mean().unstack()
+    handles = {
+        method: axes.plot(range(len(ks)), means[method], **look(study, method))[0]
+        for method in comparison.methods
+    }
     axes.set_xticks(range(len(ks)), map(k_label, ks))
     axes.set(
         xlabel=K_AXIS,
         ylabel=f"Mean {measure_words(study.measure)[split]}",
-        xlim=(-0.4, len(ks) - 0.6),
+        xlim=(-0.3, len(ks) - 0.7),
     )
-    # Training and test figures get one scale, so that they can be read side by side.
-    both = comparison.rows.groupby(["method", "k"])[list(SPLITS)].mean().stack()
-    unit = 1 if study.is_nwracc else both.abs().max() or 1
-    axes.set_ylim(min(both.min(), 0) - 0.03 * unit, both.max() + 0.04 * unit)
     return handles

@@ -22,6 +22,7 @@ from csd.study.evaluation.study import (
     k_label,
     k_phrase,
 )
+from csd.study.evaluation.tabular import seconds
 
 _STATUSES = ["optimal", "heuristic", "timeout", "memory", "infeasible"]
 
@@ -58,6 +59,23 @@ def statuses(study: Study) -> Content:
     if tasks := study.provenance.get("tasks"):
         note += f"They come from {counted(tasks['finished'], 'task')}. "
     return Content(counts.reset_index(names="Method"), note + limits(study, rows))
+
+
+def means(study: Study) -> Content:
+    def describe(rows: pd.DataFrame) -> dict[str, float | None]:
+        can_prove = rows["method"].isin(study.provers).all()
+        return {
+            f"Training {study.measure}": rows["train_quality"].mean(),
+            f"Test {study.measure}": rows["test_quality"].mean(),
+            "Test nWRAcc": rows["test_nwracc"].mean(),
+            "CPU seconds": rows["runtime"].mean(),
+            "Proven": (rows["status"] == "optimal").sum() if can_prove else None,
+        }
+
+    comparison = at_k(study, study.headline_k)
+    frame = per_method(comparison, describe).astype({"Proven": "Int64"})
+    note = f"Setting: {k_phrase(study.headline_k)}. {comparison.note}"
+    return Content(frame, note, {"CPU seconds": seconds})
 
 
 def unconstrained_quality(study: Study) -> Content:
@@ -136,8 +154,8 @@ def _first_lists(study: Study) -> list[pd.DataFrame]:
 
 def _qualities(study: Study, rows: pd.DataFrame) -> dict[str, float]:
     train, test = rows["train_quality"], rows["test_quality"]
-    means = {"Training": train.mean(), "Test": test.mean()}
-    return means if study.grows_with_rows else means | {"Training − test": (train - test).mean()}
+    both = {"Training": train.mean(), "Test": test.mean()}
+    return both if study.grows_with_rows else both | {"Training − test": (train - test).mean()}
 
 
 def _best(rows: pd.DataFrame) -> pd.DataFrame:

@@ -11,27 +11,29 @@ import jinja2
 import yaml
 
 from csd.study.evaluation.charts import Chart
+from csd.study.evaluation.claims import claims_warning
 from csd.study.evaluation.comparison import counted
+from csd.study.evaluation.leaderboard import boards
 from csd.study.evaluation.study import Study, k_label
 from csd.study.evaluation.tabular import ResultTable
 from csd.study.storage.formats import write_text
 
-# A figure or table belongs to the section whose key starts its name.
+# A figure or table belongs to the section that has the start of its name. The first is its anchor.
 _SECTIONS = {
-    "example": "What a subgroup is",
-    "datasets": "Data sets",
-    "statuses": "Searches",
-    "unconstrained": "Unconstrained",
-    "timeouts": "Solver timeouts",
-    "cardinality": "Feature limits",
-    "alternatives": "Alternatives",
-    "lists": "Lists",
-    "frontiers": "Frontiers",
-    "optimum": "Proven optima",
-    "claims": "Claims",
-    "recovery": "Planted rules",
-    "replication": "Replication",
-    "paired": "Paired tests",
+    "The leaderboard in detail": ("critical", "performance", "quality", "leaderboard-", "summary"),
+    "False claims": ("claims",),
+    "Planted rules": ("recovery",),
+    "The optimum": ("optimum",),
+    "Paired tests": ("paired",),
+    "Feature limits": ("cardinality",),
+    "Unconstrained": ("unconstrained",),
+    "Solver timeouts": ("timeouts",),
+    "Alternatives": ("alternatives",),
+    "Lists": ("lists",),
+    "Frontiers": ("frontiers",),
+    "Data sets and searches": ("datasets", "statuses"),
+    "Replication": ("replication",),
+    "What a subgroup is": ("example",),
 }
 _COLUMNS = {
     "dataset": "Data set",
@@ -72,8 +74,20 @@ def write_report(study: Study, charts: list[Chart], tables: list[ResultTable], p
     )
     environment.filters["base64"] = _base64
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    named = {table.name: table for table in tables}
-    rules = named["best-rules"]
+    rules = next(table for table in tables if table.name == "best-rules")
+    drawn = [chart for chart in charts if chart.has_data]
+    filled = [table for table in tables if not table.frame.empty]
+    sections = [
+        {
+            "key": starts[0],
+            "title": title,
+            "charts": [chart for chart in drawn if chart.name.startswith(starts)],
+            "tables": [table for table in filled if table.name.startswith(starts)],
+        }
+        for title, starts in _SECTIONS.items()
+    ]
+    empty = [chart.caption for chart in charts if not chart.has_data]
+    empty += [f"{table.heading}. {table.note}" for table in tables if table.frame.empty]
     html = environment.from_string(template).render(
         partial=study.partial,
         caveats=study.caveats,
@@ -82,28 +96,20 @@ def write_report(study: Study, charts: list[Chart], tables: list[ResultTable], p
         has_lists=study.results["list"].ne("").any(),
         extent=[
             counted(study.results["dataset"].nunique(), "data set"),
-            counted(len(study.methods), "method"),
+            counted(len(study.unfiltered.methods), "method"),
             counted(len(study.results), "result"),
         ],
-        headline=named["summary"],
+        warning=claims_warning(study),
+        boards=boards(study),
         rules=rules,
         rules_by_dataset=_by_dataset(rules),
-        sections=[
-            {
-                "key": key,
-                "title": title,
-                "charts": [chart for chart in charts if chart.name.startswith(key)],
-                "tables": [table for table in tables if table.name.startswith(key)],
-            }
-            for key, title in _SECTIONS.items()
-            if any(name.startswith(key) for name in [*named, *(chart.name for chart in charts)])
-        ],
+        sections=[section for section in sections if section["charts"] or section["tables"]],
+        empty=empty,
         provenance={
             part.capitalize(): yaml.safe_dump(
                 content, sort_keys=False, allow_unicode=True, default_flow_style=None
             )
-            for part, content in study.provenance.items()
-            if part != "format_version"
+            for part, content in _provenance(study).items()
         },
         results=_results(study),
         style=style,
@@ -111,6 +117,13 @@ def write_report(study: Study, charts: list[Chart], tables: list[ResultTable], p
         script_hash=_base64(hashlib.sha256(script.encode()).digest()),
     )
     write_text(path, html)
+
+
+def _provenance(study: Study) -> dict[str, Any]:
+    parts = {part: x for part, x in study.provenance.items() if part != "format_version"}
+    if "tasks" in parts:  # The list of those that are missing can be long.
+        parts["tasks"] = {key: x for key, x in parts["tasks"].items() if key != "missing"}
+    return parts
 
 
 def _by_dataset(rules: ResultTable) -> dict[str, ResultTable]:

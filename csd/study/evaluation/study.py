@@ -40,7 +40,7 @@ class NothingToShow(Exception):
     """The study lacks what a figure or table needs. The message says what, for the reader."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Study:
     results: pd.DataFrame  # Of every method. The views below have only those that are shown.
     datasets: pd.DataFrame  # Indexed by name.
@@ -61,15 +61,14 @@ class Study:
     @cached_property
     def variants(self) -> dict[str, Variant]:
         """Every method, also one that is hidden or has no result yet."""
-        names = [*self.config.get("methods", ()), *sorted(set(self.results["method"]))]
+        names = [*self.config.get("methods", ()), *sorted(self._present)]
         return variants(self.config | {"methods": list(dict.fromkeys(names))})
 
     @cached_property
     def methods(self) -> list[str]:
         """Those shown, in the order of `figures.methods`; else the registry's, then the user's."""
-        present = {*self.results["method"], *self._missing["method"]}
         order = self._chosen or dict.fromkeys([*METHODS, *self.variants])
-        return [name for name in order if name in present]
+        return [name for name in order if name in self._present]
 
     @cached_property
     def provers(self) -> list[str]:
@@ -82,6 +81,11 @@ class Study:
     @property
     def highlight(self) -> str | None:
         return self._figures.get("highlight")
+
+    @property
+    def stressed(self) -> str | None:
+        """The highlighted method's label."""
+        return self.highlight and self.label(self.highlight)
 
     def ordered(self, rows: pd.DataFrame) -> list[str]:
         present = set(rows["method"].unique())
@@ -148,6 +152,10 @@ class Study:
     @property
     def _chosen(self) -> list[str]:
         return self._figures.get("methods", []) if self.hides_methods else []
+
+    @cached_property
+    def _present(self) -> set[str]:
+        return {*self.results["method"].unique(), *self._missing["method"]}
 
     @cached_property
     def _shown(self) -> pd.DataFrame:

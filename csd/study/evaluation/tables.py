@@ -9,28 +9,31 @@ from csd.study.evaluation import list_table, optimum_tables, overview_tables, ru
 from csd.study.evaluation.claims import claims_table
 from csd.study.evaluation.content import Content, means_by_k
 from csd.study.evaluation.core_hours import core_hours
-from csd.study.evaluation.paired_tests import paired_tests
+from csd.study.evaluation.leaderboard import leaderboard, leaderboard_by_k
+from csd.study.evaluation.paired_tests import optimum_tests, paired_tests
 from csd.study.evaluation.recovery import has_planted, recovery_table
 from csd.study.evaluation.replication import replication
 from csd.study.evaluation.study import SPLITS, SUBSETS, NothingToShow, Study, file_word
-from csd.study.evaluation.summary import headline_table
 from csd.study.evaluation.tabular import ResultTable, decimals, seconds
 
 
 def build_tables(study: Study) -> list[ResultTable]:
     """A table that the study has no data for says so, so every study has the same files."""
-    tables = [headline_table(study)]
+    tables = []
     for name, title, build in catalogue(study):
         try:
             content = build(study)
         except NothingToShow as reason:
             content = Content(pd.DataFrame(), f"Nothing to list. {reason}")
         content = content._replace(note=f"{content.note} {study.footnote}".strip())
-        tables.append(ResultTable(name, title, *content, partial=study.partial))
+        tables.append(ResultTable(name, title, *content, study.partial, study.stressed))
     return tables
 
 
 def catalogue(study: Study) -> Iterator[tuple[str, str, Callable[[Study], Content]]]:
+    yield "leaderboard", "Leaderboard", leaderboard
+    yield "leaderboard-by-k", "Leaderboard for each k", leaderboard_by_k
+    yield "summary", "Means per method, on the folds that all have finished", overview_tables.means
     yield "datasets", "Data sets", overview_tables.datasets
     yield "statuses", "Searches by status", overview_tables.statuses
     yield "best-rules", "Best rules and their alternatives", overview_tables.best_rules
@@ -82,6 +85,7 @@ def catalogue(study: Study) -> Iterator[tuple[str, str, Callable[[Study], Conten
         yield "recovery-datasets", "Recovery by data set", partial(recovery_table, by_dataset=True)
     yield "replication", "The paper's figures beside this run's", replication
     yield "replication-core-hours", "Core-hours of the paper's study, estimated", core_hours
+    yield "paired-tests-optimum", "The optimum against each method, on test rows", optimum_tests
     for split, name in SPLITS.items():
         yield (
             f"paired-tests-{file_word(split, study.stem)}",

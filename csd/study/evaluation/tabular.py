@@ -14,6 +14,7 @@ from csd._utils.text_table import text_table
 from csd.study.storage.formats import write_text
 
 PARTIAL = "Partial results"
+TEXT_WIDTH = 80
 _ROWS_PER_PAGE = 40
 _CELL_WIDTH, _PAGE_WIDTH = 36, 62  # In characters. A wider cell wraps, and a wider table shrinks.
 _LATEX = str.maketrans(
@@ -43,6 +44,7 @@ class ResultTable:
     # By column. Otherwise floats get three decimals; a missing value is always a dash.
     formats: Mapping[str, Callable[[Any], str]] = field(default_factory=dict)
     partial: bool = False
+    stressed: str | None = None  # A label that is set in bold wherever it is a whole cell.
 
     @property
     def heading(self) -> str:
@@ -79,6 +81,11 @@ def decimals(value: float) -> str:
     return f"{value:z.3f}"
 
 
+def fine_decimals(value: float) -> str:
+    """Good methods differ in the fourth."""
+    return f"{value:z.4f}"
+
+
 def write_table(table: ResultTable, folder: Path) -> None:
     """Write NAME.csv, NAME.md and NAME.tex into the folder."""
     for suffix, render in (("csv", to_csv), ("md", to_markdown), ("tex", to_latex)):
@@ -99,7 +106,7 @@ def to_csv(table: ResultTable) -> str:
 def to_markdown(table: ResultTable) -> str:
     blocks = [f"**{_markdown(table.heading)}**"]
     if not table.frame.empty:
-        header, *rows = ([*map(_markdown, row)] for row in [table.header, *table.cells()])
+        header, rows = [*map(_markdown, table.header)], _marked_up(table, _markdown, "**{}**")
         blocks.append(text_table(header, rows, table.right_aligned, markdown=True))
     return "\n\n".join(filter(None, [*blocks, _markdown(table.note)])) + "\n"
 
@@ -107,11 +114,11 @@ def to_markdown(table: ResultTable) -> str:
 def to_text(table: ResultTable) -> str:
     is_empty = table.frame.empty
     lines = [] if is_empty else [text_table(table.header, table.cells(), table.right_aligned)]
-    return "\n".join([table.heading, *lines, *textwrap.wrap(table.note, 80)])
+    return "\n".join([table.heading, *lines, *textwrap.wrap(table.note, TEXT_WIDTH)])
 
 
 def to_latex(table: ResultTable) -> str:
-    caption = _latex(f"{table.heading}. {table.note}".strip())
+    caption = latex(f"{table.heading}. {table.note}".strip())
     caption = rf"\caption{{{caption}}}\label{{tab:{table.name}}}"
     if table.frame.empty:
         return "\n".join([r"\begin{table}", caption, r"\end{table}", ""])
@@ -122,7 +129,8 @@ def to_latex(table: ResultTable) -> str:
         for right, width in zip(table.right_aligned, widths, strict=True)
     )
     is_wide = sum(min(width, _CELL_WIDTH) + 2 for width in widths) > _PAGE_WIDTH
-    header, *rows = (" & ".join(map(_latex_cell, row)) + r" \\" for row in cells)
+    marked = [map(_latex_cell, table.header), *_marked_up(table, _latex_cell, r"\textbf{{{}}}")]
+    header, *rows = (" & ".join(row) + r" \\" for row in marked)
     head, body = [r"\toprule", header, r"\midrule"], [*rows, r"\bottomrule"]
     if len(rows) > _ROWS_PER_PAGE:
         head = [caption + r" \\", *head, r"\endfirsthead", *head, r"\endhead"]
@@ -136,6 +144,17 @@ def to_latex(table: ResultTable) -> str:
             lines = [r"\resizebox{\linewidth}{!}{%", *lines, "}"]
         lines = [r"\begin{table}", r"\centering", caption, *lines, r"\end{table}"]
     return "\n".join([r"% Needs \usepackage{array,booktabs,graphicx,longtable,lscape}", *lines, ""])
+
+
+def latex(text: str) -> str:
+    return "-{}".join(part.translate(_LATEX) for part in re.split("-(?=-)", text))
+
+
+def _marked_up(table: ResultTable, escape: Callable[[str], str], bold: str) -> list[list[str]]:
+    return [
+        [bold.format(escape(cell)) if cell == table.stressed else escape(cell) for cell in row]
+        for row in table.cells()
+    ]
 
 
 def _default(value: Any) -> str:
@@ -157,10 +176,6 @@ def _markdown(text: str) -> str:
     return re.sub(r"[\\`*\[\]|&~$]|<(?![= \d])|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", text)
 
 
-def _latex(text: str) -> str:
-    return "-{}".join(part.translate(_LATEX) for part in re.split("-(?=-)", text))
-
-
 def _latex_cell(text: str) -> str:
     """A long name may break after an underscore."""
-    return _latex(text).replace(r"\_", r"\_\allowbreak{}" if len(text) > _CELL_WIDTH else r"\_")
+    return latex(text).replace(r"\_", r"\_\allowbreak{}" if len(text) > _CELL_WIDTH else r"\_")

@@ -45,7 +45,7 @@ def at_limit(**values):
     return row(**{"status": "timeout", "train_nwracc": None, "test_nwracc": None} | values)
 
 
-def save(folder, rows, config=None):
+def save(folder, rows, config=None, missing=()):
     results = pd.DataFrame(rows, columns=list(_DEFAULTS))
     folder.mkdir(parents=True, exist_ok=True)
     results.to_csv(folder / "results.csv", index=False)
@@ -62,12 +62,15 @@ def save(folder, rows, config=None):
         "versions": {"numpy": "2.0"},
         "machine": {"cores": 2},
     }
+    if missing:
+        planned = len(results) + len(missing)
+        provenance["tasks"] = {"planned": planned, "finished": len(results), "missing": missing}
     (folder / "provenance.json").write_text(json.dumps(provenance))
     return folder
 
 
-def study_of(folder, rows, partial=False, config=None):
-    return load_study(save(folder, rows, config), partial)
+def study_of(folder, rows, partial=False, config=None, missing=()):
+    return load_study(save(folder, rows, config, missing), partial)
 
 
 def searches(method, datasets, folds=5, ks=ALL_K, timeouts=(60,), taus=()):

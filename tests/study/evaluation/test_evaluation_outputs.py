@@ -72,6 +72,18 @@ def test_every_figure_is_a_pdf_and_a_png(folder):
     for pdf in pdfs:
         assert b"/Title (Partial results: " in pdf.read_bytes()
         assert pdf.with_suffix(".png").read_bytes().startswith(b"\x89PNG")
+        assert pdf.with_suffix(".txt").read_text("utf-8").startswith("Partial results: ")
+        assert f"{{{pdf.name}}}" in pdf.with_suffix(".tex").read_text("utf-8")
+
+
+def test_a_pdf_has_a_papers_width_and_truetype_fonts(folder):
+    for pdf in (folder / "figures").glob("*.pdf"):
+        content = pdf.read_bytes()
+        assert float(re.search(rb"/MediaBox \[ 0 0 ([\d.]+)", content)[1]) / 72 in (
+            pytest.approx(3.3),
+            pytest.approx(6.9),
+        )
+        assert b"/FontFile2" in content and b"/Type3" not in content
 
 
 def test_every_table_has_three_formats_labelled_as_partial(folder):
@@ -110,8 +122,9 @@ def test_the_summary_compares_methods_and_points_to_what_exists(tmp_path):
     save(tmp_path, [row(k=3), row(k=3, method="smt", status="optimal", timeout=2, runtime=1.5)])
     (tmp_path / "tables").mkdir()
     lines = summary(load_study(tmp_path), tmp_path).splitlines()
-    assert lines[2].split() == ["SMT", "0.500", "0.400", "1.50", "1", "1"]
-    assert lines[3].split() == ["Beam", "0.500", "0.400", "0.00400", "–", "1"]
+    assert lines[0] == "Leaderboard (k = 3, fold 0 of 1 data set)"
+    assert " ".join(lines[2].split()) == "1 Beam 0.0000 100.0% 0.400 0.00400 – 0 0"
+    assert " ".join(lines[3].split()) == "1 SMT 0.0000 100.0% 0.400 1.50 1 0 0"
     assert lines[-2:] == ["", f"Tables:  {tmp_path / 'tables'}"]
 
 

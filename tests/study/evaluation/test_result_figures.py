@@ -4,8 +4,8 @@ from matplotlib.figure import Figure
 from synthetic_results import laptop_study, row, searches, study_of
 
 from csd.search.registry import METHODS
-from csd.study.evaluation.charts import look
 from csd.study.evaluation.figures import catalogue
+from csd.study.evaluation.looks import look
 from csd.study.evaluation.study import NothingToShow
 
 DRAW = {name: draw for name, _, draw in catalogue()}
@@ -31,11 +31,20 @@ def without_data(study):
     return names
 
 
-def test_each_method_has_its_own_colour_and_marker(tmp_path):
-    names = [*METHODS, "mine:first", "mine:second"]
+@pytest.mark.parametrize("built_in", [list(METHODS), []])
+def test_each_of_19_methods_has_its_own_colour_and_marker(tmp_path, built_in):
+    names = [*built_in, *(f"mine:m{n}" for n in range(19 - len(built_in)))]
     study = study_of(tmp_path, [row(method=name) for name in names])
     for trait in ("color", "marker"):
         assert len({look(study, name)[trait] for name in names}) == len(names)
+
+
+def test_a_look_outlasts_hiding_other_methods_and_their_missing_results(tmp_path):
+    config = {"methods": ["mine:b", "mine:a"]}
+    whole = study_of(tmp_path, [row(method=name) for name in config["methods"]], config=config)
+    config["figures"] = {"methods": ["mine:a"]}
+    alone = study_of(tmp_path, [row(method="mine:a")], config=config)
+    assert look(alone, "mine:a") == look(whole, "mine:a")
 
 
 def test_the_example_box_holds_the_flowers_that_the_note_counts(tmp_path):
@@ -53,6 +62,7 @@ def test_quality_by_k_ends_with_the_unconstrained_search(tmp_path):
     (axes,) = drawn(study, "cardinality-test-nwracc-all-datasets").axes
     assert [label.get_text() for label in axes.get_xticklabels()] == ["2", "10", "none"]
     assert heights(axes) == [[float("nan"), 0.4, float("nan")], [0.1, 0.2, 0.3]]
+    assert all(list(line.get_xdata()) == list(axes.get_xticks()) for line in axes.lines)
 
 
 def test_finished_share_by_timeout(tmp_path):
@@ -75,13 +85,14 @@ def test_proofs_over_time_rise_at_each_proof_and_end_at_the_limit(tmp_path):
 
 
 def test_exact_methods_are_compared_at_the_k_that_most_of_them_ran(tmp_path):
-    (axes,) = drawn(study_of(tmp_path, laptop_study("ab")), "optimum-exact-methods").axes
-    assert (axes.get_title(), len(axes.lines)) == ("k = 3, 2 tasks", 4)
+    study = study_of(tmp_path, laptop_study("ab"))
+    note = DRAW["optimum-exact-methods"](study, figure := Figure())
+    assert "k = 3, 2 tasks" in note and len(figure.axes[0].lines) == 4
 
 
 def test_the_distance_is_the_optimum_minus_the_heuristic(tmp_path):
     optimum = {"method": "exact", "status": "optimal", "test_nwracc": 0.3}
-    rows = [row(k=k, method=method) for k in (None, 1) for method in ("beam", "random")]
+    rows = [row(k=k) for k in (None, 1)]
     rows += [row(train_nwracc=0.9, **optimum), row(k=1, train_nwracc=0.5, **optimum)]
     training, test = drawn(study_of(tmp_path, rows), "optimum-distance").axes
     assert heights(training)[1:] == [[0, 0.4]]
@@ -106,6 +117,8 @@ def test_one_heuristic_on_one_task_gives_the_figures_that_need_no_solver(tmp_pat
     study = study_of(tmp_path, searches("mine:stump", "a", folds=1))
     assert set(DRAW) - without_data(study) == {
         "example-subgroup",
+        "performance-profile",
+        "quality-time",
         "unconstrained-nwracc-all-datasets",
         "cardinality-train-nwracc-all-datasets",
         "cardinality-test-nwracc-all-datasets",

@@ -1,11 +1,13 @@
+import numpy as np
 import pandas as pd
 import pytest
+from scipy.stats import wilcoxon
 from synthetic_results import PAPER_DATASETS, at_limit, laptop_study, row, searches, study_of
 
 from csd.study.evaluation import optimum_tables, overview_tables, runtime_tables
 from csd.study.evaluation.paired_tests import paired_tests
 from csd.study.evaluation.replication import replication
-from csd.study.evaluation.statistics import holm, mean_interval
+from csd.study.evaluation.statistics import holm, mean_interval, signed_rank_p
 from csd.study.evaluation.tables import build_tables
 
 
@@ -95,8 +97,23 @@ def test_holm_correction():
     )
 
 
-def test_the_interval_of_a_mean_is_near_two_standard_errors():
-    assert mean_interval(pd.Series([0.0, 1.0] * 200)) == pytest.approx((0.451, 0.549), abs=0.01)
+def test_the_interval_of_a_mean_draws_data_sets_not_folds():
+    values, names = pd.Series([0.0, 1.0] * 200), pd.Series(range(400))
+    assert mean_interval(values, names) == pytest.approx((0.451, 0.549), abs=0.01)
+    assert mean_interval(values, names % 2) == (0, 1)
+
+
+@pytest.mark.parametrize(
+    ("differences", "method"),
+    [
+        (np.random.default_rng(0).normal(0.3, 1, 27), "exact"),
+        ([1, 1, -1, 2, 2, 0, 3, 5], "auto"),  # With equal sizes, scipy tries every set of signs.
+        (np.random.default_rng(0).integers(-5, 7, 150), "approx"),
+    ],
+)
+def test_the_signed_rank_test_is_scipys(differences, method):
+    untied = [value for value in differences if value]
+    assert signed_rank_p(differences) == pytest.approx(wilcoxon(untied, method=method).pvalue)
 
 
 def test_paired_tests_observe_data_sets_not_folds(tmp_path):

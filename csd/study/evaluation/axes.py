@@ -1,0 +1,103 @@
+"""Scales, ticks and lines that several figures share."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FixedLocator, FuncFormatter, NullLocator, PercentFormatter
+
+from csd.study.evaluation.looks import look
+from csd.study.evaluation.statistics import mean_interval
+from csd.study.evaluation.study import Study
+
+K_AXIS = "Limit k on the number of features"
+SHORTEST_SECONDS = 0.0001  # A logarithmic axis needs a start.
+_MOST_BANDS = 4
+
+
+def log_seconds_axis(axes: Axes, low: float, high: float, most_ticks: int = 6) -> None:
+    axes.set_xscale("log")
+    axes.set_xlim(low, high)
+    powers = 10.0 ** np.arange(math.floor(math.log10(low)), math.log10(high) + 1)
+    for steps in ([1, 2, 5], [1, 3], [1]):
+        ticks = [float(tick) for tick in np.outer(powers, steps).flat if low <= tick <= high]
+        if len(ticks) <= most_ticks:
+            break
+    axes.xaxis.set_major_locator(FixedLocator(ticks[:: math.ceil(len(ticks) / most_ticks) or 1]))
+    axes.xaxis.set_major_formatter(FuncFormatter(_plain_number))
+    axes.xaxis.set_minor_locator(NullLocator())
+
+
+def share_axis(axes: Axes, label: str) -> None:
+    """Call it after drawing: the limits follow the data, with room for a marker."""
+    low, high = axes.dataLim.intervaly
+    if high - low < 0.1:
+        low, high = 0, 1
+    room = 0.04 * (high - low)
+    axes.set_ylim(low - room, high + room)
+    axes.locator_params(axis="y", steps=[1, 2, 5, 10], nbins=6)
+    axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    axes.set_ylabel(label)
+
+
+def distance_axis(panels: Iterable[Axes], means: pd.Series) -> str:
+    """Keep a poor method from flattening the good ones. Returns a sentence for the caption."""
+    sizes = means.abs()[means.abs() > 0]
+    if sizes.empty or sizes.min() > sizes.max() / 10:
+        return ""
+    linear = 10.0 ** (round(math.log10(sizes.max()) - 0.3) - 1)
+    ticks = linear * np.array([0.5, 1, 2, 5, 10, 20, 50, 100])
+    for axes in panels:
+        axes.set_yscale("symlog", linthresh=linear, linscale=0.6)
+        axes.yaxis.set_major_locator(FixedLocator([*-ticks[::-1], 0, *ticks]))
+        axes.yaxis.set_major_formatter(FuncFormatter(_plain_number))
+        axes.yaxis.set_minor_locator(NullLocator())
+        axes.autoscale(axis="y")
+    return f"The scale of distances is linear up to {linear:g} and logarithmic beyond."
+
+
+def mean_line(
+    axes: Axes, rows: pd.DataFrame, x: str, y: str, style: Mapping[str, Any], band: bool = True
+) -> Line2D:
+    groups = rows.groupby(x)
+    means = groups[y].mean()
+    if band:
+        intervals = [mean_interval(group[y], group["dataset"]) for _, group in groups]
+        low, high = np.reshape(intervals, (-1, 2)).T
+        if len(means) > 1:
+            axes.fill_between(means.index, low, high, color=style["color"], alpha=0.13, linewidth=0)
+        else:
+            axes.vlines(means.index, low, high, color=style["color"], alpha=0.25, linewidth=7)
+    return axes.plot(means.index, means, **style)[0]
+
+
+def method_lines(study: Study, axes: Axes, rows: pd.DataFrame, x: str, y: str) -> dict[str, Line2D]:
+    methods = study.ordered(rows)
+    return {
+        method: mean_line(
+            axes,
+            rows[rows["method"] == method],
+            x,
+            y,
+            look(study, method),
+            band=len(methods) <= _MOST_BANDS or method == study.highlight,
+        )
+        for method in methods
+    }
+
+
+def band_note(study: Study, rows: pd.DataFrame) -> str:
+    methods = study.ordered(rows)
+    if rows["dataset"].nunique() < 2:
+        return ""
+    if len(methods) <= _MOST_BANDS:
+        return "Bands: 95% bootstrap intervals over data sets."
+    return "Band: a 95% bootstrap interval over data sets." * (study.highlight in methods)
+
+
+def _plain_number(value: float, _: object) -> str:
+    return f"{value:g}".replace("-", "−")
