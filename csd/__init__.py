@@ -64,10 +64,14 @@ _MODULES = {
 }
 
 
+def _module_of(name: str) -> str:
+    return f"csd.{_MODULES.get(name, 'estimators.methods')}"
+
+
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'csd' has no attribute {name!r}")
-    return getattr(import_module(f"csd.{_MODULES.get(name, 'estimators.methods')}"), name)
+    return getattr(import_module(_module_of(name)), name)
 
 
 def __dir__() -> list[str]:

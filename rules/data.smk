@@ -46,7 +46,7 @@ rule prepare:
         ),
         runtime=30,
     params:
-        python=RUN.python,
+        python=RUN.preloaded("prepare"),
         dataset=lambda wildcards: json.dumps(PLAN.dataset(wildcards.dataset)._asdict()),
         code=PLAN.sources["prepare"],
     shell:

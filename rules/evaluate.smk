@@ -19,7 +19,7 @@ rule merge:
         mem_mb=2000,
         runtime=30,
     params:
-        python=RUN.python,
+        python=RUN.preloaded("merge"),
         key=RUN.merging_key,
     shell:
         "exec {params.python:q} merge {log} {input.plan} {wildcards.dataset} {output}"

@@ -1,7 +1,4 @@
-from csd.search.registry import METHODS
-from csd.study.planning.resources import is_quick
-
-QUICK_METHODS = "|".join(filter(is_quick, METHODS))
+QUICK_METHODS = RUN.quick_folders
 
 
 # Keep the text of the shell command. Without the shipped profiles, Snakemake repeats every task
@@ -30,7 +27,7 @@ rule search:
         "exec {params.launcher:q} {log} {input} {output} {params.settings:q}"
 
 
-# These take milliseconds, so a cluster gets them in batches, and a local run forks them.
+# These are short, so a cluster gets them in batches.
 use rule search as quick_search with:
     wildcard_constraints:
         method=QUICK_METHODS,

@@ -13,6 +13,8 @@ _SEARCHES = itertools.count()
 
 
 def search(problem):
+    if problem.table.names[0] == "trial_0":  # The trial before a run meets no fault.
+        return beam.search(problem)
     name = f"k{problem.constraints.k}"
     fault = Path(f"fault-{name}")
     if fault.exists():

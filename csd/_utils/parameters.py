@@ -34,6 +34,11 @@ def seconds(name: str, value: Any) -> float:
     return float(value)
 
 
+def with_grace(timeout: float) -> float:
+    """When a user's method that was told its timeout is stopped. It needs a moment to finish."""
+    return timeout + max(1, timeout / 10)
+
+
 def n_threads(n_jobs: Any) -> int:
     """As in scikit-learn, None is one thread and -1 is one for each core."""
     if n_jobs is None:

@@ -135,6 +135,15 @@ def launched(
         child.output = printed.read().decode(errors="replace")
 
 
+def portable(error: BaseException, whose: str) -> BaseException:
+    """The error that a child is handling, in a form that it can send."""
+    copy: BaseException = RuntimeError(f"{type(error).__name__}: {error}")
+    with suppress(Exception):
+        copy = pickle.loads(pickle.dumps(error))
+    copy.add_note(f"In {whose} process:\n{traceback.format_exc()}")
+    return copy
+
+
 @contextmanager
 def _supervised(
     start: Callable[[int, subprocess.Popen[bytes]], Callable[[], int]],

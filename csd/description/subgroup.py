@@ -9,6 +9,7 @@ from typing import Any, Self
 import numpy as np
 
 from csd.data.table import Table, pick_columns
+from csd.description.building import conditions_of
 from csd.description.conditions import (
     Categories,
     Condition,
@@ -26,7 +27,7 @@ FORMAT_VERSIONS = (1, 2)
 class Subgroup:
     """A rule: the rows that meet all of its conditions, of which there is one per feature.
 
-    Its bounds are values of the training data. `str()` shows the shortest decimals that select
+    A search's bounds are training values. `str()` shows the shortest decimals that select
     the same training rows, and `rounded()` makes those the bounds.
 
     Attributes
@@ -55,6 +56,45 @@ class Subgroup:
 
     conditions: tuple[Condition, ...] = ()
     empty: bool = False
+
+    @classmethod
+    def from_bounds(
+        cls,
+        columns: Iterable[Any],
+        lower: Any = None,
+        upper: Any = None,
+        categories: Any = None,
+        missing: Iterable[Any] = (),
+    ) -> Self:
+        """Build a rule from plain bounds and categories.
+
+        Parameters
+        ----------
+        columns : sequence
+            The names of all the table's columns, such as `X.columns`.
+        lower, upper : dict or sequence, optional
+            Numbers or dates by column name, or one for each column. They are inclusive.
+            None and infinity are no bound.
+        categories : dict, optional
+            By column name, the categories that are inside.
+        missing : sequence, optional
+            The restricted columns whose missing values are inside.
+
+        Returns
+        -------
+        Subgroup
+
+        Examples
+        --------
+        >>> from csd import Subgroup
+        >>> columns = ["age", "plan", "visits"]
+        >>> Subgroup.from_bounds(columns, lower={"age": 30}, categories={"plan": ["a", "b"]})
+        <Subgroup: age >= 30 and plan in {"a", "b"}>
+        >>> Subgroup.from_bounds(columns, upper=[None, None, 2], missing=["visits"])
+        <Subgroup: (visits <= 2 or missing)>
+        """
+        conditions = list(conditions_of(columns, lower, upper, categories, missing))
+        return cls(empty=True) if None in conditions else cls(tuple(filter(None, conditions)))
 
     @property
     def features(self) -> tuple[str, ...]:

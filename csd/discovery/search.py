@@ -1,13 +1,13 @@
 """One search from table to subgroup: check, encode, search, verify, decode."""
 
 import math
-import resource
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, NamedTuple
 
+from csd._utils.clocks import cpu_seconds
 from csd._utils.parameters import n_threads, seconds, suggestion, whole_number
 from csd.data.table import Table
 from csd.data.target import Target
@@ -17,7 +17,6 @@ from csd.description.wording import brief
 from csd.discovery.hull.corners import Hull
 from csd.discovery.hull.measured import MeasuredSearch
 from csd.discovery.verification import subgroup_of, verified_members
-from csd.model.box import Box
 from csd.model.constraints import (
     Constraints,
     contradiction,
@@ -73,13 +72,16 @@ class Finding:
 
 class Stopwatch:
     def __init__(self) -> None:
-        self._cpu, self._wall = _cpu_seconds(), time.perf_counter()
+        self._cpu, self._wall = cpu_seconds(), time.perf_counter()
 
     def cpu(self) -> float:
-        return _cpu_seconds() - self._cpu
+        return cpu_seconds() - self._cpu
 
     def wall(self) -> float:
         return time.perf_counter() - self._wall
+
+    def set_to(self, cpu: float, wall: float) -> None:
+        self._cpu, self._wall = cpu_seconds() - cpu, time.perf_counter() - wall
 
 
 @dataclass(frozen=True)
@@ -95,6 +97,9 @@ class Search:
     # Answer with the bounds as printed, so that every form of a rule agrees on new rows too.
     rounds_bounds: bool = False
     measure: str | float = DEFAULT_MEASURE
+    # For a user's method: pass on a bound that its own rule contradicts, for a study to flag.
+    keeps_false_claims: bool = False
+    enforces_timeout: bool = True
 
     def find(self, table: Table, target: Target) -> Finding:
         self.check()
@@ -128,7 +133,9 @@ class Search:
                     f"the measure {self.measure!r} needs a min_size, as one positive row would "
                     "be best without it"
                 )
-        method.load()
+        # Under a timeout only the child loads a user's method: a fork would lose its threads.
+        if method.is_builtin or self.options.get("timeout") is None:
+            method.load()
 
     def pose(self, table: Table, objective: Objective) -> Problem:
         """The problem with this search's constraints, if the method can take its data."""
@@ -153,6 +160,8 @@ class Search:
         outcome, bound = self.refusal(problem), None
         if outcome is None and isinstance(objective, Measured):
             outcome, bound = self._run_measured(problem, objective)
+        elif outcome is None and self.method not in METHODS:
+            outcome, bound = self._run_own(problem, objective, stopwatch)
         elif outcome is None:
             outcome = self._run(problem, objective)
             bound = None if outcome.bound is None else objective.quality_at(outcome.bound)
@@ -198,7 +207,11 @@ class Search:
             subgroup = with_short_bounds(answer, problem.table, each_alone)
             if bound is not None:
                 # Rounded weights must not put the upper bound a hair beside the quality.
-                bound = quality if outcome.status == "optimal" else max(bound, quality)
+                sound = quality if outcome.status == "optimal" else max(bound, quality)
+                if self.method in METHODS or math.isclose(bound, sound, abs_tol=1e-9):
+                    bound = sound
+                elif not self.keeps_false_claims:
+                    raise RuntimeError(f"{label} returned '{answer}', which contradicts its bound")
                 gap = bound - quality
         return Finding(
             subgroup=subgroup.rounded() if self.rounds_bounds else subgroup,
@@ -244,12 +257,20 @@ class Search:
                         table,
                     )
                 )
-        answer = method.load()(problem, **options)
-        if isinstance(answer, Box | Subgroup):
-            return Outcome(answer)
-        if not isinstance(answer, Outcome):
-            raise ValueError(f"{method.label} must return an Outcome or a Box, not {answer!r}")
-        return answer
+        return method.load()(problem, **options)
+
+    def _run_own(
+        self, problem: Problem, objective: Objective, stopwatch: Stopwatch
+    ) -> tuple[Outcome, float | None]:
+        cpu, wall = stopwatch.cpu(), stopwatch.wall()
+        from csd.discovery.own import forms, running
+
+        question = forms.Question(problem, objective, self.constraints, self.options)
+        timed = running.run(get_method(self.method), question, self.enforces_timeout)
+        if not timed.uses_codes:
+            cpu = wall = 0.0
+        stopwatch.set_to(cpu + timed.cpu, wall + timed.wall)
+        return timed.outcome, timed.bound
 
     def _require(self, need: str, where: str = "") -> None:
         method = get_method(self.method)
@@ -298,8 +319,3 @@ def counted_rows(table: Table, target: Target) -> tuple[Table, Target]:
         return table, target
     counted = target.sample_weight > 0
     return table.take(counted), target.take(counted)
-
-
-def _cpu_seconds() -> float:
-    children = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return time.process_time() + children.ru_utime + children.ru_stime

@@ -32,7 +32,7 @@ _PEER_OPTIONS = {
 class Method:
     name: str
     label: str
-    search: str  # "module:function"
+    search: str  # "module:function", or for a user's method also "module:Class".
     summary: str
     options: Mapping[str, Any] = field(default_factory=dict)  # Each with its default.
     capabilities: frozenset[str] = _HEURISTIC
@@ -115,7 +115,7 @@ METHODS = {
 
 
 def get_method(name: str) -> Method:
-    """A built-in method by name, or a user's search given as "module:function"."""
+    """A built-in method by name, or a user's given as "module:function" or "module:Class"."""
     if name in METHODS:
         return METHODS[name]
     module, _, function = str(name).partition(":")

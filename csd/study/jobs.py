@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from csd.study.running.logs import logged
-from csd.study.running.process import confine, watch
+from csd.study.running.process import confine, preload, watch
 from csd.study.storage.formats import write_text
 
 if TYPE_CHECKING:
@@ -43,11 +43,13 @@ def _prepare(described: str, output: str) -> None:
 
 def _search(data: str, output: str, settings: str) -> None:
     gc.disable()  # Imports make many objects and no garbage.
-    from csd.search.registry import get_method
+    from csd.search.registry import METHODS
     from csd.study.running.task import run_task
 
     task = json.loads(settings)
-    get_method(task["method"]).load()
+    if task["method"] in METHODS:
+        METHODS[task["method"]].load()
+    preload(task.get("imports", ()))
     _refuse_other_code(task)
     gc.freeze()
     gc.enable()

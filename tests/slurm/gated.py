@@ -9,6 +9,8 @@ from csd.search.heuristics import beam
 
 
 def search(problem):
+    if problem.table.names[0] == "trial_0":  # The trial before a run meets no gate.
+        return beam.search(problem)
     name = f"k{problem.constraints.k}"
     with Path(f"starts-{name}").open("a") as starts:
         print(os.getenv("SLURM_JOB_ID"), os.getenv("SLURMD_NODENAME"), file=starts)

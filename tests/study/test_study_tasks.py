@@ -235,25 +235,67 @@ def test_the_status_of_a_folder_without_a_study(tmp_path):
 def quick_job(plan, name, **changes):
     task = all_tasks(plan)[file_of(plan, "beam", "fold0_k2")]._replace(**changes)
     files = [f"{name}.log", plan.prepared("wine"), f"{name}.csv"]
-    return [sys.executable, "-IS", handover.__file__, "quick", *files, job_settings(plan, task)]
+    return [
+        sys.executable,
+        "-IS",
+        handover.__file__,
+        "any",
+        "search",
+        *files,
+        job_settings(plan, task),
+    ]
+
+
+def preloaded(load, jobs, between=""):
+    """Each job's process id and exit code, and what they print. `between` runs after each."""
+    script = (
+        "import subprocess; from csd.study.workflow.preloader import Load, start\n"
+        f"start({{'any': Load(*{load})}})\n"
+        f"for job in map(subprocess.Popen, {jobs}): print(job.pid, job.wait()); {between}"
+    )
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    return [line.split() for line in done.stdout.splitlines()], done.stderr
 
 
 def test_a_preloaded_task_gives_the_result_and_the_exit_code(plan):
     jobs = [quick_job(plan, "good"), quick_job(plan, "bad", options={"width": 0})]
-    script = (
-        "import subprocess; from csd.study.workflow.preloader import start; start(['beam'])\n"
-        f"for job in map(subprocess.Popen, {jobs}): print(job.pid, job.wait())"
-    )
-    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
-    (pid, code), (_, bad_code) = map(str.split, done.stdout.splitlines())
+    ((pid, code), (_, bad_code)), printed = preloaded([["csd.search.heuristics.beam"]], jobs)
     assert (code, bad_code) == ("0", "1")
     assert f"process {pid} " not in Path("good.log").read_text()
     assert read_task("good.csv")[0]["subgroup"] == run(plan, "beam", "fold0_k2")[0]["subgroup"]
-    assert "error: width must be" in done.stderr and not Path("bad.csv").exists()
+    assert "error: width must be" in printed and not Path("bad.csv").exists()
+
+
+def own_jobs(code, *names):
+    Path("mine.py").write_text(code)
+    plan = planned(datasets=["sklearn:wine"], methods=["mine:search"], folds=2, k=[1])
+    settings = job_settings(plan, next(iter(all_tasks(plan).values())))
+    command = [sys.executable, "-IS", handover.__file__, "any", "search"]
+    jobs = [[*command, f"{n}.log", plan.prepared("wine"), f"{n}.csv", settings] for n in names]
+    return [["mine"], [json.loads(settings)["modules"]]], jobs
+
+
+def test_a_forked_task_that_crashes_is_not_repeated_and_an_edit_does_not_slip_in(plan):
+    Path("helper.py").write_text("import os\nprint('called', file=open('calls', 'a'))\nos.abort()")
+    load, jobs = own_jobs("def search(problem):\n    import helper", "crash", "edited")
+    _, printed = preloaded(load, jobs, between="open('helper.py', 'w').write('x = 1')")
+    assert "killed by SIGABRT" in Path("crash.log").read_text()
+    assert Path("calls").read_text() == "called\n"
+    assert "the code of mine:search has changed" in printed
+
+
+def test_a_module_that_starts_a_thread_is_not_forked(plan):
+    code = (
+        "import csd, concurrent.futures as futures\n"
+        "(pool := futures.ThreadPoolExecutor(1)).submit(int).result()\n"
+        "def search(problem): return pool.submit(csd.Box).result(timeout=20)"
+    )
+    [(_, code)], printed = preloaded(*own_jobs(code, "threaded"))
+    assert code == "0", printed
 
 
 def test_without_a_preloader_a_task_runs_itself_and_loads_nothing_heavy(plan):
-    settings = {handover.SOCKET_VARIABLE: "gone", "PYTHONPROFILEIMPORTTIME": "1"}
+    settings = {handover.FOLDER_VARIABLE: "gone", "PYTHONPROFILEIMPORTTIME": "1"}
     subprocess.run(quick_job(plan, "alone"), env=os.environ | settings, check=True)
     assert is_whole("alone.csv")
     imported = {line.split("|")[-1].strip() for line in Path("alone.log").read_text().splitlines()}

@@ -114,8 +114,11 @@ def test_a_numeric_target_with_weights(folder):
 
 
 def test_the_example_of_an_own_method(folder):
-    snakemake(folder, "results", files=["examples/own_method.yaml"])
+    tree = {"name": "tree", "method": "examples.tree:BestLeaf", "options": {"timeout": 20}}
+    methods, scope = ["beam", "examples.greedy:search", tree], {"tree": {"folds": [0]}}
+    snakemake(folder, "results", files=["examples/own_method.yaml"], methods=methods, scope=scope)
     results = pd.read_csv(folder / "results/own_method/results.csv")
+    assert results.query("method == 'tree'")["test_nwracc"].item() > 0.6
     own = results.query("method == 'examples.greedy:search'")
     assert len(own) == 15 and own.query("alternative != 1")["train_nwracc"].min() > 0.6
     assert (own.query("alternative == 1")["hamming"] > 0.7).all()

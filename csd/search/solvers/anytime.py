@@ -6,16 +6,13 @@ The status `optimal` is never taken from the solver. It means that the recompute
 checked box equals the proven upper bound on quality.
 """
 
-import pickle
 import time
-import traceback
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
 from csd._utils.parameters import seconds
-from csd._utils.processes import Child, Send, forked
+from csd._utils.processes import Child, Send, forked, portable
 from csd.description.subgroup import Subgroup
 from csd.model.box import EMPTY, Box
 from csd.model.polishing import tightened
@@ -138,8 +135,4 @@ def _serve(solve: Callable[[Reporter], None], reporter: Reporter, send: Send) ->
     except MemoryError:
         reporter.give_up("the solver ran out of memory")
     except Exception as error:
-        portable: Exception = RuntimeError(f"{type(error).__name__}: {error}")
-        with suppress(Exception):
-            portable = pickle.loads(pickle.dumps(error))
-        portable.add_note(f"In the solver's process:\n{traceback.format_exc()}")
-        send(portable)
+        send(portable(error, "the solver's"))

@@ -175,7 +175,7 @@ def _check_option(place: str, option: str, value: Any, default: Any) -> None:
         whole_number(place, value, least=0 if option == "random_state" else 1)
     elif type(default) is float and type(value) not in (int, float):
         raise ValueError(f"{place} must be a number, not {value!r}")
-    elif type(default) is bool and type(value) is not bool:
+    elif (type(default) is bool or option == "keep_bounds") and type(value) is not bool:
         raise ValueError(f"{place} must be true or false, not {value!r}")
 
 

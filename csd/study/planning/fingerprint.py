@@ -16,9 +16,11 @@ from pathlib import Path
 from symtable import symtable
 from typing import Any
 
+import csd
 from csd.search.registry import METHODS
 
 _SUFFIXES = (".py", "/__init__.py", ".pyx", ".pxd", *EXTENSION_SUFFIXES)
+_PUBLIC_NAMES = {f"csd.{name}": csd._module_of(name) for name in csd.__all__}
 # As given to a child process or to import_module.
 _MODULE_IN_TEXT = re.compile(r"(csd(?:\.\w+)+)(?::\w+)?")
 _CYTHON_IMPORT = re.compile(
@@ -58,6 +60,7 @@ def sources(modules: Iterable[str], without: Iterable[str] = ()) -> dict[Path, s
     found: dict[Path, str] = {}
     while pending:
         module = pending.pop()
+        module = _PUBLIC_NAMES.get(module, module)
         if module in seen or any(module.startswith(f"{other}.") for other in without):
             continue
         seen.add(module)
@@ -145,6 +148,11 @@ def _imported(node: ast.AST, package: str) -> Iterator[str]:
         case ast.Call(func=ast.Name(id="get_method" | "Search"), args=[ast.Constant(name), *_]):
             if name in METHODS:
                 yield METHODS[name].search.partition(":")[0]
+        case ast.keyword(arg="method", value=ast.Constant(name)) if package == "csd.estimators":
+            if name in METHODS:
+                yield METHODS[name].search.partition(":")[0]
+        case ast.Attribute(value=ast.Name(id="csd"), attr=name):
+            yield f"csd.{name}"
 
 
 def _absolute(name: str, package: str) -> str:
@@ -166,7 +174,7 @@ def _behaviour(node: Any, importing: list[ast.AST], is_message: bool = False) ->
         return node
     if is_message and (kind is ast.JoinedStr or type(getattr(node, "value", None)) is str):
         return "text"
-    if kind in (ast.Import, ast.ImportFrom, ast.Constant, ast.Call):
+    if kind in (ast.Import, ast.ImportFrom, ast.Constant, ast.Call, ast.keyword, ast.Attribute):
         importing.append(node)
     is_message = is_message or kind is ast.Raise or _name(node) in _MESSAGE_TAKERS
     parts: list[Any] = [kind.__name__]

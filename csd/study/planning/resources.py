@@ -1,7 +1,10 @@
 """The memory and runtime that a task declares. Both grow with each attempt."""
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
+from csd._utils.parameters import with_grace
 from csd.search.registry import get_method
 from csd.study.planning.plan import Task
 
@@ -25,12 +28,14 @@ _FORMULATION_SECONDS = 30
 _FORMULATION_SECONDS_PER_CELL = 2e-4
 _HEURISTIC_SECONDS_PER_CELL = 4e-6
 _USER_SECONDS = 600
+_LONGEST_BATCHED_TIMEOUT = 20  # With its start, such a task declares a minute, as a heuristic does.
 
 
-def is_quick(method: str) -> bool:
-    """Whether its tasks are so short that a cluster should get them in batches."""
-    known = get_method(method)
-    return known.is_builtin and "timeout" not in known.options
+def is_quick(method: str, options: Mapping[str, Any]) -> bool:
+    """Whether its tasks are sure to be short, so that a cluster should get them in batches."""
+    if get_method(method).is_builtin:
+        return "timeout" not in options
+    return options.get("timeout", math.inf) <= _LONGEST_BATCHED_TIMEOUT
 
 
 def memory_mb(task: Task, cells: int, attempt: int = 1) -> int:
@@ -53,10 +58,13 @@ def task_seconds(task: Task, cells: int) -> float:
 
 def subgroup_seconds(task: Task, cells: int) -> float:
     """The longest that the search for one subgroup should take."""
-    if is_quick(task.method):
-        return _HEURISTIC_SECONDS_PER_CELL * cells
+    limit = task.options.get("timeout", 0)
+    if limit and not get_method(task.method).is_builtin:
+        limit = with_grace(limit)
+    if is_quick(task.method, task.options):
+        return limit + _HEURISTIC_SECONDS_PER_CELL * cells
     formulation = _FORMULATION_SECONDS + _FORMULATION_SECONDS_PER_CELL * cells
-    return task.options.get("timeout", _USER_SECONDS) + formulation
+    return (limit or _USER_SECONDS) + formulation
 
 
 def table_memory_mb(cells: int, attempt: int = 1) -> int:

@@ -6,6 +6,7 @@ declared revision instead. Raise it with any change that can alter their results
 tests/study/test_recorded_results.py fails if you forget, and a run tells of edited code.
 """
 
+import re
 from functools import cache
 
 from csd.search.registry import FIRST_CORNERS, get_method
@@ -48,7 +49,9 @@ def modules_of(method: str, scenario: str = "") -> tuple[str, ...]:
     methods = [get_method(method)]
     if {"proof", "measure"} <= methods[0].capabilities:
         methods.append(get_method(FIRST_CORNERS))
-    modules = ("csd.study.running.task", *(m.search.partition(":")[0] for m in methods))
+    # One of our estimators is followed by its public name.
+    starts = (re.sub("^csd:", "csd.", m.search) for m in methods)
+    modules = ("csd.study.running.task", *(start.partition(":")[0] for start in starts))
     return (*modules, SCENARIO_MODULES[scenario]) if scenario else modules
 
 

@@ -40,11 +40,11 @@ def logged(path: Path) -> Iterator[None]:
     except (Exception, SystemExit) as error:
         import traceback
 
-        note_failure(path, _cause(error), terminal, traceback.format_exc())
+        note_failure(path, cause_of(error), terminal, traceback.format_exc())
         raise SystemExit(1) from None
 
 
-def _cause(error: BaseException) -> str:
+def cause_of(error: BaseException) -> str:
     if isinstance(error, SystemExit):
         return f"the method called sys.exit({error.code!r})"
     if isinstance(error, MemoryError):

@@ -4,7 +4,9 @@ import ctypes
 import os
 import signal
 import sys
+from collections.abc import Iterable
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
 
 from csd._utils.threads import ONE_THREAD
@@ -24,6 +26,13 @@ def confine() -> None:
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
 
 
+def preload(modules: Iterable[str]) -> None:
+    """Import what a method will import, before its clock runs. It meets any error itself."""
+    for module in modules:
+        with suppress(Exception):
+            import_module(module)
+
+
 def watch(log: Path) -> None:
     """Fork, and return in the child. The parent logs a death that the child cannot report."""
     if (child := os.fork()) == 0:
@@ -31,7 +40,12 @@ def watch(log: Path) -> None:
         return
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The child gets Ctrl-C too.
     signal.signal(signal.SIGTERM, lambda number, _: os.kill(child, number))
-    code = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+    os._exit(exit_code(log, os.waitpid(child, 0)[1]))
+
+
+def exit_code(log: Path, wait_status: int) -> int:
+    """The exit code of a job whose process has ended. If its log does not say how, this adds it."""
+    code = os.waitstatus_to_exitcode(wait_status)
     if code < 0:
         number = signal.Signals(-code)
         cause = f"killed by {number.name} ({signal.strsignal(number)})"
@@ -39,7 +53,7 @@ def watch(log: Path) -> None:
     elif not _has_ending(log):
         logs.note_failure(log, f"the process exited with code {code} before it had finished")
         code = code or 1
-    os._exit(128 - code if code < 0 else code)
+    return 128 - code if code < 0 else code
 
 
 def _has_ending(log: Path) -> bool:

@@ -8,9 +8,10 @@ from collections.abc import Collection
 from pathlib import Path
 
 from csd._utils.text_table import text_table
+from csd.search.registry import get_method
 from csd.study.cluster import records
 from csd.study.planning.plan import Plan, Task
-from csd.study.planning.resources import is_quick, runtime_minutes, subgroup_seconds
+from csd.study.planning.resources import runtime_minutes, subgroup_seconds
 from csd.study.running import logs
 from csd.study.storage.tasks import is_whole, progress_file, read_task
 
@@ -84,7 +85,7 @@ def _study_folder(folder: Path) -> Path:
 
 def _state(task: Task, path: str, log: Path, minutes: int) -> tuple[str, str]:
     if is_whole(path):
-        if is_quick(task.method):
+        if "timeout" not in task.options and get_method(task.method).is_builtin:
             return "done", ""
         try:
             statuses = {row["status"] for row in read_task(path)}

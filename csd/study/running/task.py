@@ -13,6 +13,7 @@ from csd.discovery.pipeline import discover
 from csd.discovery.search import Finding, Search
 from csd.model.constraints import Constraints
 from csd.model.measures import DEFAULT_MEASURE
+from csd.search.registry import get_method
 from csd.study.running.scoring import scores
 from csd.study.storage.formats import Row
 from csd.study.storage.prepared import load
@@ -22,7 +23,7 @@ from csd.study.storage.tasks import is_whole, progress_file, read_task, remove_r
 def run_task(data: Path, output: Path, settings: dict[str, Any]) -> None:
     """`settings` has the fields of a `Task`."""
     train, test = load(data).split(settings["fold"])
-    request = _request(settings)
+    request = request_of(settings)
     tau, n_alternatives = settings["tau"], settings["n_alternatives"]
     progress = progress_file(output)
     rows = read_task(progress) if is_whole(progress) else []
@@ -52,14 +53,18 @@ def run_task(data: Path, output: Path, settings: dict[str, Any]) -> None:
     progress.unlink(missing_ok=True)
 
 
-def _request(settings: dict[str, Any]) -> Request:
-    asked = dict(settings["asked"])
+def request_of(settings: dict[str, Any]) -> Request:
+    asked, options = dict(settings["asked"]), settings["options"]
+    if not get_method(settings["method"]).is_builtin:
+        # So test scores do not depend on whether a rule came as a Box or as a Subgroup.
+        options = {"keep_bounds": False} | options
     search = Search(
         settings["method"],
         settings["k"],
         Constraints(**asked.pop("constraints")) if "constraints" in asked else None,
-        settings["options"],
+        options,
         measure=asked.pop("measure", DEFAULT_MEASURE),
+        keeps_false_claims=True,
     )
     if settings["tau"] is None:
         return Request(search, **asked)
@@ -80,6 +85,8 @@ def _row(finding: Finding, settings: dict[str, Any], alternative: int | None) ->
             [(seconds, subgroup.to_dict()) for seconds, subgroup in finding.incumbents],
             separators=(",", ":"),
         )
+    # A user's method with a timeout runs in a copy of this process.
+    is_copied = "timeout" in settings["options"] and not get_method(settings["method"]).is_builtin
     return row | {
         "alternative": alternative,
         "timeout": settings["options"].get("timeout"),
@@ -88,15 +95,15 @@ def _row(finding: Finding, settings: dict[str, Any], alternative: int | None) ->
         "runtime": round(finding.runtime, 6),
         "wall_time": round(finding.wall_time, 6),
         "search_time": round(finding.search_time, 6),
-        "peak_memory_mb": round(_peak_bytes() / 1e6, 1),
+        "peak_memory_mb": round((max if is_copied else sum)(_peak_bytes()) / 1e6, 1),
     }
 
 
-def _peak_bytes() -> int:
-    """This process's peak so far, plus that of its largest child."""
+def _peak_bytes() -> tuple[int, int]:
+    """This process's peak so far, and that of its largest child."""
     unit = 1 if sys.platform == "darwin" else 1024
     own = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     # On Linux that figure survives exec, and so may be Snakemake's.
     with suppress(OSError, IndexError):
         own = int(Path("/proc/self/status").read_bytes().split(b"VmHWM:")[1].split()[0])
-    return unit * (own + resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+    return unit * own, unit * resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss

@@ -1,4 +1,4 @@
-"""A search job's command: hand a quick task to the preloader, or else run `-m csd.study search`.
+"""A job's command: hand the job to the preloader that is named, or else run `-m csd.study`.
 
 Thousands of jobs run this file, with `python -IS`. It imports only what is built in, because even
 `socket` takes as long to load as a typical heuristic takes to search.
@@ -8,16 +8,16 @@ import _socket
 import os
 import sys
 
-SOCKET_VARIABLE = "CSD_PRELOADER"
+FOLDER_VARIABLE = "CSD_PRELOADERS"
+END = b"\0\0"  # Of the arguments, none of which is empty.
 
 
-def _run_preloaded(arguments: list[str]) -> bytes:
+def _run_preloaded(preloader: str, arguments: tuple[str, ...]) -> bytes:
     """The job's exit code as one byte, or nothing if no preloader has run it to its end."""
     try:
         connection = _socket.socket(_socket.AF_UNIX)
-        connection.connect(os.environ[SOCKET_VARIABLE])
-        connection.sendall(os.fsencode("\0".join(arguments)))
-        connection.shutdown(_socket.SHUT_WR)
+        connection.connect(f"{os.environ[FOLDER_VARIABLE]}/{preloader}")
+        connection.sendall(os.fsencode("\0".join(arguments)) + END)
         return connection.recv(1)
     except (KeyError, OSError):
         return b""
@@ -25,9 +25,9 @@ def _run_preloaded(arguments: list[str]) -> bytes:
         return bytes([130])
 
 
-def main(speed: str, *task: str) -> int:
-    snakemake, arguments = os.getppid(), ["search", *task]
-    if speed == "quick" and (code := _run_preloaded(arguments)):
+def main(preloader: str, *arguments: str) -> int:
+    snakemake = os.getppid()
+    if code := _run_preloaded(preloader, arguments):
         return code[0]
     if os.getppid() == snakemake:  # Otherwise it has been killed, and so has the preloader.
         os.execv(sys.executable, [sys.executable, "-m", "csd.study", *arguments])

@@ -8,9 +8,8 @@ import time
 from pathlib import Path
 from typing import Any
 
-from csd.study.planning.resources import is_quick
 from csd.study.running.status import Status
-from csd.study.workflow import internals, preloader
+from csd.study.workflow import internals, preloader, preloading
 from csd.study.workflow.notices import warn
 from csd.study.workflow.run import Run
 
@@ -29,14 +28,7 @@ class Hooks:
         if run.needed:
             self._claim_folder()
         if "results" in run.needed and internals.runs_locally(self._workflow):
-            methods = {
-                task.method
-                for name in run.plan.datasets
-                for place, task in run.plan.places(name).items()
-                if place.is_pending
-            }
-            if quick := sorted(filter(is_quick, methods)):
-                preloader.start(quick)
+            preloader.start(preloading.loads(run.plan, run.pending, run.imports))
 
     def succeed(self) -> None:
         for folder in ("", "partial", "competitors") if self._run.is_main else ():

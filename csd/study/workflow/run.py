@@ -7,8 +7,9 @@ import gc
 import json
 import math
 import os
+import re
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from importlib.machinery import EXTENSION_SUFFIXES
@@ -19,18 +20,20 @@ import yaml
 from snakemake.utils import update_config
 
 from csd.search.peers.environments import InstallError
+from csd.search.registry import METHODS
 from csd.study.competitors.methods import COMPETITORS
 from csd.study.competitors.plan import CompetitorPlan, competitor_modules
 from csd.study.competitors.records import installed_python
 from csd.study.planning import resources
-from csd.study.planning.config import checked
+from csd.study.planning.config import checked, folder_of
 from csd.study.planning.fingerprint import digest, file_sha256, fingerprint
 from csd.study.planning.plan import Plan, Task
 from csd.study.planning.planted import RECOVERY_FILE
 from csd.study.planning.revisions import modules_of, source
+from csd.study.planning.variants import variants
 from csd.study.storage.optima import KNOWN_FILE, SHIPPED, read_optima
 from csd.study.storage.tasks import Name, is_whole
-from csd.study.workflow import handover, notices
+from csd.study.workflow import handover, notices, preloading, trials
 
 Wildcards = Any
 
@@ -43,6 +46,7 @@ COLLECTED = (
     *(KNOWN_FILE, RECOVERY_FILE),
 )
 _PACKAGE = Path(__file__).parents[2]
+_HANDOVER = (sys.executable, "-IS", handover.__file__)
 # An installer writes a kernel and its source in any order.
 _INSTALL_SECONDS = 30
 
@@ -55,6 +59,7 @@ class Run:
         self.is_main = is_main
         # What the targets need, noted as Snakemake asks for inputs. `partial` needs nothing.
         self.needed: set[str] = set()
+        self._imports: dict[str, list[str]] = {}
         with _planning():
             self.plan = _new_plan(config, root) if is_main else _submitted_plan(config)
         self.folder = str(self.plan.folder)
@@ -82,6 +87,8 @@ class Run:
         """What the target `results` asks for, beside the collected files."""
         with _planning():
             notices.before_study(self.plan)
+        for name in self.pending:
+            self.imports(name)
         self.needed.add("results")
         merged = [self.merged(name) for name in self.plan.datasets]
         prepared = map(self.plan.prepared, self.plan.datasets)
@@ -100,6 +107,32 @@ class Run:
 
         with _planning():
             return list(map(self.plan.prepared, tabulated_datasets(self.plan)))
+
+    @cached_property
+    def pending(self) -> dict[str, list[Task]]:
+        """The tasks without a result, by their method's name."""
+        tasks: dict[str, list[Task]] = {}
+        for dataset in self.plan.datasets:
+            for place, task in self.plan.places(dataset).items():
+                if place.is_pending:
+                    tasks.setdefault(task.name, []).append(task)
+        return tasks
+
+    def imports(self, name: str) -> list[str]:
+        """What a user's method imports. The first call tries it, and may end the run."""
+        if name not in self._imports:
+            with _planning():
+                tasks = self.pending.get(name) if self.is_main else None
+                is_own = tasks and tasks[0].method not in METHODS
+                self._imports[name] = trials.tried(self.plan, tasks) if tasks and is_own else []
+        return self._imports[name]
+
+    @property
+    def quick_folders(self) -> str:
+        """A pattern for the methods whose tasks a cluster gets in batches."""
+        listed = variants(self.plan.config).values()
+        names = [folder_of(v.name) for v in listed if resources.is_quick(v.method, v.options)]
+        return "|".join(map(re.escape, names)) or "(?!)"
 
     def to_draw(self, _: Wildcards) -> list[str]:
         self.needed.add("figures")
@@ -150,11 +183,15 @@ class Run:
         return [sys.executable, "-m", "csd.study"]
 
     def launcher(self, wildcards: Wildcards, threads: int) -> list[str]:
-        speed = "quick" if resources.is_quick(self.task(wildcards).method) else "slow"
-        return [sys.executable, "-IS", handover.__file__, speed]
+        return [*_HANDOVER, preloading.name_for(self.task(wildcards).method), "search"]
+
+    def preloaded(self, job: str) -> Callable[[Wildcards, int], list[str]]:
+        """In place of `python`, for a job that runs once for each data set."""
+        return lambda wildcards, threads: [*_HANDOVER, job]
 
     def settings(self, wildcards: Wildcards, threads: int) -> str:
-        return job_settings(self.plan, self.task(wildcards))
+        task = self.task(wildcards)
+        return job_settings(self.plan, task, self.imports(task.name))
 
     def competitor_settings(self, wildcards: Wildcards, threads: int) -> str:
         method = wildcards.method
@@ -203,11 +240,11 @@ class Run:
         return [self.again] if truncated else []
 
 
-def job_settings(plan: Plan, task: Task) -> str:
-    """The task, and the code that its job must find."""
+def job_settings(plan: Plan, task: Task, imports: Sequence[str] = ()) -> str:
+    """The task, the code that its job must find, and what it imports before the clock runs."""
     modules = modules_of(task.method, task.scenario)
     code = {"modules": modules, "source": plan.sources[task.source_key]}
-    return json.dumps(task._asdict() | code)
+    return json.dumps(task._asdict() | code | {"imports": imports})
 
 
 def evaluation_code() -> str:
