@@ -161,13 +161,12 @@ def _in_pandas(column: Column) -> Any:
 def _fitted_answer(label: str, model: Any) -> tuple[Outcome, Any]:
     if not hasattr(model, "subgroup_"):
         raise ValueError(f"{label}.fit must set subgroup_, such as to a csd.Subgroup.from_bounds")
-    status, incumbents = getattr(model, "status_", "heuristic"), getattr(model, "incumbents_", ())
-    outcome = Outcome(model.subgroup_, status, incumbents=tuple(incumbents))
+    status: Any = getattr(model, "status_", "heuristic")
+    outcome = Outcome(model.subgroup_, status, incumbents=tuple(getattr(model, "incumbents_", ())))
     # csd's own estimators only warn of a search that was interrupted or that broke down.
     if (finding := getattr(model, "_finding", None)) and hasattr(finding, "interrupted"):
-        outcome = replace(outcome, box=outcome.box if finding.found else None)
-        outcome = replace(outcome, interrupted=finding.interrupted, failure=finding.failure)
-        outcome = replace(outcome, message=finding.message)
+        ending = {name: getattr(finding, name) for name in ("interrupted", "failure", "message")}
+        outcome = replace(outcome, box=outcome.box if finding.found else None, **ending)
     elif model.subgroup_ is None and status == "heuristic":
         raise ValueError(f"{label}.fit must set subgroup_ to a csd.Subgroup, not None")
     return outcome, getattr(model, "upper_bound_", None)

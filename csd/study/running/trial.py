@@ -1,6 +1,6 @@
 """The process in which a user's method is tried before a run. `workflow/trials.py` starts it.
 
-It sends `alive` at each step, and at last either `failure` or `imports`.
+Its messages hold the case that it has `reached`, the method's `imports`, and any `failure`.
 """
 
 import json
@@ -87,13 +87,14 @@ def _search(case: dict[str, Any], rows: Prepared) -> None:
 
 def _failure(error: BaseException) -> dict[str, Any]:
     """Its cause, with the last line of the user's folder that it passed."""
-    frames = [(f, n) for f, n in traceback.walk_tb((error.__cause__ or error).__traceback__)]
+    errors = filter(None, [error, error.__cause__])
+    frames = [place for each in errors for place in traceback.walk_tb(each.__traceback__)]
     places = [
         f" ({path.relative_to(Path.cwd())}, line {line})"
         for frame, line in frames
         if (path := Path(frame.f_code.co_filename)).is_relative_to(Path.cwd())
         and "site-packages" not in path.parts
-        and not frame.f_globals.get("__package__", "").startswith("csd.")
+        and not str(frame.f_globals.get("__package__")).startswith("csd.")
     ]
     cause = " ".join(cause_of(error).split()) or type(error).__name__
     kind = f"{type(error).__name__} {frames[-1][0].f_code.co_filename} {frames[-1][1]}"
@@ -105,7 +106,7 @@ def _try(cases: list[dict[str, Any]], send: Callable[[dict[str, Any]], None]) ->
     method, tables = get_method(cases[0]["method"]), list(map(_rows, cases))
     module, process = method.search.partition(":")[0], psutil.Process()
     n_threads = process.num_threads()
-    send({"alive": None, "imports": []})
+    send({"reached": None, "imports": []})
     try:
         method.load()
     except (Exception, SystemExit) as error:
@@ -117,7 +118,7 @@ def _try(cases: list[dict[str, Any]], send: Callable[[dict[str, Any]], None]) ->
 
     def go_on() -> None:
         signal.alarm(_SECONDS)
-        send({"alive": index, "imports": loaded})
+        send({"reached": index, "imports": loaded})
 
     signal.signal(signal.SIGALRM, stop)
     sys.meta_path.insert(0, imports := _Imports(go_on))

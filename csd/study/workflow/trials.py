@@ -29,11 +29,11 @@ def tried(plan: Plan, tasks: Sequence[Task]) -> list[str]:
     first = _attempt([_made_up(plan, task, _SMALL) for task in samples])
     if "failure" not in first:
         return first["imports"]
-    task, where = samples[first["alive"] or 0], ""
+    task, where = samples[first["reached"] or 0], ""
     if not first.get("is_certain"):
         second = _attempt([case := _real(plan, task) or _made_up(plan, task, _LARGE)])
         if second.get("kind") != first["kind"]:
-            return second["imports"]
+            return [*first["imports"], *second["imports"]]
         table = "a trial table" if "shape" in case else task.dataset
         first, where = second, f" on {table} with k={task.k}"
     raise ValueError(f"the method {task.name} fails{where}: {first['failure']}")
@@ -56,7 +56,7 @@ def _real(plan: Plan, task: Task) -> dict[str, Any] | None:
 
 
 def _attempt(cases: list[dict[str, Any]]) -> dict[str, Any]:
-    """All that the trial's process has said. `alive` is the case that it had reached."""
+    """All that the trial's process has said. `reached` is None while the method loads."""
     said: dict[str, Any] = {"imports": []}
     # With -B, a dry run still writes nothing.
     command = [sys.executable, "-B", "-m", "csd.study.running.trial"]
@@ -66,11 +66,11 @@ def _attempt(cases: list[dict[str, Any]]) -> dict[str, Any]:
             said |= message
             if "is_last" in said:
                 break
-            child.stop_in(_LOADING_SECONDS if said["alive"] is None else _SEARCH_SECONDS)
+            child.stop_in(_LOADING_SECONDS if said["reached"] is None else _SEARCH_SECONDS)
     if child.ending == "interrupted":
         raise KeyboardInterrupt
     # Before its first word it has not touched the method. A data set's job tells of its faults.
-    if child.ending in ("failed", "finished") and "alive" in said:
+    if child.ending in ("failed", "finished") and "reached" in said:
         how = child.failure.partition("\n")[0]
         said |= {"failure": f"its process ended ({how})", "kind": how}
     return said
