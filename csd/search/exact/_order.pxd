@@ -55,6 +55,15 @@ cdef inline int32_t position(Order* order, int32_t code) noexcept nogil:
     return low
 
 
+cdef inline void sort_fully(Order* order) noexcept nogil:
+    """After this, the order no longer depends on which positions were asked for before."""
+    cdef int32_t bucket
+    if order.shift:
+        for bucket in range((order.n_codes >> order.shift) + 1):
+            if not order.is_sorted[bucket]:
+                _sort_bucket(order, bucket)
+
+
 cdef inline void _sort_bucket(Order* order, int32_t bucket) noexcept nogil:
     cdef int32_t* rows = order.rows + order.starts[bucket]
     cdef int32_t i, code, n_rows = order.starts[bucket + 1] - order.starts[bucket]

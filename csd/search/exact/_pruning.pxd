@@ -1,5 +1,6 @@
 from libc.stdint cimport int32_t, int64_t
 
+from csd.search.exact._conflicts cimport Conflicts
 from csd.search.exact._gains cimport Bins, Groups
 from csd.search.exact._node cimport NEGATIVE, POSITIVE, Node
 from csd.search.exact._walk cimport OPEN
@@ -22,6 +23,7 @@ cdef enum:
     LOSS_ALONE
     DOMINATED_CUT
     DOMINATED_SWITCH
+    CONFLICTS
     N_RULES
 
 
@@ -35,6 +37,8 @@ cdef class Pruner(Node):
     cdef int32_t* positions
     cdef int64_t* switch_gains
     cdef int64_t* best_gains  # Of the candidates, in falling order.
+    cdef Conflicts conflicts
+    cdef int32_t fewest_for_conflicts
     cdef int64_t[N_RULES] n_uses
 
     # Set by `prune`.
@@ -46,6 +50,7 @@ cdef class Pruner(Node):
 
     cdef int prune(self, int64_t slack) except -1 nogil
     cdef int64_t candidates_gain(self, int64_t slack) noexcept nogil
+    cdef bint survives_conflicts(self, int64_t slack) noexcept nogil
     cdef int narrow_candidates(self) except -1 nogil
     cdef int narrow_selected(self, int32_t feature, int64_t slack) except -1 nogil
     cdef void survey(self, int32_t feature) noexcept nogil

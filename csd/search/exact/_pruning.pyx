@@ -19,6 +19,7 @@ from csd.search.exact._window cimport UNLIMITED
 cdef int64_t BEST_SCALE = 720720
 
 BINS_PER_RANGE = 64  # At most, for a selected feature's open starts or ends.
+FEWEST_FOR_CONFLICTS = 6  # Open features. With fewer, the charges are nearly as good, and quicker.
 
 
 cdef class Pruner(Node):
@@ -54,6 +55,9 @@ cdef class Pruner(Node):
                 self.surveys[feature].charges[sign] = numbers + (3 + sign) * room
                 self.surveys[feature].alive[sign] = numbers + (5 + sign) * room
             numbers += 7 * room
+        self.fewest_for_conflicts = FEWEST_FOR_CONFLICTS
+        if self.k >= self.fewest_for_conflicts:
+            self.conflicts = Conflicts(self)
 
     @property
     def uses(self):
@@ -85,6 +89,9 @@ cdef class Pruner(Node):
         if self.margin < 0:
             self.n_uses[NODE] += 1
             return False
+        if self.n_more == 0 and self.n_open >= self.fewest_for_conflicts and not self.survives_conflicts(slack):
+            self.n_uses[CONFLICTS] += 1
+            return False
         self.narrow_candidates()
         self.open_weight = self.closed_weight = 0
         for index in range(self.n_open):
@@ -112,6 +119,28 @@ cdef class Pruner(Node):
         for rank in range(self.n_more):
             total = min(total + best[rank], UNLIMITED)
         return total
+
+    cdef bint survives_conflicts(self, int64_t slack) noexcept nogil:
+        """If so, the margin and each feature's charges become all that the conflicts leave."""
+        cdef int32_t place, feature, index, code
+        cdef int64_t negative
+        cdef Survey* survey
+        self.margin = slack - self.conflicts.least_loss(self, self.open_features, self.n_open, slack)
+        if self.margin < 0:
+            return False
+        for place in range(self.n_open):
+            feature, negative = self.open_features[place], 0
+            survey = self.surveys + feature
+            for index in range(survey.n_bins):
+                _charge_what_is_left(self, feature, index, survey.edges[index], survey.edges[index + 1])
+                negative += survey.charges[NEGATIVE][index]
+            for code in range(self.n_ordered[feature], self.n_codes[feature]):
+                if self.switches[self.offsets[feature] + code] == OPEN:
+                    _charge_what_is_left(self, feature, survey.n_bins + code - self.n_ordered[feature], code, code + 1)
+            _best_gain(self, feature, self.selected_bins(feature), slack)
+            # A start and an end in one bin are both credited its rows, which this margin has no room for.
+            self.groups[feature].best = min(self.groups[feature].best, negative)
+        return True
 
     cdef int narrow_candidates(self) except -1 nogil:
         cdef int32_t index, feature
@@ -250,6 +279,21 @@ cdef inline int64_t _best_gain(Pruner node, int32_t feature, Bins bins, int64_t 
     node.switch_gains[feature] = of_switches
     node.work += 30 + 2 * (groups.last_start + bins.count - groups.first_end + node.n_codes[feature] - node.n_ordered[feature])
     return groups.best + of_switches
+
+
+cdef void _charge_what_is_left(Pruner node, int32_t feature, int32_t index, int32_t first, int32_t end) noexcept nogil:
+    """For one bin of a selected feature, which has the codes from `first` up to `end`."""
+    cdef Survey* survey = node.surveys + feature
+    cdef int32_t sign, place, start, stop
+    cdef Order* order
+    for sign in range(2):
+        survey.charges[sign][index] = 0
+        if survey.alive[sign][index]:  # The bin of the codes that are surely inside has none.
+            order = node.rows[sign].orders + node.slots[feature]
+            start, stop = position(order, first), position(order, end)
+            for place in range(start, stop):
+                survey.charges[sign][index] += node.conflicts.left[sign][order.rows[place]]
+            node.work += 8 + stop - start
 
 
 cdef inline bint _differ(Window first, Window second) noexcept nogil:

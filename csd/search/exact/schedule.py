@@ -73,7 +73,7 @@ class Schedule:
         self._hulls: hulls.Hulls | None = None
         self._hulls_may_help = True
         self._sieve: sieve.Sieve | None = None
-        self._sieve_due = sieve.expected_work(reduction.problem) / 16
+        self._sieve_due = sieve.due_after(reduction.problem)
         # By search: its work, with the chores that are out at their most; and how many are out.
         self._work, self._n_out = Counter[str](), Counter[str]()
         self._n_read = self._work_read = 0
@@ -186,11 +186,11 @@ class Schedule:
             results = [search.sift(binning, batch, floor, self._checkpoint) for batch in batches]
             return _Result(sum(work for _, work in results), [], partial(conclude, results))
 
-        def conclude(results: list[tuple[list[sieve.Triple], int]]) -> None:
+        def conclude(results: list[tuple[list[sieve.Features], int]]) -> None:
             for batch, (passed, _) in zip(batches, results, strict=True):
                 search.take_back(batch, passed)
             if search.is_done() and not search.is_futile():
-                parts = [only(triple) for triple in search.passed]
+                parts = [only(features) for features in search.passed]
                 self._main, self._ceiling = Sweep(floor, parts), Ceiling(self._chore, parts)
                 if not parts:
                     self._standing.prove(floor)

@@ -1,7 +1,7 @@
-"""At k = 3, rule out whole triples of features on a coarse grid; see docs/exact.md.
+"""At k = 2 and 3, rule out whole sets of k features; see docs/exact.md.
 
-A node of the tree costs a pass over many rows. A triple's grid costs one such pass, and all its
-nodes then cost next to nothing.
+A node of the tree costs a pass over many rows, or over all candidates. For one set of features,
+a special search has nodes that cost next to nothing.
 """
 
 import itertools
@@ -13,75 +13,111 @@ import numpy as np
 from csd.model.problem import Problem
 from csd.search.exact._binning import Binning
 from csd.search.exact._grid import may_exceed
+from csd.search.exact._pairs import PairSearch
 from csd.search.exact.limits import is_limited
 
 CELLS_PER_AXIS = (16, 32, 64)  # A triple that passes one grid is tried on the next.
-FEWEST_ROWS = 8000  # On fewer, the tree's nodes cost no more than the grids.
+FEWEST_ROWS = 8000  # For triples. On fewer, the tree's nodes cost no more than the grids.
+NODES_PER_CODE = 32  # After so many, a search of pairs passes those that it has not ruled out.
 _CELLS_AT_ONCE = 2**17
-_WORK_PER_GRID = 20_000
+_WORK_PER_SET = 20_000
+_MOST_PASSING = 1 / 8  # Beyond this share of the sets, one tree is quicker than a tree for each.
 
-Triple = tuple[int, int, int]
+Features = tuple[int, ...]
 
 
 def _features(problem: Problem) -> list[int]:
     return [f for f in range(problem.n_features) if problem.constraints.permit({f})]
 
 
-def expected_work(problem: Problem) -> float:
-    """Infinite where the sieve does not apply."""
-    if problem.constraints.k != 3 or problem.n_rows < FEWEST_ROWS or is_limited(problem):
+def _work_per_set(problem: Problem) -> int:
+    if problem.constraints.k == 2:
+        return _WORK_PER_SET + 16 * problem.n_rows + int(problem.n_levels.mean() ** 2) // 4
+    return _WORK_PER_SET + problem.n_rows
+
+
+def due_after(problem: Problem) -> float:
+    """The work of other searches after which the sieve is worth a try. Infinite if it never is."""
+    k = problem.constraints.k or 0
+    if not (k == 2 or (k == 3 and problem.n_rows >= FEWEST_ROWS)) or is_limited(problem):
         return math.inf
     features = _features(problem)
-    if len(features) <= 3 or (problem.nominal | problem.has_missing)[features].any():
+    n_plain = np.count_nonzero(~(problem.nominal | problem.has_missing)[features])
+    n_sets = math.comb(len(features), k)
+    if n_sets <= 1 or math.comb(n_plain, k) < (1 - _MOST_PASSING) * n_sets:
         return math.inf
-    return math.comb(len(features), 3) * (problem.n_rows + _WORK_PER_GRID)
+    # On most tables, the tree is far quicker than a search of all pairs.
+    return n_sets * _work_per_set(problem) / (2 if k == 2 else 16)
 
 
 class Sieve:
-    """Hands out the triples by their first two features, and collects those that pass."""
+    """Hands out the sets by all but their last feature, and collects those that pass.
+
+    A set passes untried if one of its features is nominal or has missing values.
+    """
 
     def __init__(self, problem: Problem) -> None:
-        self._features, self._n_rows = _features(problem), problem.n_rows
-        pairs = list(itertools.combinations(range(len(self._features) - 1), 2))
+        self._problem, self._features = problem, _features(problem)
+        self._has_switches = problem.nominal | problem.has_missing
+        self._k = problem.constraints.k or 0
+        heads = list(itertools.combinations(range(len(self._features) - 1), self._k - 1))
         # In random order, the first ones show whether it is worth going on.
-        self.waiting = [pairs[i] for i in np.random.default_rng(0).permutation(len(pairs))]
-        self.passed: list[Triple] = []
-        self._n_sifted, self._n_triples = 0, math.comb(len(self._features), 3)
+        self.waiting = [heads[i] for i in np.random.default_rng(0).permutation(len(heads))]
+        self.passed: list[Features] = []
+        self._n_sifted, self._n_sets = 0, math.comb(len(self._features), self._k)
 
     def is_done(self) -> bool:
-        return self._n_sifted == self._n_triples
+        return self._n_sifted == self._n_sets
 
     def is_futile(self) -> bool:
-        """One tree for many triples is quicker than a tree for each."""
-        return len(self.passed) > len(self._features) + self._n_sifted // 8
+        return len(self.passed) > len(self._features) + _MOST_PASSING * self._n_sifted
 
     def hand_out(self, work: int) -> list[list[int]]:
-        """Batches for about this much work: two features, and the thirds to go with them."""
+        """Batches for about this much work: k - 1 features, and the last ones to go with them."""
         batches = []
         while self.waiting and work > 0:
-            first, second = self.waiting.pop()
-            batches.append([self._features[first], *self._features[second:]])
-            work -= len(batches[-1]) * (self._n_rows + _WORK_PER_GRID)
+            head = self.waiting.pop()
+            batches.append([*(self._features[i] for i in head), *self._features[head[-1] + 1 :]])
+            work -= len(batches[-1]) * _work_per_set(self._problem)
         return batches
 
     def sift(
         self, binning: Binning, batch: list[int], floor: int, checkpoint: Callable[[], None]
-    ) -> tuple[list[Triple], int]:
-        """The triples that may beat the floor, and the work done. Any thread may call it."""
-        (first, second), thirds, total_work = batch[:2], batch[2:], 0
+    ) -> tuple[list[Features], int]:
+        """The sets that may beat the floor, and the work done. Any thread may call it."""
+        head, lasts = batch[: self._k - 1], batch[self._k - 1 :]
+        untried = [last for last in lasts if self._has_switches[[*head, last]].any()]
+        lasts, work = sorted(set(lasts) - set(untried)), 0
+        if lasts and self._k == 2:
+            search = PairSearch(self._problem, head[0], floor, checkpoint)
+            lasts = search.hopeful(lasts, NODES_PER_CODE * int(self._problem.n_levels[head[0]]))
+            work = search.work
+        elif lasts:
+            lasts, work = self._through_grids(binning, head, lasts, floor, checkpoint)
+        return [(*head, last) for last in lasts + untried], work
+
+    def _through_grids(
+        self,
+        binning: Binning,
+        head: list[int],
+        thirds: list[int],
+        floor: int,
+        checkpoint: Callable[[], None],
+    ) -> tuple[list[int], int]:
+        total_work = 0
         for n_cells in CELLS_PER_AXIS:
             passed, step = [], max(_CELLS_AT_ONCE // n_cells**3, 1)
             # A grid gives up at about the cost of the next one, or of a few of the tree's nodes.
-            most_nodes = 2 * n_cells**2 + self._n_rows * n_cells // 512
+            most_nodes = 2 * n_cells**2 + self._problem.n_rows * n_cells // 512
             for start in range(0, len(thirds), step):
                 checkpoint()
-                features = [first, second, *thirds[start : start + step]]
+                features = [*head, *thirds[start : start + step]]
                 hopeful, work = may_exceed(binning, features, n_cells, floor, most_nodes)
                 passed += hopeful
                 total_work += work
             thirds = passed
-        return [(first, second, third) for third in thirds], total_work
+        return thirds, total_work
 
-    def take_back(self, batch: list[int], passed: list[Triple]) -> None:
-        self._n_sifted += len(batch) - 2
+    def take_back(self, batch: list[int], passed: list[Features]) -> None:
+        self._n_sifted += len(batch) - (self._k - 1)
         self.passed += passed

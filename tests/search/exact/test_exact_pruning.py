@@ -15,7 +15,7 @@ from csd.data.table import Table, as_table
 from csd.model.encoded_constraints import EncodedConstraints, Quota
 from csd.model.encoding import encode
 from csd.search import exact
-from csd.search.exact import hulls, schedule, sieve
+from csd.search.exact import _pairs, _pruning, hulls, schedule, sieve
 from csd.search.exact._binning import Binning
 from csd.search.exact._grid import may_exceed
 from csd.search.exact._matching import match
@@ -31,6 +31,7 @@ RULES = [
     "loss alone",
     "dominated cut",
     "dominated switch",
+    "conflicts",
 ]
 
 
@@ -107,17 +108,43 @@ def heaviest_above(problem, floor, trees, work=10**9):
             return floor
 
 
+@pytest.mark.parametrize("has_conflicts", [False, True])
 @pytest.mark.parametrize("is_large", [False, True])
-def test_every_rule_applies_and_none_loses_the_optimum(solved, is_large, request):
+def test_every_rule_applies_and_none_loses_the_optimum(
+    solved, is_large, has_conflicts, request, monkeypatch
+):
     if is_large:
         request.getfixturevalue("as_if_large")
+    monkeypatch.setattr(_pruning, "FEWEST_FOR_CONFLICTS", 1 if has_conflicts else 99)
     n_problems = np.zeros(len(RULES))
     for seed, problem, optimum in solved:
         tree = Tree(problem, lambda: None)
         for floor in optimum - 1, optimum, optimum // 2:
             assert heaviest_above(problem, max(floor, 0), [tree]) == optimum, seed
         n_problems += np.array(tree.uses) > 0
-    assert not [rule for rule, n in zip(RULES, n_problems, strict=True) if n < 10]
+    rare = [rule for rule, n in zip(RULES, n_problems, strict=True) if n < 10]
+    assert rare == ([] if has_conflicts else ["conflicts"])
+
+
+@pytest.mark.parametrize("is_large", [False, True])
+def test_conflicts_among_many_features_keep_the_optimum(is_large, request, monkeypatch):
+    """Too wide for brute force, so the tree without conflicts gives the optimum."""
+    if is_large:
+        request.getfixturevalue("as_if_large")
+    n_pruned = 0
+    for seed in range(40):
+        rng = np.random.default_rng([seed, 9])
+        table, target = oracle.small_table(seed, 70, 8 + seed % 8, 3 + seed % 20, seed % 2 == 1)
+        k = None if seed % 4 else 6
+        problem = constrained(encode(table, some_weights(rng, target.values)), rng, k)
+        with monkeypatch.context() as patch:
+            patch.setattr(_pruning, "FEWEST_FOR_CONFLICTS", 99)
+            optimum = heaviest_above(problem, 0, [Tree(problem, lambda: None)])
+        tree = Tree(problem, lambda: None)
+        for floor in optimum - 1, 0:
+            assert heaviest_above(problem, floor, [tree]) == optimum, seed
+        n_pruned += tree.uses[RULES.index("conflicts")] > 0
+    assert n_pruned >= 20
 
 
 def test_a_walk_can_be_handed_over_after_any_node(solved, as_if_large):
@@ -176,17 +203,40 @@ def test_a_grid_passes_the_best_box_and_is_exact_on_single_codes(n_cells):
     assert n_sifted_out >= {4: 20, 8: 60}[n_cells]
 
 
+@pytest.mark.parametrize(("sum_bits", "most_nodes"), [(30, 10**6), (5, 10**6), (30, 3)])
+def test_a_search_of_pairs_passes_those_above_the_floor(sum_bits, most_nodes, monkeypatch):
+    """It passes no others, unless it must round the weights or runs out of nodes."""
+    monkeypatch.setattr(_pairs, "SUM_BITS", sum_bits)
+    n_sifted_out = 0
+    for seed in range(15):
+        rng = np.random.default_rng([seed, 10])
+        X = rng.integers(rng.integers(2, 9, size=20), size=(40, 20))
+        weights = some_weights(rng, rng.random(40) < 0.5)
+        problem, seconds = encode(as_table(X), weights), list(range(1, 20))
+        optima = np.array([best_weight(encode(as_table(X[:, [0, f]]), weights)) for f in seconds])
+        for floor in *np.unique(optima).tolist(), 3 * problem.trivial_bound:
+            passed = _pairs.PairSearch(problem, 0, floor, lambda: None).hopeful(seconds, most_nodes)
+            above = (1 + np.flatnonzero(optima > floor)).tolist()
+            assert set(above) <= set(passed), seed
+            assert passed == above or (sum_bits, most_nodes) != (30, 10**6), seed
+            n_sifted_out += len(seconds) - len(passed)
+    assert n_sifted_out >= 100
+
+
+@pytest.mark.parametrize("k", [2, 3])
 @pytest.mark.parametrize("n_jobs", [1, 3])
-def test_the_sieve_keeps_the_optimum(tiny_slices, monkeypatch, n_jobs):
+def test_the_sieve_keeps_the_optimum(tiny_slices, monkeypatch, n_jobs, k):
     narrowed, only = set(), schedule.only
-    monkeypatch.setattr(sieve, "expected_work", lambda problem: 0)
+    monkeypatch.setattr(sieve, "due_after", lambda problem: 0)
     monkeypatch.setattr(sieve, "CELLS_PER_AXIS", (4, 8))
-    monkeypatch.setattr(schedule, "only", lambda triple: narrowed.add(seed) or only(triple))
+    monkeypatch.setattr(schedule, "only", lambda features: narrowed.add(seed) or only(features))
     for seed in range(30):
         rng = np.random.default_rng([seed, 8])
         X = rng.integers(5, size=(80, 6))
         is_positive = ((X[:, 1] > 0) & (X[:, 3] < 4) & (X[:, 5] % 4 > 0)) ^ (rng.random(80) < 0.05)
-        problem = constrained(encode(as_table(X), some_weights(rng, is_positive)), rng, 3)
+        if seed % 3 == 0:  # Its sets pass untried.
+            X = np.where((np.arange(6) == seed % 5) & (rng.random((80, 1)) < 0.1), np.nan, X)
+        problem = constrained(encode(as_table(X), some_weights(rng, is_positive)), rng, k)
         optimum = best_weight(problem)
         outcome = exact.search(problem, n_jobs=n_jobs, enough=optimum - 1)
         assert problem.weight(outcome.box) == outcome.bound == optimum, seed
