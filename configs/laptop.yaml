@@ -1,5 +1,5 @@
-# All 27 data sets in about an hour on two cores: the heuristics as in the paper, and the other
-# methods on one fold with short limits.
+# All 27 data sets in about an hour on two cores: Exact and the heuristics on five folds, and the
+# other methods on one fold with short limits.
 study: laptop
 methods: [smt, bsd, sdmap, prim, beam, bi, mors, random, exact, maxsat, milp]
 
@@ -18,7 +18,6 @@ alternatives:
   methods: [beam]
 
 scope:
-  exact: {folds: [0]}
   smt: {folds: [0], k: [unconstrained, 3]}
   maxsat: {folds: [0], k: [3]}
   milp: {folds: [0], k: [3]}

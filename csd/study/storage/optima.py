@@ -83,5 +83,5 @@ def _optimum(row: Row) -> Optimum:
         raise ValueError("it has other cells than the header")
     numbers = {name: int(row[name]) for name in ("fold", "scale", "weight")}
     k = int(row["k"]) if row["k"] else math.inf
-    values = row | numbers | {"k": k, "bound": int(row["bound"]) if row["bound"] else None}
+    values: Row = row | numbers | {"k": k, "bound": int(row["bound"]) if row["bound"] else None}
     return Optimum(*(values[name] for name in Optimum._fields))
