@@ -8,7 +8,7 @@ course, and ends with the same box, on any number of threads.
 import math
 from collections import Counter
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple, Protocol
 
 from csd.model.box import Box
@@ -73,7 +73,6 @@ class Schedule:
         self._hulls: hulls.Hulls | None = None
         self._hulls_may_help = True
         self._sieve: sieve.Sieve | None = None
-        self._sieve_due = sieve.due_after(reduction.problem)
         # By search: its work, with the chores that are out at their most; and how many are out.
         self._work, self._n_out = Counter[str](), Counter[str]()
         self._n_read = self._work_read = 0
@@ -83,6 +82,10 @@ class Schedule:
     @property
     def has_worked_alone(self) -> bool:
         return self._work_read >= WORK_ALONE * self._chore
+
+    @cached_property
+    def _sieve_due(self) -> float:
+        return sieve.due_after(self._reduction.problem)
 
     def advance(self) -> None:
         """Ask for more chores, and read one result."""
@@ -99,9 +102,11 @@ class Schedule:
             result.conclude()
 
     def dismiss(self) -> None:
-        """End all threads."""
+        """End all threads, and free the trees."""
         self._is_dismissed = True
         self._crew.dismiss()
+        # These refer back to the schedule, so they would otherwise wait for the garbage collector.
+        del self._crew, self._nursery, self._neighbourhood, self._idle_trees
 
     def _checkpoint(self) -> None:
         if self._is_dismissed:
