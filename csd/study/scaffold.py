@@ -50,7 +50,8 @@ csd status results/paper                     # progress and failures
 data and your own method. `results/README.md` lists what a study writes.
 
 After an interruption or a failure, repeat the command: it runs only what is missing.
-The manual is `docs/study.md` in the repository of constrained-subgroups.
+The manual is in the repository of constrained-subgroups: `docs/benchmark.md` leads from your
+method to its leaderboard, and `docs/study.md` has the rest.
 """
 _BACKUP = "before-upgrade"
 # The start of the SHA-256 of files as release 0.1 wrote them.

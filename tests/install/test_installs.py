@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -167,16 +168,35 @@ def test_the_wheel_holds_every_file_of_the_package(wheel, repository):
         assert files - set(archive.namelist()) == set()
 
 
-def test_the_wheel_runs_the_demo(wheel, tmp_path):
-    installed = Installation(tmp_path).uv(f"{wheel}[workflow]")
+@pytest.fixture(scope="module")
+def with_workflow(wheel, tmp_path_factory):
+    installed = Installation(tmp_path_factory.mktemp("workflow")).uv(f"{wheel}[workflow]")
     installed.call("csd", "init", "study")
+    return installed
 
+
+def test_the_manuals_first_method_runs_as_written(with_workflow):
+    page, study = (ROOT / "docs" / "benchmark.md").read_text(), with_workflow.folder / "study"
+    for language, name in ("python", "mine.py"), ("yaml", "mine.yaml"):
+        (study / name).write_text(re.search(f"```{language}\n(.*?)```", page, re.DOTALL)[1])
+    small = ["--config", "datasets=[sklearn:wine]", "folds=2"]
+    with_workflow.call(
+        "snakemake", "results", "-c2", "--configfile=mine.yaml", *small, within=study
+    )
+
+    with (study / "results" / "mine" / "results.csv").open(newline="", encoding="utf-8") as file:
+        rows = [row for row in csv.DictReader(file) if row["method"] == "shift"]
+    assert len(rows) == 12 and all(float(row["train_nwracc"]) > 0.4 for row in rows)
+
+
+def test_the_wheel_runs_the_demo(with_workflow):
+    installed = with_workflow
     # Every method runs on every table, but Java and Z3, which take most of the time, for fewer k.
     scope = "scope={bsd: {k: [3]}, sdmap: {k: [unconstrained]}, smt: {k: [unconstrained, 3]}}"
     demo = ["--workflow-profile", "profiles/demo", "--config", scope]
     installed.call("snakemake", *demo, within="study")
 
-    results = tmp_path / "study" / "results" / "demo"
+    results = installed.folder / "study" / "results" / "demo"
     with (results / "results.csv").open(newline="", encoding="utf-8") as file:
         methods = {row["method"] for row in csv.DictReader(file)}
     assert methods >= {"smt", "bsd", "sdmap", "prim", "beam", "bi", "mors", "random"}
