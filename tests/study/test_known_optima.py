@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -37,11 +38,18 @@ def test_every_shipped_rule_scores_as_stored(pmlb_dir, tmp_path):
         assert len(found["rows"]) == sum(len(by_training_set[name, fold]) for fold in range(5))
 
 
+def test_the_shipped_table_has_a_bound_for_every_case_of_the_papers_study():
+    plan = planned(datasets=["catalogue"], methods=["prim"])
+    cases = set(product(plan.datasets, range(5), [1, 2, 3, 4, 5, math.inf]))
+    stored = {(o.dataset, o.fold, o.k) for o in read_optima(SHIPPED) if o.bound is not None}
+    assert len(cases) == 810 and stored == cases
+
+
 def test_the_shipped_table_agrees_with_independent_proofs():
     proofs = pd.read_csv(ROOT / "tests/reference/optima.csv").fillna({"k": math.inf})
     both = pd.DataFrame(read_optima(SHIPPED)).merge(proofs, on=["dataset", "fold", "k"])
     optimum = (both["train_nwracc"] * both["scale"]).round()
-    assert len(both) >= 6
+    assert len(both) == len(proofs)
     assert (both["weight"] <= optimum).all() and (optimum <= both["bound"]).all()
 
 

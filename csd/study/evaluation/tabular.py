@@ -114,7 +114,12 @@ def to_markdown(table: ResultTable) -> str:
 def to_text(table: ResultTable) -> str:
     is_empty = table.frame.empty
     lines = [] if is_empty else [text_table(table.header, table.cells(), table.right_aligned)]
-    return "\n".join([table.heading, *lines, *textwrap.wrap(table.note, TEXT_WIDTH)])
+    return "\n".join([table.heading, *lines, *text_lines(table.note)])
+
+
+def text_lines(sentences: str) -> list[str]:
+    """Names such as SD-Map stay in one piece."""
+    return textwrap.wrap(sentences, TEXT_WIDTH, break_on_hyphens=False)
 
 
 def to_latex(table: ResultTable) -> str:
