@@ -149,7 +149,8 @@ def _remarks_on_table(study: Study, open_cases: pd.DataFrame) -> list[str]:
         if names:
             rest = len(names) - _NAMES_SHOWN
             listed = ", ".join(names[:_NAMES_SHOWN]) + (f" and {rest} more" if rest > 0 else "")
-            remarks.append(_UNUSED[reason].format(listed))
+            are_all = rest > 0 and len(names) == len(study.datasets)
+            remarks.append(_UNUSED[reason].format("these data sets" if are_all else listed))
     if dropped := record.get("dropped"):
         remarks.append(
             f"WARNING: {counted(len(dropped), 'line')} of the shipped table of optima failed the "
