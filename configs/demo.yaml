@@ -19,9 +19,8 @@ alternatives:
   n: 2
   tau: [1, 2]
 
-# The heuristics run on all five folds.
+# Exact and the heuristics run on all five folds.
 scope:
   smt: {folds: [0]}
-  exact: {folds: [0]}
   bsd: {folds: [0]}
   sdmap: {folds: [0]}

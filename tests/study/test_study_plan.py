@@ -49,7 +49,7 @@ def test_the_exact_config_reuses_the_papers_tasks():
 def test_the_laptop_config_runs_every_method():
     counts = tasks_by_method(planned("configs/laptop.yaml"))
     assert counts.keys() == METHODS.keys()
-    assert (counts["prim"], counts["exact"], counts["smt"]) == (27 * 5 * 6, 27 * 6, 27 * 2)
+    assert (counts["prim"], counts["exact"], counts["smt"]) == (27 * 5 * 6, 27 * 5 * 6, 27 * 2)
 
 
 def test_the_demo_needs_no_download():
