@@ -13,7 +13,7 @@ from csd.study.planning.datasets import NAME_PATTERN
 from csd.study.planning.fingerprint import fingerprint, sources
 from csd.study.planning.plan import Plan
 from csd.study.planning.resources import memory_mb, runtime_minutes
-from csd.study.planning.revisions import REVISIONS, modules_of
+from csd.study.planning.revisions import _BYSTANDERS, REVISIONS, modules_of
 
 
 @pytest.fixture(autouse=True)
@@ -81,16 +81,14 @@ def test_other_spellings_of_a_setting_name_the_same_task():
 
 @pytest.mark.parametrize("method", ["smt", "bsd", "prim", "mors", "random"])
 def test_a_methods_code_leaves_out_beam_and_the_plots(method):
-    modules = set(
-        sources(["csd.study.running.task", METHODS[method].search.partition(":")[0]]).values()
-    )
+    modules = set(sources(modules_of(method), _BYSTANDERS).values())
     assert "csd.model.problem" in modules
     assert not [module for module in modules if "beam" in module or "evaluation" in module]
 
 
 def test_exacts_code_includes_the_searches_that_it_calls():
     assert {"csd.search.heuristics.beam", "csd.search.solvers.maxsat"} <= set(
-        sources(modules_of("exact")).values()
+        sources(modules_of("exact"), _BYSTANDERS).values()
     )
 
 
