@@ -1,4 +1,16 @@
-"""Snakemake's SLURM executor, with the dispatcher in place of its submitting and polling."""
+"""Snakemake's SLURM executor, with the dispatcher in place of its submitting and polling.
+
+Ours can go once a release of that plugin does all of the following. 2.8.0 does none of it.
+
+- It ends its wait for a job that is CANCELLED by UID, finally PREEMPTED, unable ever to start or
+  no longer listed, and sees jobs in hidden partitions.
+- It waits out a refused sbatch, and finds the job of one that timed out.
+- It stops submitting before it cancels, and takes over the jobs of a killed run.
+- It keeps SLURM_CONF inside a job.
+- It asks one CPU for a batch that runs in turn, and runs it past a failure.
+
+`csd status` would then need another source for SLURM's states than our records.
+"""
 
 import asyncio
 import os
