@@ -1,15 +1,8 @@
 """The shapes of the text that `csd find` prints."""
 
-import textwrap
-
 _MARGIN = 10
-_WIDTH = 80
 
 
 def labelled(label: str, *texts: str) -> list[str]:
     """Lines, of which the first has the label in its margin. Rules are never wrapped."""
     return [f"{'' if n else label:{_MARGIN - 1}} {text}" for n, text in enumerate(texts)]
-
-
-def paragraph(*sentences: str) -> list[str]:
-    return textwrap.wrap(" ".join(sentences), _WIDTH, break_on_hyphens=False)

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from csd._utils.paragraphs import paragraph
 from csd.cli.details import nothing_found, other_features, rules_allowed
-from csd.cli.layout import labelled, paragraph
+from csd.cli.layout import labelled
 from csd.description.wording import MOST_LISTED, is_abbreviated
 from csd.discovery.answer import Answer
 from csd.discovery.results import Results, aligned, columns_of, remarks_on

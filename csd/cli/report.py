@@ -5,8 +5,9 @@ from argparse import Namespace
 import numpy as np
 
 from csd._utils.number_text import number_text
+from csd._utils.paragraphs import paragraph
 from csd.cli import details, lists
-from csd.cli.layout import labelled, paragraph
+from csd.cli.layout import labelled
 from csd.data.target import Target
 from csd.description.conditions import category_text, quoted
 from csd.discovery.answer import Answer

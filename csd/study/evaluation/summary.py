@@ -4,11 +4,12 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from csd._utils.paragraphs import paragraph
 from csd.study.evaluation.claims import claims_warning
 from csd.study.evaluation.leaderboard import boards
 from csd.study.evaluation.list_table import TITLE, lists
 from csd.study.evaluation.study import NothingToShow, Study
-from csd.study.evaluation.tabular import ResultTable, text_lines, to_text
+from csd.study.evaluation.tabular import ResultTable, to_text
 
 _LONGEST_LABEL = 26  # So that the leaderboard fits a terminal of 100 columns.
 
@@ -21,7 +22,7 @@ def summary(study: Study, folder: Path) -> str:
     tables = list(map(_narrowed, boards(study)))
     with suppress(NothingToShow):
         tables.append(ResultTable("lists", TITLE, *lists(study), partial=study.partial))
-    warning = "\n".join(text_lines(claims_warning(study)))
+    warning = "\n".join(paragraph(claims_warning(study)))
     return "\n\n".join([warning, *map(to_text, tables), "\n".join(places)]).strip()
 
 

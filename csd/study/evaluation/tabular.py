@@ -2,7 +2,6 @@
 
 import math
 import re
-import textwrap
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,11 +9,11 @@ from typing import Any
 
 import pandas as pd
 
+from csd._utils.paragraphs import paragraph
 from csd._utils.text_table import text_table
 from csd.study.storage.formats import write_text
 
 PARTIAL = "Partial results"
-TEXT_WIDTH = 80
 _ROWS_PER_PAGE = 40
 _CELL_WIDTH, _PAGE_WIDTH = 36, 62  # In characters. A wider cell wraps, and a wider table shrinks.
 _LATEX = str.maketrans(
@@ -114,12 +113,7 @@ def to_markdown(table: ResultTable) -> str:
 def to_text(table: ResultTable) -> str:
     is_empty = table.frame.empty
     lines = [] if is_empty else [text_table(table.header, table.cells(), table.right_aligned)]
-    return "\n".join([table.heading, *lines, *text_lines(table.note)])
-
-
-def text_lines(sentences: str) -> list[str]:
-    """Names such as SD-Map stay in one piece."""
-    return textwrap.wrap(sentences, TEXT_WIDTH, break_on_hyphens=False)
+    return "\n".join([table.heading, *lines, *paragraph(table.note)])
 
 
 def to_latex(table: ResultTable) -> str:
