@@ -5,6 +5,8 @@ and record the new values beside it. Stored results of that method are then made
 """
 
 import json
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 
 import pytest
@@ -52,7 +54,9 @@ def test_a_methods_results(method):
     table_hash(plan, "iris")
     rows = []
     for path, task in all_tasks(plan).items():
-        run_task(Path(plan.prepared("iris")), Path(path), task._asdict())
+        # A new process, as in a study: earlier use of Z3 changes which of equal rules it finds.
+        with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+            pool.submit(run_task, Path(plan.prepared("iris")), Path(path), task._asdict()).result()
         rows += [" | ".join(rounded(row[name]) for name in COLUMNS) for row in read_task(path)]
     assert {"revision": REVISIONS[method], "rows": rows} == RECORDED[method]
 
