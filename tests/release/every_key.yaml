@@ -1,4 +1,4 @@
-# Every config key of release 0.1.0. It is only planned, so nothing is downloaded.
+# Every config key of release c165067. It is only planned, so nothing is downloaded.
 study: every_key
 datasets:
   - catalogue

@@ -1,6 +1,6 @@
-"""Records what release 0.1.0 does, into recorded/. Run it only to add a case:
+"""Records what a release does, into recorded/COMMIT/. Run it only to add a case:
 
-    git worktree add ../release c165067 && make -C ../release setup
+    git worktree add ../release COMMIT && make -C ../release setup
     ../release/.venv/bin/python tests/release/recording.py ../release
 
 Never record with later code, which would only be compared with itself. If the release's result
@@ -17,29 +17,16 @@ import warnings
 from contextlib import chdir
 from pathlib import Path
 
+import answers
 import numpy as np
 import pandas as pd
-import released_commands as commands
 import released_library as library
 import yaml
+from comparing import plain
 from released_library import RECORDED
+from releases import RELEASES, SECOND, copy_tables
 
 import csd
-
-RELEASE = "c165067"
-
-
-def plain(value):
-    """As JSON holds it, with NaN as text so that it equals itself."""
-    if isinstance(value, dict):
-        return {str(key): plain(item) for key, item in value.items()}
-    if isinstance(value, frozenset):
-        return sorted(value)
-    if isinstance(value, np.ndarray | np.generic):
-        return plain(value.tolist())
-    if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
-    return "NaN" if value != value else value
 
 
 def write_tables(n_rows=120):
@@ -80,17 +67,36 @@ def write_tables(n_rows=120):
     (RECORDED / "export.txt").write_text(text, encoding="cp1250")
 
 
-def keys_of(schema):
+def write_later_tables():
+    random = np.random.default_rng(1)
+    frame = pd.read_csv(RECORDED / "customers.csv")
+    is_wrong = (frame.visits > 5) ^ (random.random(len(frame)) < 0.1)
+    noise = random.normal(0, np.where(frame.calls > 2, 20, 3))
+    frame.assign(
+        guess=np.where((frame.churned == "yes") ^ is_wrong, "yes", "no"),
+        estimate=(frame.revenue + noise).round(1),
+        profit=(frame.revenue - 112).round(1),
+    ).to_csv(RECORDED / "scored.csv", index=False)
+    rows = [f"15/03/{75 - r.age:02},{r.plan},{r.churned}\n" for r in frame[:60].itertuples()]
+    header = "Customer,Contract,Outcome\nborn,plan,churned\n"
+    (RECORDED / "survey.csv").write_text(header + "".join(rows))
+
+
+def keys_of(schema, definitions):
     """The dotted keys of a config's schema. `*` stands for any name or list entry."""
-    inner = dict(schema.get("properties", {}))
+
+    def resolved(part):
+        return definitions.get(part.get("$ref", "").rpartition("/")[2], {}) | part
+
+    inner = dict(resolved(schema).get("properties", {}))
     for kind in ("items", "additionalProperties"):
-        if isinstance(schema.get(kind), dict) and "properties" in schema[kind]:
+        if isinstance(schema.get(kind), dict) and "properties" in resolved(schema[kind]):
             inner["*"] = schema[kind]
-    return [f"{key}{rest}" for key, part in inner.items() for rest in _endings(part)]
-
-
-def _endings(schema):
-    return [f".{key}" for key in keys_of(schema)] or [""]
+    return [
+        key + rest
+        for key, part in inner.items()
+        for rest in [f".{name}" for name in keys_of(part, definitions)] or [""]
+    ]
 
 
 def documented(checkout):
@@ -107,44 +113,46 @@ def documented(checkout):
     return {
         "names": sorted(set(names)),
         "flags": sorted(set(re.findall(r"(?<![\w-])--?[a-z][a-z-]*", code("cli.md")))),
-        "keys": keys_of(schema),
+        "keys": keys_of(schema, schema["$defs"]),
     }
 
 
-def record(checkout):
+def record(release, checkout):
+    program = release.library
     for folder in ("pickles", "rules"):
-        (RECORDED / folder).mkdir(exist_ok=True)
-    if not (RECORDED / "customers.csv").exists():
-        write_tables()
+        (release.folder / folder).mkdir(parents=True, exist_ok=True)
     expected = {"documented": documented(checkout)}
-
-    def keep(name, thing):
-        (RECORDED / "pickles" / f"{name}.pickle").write_bytes(pickle.dumps(thing))
-
-    for name, (model, data) in library.estimators().items():
-        X, y = library.dataset(data)
-        keep(name, model.fit(X, y))
-        expected[f"fit {name}"] = library.of_search(model, X, y)
-        expected[f"model {name}"] = library.of_model(model, X, y)
-    for name, thing in library.objects().items():
-        keep(name, thing)
-        expected[f"object {name}"] = library.of_object(name, thing)
-    single = library.objects()["subgroup"]
-    (RECORDED / "rules" / "single.json").write_text(single.to_json())
+    for name, (model, data) in program.pickled_estimators().items():
+        X, y = program.dataset(data)
+        release.pickle_file(name).write_bytes(pickle.dumps(model.fit(X, y)))
+        if name in program.estimators():
+            expected[f"fit {name}"] = program.of_search(model, X, y)
+        expected[f"model {name}"] = program.of_model(model, X, y)
+    for name, thing in program.objects().items():
+        release.pickle_file(name).write_bytes(pickle.dumps(thing))
+        expected[f"object {name}"] = program.of_object(name, thing)
+    release.rules_file("single").write_text(program.objects()["subgroup"].to_json())
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
-        commands.copy_inputs(folder)
-        for name in commands.SEARCHES:
-            (RECORDED / "rules" / f"{name}.json").write_text(commands.search(name))
-        commands.copy_inputs(folder)
-        expected |= {part.__name__: part() for part in [*library.PARTS, *commands.PARTS]}
+        copy_tables(folder)
+        for name in release.commands.SEARCHES:
+            release.rules_file(name).write_text(release.search(name))
+        release.copy_inputs(folder)
+        expected |= {name: part() for name, part in release.parts.items()}
+        if release is SECOND:
+            answers.record()
     lines = [f"{json.dumps(key)}: {json.dumps(plain(value))}" for key, value in expected.items()]
-    (RECORDED / "expected.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+    (release.folder / "expected.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
 
 
 if __name__ == "__main__":
-    release = Path(sys.argv[1]).resolve()
-    commit = subprocess.check_output(["git", "-C", release, "rev-parse", "HEAD"], text=True)
-    if not (commit.startswith(RELEASE) and Path(csd.__file__).is_relative_to(release)):
-        sys.exit(f"run this with the Python of a checkout of {RELEASE}")
+    checkout = Path(sys.argv[1]).resolve()
+    commit = subprocess.check_output(["git", "-C", checkout, "rev-parse", "HEAD"], text=True)
+    release = next((release for release in RELEASES if commit.startswith(release.commit)), None)
+    if not (release and Path(csd.__file__).is_relative_to(checkout)):
+        sys.exit("run this with the Python of a checkout of a release in releases.py")
     warnings.simplefilter("ignore")
-    record(release)
+    if not (RECORDED / "customers.csv").exists():
+        write_tables()
+    if not (RECORDED / "scored.csv").exists():
+        write_later_tables()
+    record(release, checkout)

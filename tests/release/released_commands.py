@@ -1,4 +1,4 @@
-"""Scripts written against the command line and the config of release 0.1.0.
+"""Scripts written against the command line and the config of release c165067.
 
 A script may rely on exit statuses, JSON, marked tables and written files, and on finding a rule in
 the printed text. The wording around it may change.
@@ -18,11 +18,10 @@ from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 
 import pandas as pd
-from released_library import RECORDED
 
 from csd.cli import main
 
-CONFIG = Path(__file__).with_name("every_key.yaml")
+CONFIGS = [Path(__file__).with_name("every_key.yaml")]
 
 _CHURN = "find customers.csv --target churned --ignore revenue,weight"
 _MEAN = "find customers.csv --target revenue --ignore churned --ignore weight --method beam"
@@ -32,7 +31,7 @@ _EXPORT = (
 )
 _OWN = f"{_CHURN} --hold-out 0 --method released_library:own_method"
 
-# The whole JSON counts. The release's output is kept as recorded/rules/NAME.json.
+# The whole JSON counts. The release's output is kept as recorded/c165067/rules/NAME.json.
 SEARCHES = {
     "default": f"{_CHURN} -k 2 --timeout 60",
     "alternatives": f"{_CHURN} --method beam --option width=3 --alternatives 2 --tau 1",
@@ -77,10 +76,6 @@ STATUSES = [
 ]
 
 
-def copy_inputs(folder):
-    shutil.copytree(RECORDED, folder, dirs_exist_ok=True, ignore=shutil.ignore_patterns("pickles"))
-
-
 def run(command):
     """The exit status and the standard output."""
     out = io.TextIOWrapper(io.BytesIO(), "utf-8", newline="")
@@ -97,8 +92,18 @@ def output(command):
     return text
 
 
-def search(name):
-    return output(f"{SEARCHES[name]} --json")
+def snakemake(folder, *arguments):
+    """All that a successful run prints."""
+    done = subprocess.run(
+        [sys.executable, "-m", "snakemake", *arguments],
+        cwd=folder,
+        env=os.environ | {"SLURM_CONF": os.devnull},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+    )
+    assert done.returncode == 0, done.stdout
+    return done.stdout
 
 
 def proofs():
@@ -111,13 +116,14 @@ def proofs():
     return found
 
 
+def marked_table(command):
+    text = output(command)
+    header, *rows = text.splitlines()
+    return [header, len(rows), hashlib.sha256(text.encode()).hexdigest()[:16]]
+
+
 def marked_tables():
-    found = {}
-    for name, command in APPLIED.items():
-        text = output(command)
-        header, *rows = text.splitlines()
-        found[name] = [header, len(rows), hashlib.sha256(text.encode()).hexdigest()[:16]]
-    return found
+    return {name: marked_table(command) for name, command in APPLIED.items()}
 
 
 def written_files():
@@ -148,17 +154,9 @@ def planned_tasks():
     output("init study")
     shutil.copy("customers.csv", "study")
     targets = ["all", "report", "data", "results", "competitors"]
-    dry_run = subprocess.run(
-        [sys.executable, "-m", "snakemake", *targets, "-n", "--configfile", CONFIG],
-        cwd="study",
-        env=os.environ | {"SLURM_CONF": os.devnull},
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-    )
-    assert dry_run.returncode == 0, dry_run.stdout
+    dry_run = snakemake("study", *targets, "-n", "--configfile", *CONFIGS)
     pattern = r"results/every_key/((?:competitors/)?tasks/[\w./-]+)\.(\w+-\w+|\w+)\.(?:csv|json)"
-    files = set(re.findall(pattern, dry_run.stdout))
+    files = set(re.findall(pattern, dry_run))
     return sorted(f"{setting}: {n}" for setting, n in Counter(name for name, _ in files).items())
 
 

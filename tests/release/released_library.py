@@ -1,4 +1,4 @@
-"""A program written against the Python API of release 0.1.0. Its results must never change.
+"""A program written against the Python API of release c165067. Its results must never change.
 
 Where several rules are equally good, an exact method may return any of them, so only their
 quality counts.
@@ -46,6 +46,7 @@ from csd.plots import plot_box, plot_conditions, plot_overlap, plot_quality
 from csd.reading import ReadOptions, read_table
 
 RECORDED = Path(__file__).with_name("recorded")
+RULES = RECORDED / "c165067" / "rules"
 SIZES = ["S", "M", "L"]
 
 
@@ -134,6 +135,9 @@ def estimators():
         "bsd": (BSD(2, timeout=120, heap_mb=512, bins=(2, 3)), "numbers"),
         "sdmap": (SDMap(2, timeout=120, heap_mb=512, bins=(3,)), "numbers"),
     }
+
+
+pickled_estimators = estimators
 
 
 def of_subgroup(subgroup, X):
@@ -255,7 +259,6 @@ def of_object(name, thing):
 
 
 def signatures():
-    """Each parameter's default, and its position unless it needs its name."""
     methods = [
         "fit",
         "predict",
@@ -271,6 +274,11 @@ def signatures():
     functions = [wracc, nwracc, hamming, jaccard, deselection, ReadOptions]
     functions += [plot_box, plot_conditions, plot_overlap, plot_quality]
     callables |= {function.__name__: function for function in functions}
+    return parameters_of(callables)
+
+
+def parameters_of(callables):
+    """Each parameter's default, and its position unless it needs its name."""
     return {
         name: {
             p.name: {"default": described(p.default)}
@@ -344,9 +352,9 @@ def exports():
 
 def saved_rules():
     X, _ = dataset("mixed")
-    text = (RECORDED / "rules" / "alternatives.json").read_text()
+    text = (RULES / "alternatives.json").read_text()
     second = Subgroup.from_dict(json.loads(text)["subgroups"][1]["subgroup"])
-    single = Subgroup.from_json((RECORDED / "rules" / "single.json").read_text())
+    single = Subgroup.from_json((RULES / "single.json").read_text())
     return [of_subgroup(rule, X) for rule in (Subgroup.from_json(text), second, single)]
 
 
@@ -437,7 +445,7 @@ def own_method_with_outcome(problem):
 
 
 def own_method_with_subgroup(problem):
-    return Subgroup.from_json((RECORDED / "rules" / "single.json").read_text())
+    return Subgroup.from_json((RULES / "single.json").read_text())
 
 
 def as_text(values):

@@ -1,4 +1,4 @@
-"""Programs, scripts and files of release 0.1.0 keep working. recording.py made the expectations."""
+"""Programs, scripts and files of each release keep working. recording.py made the expectations."""
 
 import ast
 import json
@@ -7,125 +7,137 @@ import re
 from pathlib import Path
 
 import pytest
-import released_commands as commands
-import released_library as library
 import yaml
-from recording import plain
-from released_library import RECORDED
+from comparing import assert_kept, plain
+from releases import FIRST, RELEASES
 from sklearn.base import clone
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
-EXPECTED = json.loads((RECORDED / "expected.json").read_text())
-ESTIMATORS = list(library.estimators())
-OBJECTS = [key.split()[1] for key in EXPECTED if key.startswith("object ")]
 # What the manual sets as code without naming a part of the library: SQL, placeholders, extras,
 # scikit-learn's terms and commands. "memory" is a status that needs Java to run out of it.
 OTHER_WORDS = """
     ANSI_QUOTES NO_BACKSLASH_ESCAPES WHERE YYYY MM HH SS or DataFrame False None True df i inf least
     greatest seconds peers plot solvers check_estimators_nan_inf poor_score predict_proba roc_auc
     apply find CSD_ALL_CHECKS pytest tests library test_validation py memory
+    help in not no t cross_val_predict
 """
 
 
-def assert_kept(found, expected, place="result"):
-    """Equal but for the last digits of floats, and for fields that were added since."""
-    if isinstance(expected, dict):
-        assert expected.keys() <= found.keys(), place
-        for key, value in expected.items():
-            assert_kept(found[key], value, f"{place}[{key!r}]")
-    elif isinstance(expected, list):
-        assert len(found) == len(expected), f"{place}: {found} != {expected}"
-        for index, value in enumerate(expected):
-            assert_kept(found[index], value, f"{place}[{index}]")
-    elif isinstance(expected, float):
-        assert found == pytest.approx(expected, rel=1e-12, abs=1e-14), place
-    else:
-        assert (type(found), found) == (type(expected), expected), place
+def for_each(names_of):
+    """Run a test for each release, and each name that `names_of` gives for it."""
+    cases = [(release, name) for release in RELEASES for name in names_of(release)]
+    ids = [f"{release.commit}-{name}" for release, name in cases]
+    return pytest.mark.parametrize(("release", "name"), cases, ids=ids)
 
 
-def unpickled(name):
-    return pickle.loads((RECORDED / "pickles" / f"{name}.pickle").read_bytes())
+for_each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.commit)
+
+
+def up_to(release):
+    return RELEASES[: RELEASES.index(release) + 1]
 
 
 @pytest.fixture
-def inputs(tmp_path, monkeypatch):
-    commands.copy_inputs(tmp_path)
+def inputs(release, tmp_path, monkeypatch):
+    release.copy_inputs(tmp_path)
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.parametrize("part", [*library.PARTS, *commands.PARTS], ids=lambda part: part.__name__)
-def test_the_program_gives_the_same(part, inputs):
-    expected = EXPECTED[part.__name__]
-    if part is library.several_subgroups:  # Corrected: its second rule was under the base rate.
+@for_each(lambda release: release.parts)
+def test_the_program_gives_the_same(release, name, inputs):
+    expected = release.expected[name]
+    if name == "several_subgroups":  # Corrected: its second rule was under the base rate.
         expected = expected | {"cover": expected["cover"][:1]}
-    assert_kept(plain(part()), expected)
+    assert_kept(plain(release.parts[name]()), expected)
 
 
-@pytest.mark.parametrize("name", commands.SEARCHES)
-def test_find_gives_the_same_json(name, inputs):
-    saved = json.loads((RECORDED / "rules" / f"{name}.json").read_text())
-    if name == "cover":  # A corrected result: the release went on to a rule under the base rate.
+@for_each(lambda release: release.commands.SEARCHES)
+def test_find_gives_the_same_json(release, name, inputs):
+    saved = json.loads(release.rules_file(name).read_text())
+    if (release, name) == (FIRST, "cover"):  # Corrected: it went on to a rule under the base rate.
         wrong = saved["subgroups"].pop()
         assert wrong["rate"] < wrong["base_rate"]
         del saved["reading"]["types"]["joined"]  # Only that rule used it.
-    assert_kept(json.loads(commands.search(name)), saved)
+    assert_kept(json.loads(release.search(name)), saved)
 
 
-@pytest.mark.parametrize("name", ESTIMATORS)
-def test_a_pickled_estimator_works_whole(name):
-    new, data = library.estimators()[name]
-    X, y = library.dataset(data)
-    model = unpickled(name)
-    assert_kept(plain(library.of_model(model, X, y)), EXPECTED[f"model {name}"])
+@for_each(lambda release: release.library.pickled_estimators())
+def test_a_pickled_estimator_works_whole(release, name):
+    program, expected = release.library, release.expected
+    new, data = program.pickled_estimators()[name]
+    X, y = program.dataset(data)
+    model = release.unpickled(name)
+    assert_kept(plain(program.of_model(model, X, y)), expected[f"model {name}"])
     assert type(model) is type(new)
     assert model.get_params() == clone(model).get_params() == new.get_params()
     assert pickle.loads(pickle.dumps(model)).subgroup_ == model.subgroup_
-    assert_kept(plain(library.of_search(model.fit(X, y), X, y)), EXPECTED[f"fit {name}"])
+    if name in program.estimators():
+        assert_kept(plain(program.of_search(model.fit(X, y), X, y)), expected[f"fit {name}"])
 
 
 # Java starts slowly, and the test above fits those two again.
-@pytest.mark.parametrize("name", [name for name in ESTIMATORS if name not in ("bsd", "sdmap")])
-def test_a_new_fit_gives_the_same(name):
-    model, data = library.estimators()[name]
-    X, y = library.dataset(data)
-    assert_kept(plain(library.of_search(model.fit(X, y), X, y)), EXPECTED[f"fit {name}"])
+@for_each(lambda release: [n for n in release.library.estimators() if n not in ("bsd", "sdmap")])
+def test_a_new_fit_gives_the_same(release, name):
+    model, data = release.library.estimators()[name]
+    X, y = release.library.dataset(data)
+    found = release.library.of_search(model.fit(X, y), X, y)
+    assert_kept(plain(found), release.expected[f"fit {name}"])
 
 
-@pytest.mark.parametrize("name", OBJECTS)
-def test_other_objects_load_and_are_made_as_before(name):
-    old, new = unpickled(name), library.objects()[name]
+@for_each(lambda release: [key.split()[1] for key in release.expected if key.startswith("object ")])
+def test_other_objects_load_and_are_made_as_before(release, name):
+    old, new = release.unpickled(name), release.library.objects()[name]
     assert type(old) is type(new)
     for thing in (old, new):
-        assert_kept(plain(library.of_object(name, thing)), EXPECTED[f"object {name}"])
+        found = release.library.of_object(name, thing)
+        assert_kept(plain(found), release.expected[f"object {name}"])
 
 
-def test_the_program_uses_every_documented_name():
+def names_used(release):
     """As a variable, an attribute or a keyword, or as a value that it passes or is given."""
-    used = set(re.findall(r'"status": "(\w+)"', json.dumps(EXPECTED)))
-    used.update(re.findall(r"'(\w+)'", json.dumps(EXPECTED["signatures"])))  # The defaults.
-    for node in ast.walk(ast.parse(Path(library.__file__).read_text())):
+    used = set(re.findall(r'"status": "(\w+)"', json.dumps(release.expected)))
+    used.update(re.findall(r"'(\w+)'", json.dumps(release.expected["signatures"])))  # Defaults.
+    for node in ast.walk(ast.parse(Path(release.library.__file__).read_text())):
         match node:
             case ast.Name(id=name) | ast.Attribute(attr=name):
                 used.add(name)
             case ast.keyword(arg=name, value=value):
                 used |= {name, getattr(value, "value", None)}
+            case ast.Assign(value=ast.List(elts=values)):
+                used |= {getattr(value, "value", None) for value in values}
             case ast.ImportFrom(module=module):
                 used.update(module.split("."))
-    assert sorted(set(EXPECTED["documented"]["names"]) - used) == sorted(OTHER_WORDS.split())
+    return used
 
 
-def test_the_scripts_use_every_documented_flag():
-    used = set(re.findall(r"(?<![\w-])--?[a-z][a-z-]*", Path(commands.__file__).read_text()))
-    assert set(EXPECTED["documented"]["flags"]) - used == set()
+@for_each_release
+def test_the_programs_use_every_documented_name(release):
+    unused = set(release.expected["documented"]["names"]).difference(
+        *map(names_used, up_to(release))
+    )
+    assert unused - set(OTHER_WORDS.split()) == set()
 
 
-@pytest.mark.parametrize("key", EXPECTED["documented"]["keys"])
-def test_the_config_sets_every_key(key):
-    values = [yaml.safe_load(commands.CONFIG.read_text())]
+@for_each_release
+def test_the_scripts_use_every_documented_flag(release):
+    scripts = " ".join(Path(each.commands.__file__).read_text() for each in up_to(release))
+    used = set(re.findall(r"(?<![\w-])--?[a-z][a-z-]*", scripts))
+    assert set(release.expected["documented"]["flags"]) - used == set()
+
+
+def is_set(key, configs):
+    values = configs
     for step in key.split("."):
         if step == "*":
             values = [x for v in values for x in (v.values() if isinstance(v, dict) else v)]
         else:
             values = [value[step] for value in values if isinstance(value, dict) and step in value]
-    assert values
+    return bool(values)
+
+
+@for_each_release
+def test_the_configs_set_every_key(release):
+    files = [file for each in up_to(release) for file in each.commands.CONFIGS]
+    configs = [yaml.safe_load(file.read_text()) for file in files]
+    assert [key for key in release.expected["documented"]["keys"] if not is_set(key, configs)] == []
