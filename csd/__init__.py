@@ -22,8 +22,8 @@ if TYPE_CHECKING:
         SDMap,
     )
     from csd.model.box import Box, Span, Subset
-    from csd.model.constraints import Constraints
     from csd.model.problem import Outcome, Problem
+    from csd.settings.constraints import Constraints
 
 __version__ = "0.1.0"
 
@@ -57,7 +57,7 @@ _MODULES = {
     "Box": "model.box",
     "Span": "model.box",
     "Subset": "model.box",
-    "Constraints": "model.constraints",
+    "Constraints": "settings.constraints",
     "Outcome": "model.problem",
     "Problem": "model.problem",
     "Subgroup": "description.subgroup",

@@ -9,6 +9,7 @@ from importlib import import_module
 
 from csd.cli.parser import build_parser
 from csd.cli.terminal import EXIT_ERROR, EXIT_INTERRUPTED, fail, remark, warn
+from csd.settings.audience import Flags, addressing
 
 _EXIT_BROKEN_PIPE = 141
 
@@ -27,7 +28,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     module, _, function = args.run.partition(":")
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), addressing(Flags()):
             warnings.showwarning = lambda message, *_, **__: warn(str(message))
             status = getattr(import_module(module), function)(args)
         sys.stdout.flush()

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from csd._utils.words import excerpt, listing, plain, tidy
 from csd.cli import rulefile, scoring, writing
 from csd.cli.inputs import read_options
 from csd.cli.paths import check_output
@@ -17,8 +18,7 @@ from csd.description.mismatch import checked_columns
 from csd.description.subgroup import Subgroup
 from csd.description.wording import brief
 from csd.reading import ReadOptions
-from csd.reading.grid import tidy
-from csd.reading.options import excerpt, find_column, listing, plain
+from csd.reading.options import find_column
 from csd.reading.tables import RawTable
 
 _MANY_ROWS = 20

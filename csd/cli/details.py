@@ -14,8 +14,8 @@ from csd.discovery.redundancy import swapped_copies
 from csd.discovery.results import Result, quality_text
 from csd.discovery.search import Search
 from csd.discovery.significance import HeldOut
-from csd.model.constraints import Constraints, declared
 from csd.search.registry import get_method
+from csd.settings.constraints import Constraints, declared
 
 _BROAD_SHARE = 0.1
 _PURE_RATE = 0.9

@@ -8,10 +8,10 @@ from csd.discovery.pipeline import discover
 from csd.discovery.results import Results
 from csd.discovery.search import Search
 from csd.discovery.significance import HeldOut, held_out
-from csd.model.constraints import Constraints, declared
 from csd.plots import save_overview
 from csd.plots.frontier import save_frontier
 from csd.search.registry import BASIC_CONSTRAINTS
+from csd.settings.constraints import Constraints, declared
 
 _MOST_PLOTTED_K = 5
 

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import fields, replace
 from functools import partial
 
+from csd._utils.words import tidy
 from csd.cli import screening
 from csd.cli.terminal import warn
 from csd.reading import ReadOptions
 from csd.reading.dataset import Labelled, labelled_file
-from csd.reading.grid import tidy
 from csd.reading.labels import Aim
 from csd.reading.options import find_column
 from csd.reading.tables import read_raw

@@ -6,14 +6,15 @@ from typing import Any
 
 import pandas as pd
 
+from csd._utils.words import plain
 from csd.cli.rulefile import SavedRules
 from csd.reading import ReadOptions
 from csd.reading.archives import unpack
 from csd.reading.charsets import is_unicode
 from csd.reading.choices import Choices
-from csd.reading.options import flag, plain
 from csd.reading.source import load
 from csd.reading.tables import RawTable, split_table, type_table
+from csd.settings import typed
 
 
 def read_as_saved(path: str, options: ReadOptions, saved: SavedRules) -> RawTable:
@@ -30,8 +31,7 @@ def read_as_saved(path: str, options: ReadOptions, saved: SavedRules) -> RawTabl
             continue
         if _has_columns(raw, features, saved):
             if layout and raw.format != "parquet":
-                flags = (flag(f"--{name.replace('_', '-')}", x) for name, x in layout.items())
-                options.warn(f"read with {' '.join(flags)} like the file that the rules came from")
+                options.warn(f"read with {typed(**layout)} like the file that the rules came from")
             for warning in warnings:
                 options.warn(warning)
             return raw

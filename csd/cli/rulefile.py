@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from csd.data.columns import Column, as_category
+from csd.data.spellings import IN_TEXT
 from csd.description.subgroup import Subgroup, check_format_version, format_version
 from csd.discovery.answer import Answer
 from csd.discovery.results import Result
@@ -22,7 +23,6 @@ from csd.model.measures import DEFAULT_MEASURE
 from csd.reading.choices import Choices
 from csd.reading.dataset import Labelled
 from csd.reading.dates import POSIX_CENTURY
-from csd.reading.missing import IN_TEXT
 
 # The options of reading that have one value, and the type of that.
 _OPTIONS: dict[str, Any] = dict.fromkeys(

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from csd._utils.number_text import number_text
+from csd._utils.words import listing, tidy
 from csd.cli.rereading import type_for, typed_as_saved
 from csd.cli.rulefile import SavedRules
 from csd.cli.terminal import warn
@@ -15,9 +16,7 @@ from csd.data.model_errors import NUMERIC_KINDS
 from csd.data.target import Target
 from csd.discovery.scoring import score
 from csd.reading import ReadOptions
-from csd.reading.grid import tidy
 from csd.reading.labels import Aim, errors_of, needed_columns, tick_errors_of
-from csd.reading.options import listing
 from csd.reading.tables import RawTable
 
 

@@ -12,7 +12,7 @@ from csd.discovery.answer import Answer
 from csd.discovery.warnings import gives_target_away, thin_columns
 from csd.reading import suspects
 from csd.reading.dataset import Labelled
-from csd.reading.options import flag, type_flag
+from csd.settings import typed
 
 
 def without_identifiers(features: pd.DataFrame, wanted: Collection[str]) -> pd.DataFrame:
@@ -24,16 +24,16 @@ def without_identifiers(features: pd.DataFrame, wanted: Collection[str]) -> pd.D
         is_identifier = suspects.looks_like_identifier(name, series)
         if suspects.is_numeric_identifier(name, series, position == 0) and features.shape[1] > 1:
             left_out.append(name)
-            keep = type_flag(name, "number")
+            keep = typed(type={name: "number"})
             warn(f"left out column {name!r}, which looks like an identifier; {keep} keeps it")
         elif suspects.looks_like_day_count(name, series):
-            as_dates = f"read them as dates with {type_flag(name, 'date')}"
+            as_dates = f"read them as dates with {typed(type={name: 'date'})}"
             warn(f"column {name!r} looks like a spreadsheet's day numbers; {as_dates}")
         elif is_identifier and isinstance(series.dtype, pd.CategoricalDtype):
             left_out.append(name)
             warn(f"left out column {name!r}, which {_why_left_out(name, series)}")
         elif is_identifier:
-            fix = f"leave it out with {flag('--ignore', name)}"
+            fix = f"leave it out with {typed(ignore=[name])}"
             warn(f"column {name!r} looks like an identifier; {fix}")
     return features.drop(columns=left_out)
 
@@ -47,7 +47,7 @@ def without_thin_columns(data: Labelled, wanted: Collection[str]) -> Labelled:
     for name, count in thin.items():
         warn(
             f"left out column {name!r}, whose {count:,} categories of few rows each would fit "
-            f"chance; {type_flag(name, 'text')} keeps it"
+            f"chance; {typed(type={name: 'text'})} keeps it"
         )
     features = data.features.drop(columns=list(thin))
     return replace(data, features=features, table=Table(kept, data.table.n_rows))
@@ -58,7 +58,7 @@ def warn_of_giveaways(table: Table, target: Target, forbidden: Collection[str]) 
         if column.name not in forbidden and gives_target_away(column, target):
             warn(
                 f"column {column.name!r} alone gives the target away; if it is only known "
-                f"afterwards, leave it out with {flag('--ignore', column.name)}"
+                f"afterwards, leave it out with {typed(ignore=[column.name])}"
             )
 
 
@@ -67,7 +67,7 @@ def warn_of_thin_categories(answer: Answer) -> None:
     for name, count in thin_columns(used, answer.table, answer.target):
         warn(
             f"column {name!r} has {count:,} categories of few rows each, which easily fit "
-            f"chance; compare with {flag('--ignore', name)}"
+            f"chance; compare with {typed(ignore=[name])}"
         )
 
 
@@ -94,4 +94,4 @@ def _why_left_out(name: str, series: pd.Series) -> str:
         return "holds times of day; write them as numbers, such as 13.5 for 13:30"
     if suspects.has_mixed_units(series):
         return "mixes units; give all its numbers the same one"
-    return f"looks like an identifier or free text; {type_flag(name, 'text')} keeps it"
+    return f"looks like an identifier or free text; {typed(type={name: 'text'})} keeps it"

@@ -18,11 +18,11 @@ from csd.discovery.answer import SIGNIFICANCE, Question, Request
 from csd.discovery.search import Search
 from csd.discovery.significance import DEFAULT_SHARE
 from csd.discovery.top import DEFAULT_OVERLAP
-from csd.model.constraints import Constraints, declared
 from csd.model.measures import DEFAULT_MEASURE
 from csd.reading.dataset import Labelled
 from csd.reading.options import find_column
 from csd.search.registry import get_method
+from csd.settings.constraints import Constraints, declared
 
 _QUESTIONS: tuple[Question, ...] = ("cover", "top", "each_class", "frontier")
 

@@ -44,14 +44,14 @@ def as_table(X: Any, names: Sequence[str] | None = None) -> Table:
     """
     if isinstance(X, Table) and names is None:
         return X
-    X = _frame_or_array(X)
+    X = frame_or_array(X)
     n_rows, n_columns = X.shape
     if n_rows == 0 or n_columns == 0:
         unit = "sample" if n_rows == 0 else "feature"
         raise ValueError(
             f"the table is empty: 0 {unit}(s) (shape={X.shape}) while a minimum of 1 is required."
         )
-    names = _names_of(X) if names is None else list(names)
+    names = names_of(X) if names is None else list(names)
     if len(names) != n_columns:
         raise ValueError(f"the table has {n_columns} columns, but there are {len(names)} names")
     if len(set(names)) < n_columns:
@@ -78,8 +78,8 @@ def pick_columns(
     if isinstance(X, Table):
         names = X.names
         return Table(tuple(X.columns[position_of(name, names)] for name, _ in wanted), X.n_rows)
-    X = _frame_or_array(X)
-    labels = _names_of(X)
+    X = frame_or_array(X)
+    labels = names_of(X)
     columns = []
     for name, position in wanted:
         if not isinstance(X, np.ndarray):
@@ -105,7 +105,7 @@ def position_of(name: str, names: Sequence[str]) -> int:
     return names.index(name)
 
 
-def _frame_or_array(X: Any) -> Any:
+def frame_or_array(X: Any) -> Any:
     pandas = sys.modules.get("pandas")
     if pandas is not None and isinstance(X, pandas.DataFrame):
         return X
@@ -161,7 +161,7 @@ def _as_listed(series: Any) -> Any:
     return series.astype(object).map(str, na_action="ignore") if is_listed_as_text else series
 
 
-def _names_of(X: Any) -> list[str]:
+def names_of(X: Any) -> list[str]:
     if isinstance(X, np.ndarray):
         return [f"x{position}" for position in range(X.shape[1])]
     labels = X.columns

@@ -17,17 +17,13 @@ from csd.description.wording import brief
 from csd.discovery.hull.corners import Hull
 from csd.discovery.hull.measured import MeasuredSearch
 from csd.discovery.verification import subgroup_of, verified_members
-from csd.model.constraints import (
-    Constraints,
-    contradiction,
-    declared,
-    encode_constraints,
-)
+from csd.model.constraints import contradiction, encode_constraints
 from csd.model.encoding import encode
 from csd.model.measures import DEFAULT_MEASURE, get_measure
 from csd.model.objectives import Imitation, Measured, Objective, objective_for, row_sizes
 from csd.model.problem import Failure, Outcome, Problem, Status
 from csd.search.registry import FIRST_CORNERS, METHODS, get_method
+from csd.settings.constraints import Constraints, declared
 
 _CAPABILITY_WORDS = {
     "nominal": "nominal columns",

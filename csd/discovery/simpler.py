@@ -7,8 +7,8 @@ from csd.data.target import Target
 from csd.description.wording import MOST_LISTED, has_long_list
 from csd.discovery.answer import Answer
 from csd.discovery.pipeline import discover
-from csd.model.constraints import Constraints
 from csd.search.registry import get_method
+from csd.settings.constraints import Constraints
 
 
 def can_limit_lists(answer: Answer) -> bool:

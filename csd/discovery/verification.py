@@ -6,12 +6,10 @@ import numpy as np
 
 from csd.description.subgroup import Subgroup
 from csd.model.box import Box
-from csd.model.constraints import (
-    Constraints,
-    bound_limits,
-)
+from csd.model.constraints import bound_limits
 from csd.model.decoding import box_of, decode
 from csd.model.problem import Outcome, Problem
+from csd.settings.constraints import Constraints
 
 
 def subgroup_of(

@@ -25,9 +25,9 @@ from csd.discovery.pipeline import discover
 from csd.discovery.search import Finding, Search
 from csd.discovery.warnings import blank_alternatives, thin_columns
 from csd.estimators import docstrings
-from csd.model.constraints import Constraints
 from csd.model.measures import DEFAULT_MEASURE
 from csd.search.registry import METHODS
+from csd.settings.constraints import Constraints
 
 TargetKind = Literal["binary", "numeric", "gain"]
 

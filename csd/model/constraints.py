@@ -1,9 +1,8 @@
-"""The constraints that a user declares, and their translation to rank codes."""
+"""The translation of a user's constraints to rank codes."""
 
 import math
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field, fields
 from fractions import Fraction
 from numbers import Integral, Real
 from typing import Any, Literal
@@ -19,72 +18,11 @@ from csd.description.bounds import comparable
 from csd.model.encoded_constraints import EncodedConstraints, Quota, RowLimit
 from csd.model.objectives import row_counts
 from csd.model.problem import Problem
+from csd.settings import named
+from csd.settings.constraints import Constraints as Constraints
 
-Feature = str | int
 _LARGEST_DENOMINATOR = 10**6
 _SAMPLE_WEIGHT_BUDGET = 2**30
-
-
-@dataclass(frozen=True, kw_only=True)
-class Constraints:
-    """What a subgroup must meet on the training rows. All constraints combine.
-
-    Features are given by name or by position. A method refuses a constraint that it cannot honour.
-
-    Parameters
-    ----------
-    min_size, max_size : int or float, optional
-        A number of rows, or as a float a share of them. Rows of sample weight 0 do not count.
-    min_precision : float, optional
-        The least share of positives among the members.
-    min_recall : float, optional
-        The least share of all positives that are members.
-    required, forbidden : list of features
-        Features that the rule must, or must not, restrict.
-    exclusive : list of lists of features
-        The rule restricts at most one feature of each list.
-    one_sided : dict of feature to {"lower", "upper"}
-        The only bound that the feature may have.
-    lower_bounds, upper_bounds : dict of feature to value or pair
-        A value fixes the bound. A pair (least, greatest) limits it, with None for an open end.
-    min_excluded : float, optional
-        The least share of rows that each restricted feature excludes on its own.
-    max_categories : int, optional
-        The most categories that a condition lists, as `in` or as `not in`.
-
-    Examples
-    --------
-    >>> from csd import Beam, Constraints
-    >>> X, y = [[1], [2], [3], [4], [5]], [0, 0, 0, 0, 1]
-    >>> print(Beam(constraints=Constraints(min_size=2)).fit(X, y).subgroup_)
-    x0 >= 4
-    """
-
-    min_size: int | float | None = None
-    max_size: int | float | None = None
-    min_precision: float | None = None
-    min_recall: float | None = None
-    required: Sequence[Feature] = ()
-    forbidden: Sequence[Feature] = ()
-    exclusive: Sequence[Sequence[Feature]] = ()
-    one_sided: Mapping[Feature, Literal["lower", "upper"]] = field(default_factory=dict)
-    lower_bounds: Mapping[Feature, Any] = field(default_factory=dict)
-    upper_bounds: Mapping[Feature, Any] = field(default_factory=dict)
-    min_excluded: float | None = None
-    max_categories: int | None = None
-
-    def __repr__(self) -> str:
-        return f"Constraints({', '.join(f'{n}={getattr(self, n)!r}' for n in declared(self))})"
-
-
-def declared(constraints: Constraints) -> list[str]:
-    """The names of the constraints that are set."""
-    values = {entry.name: getattr(constraints, entry.name) for entry in fields(constraints)}
-    return [
-        name
-        for name, value in values.items()
-        if value is not None and (not hasattr(value, "__len__") or len(value) > 0)
-    ]
 
 
 def encode_constraints(
@@ -106,7 +44,7 @@ def encode_constraints(
     sides = _by_ordered_feature("one_sided", constraints.one_sided, table)
     for side in sides.values():
         if side not in ("lower", "upper"):
-            raise ValueError(f"one_sided takes 'lower' or 'upper', not {side!r}")
+            raise ValueError(f"{named('one_sided')} takes 'lower' or 'upper', not {side!r}")
     min_size = math.ceil(_rows("min_size", constraints.min_size or 0, n_rows))
     if constraints.min_precision:
         min_size = max(min_size, 1)  # The empty subgroup has no precision.
@@ -139,10 +77,12 @@ def bound_limits(constraints: Constraints, table: Table) -> tuple[Limits, Limits
         for feature, given in _by_ordered_feature(name, getattr(constraints, name), table).items():
             pair = tuple(given) if isinstance(given, tuple | list) else (given, given)
             if len(pair) != 2:
-                raise ValueError(f"{name} takes a value or a pair (least, greatest), not {given!r}")
+                raise ValueError(
+                    f"{named(name)} takes a value or a pair (least, greatest), not {given!r}"
+                )
             least, greatest = (_column_value(name, value, table, feature) for value in pair)
             if least is not None and greatest is not None and least > greatest:
-                raise ValueError(f"{name} takes the least value first, not {given!r}")
+                raise ValueError(f"{named(name)} takes the least value first, not {given!r}")
             found[feature] = (least, greatest)
         return found
 
@@ -152,22 +92,23 @@ def bound_limits(constraints: Constraints, table: Table) -> tuple[Limits, Limits
 def contradiction(problem: Problem) -> str:
     """Why no box can meet the constraints, where that shows without a search."""
     constraints, names = problem.constraints, problem.table.names
+    least = named("min_size")
     if constraints.min_size > problem.n_rows:
-        return f"min_size asks for {constraints.min_size} rows, but there are only {problem.n_rows}"
+        return f"{least} asks for {constraints.min_size} rows, but there are only {problem.n_rows}"
     for limit in constraints.row_limits:
         if limit.name == "max_size" and -limit.least < constraints.min_size:
-            return f"min_size ({constraints.min_size}) is above max_size ({-limit.least})"
+            return f"{least} ({constraints.min_size}) is above {named('max_size')} ({-limit.least})"
     for quota in constraints.all_quotas(problem.n_features) if constraints.required else ():
         if len(clash := quota.features & constraints.required) > quota.most:
             listing = ", ".join(repr(names[feature]) for feature in sorted(clash))
-            return f"required ({listing}) contradicts {quota.name}"
+            return f"{named('require')} ({listing}) contradicts {named(quota.name)}"
     for feature in sorted(constraints.required):
         if problem.n_levels[feature] + problem.has_missing[feature] < 2:
             return f"the required feature {names[feature]!r} is constant"
     for feature in sorted({*constraints.low_ranges, *constraints.high_ranges}):
         low, high = problem.low_range(feature), problem.high_range(feature)
         if low[0] > low[1] or high[0] > high[1]:
-            return f"one_sided contradicts the limit on a bound of {names[feature]!r}"
+            return f"{named('one_sided')} contradicts the limit on a bound of {names[feature]!r}"
     return ""
 
 
@@ -186,7 +127,7 @@ def _row_limits(constraints: Constraints, n_rows: int, target: Target | None) ->
         if not (least := _fraction(name, getattr(constraints, name) or 0)):
             continue
         if target is None or target.kind != "binary":
-            raise ValueError(f"{name} needs a binary target y")
+            raise ValueError(f"{named(name)} needs a binary target y")
         counts = row_counts(target, _SAMPLE_WEIGHT_BUDGET)
         positives = counts * target.values
         if name == "min_precision":
@@ -215,7 +156,7 @@ def _listed(name: str, given: Any) -> Collection[Any]:
     if isinstance(given, str | Integral):
         return [given]
     if not isinstance(given, Collection):  # A generator would be empty at the second fit.
-        raise ValueError(f"{name} takes a list, not {given!r}")
+        raise ValueError(f"{named(name)} takes a list, not {given!r}")
     return given
 
 
@@ -227,13 +168,15 @@ def _by_ordered_feature(name: str, given: Any, table: Table) -> dict[int, Any]:
     if given is None:
         return {}
     if not isinstance(given, Mapping):
-        raise ValueError(f"{name} takes a mapping whose keys are features, not {given!r}")
+        raise ValueError(f"{named(name)} takes a mapping whose keys are features, not {given!r}")
     by_position = {position_of_feature(f, table.names, name): value for f, value in given.items()}
     if len(by_position) < len(given):
-        raise ValueError(f"{name} has one feature twice, by name and by position")
+        raise ValueError(f"{named(name)} has one feature twice, by name and by position")
     for column in (table.columns[position] for position in by_position):
         if column.kind == "nominal":
-            raise ValueError(f"{name} needs an ordered feature, but {column.name!r} is nominal")
+            raise ValueError(
+                f"{named(name)} needs an ordered feature, but {column.name!r} is nominal"
+            )
     return by_position
 
 
@@ -255,7 +198,9 @@ def _column_value(name: str, value: Any, table: Table, feature: int) -> Any:
         with suppress(TypeError, ValueError):
             if not np.isnat(moment := Timestamp(value).to_datetime64()):
                 return moment
-    raise ValueError(f"{name}: {value!r} is no value of the {column.kind} column {column.name!r}")
+    raise ValueError(
+        f"{named(name)}: {value!r} is no value of the {column.kind} column {column.name!r}"
+    )
 
 
 def _code_range(

@@ -14,8 +14,10 @@ from typing import Any
 
 import pyarrow as pa
 
+from csd._utils.words import listing
 from csd.reading.limits import check_limit, read_within_limit
-from csd.reading.options import ReadOptions, flag, listing
+from csd.reading.options import ReadOptions
+from csd.settings import typed
 
 _COMPRESSIONS: dict[str, tuple[bytes, Callable[[Any], Any]]] = {
     "gzip": (rb"\x1f\x8b", gzip.open),
@@ -96,6 +98,6 @@ def _choose(names: list[str], options: ReadOptions) -> str:
     if len(tables) > 1:
         raise ValueError(
             f"the archive holds several tables ({listing(tables, 12)}); choose one, as with "
-            + flag("--sheet", tables[0])
+            + typed(sheet=tables[0])
         )
     return tables[0]

@@ -2,34 +2,25 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from csd._utils.words import excerpt, listing
+from csd.data.spellings import BOOLEANS, DECLARED_BOOLEANS, IN_TEXT, boolean_remedy
 from csd.reading.cells import Cells
-from csd.reading.missing import IN_TEXT
-from csd.reading.options import excerpt, listing, type_flag
 from csd.reading.strays import count_as_missing
+from csd.settings import named, typed
 
-_BOOLEANS = {"true": True, "false": False, "wahr": True, "falsch": False}
-_DECLARED_BOOLEANS = _BOOLEANS | {"1": True, "0": False, "yes": True, "no": False}
 _CODE = re.compile("(?!YES|(?i:no)$)([A-Z]{3}|[A-Za-z]{2})|EMEA|APAC|LATAM")
 _MOST_COMPARED = 1000
-
-
-def boolean_remedy(name: str, labels: Iterable[object]) -> str:
-    """How to merge spellings such as Yes, yes and No; empty for other labels."""
-    if all(str(label).lower() in _DECLARED_BOOLEANS for label in labels):
-        return f"merge the spellings with {type_flag(name, 'boolean')}"
-    return ""
 
 
 def read_booleans(cells: Cells, insist: bool) -> pd.Series | None:
     if not insist and not 0 < len(cells.values) <= 6:
         return None
-    words = _DECLARED_BOOLEANS if insist else _BOOLEANS
+    words = DECLARED_BOOLEANS if insist else BOOLEANS
     values = [words.get(text.lower()) for text in cells.texts]
     strays = np.array([value is None for value in values], dtype=bool)
     if strays.any():
@@ -53,12 +44,13 @@ def read_categories(cells: Cells) -> pd.Series:
     lost = {"NA", "Na", "na"}.intersection(texts).difference(found, options.missing)
     for text in sorted(lost) if lost and any(map(_CODE.fullmatch, found)) else ():
         options.warn(
-            f"read {text!r} in column {cells.name!r} as missing; --not-missing {text} keeps it"
+            f"read {text!r} in column {cells.name!r} as missing; "
+            f"{typed(not_missing=[text])} keeps it"
         )
     if order is None:
         _warn_of_twins(cells, found)
     elif unknown := [text for text in found if text not in order]:
-        raise ValueError(f"--order for column {cells.name!r} lacks {listing(unknown)}")
+        raise ValueError(f"{named('order')} for column {cells.name!r} lacks {listing(unknown)}")
     categories = pd.Index(sorted(found) if order is None else list(order), dtype=object)
     codes = np.where(missing, -1, categories.get_indexer(pd.Index(texts, dtype=object)))
     return pd.Series(pd.Categorical.from_codes(codes[cells.codes], categories, order is not None))

@@ -8,11 +8,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from csd._utils.words import excerpt, listing
+from csd.data.spellings import IN_VALUES
 from csd.reading.choices import Choices
 from csd.reading.grid import as_mask, tidy_all
-from csd.reading.missing import IN_VALUES
 from csd.reading.numbers import to_series
-from csd.reading.options import ReadOptions, excerpt, listing
+from csd.reading.options import ReadOptions
 
 
 class Cells:

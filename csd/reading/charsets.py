@@ -4,7 +4,9 @@ import codecs
 import re
 from contextlib import suppress
 
-from csd.reading.options import ReadOptions, excerpt
+from csd._utils.words import excerpt
+from csd.reading.options import ReadOptions
+from csd.settings import named, typed
 
 _MARKS = {  # UTF-32 first, because its mark begins like that of UTF-16.
     codecs.BOM_UTF32_LE: "utf-32",
@@ -94,7 +96,8 @@ def _decode_legacy(data: bytes, value: bytes, line: int, options: ReadOptions) -
         raise ValueError(f"line {line} is not UTF-8; {_offers(data, value)}")
     options.warn(
         f"the file is not UTF-8 and was read as Western (cp1252), so line {line} has "
-        f"{_decoded(value, 'cp1252')!r}; if that is wrong, name the code page with --encoding"
+        f"{_decoded(value, 'cp1252')!r}; if that is wrong, name the code page with "
+        + named("encoding")
     )
     return text
 
@@ -115,5 +118,5 @@ def _offers(data: bytes, value: bytes) -> str:
             _decoded(data, page)
             shown = _decoded(value, page) if page == "cp1252" else value.decode(page, "ignore")
             pages.setdefault(shown, page)
-    offers = (f"--encoding {page} gives {text!r}" for text, page in pages.items())
+    offers = (f"{typed(encoding=page)} gives {text!r}" for text, page in pages.items())
     return "name the file's encoding: " + ", ".join(offers)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
+from csd._utils.words import listing
 from csd.data.columns import LARGEST_EXACT_FLOAT
 from csd.data.model_errors import check_varies, error_target
 from csd.data.table import Table, as_table
@@ -20,8 +21,9 @@ from csd.reading.labels import (
     tick_errors_of,
 )
 from csd.reading.numbers import looks_like_number
-from csd.reading.options import ReadOptions, find_column, listing, type_flag
+from csd.reading.options import ReadOptions, find_column
 from csd.reading.tables import RawTable, check_categories, type_table
+from csd.settings import typed
 
 
 @dataclass(frozen=True)
@@ -147,7 +149,7 @@ def _without_inexact(features: pd.DataFrame, warn: Callable[[str], None]) -> pd.
                 warn(
                     f"left out column {name!r}, whose integers are too large to compare exactly"
                     f"{' beside missing values' * series.hasnans}; subtract a common offset, or "
-                    f"read them as categories with {type_flag(name, 'text')}"
+                    f"read them as categories with {typed(type={name: 'text'})}"
                 )
     return features.drop(columns=left_out)
 

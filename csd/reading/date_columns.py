@@ -11,9 +11,9 @@ import pyarrow.compute as pc
 from csd.reading import dates
 from csd.reading.cells import Cells
 from csd.reading.dates import Moment, Parts
-from csd.reading.options import type_flag
 from csd.reading.proposals import Proposal, all_match
 from csd.reading.strays import Readings, fitting, text_instead
+from csd.settings import typed
 
 _ISO_TIME = r"[T ]\d\d:\d\d(:\d\d(\.\d{1,6})?)?"
 # What Arrow parses by itself, with the zone of the result.
@@ -77,7 +77,9 @@ def announce_unread_dates(cells: Cells) -> None:
         if orders and not _are_seasons(cells):
             is_open = len(orders) > 1 and found["dmy"] != found["mdy"]
             needs_order = is_open and cells.options.date_order is None
-            option = type_flag(cells.name, "date") + " --date-order dmy" * needs_order
+            option = typed(
+                type={cells.name: "date"}, **{"date_order": "dmy"} if needs_order else {}
+            )
             doubt = "if they end in the year, " * any(dates.short_year(part) for part in parts)
             cells.options.warn(f"{start}; {doubt}{option} reads them as dates")
             return
@@ -165,4 +167,4 @@ def _about_short_years(
     if n_future := sum(count for day, count in dated if day > today):
         message += f", which puts {n_future:,} date(s) in the future"
     other = today.year - 99 if n_future else 1900 if years[-1] >= 2000 else 2000
-    return f"{message}; --century {other} reads them within {other} to {other + 99}"
+    return f"{message}; {typed(century=other)} reads them within {other} to {other + 99}"

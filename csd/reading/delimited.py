@@ -16,6 +16,7 @@ import pyarrow.compute as pc
 from csd.reading.grid import Grid
 from csd.reading.limits import LIMITS, check_limit
 from csd.reading.options import ReadOptions
+from csd.settings import named
 
 _SEPARATORS = ("\t", ";", ",", "|")
 _HINT = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
@@ -31,7 +32,7 @@ def split_text(text: str, options: ReadOptions) -> tuple[Grid, str]:
     check_limit("rows", max(text.count("\n"), text.count("\r")) - 1)
     separator = "\t" if options.separator in ("tab", r"\t") else options.separator
     if separator is not None and (len(separator) != 1 or separator in '"\r\n'):
-        raise ValueError(f"--separator takes one character or 'tab', not {separator!r}")
+        raise ValueError(f"{named('separator')} takes one character or 'tab', not {separator!r}")
     if hint := _HINT.match(text):
         text, separator = text[hint.end() :], separator or hint[1]
     previous_limit = csv.field_size_limit(LIMITS["bytes"])

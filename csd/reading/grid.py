@@ -1,7 +1,5 @@
 """Rows of text cells, as a CSV file or a sheet holds them."""
 
-import re
-import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import islice
@@ -10,10 +8,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from csd._utils.words import tidy
 from csd.reading.limits import check_limit
 
 _BATCH = 2000
-_ODD_SPACES = "[\u00a0\u2007\u2009\u202f]"
 
 
 @dataclass(frozen=True)
@@ -67,11 +65,6 @@ class Grid:
 
 def as_mask(booleans: pa.Array) -> np.ndarray:
     return booleans.fill_null(False).to_numpy(zero_copy_only=False)
-
-
-def tidy(text: str) -> str:
-    """Without differences that nobody can see: outer spaces, and how accents are stored."""
-    return unicodedata.normalize("NFC", re.sub(_ODD_SPACES, " ", text)).strip()
 
 
 def tidy_all(cells: pa.Array) -> pa.Array:

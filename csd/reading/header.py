@@ -9,8 +9,8 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 
+from csd.data.spellings import is_missing_spelling
 from csd.reading.dates import looks_like_date
-from csd.reading.missing import is_missing_spelling
 
 Row = list[str]
 

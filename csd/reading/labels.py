@@ -7,12 +7,11 @@ import numpy as np
 import pandas as pd
 
 from csd._utils.parameters import suggestion
+from csd._utils.words import listing, tidy
 from csd.data.model_errors import NUMERIC_KINDS, Errors, errors
+from csd.data.spellings import boolean_remedy, is_missing_spelling
 from csd.data.target import MOST_NUMERIC_LABELS, Target, binary_target, class_target, numeric_target
-from csd.reading.categories import boolean_remedy
-from csd.reading.grid import tidy
-from csd.reading.missing import is_missing_spelling
-from csd.reading.options import flag, listing, type_flag
+from csd.settings import typed
 
 _CLASHES = [
     *(("positive", other) for other in ("numeric", "low_mean", "gain", "each_class")),
@@ -89,14 +88,14 @@ def target_of(series: pd.Series, weights: np.ndarray | None, aim: Aim) -> Target
     if series.hasnans:
         raise ValueError(
             f"the target {name!r} is {labels[0]!r} or empty; if empty means no, use "
-            + flag("--positive", labels[0])
+            + typed(positive=labels[0])
         )
     if len(labels) == 1:
         raise ValueError(f"the target {name!r} is {labels[0]!r} in every row")
     if aim.each_class:
         return class_target(series.astype(np.int64) if is_whole else series, weights)
     if positive is None and len(labels) > 2:
-        one = f"set one against the rest, as with {flag('--positive', labels[0])}"
+        one = f"set one against the rest, as with {typed(positive=labels[0])}"
         one += "; or take each in turn with --each-class" * (len(labels) <= MOST_NUMERIC_LABELS)
         remedy = boolean_remedy(name, labels) or one
         raise ValueError(
@@ -149,10 +148,10 @@ def _as_number(label: Any) -> float | None:
         return None
 
 
-def _label(typed: str, labels: list[Any], column: str) -> Any:
-    if typed in labels:
-        return typed
-    word = tidy(typed).casefold()
+def _label(given: str, labels: list[Any], column: str) -> Any:
+    if given in labels:
+        return given
+    word = tidy(given).casefold()
     alike = [label for label in labels if tidy(str(label)).casefold() == word]
     if not alike:
         try:
@@ -161,10 +160,10 @@ def _label(typed: str, labels: list[Any], column: str) -> Any:
             alike = []
     if len(alike) == 1:
         return alike[0]
-    message = f"the target {column!r} has no label {typed!r}; it has {listing(labels, 8)}"
-    message += suggestion(typed, [label for label in labels if isinstance(label, str)])
+    message = f"the target {column!r} has no label {given!r}; it has {listing(labels, 8)}"
+    message += suggestion(given, [label for label in labels if isinstance(label, str)])
     if word and is_missing_spelling(word):
-        message += f". {typed!r} is read as missing; keep it with {flag('--not-missing', typed)}"
+        message += f". {given!r} is read as missing; keep it with {typed(not_missing=[given])}"
         if not isinstance(labels[0], str):
-            message += f" {type_flag(column, 'text')}"
+            message += f" {typed(type={column: 'text'})}"
     raise ValueError(message)

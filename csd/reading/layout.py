@@ -9,12 +9,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from csd._utils.words import excerpt, listing, tidy
+from csd.data.spellings import is_missing_spelling
 from csd.reading import header
-from csd.reading.grid import Grid, tidy
+from csd.reading.grid import Grid
 from csd.reading.header import NUMBER_LIKE, has_numbers
 from csd.reading.limits import check_shape
-from csd.reading.missing import is_missing_spelling
-from csd.reading.options import ReadOptions, excerpt, listing
+from csd.reading.options import ReadOptions
+from csd.settings import named, typed
 
 _SAMPLE_ROWS = 100
 _FIRST_LINES = 20
@@ -37,11 +39,11 @@ class Layout:
     def whereabouts(self, name: str) -> str | None:
         """Where a name stands if the header may be another line, with the remedy."""
         if self.header_line and name in _numbered(len(self.names)):
-            return "if the file has no header, use --header-line 0"
+            return f"if the file has no header, use {typed(header_line=0)}"
         line = next((line for line, row in self.first_lines.items() if name in row), None)
         if line is None or line == self.header_line or not name:
             return None
-        row, header_there = self.first_lines[line], f"--header-line {line} --header-rows 1"
+        row, header_there = self.first_lines[line], typed(header_line=line, header_rows=1)
         if self.header_line == 0 and row.index(name) in self.positions:
             column = self.names[self.positions.index(row.index(name))]
             return (
@@ -70,7 +72,8 @@ def find_layout(grid: Grid, options: ReadOptions, is_sheet: bool) -> Layout:
     first_lines = dict(zip(grid.lines[rows[:_FIRST_LINES]].tolist(), sample, strict=False))
     top, count = _header_rows(grid, rows, sample, options)
     if options.header_line is None:
-        skip(rows[:top], "a title; if the names stand there, give their line with --header-line")
+        remedy = f"if the names stand there, give their line with {named('header_line')}"
+        skip(rows[:top], f"a title; {remedy}")
     headings = _headings(grid, rows[top:], count)
     header_line, rows = int(grid.lines[rows[top]]) if count else 0, rows[top + count :]
     width = sum(bool(heading.strip()) for heading in headings)
@@ -127,27 +130,29 @@ def _header_rows(
     elif options.header_line in lines:
         top = int(np.argmax(lines == options.header_line))
     else:
-        raise ValueError(f"--header-line: line {options.header_line} is empty or not there")
+        raise ValueError(
+            f"{named('header_line')}: line {options.header_line} is empty or not there"
+        )
     if options.header_rows:
         return top, options.header_rows
     first, *body = sample = _sample(grid, rows[top:]) if top else sample
     if options.header_line is None and header.is_data(first, body):
         options.warn(
             "the file seems to have no header, so its columns are 'column 1', 'column 2' and so "
-            f"on; --header-line {lines[top]} takes that line for the names"
+            f"on; {typed(header_line=int(lines[top]))} takes that line for the names"
         )
         return top, 0
     count = header.count_header_rows(sample)
     if count > 1 and not (count == 2 and all(first[1:]) and len(_units(grid, rows[top + 1 :]))):
         options.warn(
             f"took lines {lines[top]} to {lines[top + count - 1]} for the header; "
-            f"--header-line {lines[top]} --header-rows 1 reads all but the first as data"
+            f"{typed(header_line=int(lines[top]), header_rows=1)} reads all but the first as data"
         )
         return top, count
     if options.header_line is None and body and header.may_be_data(first, body):
         options.warn(
             f"took line {lines[top]} for the header, but it looks like data; "
-            "--header-line 0 reads a file without a header"
+            f"{typed(header_line=0)} reads a file without a header"
         )
     return top, 1
 
@@ -263,10 +268,11 @@ def _fit_to_rows(
             raise ValueError(
                 f"line {grid.lines[index]} has {len(row)} fields, but the header has {width} "
                 f"(left over: {listing(row[width:])}); put quotes around values that contain "
-                "the separator, or name the separator (--separator) or the header (--header-line)"
+                f"the separator, or name the separator ({named('separator')}) or the header "
+                f"({named('header_line')})"
             )
-    named = max(position for position, heading in enumerate(headings) if heading.strip()) + 1
-    if len(short := rows[lengths < named]):
+    n_named = max(position for position, heading in enumerate(headings) if heading.strip()) + 1
+    if len(short := rows[lengths < n_named]):
         options.warn(
             f"{len(short):,} row(s) have fewer fields than the header, first on line "
             f"{grid.lines[short[0]]}; their last values count as missing"

@@ -3,9 +3,9 @@
 import numpy as np
 import pyarrow as pa
 
+from csd._utils.words import excerpt
 from csd.reading import numbers
 from csd.reading.cells import Cells
-from csd.reading.options import excerpt
 from csd.reading.proposals import Proposal, all_match
 from csd.reading.strays import fitting
 

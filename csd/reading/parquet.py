@@ -13,7 +13,7 @@ from csd.reading.limits import check_limit, check_shape
 from csd.reading.number_columns import merge_warnings
 
 
-def read_parquet(data: bytes, encoding: str | None) -> pa.Table:
+def read_parquet(data: bytes) -> pa.Table:
     from pyarrow.parquet import ParquetFile
 
     try:
@@ -28,8 +28,11 @@ def read_parquet(data: bytes, encoding: str | None) -> pa.Table:
         raise ValueError("the file has no rows of data")
     if len(set(table.column_names)) < table.num_columns:
         raise ValueError("the Parquet file has columns of the same name; rename them")
-    columns = [_as_meant(field, table[field.name], encoding) for field in table.schema]
-    return pa.table(columns, table.column_names)
+    return table
+
+
+def columns_as_meant(table: pa.Table, encoding: str | None) -> dict[str, pa.ChunkedArray]:
+    return {field.name: _as_meant(field, table[field.name], encoding) for field in table.schema}
 
 
 def _as_meant(field: pa.Field, column: pa.ChunkedArray, encoding: str | None) -> pa.ChunkedArray:

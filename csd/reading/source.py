@@ -19,6 +19,10 @@ _FOREIGN = {
 }
 
 
+def is_path(source: object) -> bool:
+    return isinstance(source, str | os.PathLike)
+
+
 def load(path: str | os.PathLike[str]) -> bytes:
     """The content of a file, or of standard input for "-"."""
     if os.fspath(path) == "-":

@@ -9,7 +9,7 @@ import numpy as np
 from csd.reading import numbers
 from csd.reading.cells import Cells
 from csd.reading.dates import looks_like_date
-from csd.reading.options import flag, type_flag
+from csd.settings import typed
 
 # For each decimal mark or date order, one entry for each of a column's values; None if stray.
 Readings = Mapping[str, list[Any]]
@@ -52,7 +52,7 @@ def fitting(cells: Cells, readings: Readings, chosen: str | None, kind: str) -> 
         can_declare = len(best) == 1 and not is_mixture and not cells.is_strict
         cells.options.warn(
             f"{cells.tally(strays)} {fault}, so the column is read as text"
-            + f"; {type_flag(cells.name, kind)} counts such values as missing" * can_declare
+            + f"; {typed(type={cells.name: kind})} counts such values as missing" * can_declare
         )
     return {}
 
@@ -73,7 +73,7 @@ def text_instead(cells: Cells) -> str:
     """The end of a warning about a column whose type was detected."""
     if cells.declared_type:
         return ""
-    return f"; {type_flag(cells.name, 'text')} reads the column as categories"
+    return f"; {typed(type={cells.name: 'text'})} reads the column as categories"
 
 
 def _best(cells: Cells, readings: Readings, chosen: str | None) -> Readings:
@@ -123,4 +123,4 @@ def _remedy(cells: Cells, strays: np.ndarray) -> str:
     can_type = all(text.isprintable() and len(text) <= _LONGEST_SUGGESTED for text in texts)
     if len(texts) > _MOST_STRAYS or not can_type:
         return "correct or empty such cells"
-    return "correct it, or declare it with " + " ".join(flag("--missing", text) for text in texts)
+    return "correct it, or declare it with " + typed(missing=list(texts))

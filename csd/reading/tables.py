@@ -17,13 +17,15 @@ from csd.reading.cells import Cells
 from csd.reading.charsets import decode
 from csd.reading.choices import Choices
 from csd.reading.delimited import split_text
+from csd.reading.frames import arrow_table
 from csd.reading.layout import Layout, find_layout
 from csd.reading.limits import check_limit
 from csd.reading.numbers import to_series
-from csd.reading.options import ReadOptions, find_column, flag, listing
-from csd.reading.source import Format, format_of, load
-from csd.reading.typed import TYPES, type_columns
+from csd.reading.options import ReadOptions, find_column
+from csd.reading.source import Format, format_of, is_path, load
+from csd.reading.typed import type_columns
 from csd.reading.workbook import read_sheet
+from csd.settings import Settings, named, typed
 
 
 @dataclass(frozen=True)
@@ -91,24 +93,36 @@ def read_table(path: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
     0   1.5 2024-01-31
     1   NaN 2024-02-01
     """
-    settings = ReadOptions(**options)
+    given = vars(ReadOptions(**options))
+    settings = Settings(**{n: x for n, x in given.items() if n != "warn"}).fill(
+        ReadOptions, warn=given["warn"]
+    )
     frame = type_table(read_raw(path, settings), settings).frame
     check_categories(frame)
     return frame
 
 
-def read_raw(path: str | os.PathLike[str], options: ReadOptions) -> RawTable:
-    return split_table(unpack(load(path), options), options)
+def read_raw(source: Any, options: ReadOptions) -> RawTable:
+    """A file, or a table in memory. That has types already, like a Parquet file."""
+    if not is_path(source):
+        return _typed_source(arrow_table(source, options.warn), options)
+    return split_table(unpack(load(source), options), options)
+
+
+def _typed_source(table: pa.Table, options: ReadOptions) -> RawTable:
+    columns = parquet.columns_as_meant(table, options.encoding)
+    return RawTable("parquet", columns, table.column_names, np.arange(1, table.num_rows + 1))
 
 
 def split_table(data: bytes, options: ReadOptions, usual_sheet: str | None = None) -> RawTable:
     """The table in what `unpack` gave."""
-    _check(options)
+    if options.header_line == 0 and options.header_rows:
+        raise ValueError(
+            f"a file without a header has no header rows; leave out {named('header_rows')}"
+        )
     form = format_of(data)
     if form == "parquet":
-        table = parquet.read_parquet(data, options.encoding)
-        columns = dict(zip(table.column_names, table.columns, strict=True))
-        return RawTable(form, columns, table.column_names, np.arange(1, table.num_rows + 1))
+        return _typed_source(parquet.read_parquet(data), options)
     separator, stored, is_plain_utf8 = None, None, True
     if form == "xlsx":
         grid, stored = read_sheet(data, options, usual_sheet)
@@ -161,47 +175,29 @@ def type_table(
         return cells
 
     if raw.format == "parquet":
-        typed = dict(_parquet_columns(raw, names, options, cells_of))
+        found = dict(_parquet_columns(raw, names, options, cells_of))
     else:
         quiet = replace(options, warn=lambda _: None)
         others = (cells_of(name, quiet) for name in raw.columns.keys() - names)
-        typed = type_columns(map(cells_of, names), raw.separator, others)
-    for name, series in typed.items():
+        found = type_columns(map(cells_of, names), raw.separator, others)
+    for name, series in found.items():
         earlier = precedents[name].missing if precedents and name in precedents else []
-        typed[name] = _without_codes(series, [*options.missing, *earlier])
-    return TypedTable(pd.DataFrame(typed, index=pd.RangeIndex(len(raw.lines))), choices)
+        found[name] = _without_codes(series, [*options.missing, *earlier])
+    return TypedTable(pd.DataFrame(found, index=pd.RangeIndex(len(raw.lines))), choices)
 
 
 def check_categories(frame: pd.DataFrame) -> None:
     for name, dtype in frame.dtypes.items():
         if isinstance(dtype, pd.CategoricalDtype):
-            fix = f"leave it out with {flag('--ignore', name)}"
+            fix = f"leave it out with {typed(ignore=[name])}"
             check_limit("categories", len(dtype.categories), f"column {name!r}", fix)
-
-
-def _check(options: ReadOptions) -> None:
-    for option, number, least, most in (
-        ("--century", options.century, 1000, 9900),
-        ("--header-rows", options.header_rows, 1, 10),
-    ):
-        if number is not None and number not in range(least, most + 1):
-            raise ValueError(f"{option} takes a number from {least} to {most}, not {number!r}")
-    if options.header_line == 0 and options.header_rows:
-        raise ValueError("a file without a header has no header rows; leave out --header-rows")
 
 
 def _resolved(options: ReadOptions, names: list[str]) -> ReadOptions:
     """Checked, and with the columns spelt as in the file."""
-    for option, value, choices in (
-        ("--decimal", options.decimal, (".", ",")),
-        ("--date-order", options.date_order, ("dmy", "mdy")),
-        *(("--type", kind, TYPES) for kind in options.types.values()),
-    ):
-        if value is not None and value not in choices:
-            raise ValueError(f"{option} takes one of {listing(choices)}, not {value!r}")
     for name, order in options.orders.items():
         if len(set(order)) < len(order):
-            raise ValueError(f"--order names a category of column {name!r} twice")
+            raise ValueError(f"{named('order')} names a category of column {name!r} twice")
     return replace(
         options,
         types={find_column(name, names): kind for name, kind in options.types.items()},
@@ -231,7 +227,7 @@ def _parquet_columns(
 
 
 def _without_codes(series: pd.Series, spellings: Sequence[str]) -> pd.Series:
-    """So that --missing=-999 also covers -999.0."""
+    """So that a missing value of -999 also covers -999.0."""
     for spelling in spellings if series.dtype.kind in "iuf" else ():
         with suppress(ValueError, OverflowError):
             code = int(spelling) if spelling.lstrip("-").isdecimal() else float(spelling)

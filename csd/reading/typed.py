@@ -11,19 +11,18 @@ from typing import Any
 
 import pyarrow as pa
 
+from csd._utils.words import excerpt
 from csd.reading.categories import read_booleans, read_categories
 from csd.reading.cells import Cells
 from csd.reading.date_columns import announce_unread_dates, propose_dates
 from csd.reading.grid import as_mask
 from csd.reading.number_columns import propose_numbers
-from csd.reading.options import excerpt
 from csd.reading.proposals import Proposal
 from csd.reading.strays import count_as_missing
+from csd.settings import named, typed
 
-TYPES = ("number", "text", "date", "boolean")
-# The option that settles a doubt about each kind of column, and its flag.
+# The option that settles a doubt about each kind of column.
 _OPTIONS = {"number": "decimal", "date": "date_order"}
-_FLAGS = {"number": "--decimal", "date": "--date-order"}
 
 
 def type_columns(
@@ -94,7 +93,7 @@ def _take(proposal: Proposal, key: str, separator: str | None) -> Any:
             cells.choices.decimal, cells.choices.separator = key, separator
         if (given := getattr(cells.options, _OPTIONS[kind])) not in (None, key):
             cells.options.warn(
-                f"column {cells.name!r} does not fit {given!r} as the {_FLAGS[kind][2:]}, and was "
+                f"column {cells.name!r} does not fit {given!r} as {named(_OPTIONS[kind])}, and was "
                 f"read with {key!r}"
             )
     return cells.spread(parsed)
@@ -102,8 +101,8 @@ def _take(proposal: Proposal, key: str, separator: str | None) -> Any:
 
 def _decide(proposal: Proposal, conventions: set[str]) -> str | None:
     """The key of one of two readings, or None to leave the column as text."""
-    cells, readings, option = proposal.cells, proposal.readings, _FLAGS[proposal.kind]
-    shown, earlier = conventions & set(readings), getattr(cells.precedent, _OPTIONS[proposal.kind])
+    cells, readings, option = proposal.cells, proposal.readings, _OPTIONS[proposal.kind]
+    shown, earlier = conventions & set(readings), getattr(cells.precedent, option)
     if len(shown) == 1 and not (earlier and cells.precedent.is_declared):
         return shown.pop()
     values = {key: reading.to_pylist() for key, reading in readings.items()}
@@ -119,11 +118,11 @@ def _decide(proposal: Proposal, conventions: set[str]) -> str | None:
         (other,) = set(readings) - {key}
         cells.options.warn(
             f"read column {cells.name!r} {how}, so {excerpt(cells.texts[index])} is "
-            f"{meanings[key]}; {option} {other} makes it {meanings[other]}"
+            f"{meanings[key]}; {typed(**{option: other})} makes it {meanings[other]}"
         )
         return key
     doubt = f"{cells.place(index)} may be {' or '.join(meanings.values())}"
-    remedy = "say which with " + " or ".join(f"{option} {key}" for key in readings)
+    remedy = "say which with " + " or ".join(typed(**{option: key}) for key in readings)
     if cells.is_strict or cells.declared_type:
         raise ValueError(f"{doubt}; {remedy}")
     cells.options.warn(f"{doubt}, so the column is read as text; {remedy}")

@@ -10,9 +10,11 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
+from csd._utils.words import listing
 from csd.reading.grid import Grid
 from csd.reading.limits import check_limit
-from csd.reading.options import ReadOptions, flag, listing
+from csd.reading.options import ReadOptions
+from csd.settings import typed
 
 # What a damaged archive or damaged XML raises, from zipfile and from within openpyxl.
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, LookupError, OSError, SyntaxError, TypeError)
@@ -104,7 +106,7 @@ def _choose_sheet(sheets: list[Any], options: ReadOptions, usual: str | None) ->
         options.warn(
             f"read the sheet {tables[0].title!r}; choose among the others "
             f"({listing([sheet.title for sheet in tables[1:]])}), as with "
-            + flag("--sheet", tables[1].title)
+            + typed(sheet=tables[1].title)
         )
     return tables[0]
 

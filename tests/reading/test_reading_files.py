@@ -141,7 +141,7 @@ WARNED = {
     "empty row": (CLEAN.replace("Zürich", ",,,,\nZürich"), "1 empty row(s), first on line 4"),
     "xlsx, empty row": (workbook(A=[*ROWS[:3], [], *ROWS[3:]]), "empty row(s), first on line 4"),
     "xlsx, title": (workbook(Data=[["Customers"], [], *ROWS]), "as a title"),
-    "xlsx, two tables": (workbook(A=ROWS, B=ROWS[:3]), "--sheet"),
+    "xlsx, two tables": (workbook(A=ROWS, B=ROWS[:3]), 'sheet="B"'),
 }
 
 
@@ -166,14 +166,14 @@ def test_standard_input_may_be_gzipped(monkeypatch):
 @pytest.mark.parametrize(("page", "word"), [("cp1251", "Москва"), ("cp932", "東京")])
 def test_other_code_pages_are_asked_for(read, page, word):
     content = f"a,y\n{word},1\n".encode(page)
-    with pytest.raises(ValueError, match=f"line 2 .*--encoding.*{page} gives '{word}'"):
+    with pytest.raises(ValueError, match=f"line 2 .*encoding=.{page}. gives '{word}'"):
         read(content)
     assert read(content, encoding=page) == ({"a": [word], "y": [1]}, [])
 
 
 def test_file_without_a_header(read):
     content = "5.1,a\n4.9,b\n"
-    assert "--header-line 0" in read(content)[1][0]
+    assert "header_line=0" in read(content)[1][0]
     table = {"column 1": [5.1, 4.9], "column 2": ["a", "b"]}
     assert read(content, header_line=0) == (table, [])
 
@@ -249,7 +249,7 @@ REFUSED = {
     "no rows of data": HEADER,
     "line 3 has 3 fields": "a,y\n1,0\n2,5,1\n",
     "line 2 has a quote that is not closed": 'a,y\n"x,1\nb,0\n',
-    "several tables .*--sheet a.csv": zipped({"a.csv": CLEAN, "b.csv": CLEAN}),
+    "several tables .*sheet=.a.csv": zipped({"a.csv": CLEAN, "b.csv": CLEAN}),
     "holds no table, only 'README'": zipped({"README": "Hello"}),
     "an office document": zipped({"mimetype": "spreadsheet", "content.xml": ""}),
     "zip file is damaged": SILENT["zip"][:-30],
@@ -308,7 +308,7 @@ def test_a_byte_that_the_western_code_page_lacks(read):
 
 
 def test_a_dos_code_page_is_not_taken_for_western(read):
-    with pytest.raises(ValueError, match="--encoding cp850 gives 'Müller'"):
+    with pytest.raises(ValueError, match="""encoding="cp850" gives 'Müller'"""):
         read("a,y\nMüller,1\nKühn,0\nKöln,1\n".encode("cp850"))
 
 

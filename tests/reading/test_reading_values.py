@@ -128,9 +128,9 @@ def test_what_only_looks_like_months_stays_text(column, cells):
 @pytest.mark.parametrize(
     ("spelling", "remedy"),
     [
-        ("2024-Q{}", "--type x=date reads"),
-        ("2024-W0{}", "--type x=date reads"),
-        ("0{}-06-24", "--type x=date --date-order dmy reads"),
+        ("2024-Q{}", 'types={"x": "date"} reads'),
+        ("2024-W0{}", 'types={"x": "date"} reads'),
+        ("0{}-06-24", 'types={"x": "date"}, date_order="dmy" reads'),
         ("{}. März 2024", "write them like"),
         ("May {}", "write them like"),
         ("2024-01-0{} 10:00 EST", "write them like"),
@@ -155,7 +155,7 @@ def test_one_date_a_month(column, spelling, day):
     months = [(year, month) for year in (2001, 2002) for month in (1, 4, 7, 10)]
     days, (warning,) = column(*(spelling.format(f"{m:02}", y) for y, m in months))
     assert days == [pd.Timestamp(year, month, day) for year, month in months]
-    assert "--date-order" in warning
+    assert "date_order=" in warning
 
 
 def test_a_week_of_one_year_stays_in_doubt(column):
@@ -204,7 +204,7 @@ def test_dates_on_the_users_word(column, text):
 def test_ambiguous_values_stay_text_until_the_user_says(column, cells, option, choices, expected):
     values, (warning,) = column(*cells)
     assert values == cells
-    assert re.match(f"line 2: '{cells[0]}' .*--{option.replace('_', '-')}", warning)
+    assert re.match(f"line 2: '{cells[0]}' .*{option}=", warning)
     assert [column(*cells, **{option: choice})[0][0] for choice in choices] == list(expected)
 
 
@@ -220,11 +220,11 @@ def test_other_columns_settle_a_doubt_even_if_ignored(column):
         (["12%", "7.5 %"], [12, 7.5], "without '%'"),
         (["1", "2", "4+"], ["1", "2", "4+"], "line 4: '4+'"),
         (["31/01/69"], [pd.Timestamp("1969-01-31")], "two-digit years"),
-        (["EU", "NA", "US"], ["EU", None, "US"], "--not-missing NA"),
-        (["US", "NA", "Other"], ["US", None, "Other"], "--not-missing NA"),
-        (["fr", "na"], ["fr", None], "--not-missing na"),
+        (["EU", "NA", "US"], ["EU", None, "US"], 'not_missing=["NA"]'),
+        (["US", "NA", "Other"], ["US", None, "Other"], 'not_missing=["NA"]'),
+        (["fr", "na"], ["fr", None], 'not_missing=["na"]'),
         (["Gold", "gold"], ["Gold", "gold"], "different categories"),
-        (["Yes", "yes"], ["Yes", "yes"], "--type x=boolean"),
+        (["Yes", "yes"], ["Yes", "yes"], 'types={"x": "boolean"}'),
         (["1", "2 kg", "3 kg"], ["1", "2 kg", "3 kg"], "differs from the others in its unit"),
     ],
 )
@@ -302,7 +302,7 @@ def test_a_column_outweighs_an_option_but_a_typing_error_does_not(column):
 def test_thousands_by_the_separator_or_the_currency(column, cells, separator, expected):
     values, (warning, *_) = column(*cells, separator=separator)
     assert values[0] == expected
-    assert "--decimal ," in warning
+    assert 'decimal=","' in warning
 
 
 def test_declared_gaps_types_and_orders(column):

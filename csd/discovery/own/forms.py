@@ -10,10 +10,10 @@ import numpy as np
 
 from csd._utils.parameters import suggestion
 from csd.data.columns import Column
-from csd.model.constraints import Constraints, declared
 from csd.model.objectives import Imitation, Objective
 from csd.model.problem import Outcome, Problem
 from csd.search.registry import METHODS, Method
+from csd.settings.constraints import Constraints, declared
 
 _SEED = METHODS["random"].options["random_state"]
 

@@ -10,14 +10,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from csd._utils.words import tidy
 from csd.data.target import Target
-from csd.model.constraints import Constraints, encode_constraints
+from csd.model.constraints import encode_constraints
 from csd.model.encoding import encode
 from csd.reading import ReadOptions
 from csd.reading.dataset import Labelled, labelled_file, labelled_frame
-from csd.reading.grid import tidy
 from csd.reading.labels import Aim
 from csd.reading.tables import read_raw
+from csd.settings.audience import ConfigKeys, addressing
+from csd.settings.constraints import Constraints
 from csd.study.planning.catalogue import look_up
 from csd.study.planning.entry_keys import with_keys
 from csd.study.planning.planted import Planted
@@ -87,7 +89,8 @@ def _check_constraints(dataset: "Dataset", prepared: Prepared) -> None:
 
 def _prepared(dataset: "Dataset", warn: Callable[[str], None]) -> Prepared:
     try:
-        data = _labelled(dataset, lambda message: warn(with_keys(message)))
+        with addressing(ConfigKeys()):
+            data = _labelled(dataset, lambda message: warn(with_keys(message)))
         return Prepared(data.table, data.target, _folds(data.target, dataset))
     except ValueError as error:
         message = with_keys(str(error))

@@ -11,9 +11,9 @@ from csd.description.subgroup import Subgroup
 from csd.discovery.answer import Answer, Request
 from csd.discovery.pipeline import discover
 from csd.discovery.search import Finding, Search
-from csd.model.constraints import Constraints
 from csd.model.measures import DEFAULT_MEASURE
 from csd.search.registry import get_method
+from csd.settings.constraints import Constraints
 from csd.study.running.scoring import scores
 from csd.study.storage.formats import Row
 from csd.study.storage.prepared import load

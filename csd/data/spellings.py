@@ -1,4 +1,8 @@
-"""The usual spellings of a missing value, in lower case."""
+"""The usual spellings of a missing value and of truth values, in lower case."""
+
+from collections.abc import Iterable
+
+from csd.settings import typed
 
 # Missing in any column.
 IN_TEXT = frozenset(
@@ -11,6 +15,15 @@ IN_VALUES = IN_TEXT | {
     *("none", "nil", "missing", "unknown", "not available"),
     *("0000-00-00", "0000-00-00 00:00:00"),  # MySQL's missing date.
 }
+BOOLEANS = {"true": True, "false": False, "wahr": True, "falsch": False}
+DECLARED_BOOLEANS = BOOLEANS | {"1": True, "0": False, "yes": True, "no": False}
+
+
+def boolean_remedy(name: str, labels: Iterable[object]) -> str:
+    """How to merge spellings such as Yes, yes and No; empty for other labels."""
+    if all(str(label).lower() in DECLARED_BOOLEANS for label in labels):
+        return f"merge the spellings with {typed(type={name: 'boolean'})}"
+    return ""
 
 
 def is_missing_spelling(text: str) -> bool:
