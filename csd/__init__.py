@@ -6,6 +6,9 @@ from typing import TYPE_CHECKING, Any
 from csd import _aliases
 
 if TYPE_CHECKING:
+    from csd.answers.answer import Answer
+    from csd.answers.applying import apply
+    from csd.answers.finding import find
     from csd.data.model_errors import errors
     from csd.description.subgroup import Subgroup
     from csd.estimators.methods import (
@@ -25,7 +28,7 @@ if TYPE_CHECKING:
     from csd.model.problem import Outcome, Problem
     from csd.settings.constraints import Constraints
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _aliases.install()
 
@@ -35,6 +38,7 @@ __all__ = [
     "MORS",
     "PRIM",
     "SMT",
+    "Answer",
     "Beam",
     "BestInterval",
     "Box",
@@ -48,11 +52,16 @@ __all__ = [
     "Span",
     "Subgroup",
     "Subset",
+    "apply",
     "errors",
+    "find",
 ]
 
 # Names load on first use, so that a workflow task never pays for scikit-learn.
 _MODULES = {
+    "find": "answers.finding",
+    "apply": "answers.applying",
+    "Answer": "answers.answer",
     "errors": "data.model_errors",
     "Box": "model.box",
     "Span": "model.box",

@@ -16,7 +16,8 @@ MOVED = {
     "csd.problem": "csd.model.problem",
     "csd.results": "csd.discovery.results",
     "csd.subgroup": "csd.description.subgroup",
-    "csd.target": "csd.data.target",
+    "csd.data.target": "csd.targets.stored",
+    "csd.target": "csd.targets.stored",
     "csd.validation": "csd.discovery.significance",
 }
 

@@ -1,3 +1,5 @@
+# The keys of the settings that csd/settings declares are added to this: those of a file's entry,
+# `constraints`, and the sections for lists of rules.
 $schema: https://json-schema.org/draft/2020-12/schema
 description: The study's settings. config.yaml explains each key.
 type: object
@@ -9,25 +11,11 @@ $defs:
     type: string
     pattern: ^[A-Za-z0-9][A-Za-z0-9_.-]{0,99}$(?!\n)
   names: {type: array, items: {type: string}, uniqueItems: true}
-  cells:
-    type: array
-    items:
-      description: a number or text (put quotes around yes, no, true, false and null)
-      type: [string, number]
   count: {type: integer, minimum: 1}
   k:
     description: a whole number of at least 1, or `unconstrained`
     anyOf: [{$ref: "#/$defs/count"}, {const: unconstrained}]
   ks: {type: array, items: {$ref: "#/$defs/k"}, uniqueItems: true}
-  share: {description: a number above 0 and at most 1, type: number, exclusiveMinimum: 0, maximum: 1}
-  below_one: {description: a number from 0 to below 1, type: number, minimum: 0, exclusiveMaximum: 1}
-  size:
-    description: a number of rows, or a share such as 0.1
-    type: number
-    exclusiveMinimum: 0
-    anyOf: [{type: integer}, {maximum: 1}]
-  features: {$ref: "#/$defs/names", minItems: 1}
-  by_feature: {type: object, minProperties: 1}
   label:
     description: one line of text
     type: string
@@ -64,63 +52,9 @@ properties:
             correlation: {type: number, minimum: 0, maximum: 1}
             seed: {type: integer, minimum: 0, maximum: 4294967295}
         path: {type: string, minLength: 1}
-        target: {type: string}
-        positive: {type: [string, number, boolean]}
-        ignore: {$ref: "#/$defs/names"}
-        numeric: {type: boolean}
-        low_mean: {type: boolean}
-        weights: {type: string, minLength: 1}
-        gain: {type: boolean}
-        each_class: {type: boolean}
-        prediction: {type: string, minLength: 1}
-        error: {enum: [misclassification, false-positive, false-negative, absolute, squared]}
-        constraints:
-          type: object
-          additionalProperties: false
-          properties:
-            required: {$ref: "#/$defs/features"}
-            forbidden: {$ref: "#/$defs/features"}
-            exclusive: {type: array, items: {$ref: "#/$defs/features"}, minItems: 1}
-            one_sided: {$ref: "#/$defs/by_feature"}
-            lower_bounds: {$ref: "#/$defs/by_feature"}
-            upper_bounds: {$ref: "#/$defs/by_feature"}
-        encoding: {type: string}
-        separator: {type: string}
-        decimal: {enum: [".", ","]}
-        date_order: {enum: [dmy, mdy]}
-        century: {type: integer, minimum: 1000, maximum: 9900}
-        sheet: {type: [string, integer]}
-        header_line: {type: integer, minimum: 0}
-        header_rows: {type: integer, minimum: 1, maximum: 10}
-        missing: {$ref: "#/$defs/cells"}
-        not_missing: {$ref: "#/$defs/cells"}
-        types: {type: object, additionalProperties: {enum: [number, text, date, boolean]}}
-        orders: {type: object, additionalProperties: {$ref: "#/$defs/cells"}}
       dependentRequired:
         planted: [name]
         path: [target]
-        target: [path]
-        ignore: [path]
-        numeric: [path]
-        low_mean: [path]
-        weights: [path]
-        gain: [path]
-        each_class: [path]
-        prediction: [path]
-        error: [prediction]
-        constraints: [path]
-        encoding: [path]
-        separator: [path]
-        decimal: [path]
-        date_order: [path]
-        century: [path]
-        sheet: [path]
-        header_line: [path]
-        header_rows: [path]
-        missing: [path]
-        not_missing: [path]
-        types: [path]
-        orders: [path]
   catalogue:
     type: object
     additionalProperties: false
@@ -158,38 +92,6 @@ properties:
       n: {$ref: "#/$defs/count"}
       tau: {type: array, items: {$ref: "#/$defs/count"}, uniqueItems: true}
   measure: {type: [string, number]}
-  constraints:
-    type: object
-    additionalProperties: false
-    properties:
-      min_size: {$ref: "#/$defs/size"}
-      max_size: {$ref: "#/$defs/size"}
-      min_precision: {$ref: "#/$defs/share"}
-      min_recall: {$ref: "#/$defs/share"}
-      min_excluded: {$ref: "#/$defs/share"}
-      max_categories: {$ref: "#/$defs/count"}
-  top:
-    type: object
-    additionalProperties: false
-    properties:
-      methods: {$ref: "#/$defs/names"}
-      k: {$ref: "#/$defs/k"}
-      n: {$ref: "#/$defs/count"}
-      max_overlap: {$ref: "#/$defs/below_one"}
-  cover:
-    type: object
-    additionalProperties: false
-    properties:
-      methods: {$ref: "#/$defs/names"}
-      k: {$ref: "#/$defs/k"}
-      n: {$ref: "#/$defs/count"}
-      decay: {$ref: "#/$defs/below_one"}
-  frontier:
-    type: object
-    additionalProperties: false
-    properties:
-      methods: {$ref: "#/$defs/names"}
-      k: {$ref: "#/$defs/k"}
   scope:
     type: object
     additionalProperties:

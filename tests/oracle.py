@@ -9,11 +9,11 @@ import numpy as np
 
 from csd.data.columns import Column
 from csd.data.table import Table, as_table
-from csd.data.target import binary_target
 from csd.model.box import EMPTY, Box, Span, Subset
 from csd.model.constraints import Constraints, encode_constraints
 from csd.model.encoding import encode
 from csd.model.objectives import WRAcc
+from csd.targets import Label
 
 
 def small_table(seed, n_rows=14, n_features=3, n_values=4, mixed=False):
@@ -34,7 +34,7 @@ def small_table(seed, n_rows=14, n_features=3, n_values=4, mixed=False):
             columns.append(Column(f"x{feature}", "number", values))
     y = rng.random(n_rows) < rng.uniform(0.25, 0.6)
     y[1:3] = True, False
-    return Table(tuple(columns), n_rows), binary_target(y)
+    return Table(tuple(columns), n_rows), Label.of(y)
 
 
 def make_problem(table, target, k=None, constraints=None):
@@ -106,7 +106,7 @@ def _pmlb_dataset(pmlb_dir, dataset):
     like_first = (labels == labels[0]).to_numpy()
     y = like_first if like_first.mean() <= 0.5 else ~like_first
     splits = list(StratifiedKFold(5, shuffle=True, random_state=25).split(frame, y))
-    return as_table(frame), binary_target(y), splits
+    return as_table(frame), Label.of(y), splits
 
 
 def varied_problem(seed, **shape):
@@ -154,4 +154,4 @@ def categorical_problem(seed, **limits):
     if rng.random() < 0.3:
         given.setdefault("min_size", int(rng.integers(1, n_rows)))
     table = Table(tuple(columns), n_rows)
-    return make_problem(table, binary_target(y), [1, 2, None][seed % 3], Constraints(**given))
+    return make_problem(table, Label.of(y), [1, 2, None][seed % 3], Constraints(**given))

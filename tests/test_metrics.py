@@ -3,9 +3,9 @@ import math
 import numpy as np
 import pytest
 
-from csd.data.target import binary_target, numeric_target
 from csd.metrics import deselection, hamming, jaccard, nwracc, wracc
 from csd.model.objectives import WRAcc
+from csd.targets import Label, Mean
 
 Y = [1, 1, 1, 1, 0, 0, 0, 0, 0, 0]
 MEMBERS = [1, 1, 1, 0, 1, 0, 0, 0, 0, 0]
@@ -61,7 +61,7 @@ def test_bad_shapes_are_named():
 def test_integer_weights_rank_boxes_as_nwracc_does(numeric, scale):
     random = np.random.default_rng(0)
     y, weights = random.normal(size=50), scale and scale * random.random(50)
-    target = numeric_target(y, weights) if numeric else binary_target(y > 0.5, None, weights)
+    target = Mean.of(y, weights) if numeric else Label.of(y > 0.5, None, weights)
     integers = WRAcc(target).weights
     assert integers.dtype == np.int64
     for members in random.random((20, 50)) < 0.5:

@@ -5,6 +5,13 @@ import unicodedata
 from collections.abc import Sequence
 
 _ODD_SPACES = "[\u00a0\u2007\u2009\u202f]"
+# Control characters but tab and line feed, and the marks that reorder text.
+_ACTIVE = re.compile("[\0-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+
+
+def harmless(text: str) -> str:
+    """So that it cannot act on a terminal."""
+    return _ACTIVE.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
 def tidy(text: str) -> str:

@@ -1,15 +1,16 @@
-"""The `csd` command. A subcommand's module loads only when it runs, so `--help` is instant."""
+"""The `csd` command. A subcommand loads what it needs only as it runs, so `--help` is instant."""
 
 import io
 import os
 import sys
 import warnings
 from collections.abc import Sequence
-from importlib import import_module
 
+from csd._utils.warning import warnings_to
+from csd.cli import commands
 from csd.cli.parser import build_parser
-from csd.cli.terminal import EXIT_ERROR, EXIT_INTERRUPTED, fail, remark, warn
-from csd.settings.audience import Flags, addressing
+from csd.cli.terminal import EXIT_ERROR, EXIT_INTERRUPTED, Terminal, fail, remark, warn
+from csd.settings.audience import addressing
 
 _EXIT_BROKEN_PIPE = 141
 
@@ -26,13 +27,17 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 2
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    module, _, function = args.run.partition(":")
+    terminal, arguments = Terminal(), vars(args)
+    command = getattr(commands, arguments.pop("command"))
     try:
-        with warnings.catch_warnings(), addressing(Flags()):
+        with warnings.catch_warnings(), warnings_to(warn), addressing(terminal):
             warnings.showwarning = lambda message, *_, **__: warn(str(message))
-            status = getattr(import_module(module), function)(args)
+            try:
+                command(**arguments)
+            finally:
+                terminal.end()
         sys.stdout.flush()
-        return status
+        return terminal.status
     except BrokenPipeError:
         # The reader, such as `head`, has enough. Python flushes once more at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,13 +1,15 @@
-"""Writing to a terminal: text that cannot act on it, and a line of progress."""
+"""What the command shows: results, remarks, and a line of progress."""
 
 import os
-import re
 import signal
 import sys
 import threading
 import time
 import unicodedata
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any
+
+from csd._utils.words import harmless
+from csd.settings.audience import Flags
 
 if TYPE_CHECKING:
     from csd.discovery.search import Progress
@@ -16,24 +18,9 @@ EXIT_ERROR = 1
 EXIT_NO_SUBGROUP = 3
 EXIT_INTERRUPTED = 130
 
-# Control characters but tab and line feed, and the marks that reorder text.
-_ACTIVE = re.compile("[\0-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
-# The library's names of constraints, which its messages use, and the flags that set them.
-FLAGS = {
-    **{f"{end}_size": f"--{end}-size" for end in ("min", "max")},
-    **{f"min_{what}": f"--min-{what}" for what in ("precision", "recall", "excluded")},
-    **{f"{side}_bounds": f"--{side}-bound" for side in ("lower", "upper")},
-    "one_sided": "--one-sided",
-    "max_overlap": "--max-overlap",
-}
-_QUOTED_OR_WORD = re.compile(r"""(?<!\w)(?:'[^']*'|"[^"]*"|--\w+ \w+|\w+)""")
 _CLEAR_LINE = "\r\x1b[J"  # And the one below it.
 _LINE_UP = "\x1b[A"
 _TICK_SECONDS = 0.25
-
-
-def harmless(text: str) -> str:
-    return _ACTIVE.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
 def show(text: str) -> None:
@@ -51,44 +38,56 @@ def warn(text: str) -> None:
 
 
 def fail(text: str) -> None:
-    remark(f"error: {with_flags(text)}")
+    remark(f"error: {text}")
 
 
-def with_flags(message: str) -> str:
-    return _QUOTED_OR_WORD.sub(lambda match: FLAGS.get(match[0], match[0]), message)
+class Terminal(Flags):
+    """Shows what runs and for how long, above the best rule so far; nothing off a terminal.
 
-
-class ProgressLine:
-    """What runs and for how long, above the best rule so far; nothing off a terminal.
-
-    A timer signal redraws it, since a thread would not survive the solvers' forks safely.
+    A timer signal redraws that, since a thread would not survive the solvers' forks safely.
     """
 
     def __init__(self) -> None:
-        self.is_live = _can_redraw() and threading.current_thread() is threading.main_thread()
-        self.begin("")
-
-    def __enter__(self) -> Self:
-        if self.is_live:
-            self._previous = signal.signal(signal.SIGALRM, self._draw)
-            signal.setitimer(signal.ITIMER_REAL, _TICK_SECONDS, _TICK_SECONDS)
-        return self
-
-    def __exit__(self, *_: Any) -> None:
-        if self.is_live:
-            signal.setitimer(signal.ITIMER_REAL, 0)
-            signal.signal(signal.SIGALRM, self._previous)
-            os.write(sys.stderr.fileno(), _CLEAR_LINE.encode())
+        self.status = 0
+        self._is_live = _can_redraw() and threading.current_thread() is threading.main_thread()
+        self._previous: Any = None  # The signal's handler, while the line is shown.
 
     def begin(self, stage: str) -> None:
         self._stage, self._started = stage, time.monotonic()
         self._detail = self._rule = ""
+        if self._is_live and self._previous is None:
+            self._previous = signal.signal(signal.SIGALRM, self._draw) or signal.SIG_DFL
+            signal.setitimer(signal.ITIMER_REAL, _TICK_SECONDS, _TICK_SECONDS)
 
-    def searched(self, progress: "Progress") -> None:
+    def end(self) -> None:
+        if self._previous is not None:
+            signal.setitimer(signal.ITIMER_REAL, 0)
+            signal.signal(signal.SIGALRM, self._previous)
+            self._previous = None
+            os.write(sys.stderr.fileno(), _CLEAR_LINE.encode())
+
+    def watchers(self) -> dict[str, Any]:
+        return {"progress": self._searched, "on_rule": self._found if self._is_live else None}
+
+    def show(self, answer: Any) -> None:
+        self.end()
+        show(str(answer))
+
+    def fail(self, message: str) -> None:
+        self.end()
+        fail(message)
+        self.status = EXIT_NO_SUBGROUP
+
+    def interrupted(self, more: str) -> None:
+        self.end()
+        remark(f"interrupted{more}")
+        self.status = EXIT_INTERRUPTED
+
+    def _searched(self, progress: "Progress") -> None:
         figures = (("best", progress.quality), ("bound", progress.upper_bound))
         self._detail = "".join(f", {word} {x:.3f}" for word, x in figures if x is not None)
 
-    def found(self, rule: str) -> None:
+    def _found(self, rule: str) -> None:
         self._rule = "  " + " ".join(harmless(rule).split())
 
     def _draw(self, *_: Any) -> None:

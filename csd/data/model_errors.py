@@ -6,22 +6,16 @@ import numpy as np
 
 from csd._utils.parameters import suggestion
 from csd._utils.warning import warn_caller
+from csd.data.labels import MOST_NUMERIC_LABELS, classes_of, settled_positive
 from csd.data.matching import check_row_order
-from csd.data.target import (
-    MOST_NUMERIC_LABELS,
-    Target,
-    binary_target,
-    check_sample_weight,
-    numbers_of,
-    one_column,
-)
+from csd.data.scores import numbers_of, one_column
 
 ErrorKind = Literal["misclassification", "false_positive", "false_negative", "absolute", "squared"]
 ERROR_KINDS: tuple[str, ...] = get_args(ErrorKind)
 NUMERIC_KINDS = ("absolute", "squared")
 
 
-class Errors(np.ndarray):
+class ErrorArray(np.ndarray):
     """An array that remembers its `kind`, also in the slices that cross-validation takes."""
 
     kind: str
@@ -43,7 +37,7 @@ class Errors(np.ndarray):
 
 def errors(
     y: Any, prediction: Any, kind: ErrorKind | None = None, *, positive: Any = None
-) -> Errors:
+) -> ErrorArray:
     """Turn a model's errors into a target, to find where the model fails.
 
     Parameters
@@ -92,31 +86,14 @@ def errors(
     _check_labels(truth, predicted)
     if kind == "misclassification":
         return _as_errors(truth != predicted, kind)
-    target = binary_target(truth, positive)
-    is_wrong = target.values != (predicted == target.positive)
-    is_eligible = target.values == (kind == "false_negative")
+    positive = settled_positive(positive, truth, classes_of(truth))
+    is_wrong = (truth == positive) != (predicted == positive)
+    is_eligible = (truth == positive) == (kind == "false_negative")
     return _as_errors(np.where(is_eligible, is_wrong, np.nan), kind)
 
 
-def error_target(found: Errors, sample_weight: Any = None) -> Target:
-    """The target on the eligible rows."""
-    rows, weights = found.eligible(), check_sample_weight(sample_weight, len(found))
-    values, weights = np.asarray(found)[rows], None if weights is None else weights[rows]
-    name = found.kind.replace("_", " ")
-    if found.kind in NUMERIC_KINDS:
-        return Target("numeric", values, weights, name=f"{name} error")
-    return Target("binary", values > 0, weights, True, np.array([False, True]), name)
-
-
-def check_varies(errors: Target) -> Target:
-    if errors.is_constant():
-        how = "equal" if errors.kind == "numeric" else "wrong" if errors.mean() > 0 else "right"
-        raise ValueError(f"{errors.name}: all rows are {how}, so no subgroup can stand out")
-    return errors
-
-
-def _as_errors(values: np.ndarray, kind: str) -> Errors:
-    marked = values.view(Errors)
+def _as_errors(values: np.ndarray, kind: str) -> ErrorArray:
+    marked = values.view(ErrorArray)
     marked.kind = kind
     return marked
 

@@ -1,6 +1,6 @@
 """The usual spellings of a missing value and of truth values, in lower case."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from csd.settings import typed
 
@@ -24,6 +24,13 @@ def boolean_remedy(name: str, labels: Iterable[object]) -> str:
     if all(str(label).lower() in DECLARED_BOOLEANS for label in labels):
         return f"merge the spellings with {typed(type={name: 'boolean'})}"
     return ""
+
+
+def type_for(values: Collection[object]) -> str:
+    """As what a column is read to give such values."""
+    if any(isinstance(value, str) for value in values):
+        return "text"
+    return "boolean" if all(isinstance(value, bool) for value in values) else "number"
 
 
 def is_missing_spelling(text: str) -> bool:

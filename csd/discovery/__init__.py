@@ -1,4 +1,4 @@
-"""From a table, a target and a request to scored subgroups."""
+"""One search from table to subgroup, its figures, and its checks against chance."""
 
 from csd._aliases import moved_classes
 

@@ -78,7 +78,7 @@ def evidence_for(subgroup: Subgroup, table: Table, objective: Objective) -> Evid
         {name: figures(_all_but(name, selections)) for name in names},
         tuple(tuple(names[i] for i in group) for group in same_facts([*selections.values()])),
         objective.label,
-        objective.target.kind == "numeric",
+        not objective.target.is_binary,
     )
 
 

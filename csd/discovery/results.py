@@ -22,6 +22,9 @@ from csd.model.problem import Status
 if TYPE_CHECKING:
     import pandas as pd
 
+# These classes keep a notebook from typesetting what lies between two dollar signs.
+NO_MATH = "tex2jax_ignore mathjax_ignore"
+
 _OPTIONAL = ("positives", "hamming", "jaccard", "new_rows")
 # These only appear where they apply, so that a plain result keeps the keys that scripts know.
 _OCCASIONAL = (
@@ -166,25 +169,8 @@ class Results(Sequence[Result]):
         return "\n".join([aligned(columns_of(self)), *remarks_on(self)])
 
     def _repr_html_(self) -> str:
-        columns = columns_of(self)
-
-        def row(tag: str, texts: Iterable[str]) -> str:
-            cells = (
-                f'<{tag} style="text-align: {"left" if heading in _TEXT_HEADINGS else "right"};'
-                f' white-space: pre-wrap">{escape(text)}</{tag}>'
-                for heading, text in zip(columns, texts, strict=True)
-            )
-            return f"<tr>{''.join(cells)}</tr>"
-
-        body = "".join(row("td", cells) for cells in zip(*columns.values(), strict=True))
-        # The classes keep a notebook from typesetting what lies between two dollar signs.
-        return (
-            '<table class="dataframe tex2jax_ignore mathjax_ignore">'
-            f"<thead>{row('th', columns)}</thead><tbody>{body}</tbody></table>"
-        ) + "".join(
-            f'<p class="tex2jax_ignore mathjax_ignore">{escape(remark)}</p>'
-            for remark in remarks_on(self)
-        )
+        remarks = (f'<p class="{NO_MATH}">{escape(text)}</p>' for text in remarks_on(self))
+        return html_table(columns_of(self)) + "".join(remarks)
 
     def _lacks(self, name: str) -> bool:
         return all(getattr(result, name) is None for result in self)
@@ -203,7 +189,7 @@ def result_of(finding: Finding, table: Table, members: np.ndarray, objective: Ob
     )
 
 
-def columns_of(results: Results) -> dict[str, list[str]]:
+def columns_of(results: Results, hidden: Sequence[str] = ()) -> dict[str, list[str]]:
     """The cells under each heading that applies."""
     is_mean = results._lacks("positives")
     base_rates = {result.base_rate for result in results}
@@ -232,7 +218,7 @@ def columns_of(results: Results) -> dict[str, list[str]]:
     columns = {
         heading: [_cell(getattr(result, name), text_of) for result in results]
         for heading, name, text_of in layout
-        if not results._lacks(name)
+        if name not in hidden and not results._lacks(name)
     }
     return columns | {"rule": [result.brief or brief(result.subgroup) for result in results]}
 
@@ -240,6 +226,20 @@ def columns_of(results: Results) -> dict[str, list[str]]:
 def aligned(columns: dict[str, list[str]]) -> str:
     right_aligned = [heading not in _TEXT_HEADINGS for heading in columns]
     return text_table(list(columns), zip(*columns.values(), strict=True), right_aligned)
+
+
+def html_table(columns: dict[str, list[str]]) -> str:
+    def row(tag: str, texts: Iterable[str]) -> str:
+        cells = (
+            f'<{tag} style="text-align: {"left" if heading in _TEXT_HEADINGS else "right"};'
+            f' white-space: pre-wrap">{escape(text)}</{tag}>'
+            for heading, text in zip(columns, texts, strict=True)
+        )
+        return f"<tr>{''.join(cells)}</tr>"
+
+    head = f"<thead>{row('th', columns)}</thead>"
+    body = "".join(row("td", cells) for cells in zip(*columns.values(), strict=True))
+    return f'<table class="dataframe {NO_MATH}">{head}<tbody>{body}</tbody></table>'
 
 
 def remarks_on(results: Results) -> list[str]:

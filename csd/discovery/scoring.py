@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from csd.data.target import Target
+from csd.data.scores import RowScores
 from csd.metrics import jaccard
 
 
@@ -21,14 +21,14 @@ class Scores(NamedTuple):
     jaccard: float | None
 
 
-def score(members: np.ndarray, target: Target, original: np.ndarray | None = None) -> Scores:
+def score(members: np.ndarray, target: RowScores, original: np.ndarray | None = None) -> Scores:
     """`original` holds the members of the subgroup that an alternative imitates."""
     stated = target.as_stated()
     inside = stated.take(members)
     return Scores(
         size=len(inside.values),
         share=len(inside.values) / len(members),
-        positives=int(inside.values.sum()) if target.kind == "binary" else None,
+        positives=int(inside.values.sum()) if target.is_binary else None,
         rate=inside.mean(),
         base_rate=stated.mean(),
         nwracc=target.nwracc(members),

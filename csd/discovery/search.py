@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 from csd._utils.clocks import cpu_seconds
 from csd._utils.parameters import n_threads, seconds, suggestion, whole_number
 from csd.data.table import Table
-from csd.data.target import Target
 from csd.description.rounding import with_short_bounds
 from csd.description.subgroup import Subgroup
 from csd.description.wording import brief
@@ -20,10 +19,12 @@ from csd.discovery.verification import subgroup_of, verified_members
 from csd.model.constraints import contradiction, encode_constraints
 from csd.model.encoding import encode
 from csd.model.measures import DEFAULT_MEASURE, get_measure
-from csd.model.objectives import Imitation, Measured, Objective, objective_for, row_sizes
+from csd.model.objectives import Imitation, Measured, Objective, row_sizes
 from csd.model.problem import Failure, Outcome, Problem, Status
 from csd.search.registry import FIRST_CORNERS, METHODS, get_method
+from csd.settings import named, typed
 from csd.settings.constraints import Constraints, declared
+from csd.targets import Target
 
 _CAPABILITY_WORDS = {
     "nominal": "nominal columns",
@@ -64,6 +65,10 @@ class Finding:
     gap: float | None = None
     failure: Failure | None = None
     label: Any = None  # The class, where each class gets a subgroup.
+
+    def failure_text(self) -> str:
+        is_late = self.status == "timeout" and not self.failure
+        return self.message + f"; try a longer {named('timeout')}" * is_late
 
 
 class Stopwatch:
@@ -107,7 +112,7 @@ class Search:
         return self.solve(self.pose(table, objective), objective, stopwatch)
 
     def objective(self, target: Target) -> Objective:
-        return objective_for(target, self.measure)
+        return target.objective(self.measure)
 
     def check(self, needs: Iterable[str] = ()) -> None:
         """Refuse settings that are invalid, or that the method would have to ignore."""
@@ -120,14 +125,14 @@ class Search:
             if method.is_builtin and option not in method.options:
                 hint = suggestion(option, method.options)
                 raise ValueError(f"{method.label} has no option {option!r}{hint}")
-        for need in [*needs, *(declared(self.constraints) if self.constraints else ())]:
+        for need in [*needs, *declared(self.constraints)]:
             self._require(need)
         if measure := get_measure(self.measure):
             self._require("measure", f" {self.measure!r}")
             if measure.needs_min_size and not (self.constraints and self.constraints.min_size):
                 raise ValueError(
-                    f"the measure {self.measure!r} needs a min_size, as one positive row would "
-                    "be best without it"
+                    f"the measure {self.measure!r} needs a {named('min_size')}, as one positive "
+                    "row would be best without it"
                 )
         # Under a timeout only the child loads a user's method: a fork would lose its threads.
         if method.is_builtin or self.options.get("timeout") is None:
@@ -137,7 +142,7 @@ class Search:
         """The problem with this search's constraints, if the method can take its data."""
         n_jobs = self.options.get("n_jobs") if self.method in METHODS else None
         problem, target = encode(table, objective.weights, n_threads(n_jobs)), objective.target
-        if target.kind == "numeric" and not isinstance(objective, Imitation):
+        if not target.is_binary and not isinstance(objective, Imitation):
             self._require("numeric")
         for need, columns in (
             ("nominal", problem.nominal),
@@ -272,18 +277,18 @@ class Search:
         method = get_method(self.method)
         if need not in method.capabilities:
             able = ", ".join(name for name, other in METHODS.items() if need in other.capabilities)
-            what = _CAPABILITY_WORDS.get(need, need)
+            what = _CAPABILITY_WORDS.get(need) or named(need)
             raise ValueError(f"{method.label} does not support {what}{where}; these do: {able}")
 
     def _why_no_answer(self, problem: Problem, status: Status) -> str:
         if status != "infeasible":
             return "the search reached its limit before it found a subgroup"
-        names = [] if self.k is None else [f"k={self.k}"]
-        names += declared(self.constraints) if self.constraints else []
+        names = [] if self.k is None else [typed(k=int(self.k))]
+        names += map(named, declared(self.constraints))
         if problem.constraints.distances or any(
             q.name == "tau" for q in problem.constraints.quotas
         ):
-            names.append("tau")
+            names.append(named("tau"))
         if self.options.get("hook"):
             names.append("the hook")
         return f"no subgroup meets these constraints together: {', '.join(names)}"

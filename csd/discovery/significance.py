@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from numbers import Integral
-from statistics import NormalDist
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,16 +11,16 @@ import numpy as np
 from csd._utils import parameters
 from csd._utils.number_text import number_text
 from csd.data.table import Table
-from csd.data.target import Target
 from csd.description.subgroup import Subgroup
-from csd.discovery import resampling
-from csd.discovery.resampling import Rows
 from csd.discovery.scoring import score
 from csd.discovery.search import Finding, Search, counted_rows
+from csd.settings import typed
+from csd.settings.finding import DEFAULT_SHARE
+from csd.targets import Target
 
 Seed = int | np.random.RandomState | None
+Rows = tuple[Table, Target]
 
-DEFAULT_SHARE = 1 / 3
 # Of each class, on each side of the split. With fewer, the interval says next to nothing.
 _FEWEST_ROWS = 5
 _TIE = 1e-12
@@ -100,14 +99,14 @@ class PermutationTest:
 
 def can_hold_out(target: Target, share: float = DEFAULT_SHARE) -> bool:
     """Are there enough rows of each class (above and below the mean) for both parts?"""
-    if target.codes is not None and target.classes is not None:
-        return any(can_hold_out(target.for_label(x), share) for x in target.classes.tolist())
-    sizes = _stratum_sizes(target)
-    return all(_FEWEST_ROWS <= round(size * share) <= size - _FEWEST_ROWS for size in sizes)
+    return any(
+        all(_FEWEST_ROWS <= round(size * share) <= size - _FEWEST_ROWS for size in _sizes(part))
+        for part in target.parts().values()
+    )
 
 
 def can_test(unseen: Target) -> bool:
-    return min(_stratum_sizes(unseen)) >= _FEWEST_ROWS
+    return min(_sizes(unseen)) >= _FEWEST_ROWS
 
 
 def held_out(
@@ -140,14 +139,16 @@ def split(search: Search, table: Table, target: Target, share: float, seed: Seed
     share = _inner("share", share)
     table, target = counted_rows(table, target)
     if not can_hold_out(target, share):
-        above, below = _stratum_sizes(target)
-        may_be_counts = target.sample_weight is not None and not target.weights_are_counts
+        above, below = _sizes(target)
+        may_be_counts = target.sample_weight is not None and not target.sampling.expects_copies
         raise ValueError(
             f"too few rows to hold out {share:.0%}: both parts need {_FEWEST_ROWS} rows of each "
             f"class (or side of the mean), and the table has {above} and {below}"
-            + ("; if the weights count rows, pass weights_are_counts=True" * may_be_counts)
+            + f"; if the weights count rows, pass {typed(weights_are_counts=True)}"
+            * may_be_counts
         )
-    training, held = resampling.split(table, target, share, _generator(seed))
+    parts = target.sampling.split(target, target.strata(), share, _generator(seed))
+    training, held = ((table.take(rows), part) for rows, part in parts)
     return Split(_scaled(search, table.n_rows, training[0].n_rows), training, held)
 
 
@@ -157,7 +158,7 @@ def estimate(
     """Score a subgroup, as it stands, on rows that its search did not see."""
     members, held = subgroup.contains(unseen[0]), unseen[1]
     objective = search.objective(held)
-    low, high = nwracc_interval(held, members, confidence)
+    low, high = held.sampling.interval(held, members, confidence)
     scores = score(members, held)
     return HeldOut(
         nwracc=scores.nwracc,
@@ -198,8 +199,9 @@ def permutation_test(
     for done in range(n):
         if progress:
             progress(done, n)
-        rows = resampling.shuffled(table, target, random)
-        finding = _run(_scaled(search, table.n_rows, rows[0].n_rows), *rows)
+        rows, dealt = target.sampling.shuffled(target, random)
+        scaled = _scaled(search, table.n_rows, len(dealt.values))
+        finding = _run(scaled, table if rows is None else table.take(rows), dealt)
         shuffled.append(finding.quality if finding.found else 0.0)
     # The real target counts as one more shuffle, which makes the test exact for any n.
     as_good = 1 + sum(other >= quality - _TIE * max(abs(quality), 1) for other in shuffled)
@@ -212,48 +214,8 @@ def permutation_test(
     )
 
 
-def nwracc_interval(target: Target, members: np.ndarray, confidence: float) -> tuple[float, float]:
-    """A confidence interval for the nWRAcc of a rule that was chosen without these rows.
-
-    nWRAcc is the share of positives inside less the share of negatives inside; for a numeric
-    target, rows count by their distance from the mean. Newcombe's interval for a difference of
-    shares holds for few rows, and the delta method's where heavy rows gather in the subgroup.
-    Each end is the wider of the two.
-    """
-    z = NormalDist().inv_cdf((1 + confidence) / 2)
-    weights = target.sample_weight
-    excess = (target.values - target.mean()) * (1 if weights is None else weights)
-    is_above = excess > 0
-    excess /= excess[is_above].sum()
-    estimate = target.nwracc(members)
-
-    counts = target.counts()
-    (below_gain, above_gain), (below_loss, above_loss) = (
-        _wilson_margins(np.abs(excess[rows]), counts[rows], members[rows], z)
-        for rows in (is_above, ~is_above)
-    )
-    inside, above = (np.average(rows, weights=weights) for rows in (members, is_above))
-    influence = excess * (members - inside - estimate * (is_above - above))
-    margin = z * float(np.linalg.norm(influence / np.sqrt(counts)))
-    return (
-        max(estimate - max(math.hypot(below_gain, above_loss), margin), -1.0),
-        min(estimate + max(math.hypot(above_gain, below_loss), margin), 1.0),
-    )
-
-
-def _wilson_margins(
-    weights: np.ndarray, counts: np.ndarray, members: np.ndarray, z: float
-) -> tuple[float, float]:
-    """How far Wilson's interval reaches below and above the members' share of the weight."""
-    inside = min(weights[members].sum() / weights.sum(), 1.0)
-    n = weights.sum() ** 2 / (weights**2 / counts).sum()  # Kish's effective number of rows.
-    centre = (inside * n + z**2 / 2) / (n + z**2)
-    half = z * math.sqrt(inside * (1 - inside) * n + z**2 / 4) / (n + z**2)
-    return inside - (centre - half), centre + half - inside
-
-
-def _stratum_sizes(target: Target) -> list[int]:
-    return [int(target.counts()[rows].sum()) for rows in resampling.strata(target)]
+def _sizes(target: Target) -> list[int]:
+    return [int(target.counts()[rows].sum()) for rows in target.sides()]
 
 
 def _run(search: Search, table: Table, target: Target) -> Finding:

@@ -1,16 +1,15 @@
 """What misleads: columns that fit chance or give the target away, and rules that say nothing."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
 from csd.data.columns import Column
 from csd.data.table import Table
-from csd.data.target import Target
-from csd.description.subgroup import Subgroup
 from csd.description.wording import category_counts
 from csd.discovery.redundancy import rank_correlation
 from csd.model.objectives import WRAcc
+from csd.targets import Target
 
 _MANY_CATEGORIES = 20
 _FEW_ROWS_EACH = (20, 200)
@@ -34,27 +33,19 @@ def thin_columns(names: Collection[str], table: Table, target: Target) -> Iterat
                 yield column.name, count
 
 
-def blank_alternatives(alternatives: Sequence[Subgroup]) -> str | None:
-    """A warning if some are "all rows" or "no rows", as when the useful features have run out."""
-    if not (blank := [subgroup for subgroup in alternatives if not subgroup.features]):
-        return None
-    texts = " or ".join(sorted({f'"{subgroup}"' for subgroup in blank}))
-    return (
-        f"{len(blank)} of {len(alternatives)} alternative(s) only say {texts}: no better imitation "
-        "was found with the features left; ask for fewer, or lower tau"
-    )
-
-
 def gives_target_away(column: Column, target: Target) -> bool:
     """Does one condition (nearly) reproduce the labels, or does the column copy the numbers?"""
-    if len(target.values) < _FEWEST_ROWS:
+    if len(target.values) < _FEWEST_ROWS or not target.can_leak:
         return False
-    if target.kind == "numeric":
+    if not target.is_binary:
         return _copies_numbers(column, target.values)
-    if target.codes is not None and target.classes is not None:
-        # An honest column may tell one class from all others, but seldom two.
-        each = map(target.for_label, target.classes.tolist())
-        return sum(not own.is_constant() and gives_target_away(column, own) for own in each) > 1
+    # An honest column may tell one class from all others, but seldom two.
+    parts = target.parts().values()
+    n_told = sum(not part.is_constant() and _separates(column, part) for part in parts)
+    return n_told >= min(len(parts), 2)
+
+
+def _separates(column: Column, target: Target) -> bool:
     levels, codes = np.unique(column.values, return_inverse=True)  # Missing values are one level.
     weights = WRAcc(target).weights
     sums = np.bincount(codes, weights)

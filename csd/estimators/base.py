@@ -1,8 +1,8 @@
-"""What all estimators share: scikit-learn's interface over `discover`."""
+"""What all estimators share: scikit-learn's interface over a question."""
 
 import math
 import warnings
-from collections.abc import Sized
+from collections.abc import Sequence, Sized
 from dataclasses import KW_ONLY, dataclass, replace
 from html import escape
 from typing import Any, ClassVar, Literal, Self, get_args
@@ -12,22 +12,24 @@ from sklearn.base import BaseEstimator
 from sklearn.exceptions import DataConversionWarning, NotFittedError, UndefinedMetricWarning
 from sklearn.utils import ClassifierTags, RegressorTags, Tags
 
+from csd._utils.warning import warn_caller
 from csd.data.matching import check_row_order, has_text_labels, matched
-from csd.data.model_errors import Errors, check_varies, error_target
+from csd.data.model_errors import ErrorArray
 from csd.data.table import Table, as_table, pick_columns
-from csd.data.target import Target, binary_target, class_target, numeric_target, target_like
 from csd.description.conditions import Categories
 from csd.description.mismatch import checked_columns
 from csd.description.subgroup import Subgroup
 from csd.description.wording import brief
-from csd.discovery.answer import Answer, Request
-from csd.discovery.pipeline import discover
 from csd.discovery.search import Finding, Search
-from csd.discovery.warnings import blank_alternatives, thin_columns
+from csd.discovery.warnings import thin_columns
 from csd.estimators import docstrings
 from csd.model.measures import DEFAULT_MEASURE
+from csd.questions import Best, Checks, Discovery, Question
+from csd.questions.discovery import NO_CHECKS
+from csd.sampling import Counted
 from csd.search.registry import METHODS
 from csd.settings.constraints import Constraints
+from csd.targets import Classes, Errors, Gain, Label, Mean, Target
 
 TargetKind = Literal["binary", "numeric", "gain"]
 
@@ -72,13 +74,13 @@ class SubgroupModel(BaseEstimator):
         self
         """
         table, target = self._data(X, y, sample_weight)
-        [finding] = warned(discover(table, target, self._request())).findings
+        [finding] = asked(Best(), self._search(), (table, target)).findings
         self._remember_columns(X, table, finding.subgroup)
-        if target.kind == "binary":
-            self._remember_labels(y, target)
-        else:
-            self._remember_means(finding.subgroup.contains(table), target)
-        self._target = replace(target, values=np.empty(0), sample_weight=None)
+        self._predictions = target.predictions(lambda: finding.subgroup.contains(table), y)
+        for name in ("classes_", "positive_"):  # Of an earlier fit.
+            self.__dict__.pop(name, None)
+        self.__dict__.update(target.fitted_attributes())
+        self._target = replace(target, values=target.values[:0].copy(), sample_weight=None)
         self._finding = finding
         self.subgroup_ = finding.subgroup
         self.status_ = finding.status
@@ -165,17 +167,12 @@ class SubgroupModel(BaseEstimator):
         return bundle
 
     def _rule_line(self) -> str:
-        aim = "a high gain" if self._target.is_gain else "a high mean"
-        if self._target.kind == "binary":
-            aim = f"label {self.positive_!r}"
-        return f"Subgroup for {aim} ({self.status_}): {self._brief or brief(self.subgroup_)}"
+        rule = self._brief or brief(self.subgroup_)
+        return f"Subgroup for {self._target.short_text()} ({self.status_}): {rule}"
 
     def _search(self) -> Search:
         options = {name: getattr(self, name) for name in METHODS[self._method].options}
         return Search(self._method, self.k, self.constraints, options, measure=self.measure)
-
-    def _request(self, **wanted: Any) -> Request:
-        return Request(self._search(), **wanted)
 
     def _data(
         self, X: Any, y: Any, sample_weight: Any, are_counts: bool = False
@@ -184,29 +181,30 @@ class SubgroupModel(BaseEstimator):
         check_row_order(X=X, y=y, sample_weight=sample_weight)
         if self.target not in get_args(TargetKind):
             raise ValueError(f"target is 'binary', 'numeric' or 'gain', not {self.target!r}")
-        if isinstance(y, Errors):
+        target: Target
+        if isinstance(y, ErrorArray):
             if self.positive is not None or self.target == "gain":
                 raise ValueError("errors are a target of their own; leave out positive and target")
-            table, target = _eligible(table, y), check_varies(error_target(y, sample_weight))
+            table, target = _eligible(table, y), Errors.of_array(y, sample_weight).checked()
         elif self.target == "binary":
-            target = binary_target(y, self.positive, sample_weight)
+            target = Label.of(y, self.positive, sample_weight)
         elif self.positive is not None:
             raise ValueError("positive names a label, and a numeric target has none")
         else:
-            target = replace(numeric_target(y, sample_weight), is_gain=self.target == "gain")
+            target = (Gain if self.target == "gain" else Mean).of(y, sample_weight)
         if getattr(y, "ndim", 1) == 2:
             warnings.warn(
                 "A column-vector y was passed when a 1d array was expected",
                 DataConversionWarning,
                 stacklevel=3,
             )
-        return table, target.as_counts() if are_counts else target
+        return table, target.sampled(Counted) if are_counts else target
 
     def _classes(self, X: Any, y: Any, sample_weight: Any) -> tuple[Table, Target]:
         if self.target != "binary" or self.positive is not None:
             raise ValueError("each_class takes every label in turn; leave out positive and target")
         check_row_order(X=X, y=y, sample_weight=sample_weight)
-        return as_table(X), class_target(y, sample_weight)
+        return as_table(X), Classes.of_all(y, sample_weight)
 
     def _remember_columns(self, X: Any, table: Table, subgroup: Subgroup) -> None:
         self._names = table.names
@@ -218,24 +216,6 @@ class SubgroupModel(BaseEstimator):
             self.feature_names_in_ = np.array(self._names, dtype=object)
         else:
             self.__dict__.pop("feature_names_in_", None)
-
-    def _remember_labels(self, y: Any, target: Target) -> None:
-        assert target.classes is not None
-        self.classes_, self.positive_ = target.classes, target.positive
-        inside = target.classes.tolist().index(target.positive)
-        outside = 1 - inside
-        if len(target.classes) > 2:
-            positions = np.searchsorted(target.classes, np.ravel(y))
-            counts = np.bincount(positions, target.sample_weight)
-            counts[inside] = -1
-            outside = int(counts.argmax())
-        self._predictions = target.classes[[outside, inside]]
-
-    def _remember_means(self, members: np.ndarray, target: Target) -> None:
-        means = [target.take(rows).mean() for rows in (~members, members)]
-        self._predictions = np.nan_to_num(means, nan=target.mean())
-        self.__dict__.pop("classes_", None)
-        self.__dict__.pop("positive_", None)
 
     def _check_fitted(self) -> None:
         if not self.__sklearn_is_fitted__():
@@ -262,10 +242,11 @@ class SubgroupModel(BaseEstimator):
     ) -> tuple[Table, Target]:
         """`table` has some columns of X. The target has the positive label of the fit."""
         check_row_order(X=X, y=y, sample_weight=sample_weight)
-        if isinstance(y, Errors):
-            table, target = _eligible(table, y), error_target(y, sample_weight)
+        target: Target
+        if isinstance(y, ErrorArray):
+            table, target = _eligible(table, y), Errors.of_array(y, sample_weight)
         else:
-            target = target_like(self._target, y, sample_weight)
+            target = self._target.like(y, sample_weight)
         if len(target.values) != table.n_rows:
             raise ValueError(f"X has {table.n_rows} rows, but y has {len(target.values)}")
         if target.is_constant():
@@ -282,23 +263,31 @@ def refuse_data_as_count(n: Any, keyword: str) -> None:
         raise ValueError(f"n is a count, not a {type(n).__name__}; pass that as {keyword}=")
 
 
-def _eligible(table: Table, errors: Errors) -> Table:
+def _eligible(table: Table, errors: ErrorArray) -> Table:
     if len(errors) != table.n_rows:
         raise ValueError(f"X has {table.n_rows} rows, but y has {len(errors)}")
     return table if errors.eligible().all() else table.take(errors.eligible())
 
 
-def _why_missing(finding: Finding, answer: Answer) -> str:
+def _why_missing(finding: Finding, state: Discovery) -> str:
     if finding.label is not None:
         return f"no subgroup for {finding.label!r}: {finding.message}"
-    return f"the list ends early: {finding.message}" if answer.found else finding.message
+    return f"the list ends early: {finding.message}" if state.found else finding.message
 
 
-def warned(answer: Answer, n_known: int = 0, shows_status: bool = True) -> Answer:
-    """Warn of what the new findings lack, at the line that called the estimator."""
-    new = answer.findings[n_known:]
-    messages = [_why_missing(finding, answer) for finding in new if not finding.found]
-    if answer.interrupted and not messages:
+def asked(
+    question: Question,
+    search: Search,
+    rows: tuple[Table, Target],
+    checks: Checks = NO_CHECKS,
+    known: Sequence[Finding] = (),
+    shows_status: bool = True,
+) -> Discovery:
+    """Ask, and warn of what the new findings lack."""
+    state = question.ask(search, *rows, checks, known)
+    new = state.findings[len(known) :]
+    messages = [_why_missing(finding, state) for finding in new if not finding.found]
+    if state.interrupted and not messages:
         messages.append("the search was interrupted; this is its best subgroup so far")
     found = [finding for finding in new if finding.found]
     n_late = sum(finding.status == "timeout" and not finding.interrupted for finding in found)
@@ -307,14 +296,13 @@ def warned(answer: Answer, n_known: int = 0, shows_status: bool = True) -> Answe
             f"the search reached its time limit for {n_late} of {len(found)} subgroup(s), so "
             "there may be better ones; try a longer timeout"
         )
-    if answer.request.alternatives:
-        messages += filter(None, [blank_alternatives([f.subgroup for f in answer.found[1:]])])
+    messages += question.warnings_text(state)
     used = {name for finding in new for name in finding.subgroup.features}
     messages += [
         f"column {name!r} has {count:,} categories of few rows each, which easily fit chance; "
         "drop it if it is an identifier, or convert it if it holds numbers or dates as text"
-        for name, count in thin_columns(used, answer.table, answer.target)
+        for name, count in thin_columns(used, state.table, state.target)
     ]
     for message in messages:
-        warnings.warn(message, stacklevel=3)
-    return answer
+        warn_caller(message)
+    return state

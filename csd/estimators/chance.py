@@ -4,13 +4,14 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from csd._utils.warning import warn_caller
-from csd.data.target import is_rarer_by_chance
 from csd.description.subgroup import Subgroup
 from csd.discovery import significance
 from csd.discovery.confirmation import tested
 from csd.discovery.results import Results
 from csd.estimators import docstrings
 from csd.estimators.base import SubgroupModel, refuse_data_as_count
+from csd.sampling import Counted
+from csd.settings.finding import DEFAULT_SHARE
 
 
 class ChanceChecks(SubgroupModel):
@@ -51,14 +52,11 @@ class ChanceChecks(SubgroupModel):
         """
         if isinstance(subgroups, Mapping):
             table, target = self._classes(X, y, sample_weight)
-            target = target.as_counts() if weights_are_counts else target
+            target = target.sampled(Counted) if weights_are_counts else target
             return tested(self._search(), subgroups.items(), table, target)
         table, target = self._data(X, y, sample_weight, weights_are_counts)
-        if self.positive is None and is_rarer_by_chance(target):
-            warn_caller(
-                f"{target.positive!r} is taken as the positive label, but it is only just the "
-                "rarer one, so the search may have taken the other; set positive="
-            )
+        if self.positive is None and (doubt := target.doubt_text()):
+            warn_caller(doubt)
         rules = [subgroups] if isinstance(subgroups, Subgroup) else subgroups
         return tested(self._search(), [(None, rule) for rule in rules], table, target)
 
@@ -68,7 +66,7 @@ class ChanceChecks(SubgroupModel):
         X: Any,
         y: Any,
         *,
-        share: float = significance.DEFAULT_SHARE,
+        share: float = DEFAULT_SHARE,
         confidence: float = 0.95,
         random_state: significance.Seed = 0,
         sample_weight: Any = None,

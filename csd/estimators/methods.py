@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from csd.discovery.pipeline import discover
 from csd.discovery.results import Results
 from csd.estimators import docstrings
 from csd.estimators.questions import SubgroupEstimator
+from csd.questions import Trajectory
 from csd.search.registry import METHODS
 
 _BINS = METHODS["bsd"].options["bins"]
@@ -106,8 +106,8 @@ class PRIM(SubgroupEstimator, method="prim"):
         >>> [step.size for step in PRIM(k=1).trajectory(X, y)]
         [3, 4, 5, 6]
         """
-        request = self._request(question="trajectory")
-        return discover(*self._data(X, y, sample_weight), request).results
+        question = Trajectory()
+        return question.results(question.ask(self._search(), *self._data(X, y, sample_weight)))
 
 
 @dataclass(kw_only=True, repr=False, eq=False)

@@ -6,18 +6,19 @@ import numpy as np
 
 from csd._utils.parameters import share
 from csd.data.matching import check_row_order
-from csd.data.target import Target, check_sample_weight
+from csd.data.scores import check_sample_weight
 from csd.description.subgroup import Subgroup
 from csd.discovery import significance
-from csd.discovery.alternatives import Dissimilarity
 from csd.discovery.evidence import Evidence, evidence_for
-from csd.discovery.pipeline import discover
 from csd.discovery.results import Results
 from csd.discovery.search import Finding
-from csd.discovery.top import DEFAULT_OVERLAP
 from csd.estimators import docstrings
-from csd.estimators.base import refuse_data_as_count, warned
+from csd.estimators.base import asked, refuse_data_as_count
 from csd.estimators.chance import ChanceChecks
+from csd.questions import Alternatives, Checks, Cover, EachClass, Frontier, Top
+from csd.questions.alternatives import Dissimilarity
+from csd.settings.finding import DEFAULT_OVERLAP, DEFAULT_SHARE
+from csd.targets import Mean, Target
 
 
 class SubgroupEstimator(ChanceChecks):
@@ -60,13 +61,12 @@ class SubgroupEstimator(ChanceChecks):
         if y is None:
             check_row_order(X=X, sample_weight=sample_weight)
             weights = check_sample_weight(sample_weight, table.n_rows)
-            target = Target("numeric", np.zeros(table.n_rows), weights)
+            target: Target = Mean(np.zeros(table.n_rows), weights)
         else:
             table, target = self._fitted_rows(X, y, sample_weight, table)
-        request = self._request(alternatives=n, tau=tau, dissimilarity=dissimilarity)
-        answer = discover(table, target, request, [self._original()])
-        warned(answer, n_known=1, shows_status=False)
-        return [finding.subgroup for finding in answer.found[1:]]
+        question, known = Alternatives(n, tau, dissimilarity), [self._original()]
+        state = asked(question, self._search(), (table, target), known=known, shows_status=False)
+        return [finding.subgroup for finding in state.found[1:]]
 
     @docstrings.filled
     def cover(
@@ -96,9 +96,9 @@ class SubgroupEstimator(ChanceChecks):
         [<Subgroup: age >= 58>, <Subgroup: age <= 22>]
         """
         refuse_data_as_count(n, "sample_weight")
-        request = self._request(question="cover", n=n, decay=decay)
-        answer = warned(discover(*self._data(X, y, sample_weight), request), shows_status=False)
-        return [finding.subgroup for finding in answer.found]
+        rows = self._data(X, y, sample_weight)
+        state = asked(Cover(n, decay), self._search(), rows, shows_status=False)
+        return [finding.subgroup for finding in state.found]
 
     @docstrings.filled
     def top(
@@ -134,9 +134,9 @@ class SubgroupEstimator(ChanceChecks):
         [3, 1]
         """
         refuse_data_as_count(n, "sample_weight")
-        request = self._request(question="top", n=n, max_overlap=max_overlap)
-        answer = warned(discover(*self._data(X, y, sample_weight), request), shows_status=False)
-        return [finding.subgroup for finding in answer.found]
+        rows = self._data(X, y, sample_weight)
+        state = asked(Top(n, max_overlap), self._search(), rows, shows_status=False)
+        return [finding.subgroup for finding in state.found]
 
     @docstrings.filled
     def each_class(self, X: Any, y: Any, *, sample_weight: Any = None) -> dict[Any, Subgroup]:
@@ -158,9 +158,9 @@ class SubgroupEstimator(ChanceChecks):
         >>> Beam(k=1).each_class(X[["age"]], y)
         {0: <Subgroup: age <= 40>, 1: <Subgroup: age >= 50>}
         """
-        request = self._request(question="each_class")
-        answer = warned(discover(*self._classes(X, y, sample_weight), request), shows_status=False)
-        return {finding.label: finding.subgroup for finding in answer.found}
+        rows = self._classes(X, y, sample_weight)
+        state = asked(EachClass(), self._search(), rows, shows_status=False)
+        return {finding.label: finding.subgroup for finding in state.found}
 
     @docstrings.filled
     def frontier(
@@ -168,7 +168,7 @@ class SubgroupEstimator(ChanceChecks):
         X: Any,
         y: Any,
         *,
-        hold_out: float = significance.DEFAULT_SHARE,
+        hold_out: float = DEFAULT_SHARE,
         random_state: significance.Seed = 0,
         sample_weight: Any = None,
         weights_are_counts: bool = False,
@@ -201,9 +201,9 @@ class SubgroupEstimator(ChanceChecks):
         [('age >= 58', 2, 1.0, 0.67), ('age >= 30', 4, 0.75, 1.0)]
         """
         share("hold_out", hold_out)
-        request = self._request(question="frontier", hold_out=hold_out, seed=random_state)
+        question, checks = Frontier(), Checks(hold_out, seed=random_state)
         rows = self._data(X, y, sample_weight, weights_are_counts)
-        return warned(discover(*rows, request)).results
+        return question.results(asked(question, self._search(), rows, checks))
 
     @docstrings.filled
     def results(
@@ -241,9 +241,9 @@ class SubgroupEstimator(ChanceChecks):
         """
         table = self._training_columns(X)
         table, target = self._fitted_rows(X, y, sample_weight, table)
-        request = self._request(alternatives=alternatives, tau=tau, dissimilarity=dissimilarity)
+        question = Alternatives(alternatives, tau, dissimilarity)
         known = [self._finding if alternatives == 0 else self._original()]
-        return warned(discover(table, target, request, known), n_known=1).results
+        return question.results(asked(question, self._search(), (table, target), known=known))
 
     @docstrings.filled
     def evidence(

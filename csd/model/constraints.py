@@ -12,8 +12,8 @@ import numpy as np
 from csd._utils.parameters import share, whole_number
 from csd.data.columns import LARGEST_EXACT_FLOAT
 from csd.data.matching import position_of_feature
+from csd.data.scores import RowScores
 from csd.data.table import Table
-from csd.data.target import Target
 from csd.description.bounds import comparable
 from csd.model.encoded_constraints import EncodedConstraints, Quota, RowLimit
 from csd.model.objectives import row_counts
@@ -29,7 +29,7 @@ def encode_constraints(
     constraints: Constraints | None,
     k: int | None,
     problem: Problem,
-    target: Target | None,
+    target: RowScores | None,
 ) -> EncodedConstraints:
     if constraints is None:
         return EncodedConstraints(k)
@@ -119,14 +119,16 @@ def overlap_limit(earlier: np.ndarray, max_overlap: float) -> RowLimit:
     return RowLimit("max_overlap", coefficients, -most.numerator * int(earlier.sum()))
 
 
-def _row_limits(constraints: Constraints, n_rows: int, target: Target | None) -> Iterable[RowLimit]:
+def _row_limits(
+    constraints: Constraints, n_rows: int, target: RowScores | None
+) -> Iterable[RowLimit]:
     if constraints.max_size is not None:
         most = min(math.floor(_rows("max_size", constraints.max_size, n_rows)), n_rows)
         yield RowLimit("max_size", np.full(n_rows, -1, dtype=np.int64), -most)
     for name in ("min_precision", "min_recall"):
         if not (least := _fraction(name, getattr(constraints, name) or 0)):
             continue
-        if target is None or target.kind != "binary":
+        if target is None or not target.is_binary:
             raise ValueError(f"{named(name)} needs a binary target y")
         counts = row_counts(target, _SAMPLE_WEIGHT_BUDGET)
         positives = counts * target.values

@@ -4,15 +4,14 @@ import math
 from abc import ABC, abstractmethod
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from csd.data.columns import LARGEST_EXACT_FLOAT
-from csd.data.target import Target
+from csd.data.scores import RowScores
 from csd.data.weights import in_lowest_terms
 from csd.metrics import wracc
-from csd.model.measures import DEFAULT_MEASURE, Measure, Population, get_measure
+from csd.model.measures import Measure, Population
 from csd.model.problem import BoxMeasure
 
 # Weights sum to at most this in magnitude, so solvers that report doubles stay exact.
@@ -25,7 +24,7 @@ class Objective(ABC):
 
     label: str
 
-    def __init__(self, target: Target) -> None:
+    def __init__(self, target: RowScores) -> None:
         self.target = target
 
     @cached_property
@@ -40,6 +39,11 @@ class Objective(ABC):
     @abstractmethod
     def quality_at(self, weight: float) -> float:
         """The figure of a box with this weight."""
+
+    @property
+    def estimator_target(self) -> str:
+        """The `target` with which an estimator maximises it."""
+        return "binary" if self.target.is_binary else "numeric"
 
     @property
     def is_nwracc(self) -> bool:
@@ -62,7 +66,7 @@ class WRAcc(Objective):
     @cached_property
     def weights(self) -> np.ndarray:
         target, n_rows = self.target, len(self.target.values)
-        if target.kind == "binary" and target.sample_weight is None:
+        if target.is_binary and target.sample_weight is None:
             positives = int(np.count_nonzero(target.values))
             divisor = math.gcd(n_rows, positives)
             return np.where(target.values, (n_rows - positives) // divisor, -positives // divisor)
@@ -84,7 +88,7 @@ class WRAcc(Objective):
 class Measured(WRAcc):
     """A measure that also depends on the size, so that no single set of weights expresses it."""
 
-    def __init__(self, target: Target, measure: Measure) -> None:
+    def __init__(self, target: RowScores, measure: Measure) -> None:
         super().__init__(target)
         self.label, self._measure = measure.label, measure
         total = len(target.values) if target.sample_weight is None else target.sample_weight.sum()
@@ -107,7 +111,7 @@ class Measured(WRAcc):
 
     def pivot(self) -> tuple[Fraction, Fraction] | None:
         """The measure's pivot, as a size and a weight."""
-        if self.target.kind != "binary":
+        if not self.target.is_binary:
             return None
         rate = Fraction(int(self.sizes @ self.target.values), self._total_size)
         if (pivot := self._measure.pivot(rate)) is None:
@@ -130,10 +134,11 @@ class Measured(WRAcc):
             return np.where(share > 0, self._measure.quality(share, wracc, self._whole), 0.0)
 
 
-class Gain(Objective):
+class Sum(Objective):
     """The plain sum of signed values."""
 
     label = "gain"
+    estimator_target = "gain"
 
     @cached_property
     def weights(self) -> np.ndarray:
@@ -159,7 +164,7 @@ class Imitation(Objective):
 
     label = "Hamming"
 
-    def __init__(self, target: Target, original: np.ndarray) -> None:
+    def __init__(self, target: RowScores, original: np.ndarray) -> None:
         super().__init__(target)
         self._original = original
 
@@ -176,26 +181,12 @@ class Imitation(Objective):
         return (weight + total - self._positive_weight) / total
 
 
-def objective_for(target: Target, measure: Any = DEFAULT_MEASURE) -> Objective:
-    chosen = get_measure(measure)
-    if chosen is None:
-        return Gain(target) if target.is_gain else WRAcc(target)
-    if target.is_gain:
-        raise ValueError(f"a gain is a measure of its own, so it does not go with {measure!r}")
-    if target.kind != "binary" and not chosen.takes_numeric:
-        raise ValueError(
-            f"the measure {measure!r} counts positive rows, but the target is numeric; use "
-            "'wracc', 'binomial' or an exponent"
-        )
-    return Measured(target, chosen)
-
-
-def row_sizes(target: Target) -> np.ndarray:
+def row_sizes(target: RowScores) -> np.ndarray:
     """Like `row_counts`, but a weight that is too small to count still gives its row a size."""
     return np.maximum(row_counts(target), 1)
 
 
-def row_counts(target: Target, budget: int = WEIGHT_BUDGET) -> np.ndarray:
+def row_counts(target: RowScores, budget: int = WEIGHT_BUDGET) -> np.ndarray:
     """The sample weights as integers."""
     if target.sample_weight is None:
         return np.ones(len(target.values), dtype=np.int64)

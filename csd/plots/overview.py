@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 
 from csd._utils.files import atomic_write
 from csd.data.table import Table
-from csd.data.target import Target
 from csd.description.subgroup import Subgroup
 from csd.discovery.significance import HeldOut
 from csd.plots import style
 from csd.plots.overlap import overlap_height, plot_overlap
 from csd.plots.quality import plot_quality
 from csd.plots.rule import BOX_HEIGHT, conditions_height, plot_box, plot_conditions
+from csd.targets import Target
 
 _SUFFIXES = (".png", ".pdf", ".svg")
 

@@ -6,11 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from csd._utils.number_text import number_text
 from csd.data.columns import Column
 from csd.data.matching import check_row_order
 from csd.data.table import Table
-from csd.data.target import Target, binary_target, numeric_target
 from csd.description.conditions import Condition, quoted
 from csd.description.mismatch import checked_columns
 from csd.description.subgroup import Subgroup
@@ -18,7 +16,8 @@ from csd.description.wording import brief, brief_condition
 from csd.discovery.search import counted_rows
 from csd.plots import style
 from csd.plots.fonts import legible
-from csd.plots.scales import Scale, scale_of
+from csd.plots.scales import scale_of
+from csd.targets import Label, Mean, Target
 
 BOX_HEIGHT = 4.4
 _PANEL_HEIGHT = 3.1
@@ -84,7 +83,7 @@ def plot_box(
     panels = figure.subplots(1, len(pairs), squeeze=False)[0]
     for axes, pair in zip(panels, pairs, strict=True):
         scales = [scale_of(cut.column, cut.condition) for cut in pair]
-        across, up = scales if len(pair) == 2 else (scales[0], _target_scale(labels))
+        across, up = scales if len(pair) == 2 else (scales[0], scale_of(labels.column()))
         elsewhere = [cut.holds for cut in cuts if all(cut is not other for other in pair)]
         in_play = np.all([drawn, *elsewhere], axis=0)
         points = np.array([across.jittered(random), up.jittered(random)])
@@ -174,7 +173,7 @@ def _read(
         raise ValueError(f"target is 'binary' or 'numeric', not {kind!r}")
     check_row_order(X=X, y=y)
     if not isinstance(y, Target):
-        y = binary_target(y, positive) if kind == "binary" else numeric_target(y)
+        y = Label.of(y, positive) if kind == "binary" else Mean.of(y)
     table = checked_columns(subgroup.conditions, X)
     table, y = counted_rows(table, y)
     pairs = zip(subgroup.conditions, table.columns, strict=True)
@@ -196,25 +195,11 @@ def _named(cuts: list[_Cut], features: Sequence[str]) -> list[_Cut]:
 
 
 def _classes(target: Target) -> tuple[_Class, _Class]:
-    mean = target.mean()
-    is_high = target.values > mean
     # A legend leaves out labels that start with an underscore.
     name = style.plain(quoted(target.name) if target.name.startswith("_") else target.name, 24)
-    low, high = f"{name} up to its mean, {number_text(mean)}", f"{name} above its mean"
-    if target.is_gain:
-        is_high, low, high = target.values > 0, f"{name} up to 0", f"{name} above 0"
-    elif target.kind == "binary":
-        label = style.plain(target.positive, 24)
-        low, high = f"{name} is not {label}", f"{name} is {label}"
+    low, high = target.sides_text(name, lambda label: style.plain(label, 24))
+    is_high = target.highlighted()
     return _Class(low, ~is_high, style.NEGATIVE, "o"), _Class(high, is_high, style.POSITIVE, "^")
-
-
-def _target_scale(target: Target) -> Scale:
-    """The second axis for a rule of one feature."""
-    if target.kind == "numeric":
-        return scale_of(Column(target.name, "number", target.values))
-    names = ("other", str(target.positive))
-    return scale_of(Column(target.name, "ordinal", target.values.astype(np.int64), names))
 
 
 def _shade(axes: Any, across: tuple[float, float], up: tuple[float, float]) -> None:

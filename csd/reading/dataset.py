@@ -8,22 +8,14 @@ import pandas as pd
 
 from csd._utils.words import listing
 from csd.data.columns import LARGEST_EXACT_FLOAT
-from csd.data.model_errors import check_varies, error_target
 from csd.data.table import Table, as_table
-from csd.data.target import Target
 from csd.reading.choices import Choices
-from csd.reading.labels import (
-    Aim,
-    errors_of,
-    is_tick_box,
-    needed_columns,
-    target_of,
-    tick_errors_of,
-)
 from csd.reading.numbers import looks_like_number
 from csd.reading.options import ReadOptions, find_column
 from csd.reading.tables import RawTable, check_categories, type_table
-from csd.settings import typed
+from csd.sampling import Independent, Sampling
+from csd.settings import Settings, named, typed
+from csd.targets import Label, Target
 
 
 @dataclass(frozen=True)
@@ -31,84 +23,88 @@ class Labelled:
     features: pd.DataFrame
     table: Table
     target: Target
-    aim: Aim  # With the columns spelt as in the file.
     dropped_rows: int  # Those without a target.
-    empty_means_no: bool = False  # The target is a tick box.
     header_rows: int = 1
     choices: dict[str, Choices] = field(default_factory=dict)
 
 
+def kinds_of(settings: Settings) -> tuple[type[Target], type[Sampling]]:
+    return Target.chosen(settings) or Label, Sampling.chosen(settings) or Independent
+
+
 def labelled_file(
     raw: RawTable,
-    aim: Aim,
+    settings: Settings,
     options: ReadOptions,
     screen: Callable[[pd.DataFrame], pd.DataFrame] = lambda features: features,
 ) -> Labelled:
     """Type the columns of a file from `read_raw`. `screen` may leave features out."""
-    aim.check()
-    target = raw.find(aim.target)
-    weights, prediction = (name and raw.find(name) for name in (aim.weights, aim.prediction))
-    roles = [name for name in (target, weights, prediction) if name]
-    if len({*roles} - {find_column(name, raw.names) for name in options.ignore}) < len(roles):
-        named = "--target, --prediction" if prediction else "--target"
-        raise ValueError(f"{named}, --weights and --ignore must name different columns")
-    types = {name: "number" for name in roles if aim.mean_flag or name == weights}
-    types |= {find_column(name, raw.names): kind for name, kind in options.types.items()}
+    kind, _ = kinds_of(settings)
+    roles = {role: raw.find(name) for role, name in _roles(settings).items()}
+    names = list(roles.values())
+    if len({*names} - {find_column(name, raw.names) for name in options.ignore}) < len(names):
+        listed = ", ".join(map(named, dict.fromkeys([*roles, "weights"])))
+        raise ValueError(f"{listed} and {named('ignore')} must name different columns")
+    numeric = kind.numeric_setting(settings.given)
+    numbers = [*kind.roles, "weights"] if numeric else ["weights"]
+    types = {roles[role]: "number" for role in numbers if role in roles}
+    types |= {find_column(name, raw.names): given for name, given in options.types.items()}
     try:
-        frame, choices = type_table(raw, replace(options, types=types), strict=set(roles))
+        frame, choices = type_table(raw, replace(options, types=types), strict=set(names))
     except ValueError:
-        if aim.mean_flag:
-            _refuse_words(raw, target, aim.mean_flag)
+        if numeric:
+            _refuse_words(raw, roles["target"], named(numeric))
         raise
     frame = frame.set_axis(raw.lines)
-    for name in (name for name in frame if name not in roles):
+    for name in (name for name in frame if name not in names):
         if infinities := _infinities_as_missing(frame, name, options.warn):
             choices.setdefault(name, Choices()).missing += infinities
-    aim = replace(aim, target=target, weights=weights, prediction=prediction)
-    data = labelled_frame(frame, aim, options.warn, screen)
+    data = labelled_frame(frame, Settings(**settings.given | roles), options.warn, screen)
     header_rows = raw.layout.header_rows if raw.layout else 1
     return replace(data, header_rows=header_rows, choices=choices)
 
 
 def labelled_frame(
     frame: pd.DataFrame,
-    aim: Aim,
+    settings: Settings,
     warn: Callable[[str], None],
     screen: Callable[[pd.DataFrame], pd.DataFrame] = lambda features: features,
 ) -> Labelled:
     """Split typed columns into features and target. Messages take the index for the line."""
-    roles = [name for name in (aim.target, aim.weights, aim.prediction) if name]
-    for name in roles:
+    (kind, sampling), roles = kinds_of(settings), _roles(settings)
+    for name in roles.values():
         if name not in frame or frame[name].isna().all():
             raise ValueError(f"column {name!r} has no usable values")
-    n_rows, empty_means_no = len(frame), is_tick_box(frame[aim.target])
-    needed = needed_columns(frame, aim, empty_means_no)
-    frame = frame.dropna(subset=needed)
-    if dropped := n_rows - len(frame):
+    aim, series = dict(settings.given), frame[settings.target]
+    if series.hasnans and series.nunique() == 1:  # A tick box, such as x or nothing.
+        aim["labels"] = [None]
+    frame, needed = kind.complete_rows(frame, aim)
+    if dropped := len(series) - len(frame):
         warn(f"dropped {dropped:,} row(s) without a value for {' or '.join(map(repr, needed))}")
     _refuse_infinities(frame)
-    weights = _weights(frame[aim.weights]) if aim.weights else None
-    if aim.prediction:
-        compare = tick_errors_of if empty_means_no else errors_of
-        found, aim = compare(frame[aim.target], frame[aim.prediction], aim)
-        frame, target = frame[found.eligible()], check_varies(error_target(found, weights))
-        target = target.negated() if aim.low_mean else target
-    else:
-        target = target_of(frame[aim.target], weights, aim)
-    features = screen(_without_inexact(frame.drop(columns=roles), warn))
+    target, frame = kind.from_frame(frame, aim)
+    target = target.sampled(sampling, {role: frame[roles[role]] for role in sampling.roles})
+    features = screen(_without_inexact(frame.drop(columns=list(roles.values())), warn))
     if features.shape[1] == 0:
-        raise ValueError(f"no column is left to explain {aim.target!r} with")
+        raise ValueError(f"no column is left to explain {settings.target!r} with")
     check_categories(features)
-    return Labelled(features, as_table(features), target, aim, dropped, empty_means_no)
+    return Labelled(features, as_table(features), target, dropped)
 
 
-def _refuse_words(raw: RawTable, name: str, flag: str) -> None:
+def _roles(settings: Settings) -> dict[str, str]:
+    """The columns that are no features, by the settings that name them."""
+    kind, sampling = kinds_of(settings)
+    roles = (*kind.roles, *sampling.roles, "weights")
+    return {role: settings.given[role] for role in roles if role in settings.given}
+
+
+def _refuse_words(raw: RawTable, name: str, setting: str) -> None:
     as_text = ReadOptions(types={name: "text"}, warn=lambda _: None)
     labels = list(map(str, type_table(raw, as_text, [name]).frame[name].cat.categories))
     if labels and not any(map(looks_like_number, labels)):
         raise ValueError(
-            f"{flag} needs numbers, but the target {name!r} has {listing(labels)}; "
-            "choose a label with --positive instead"
+            f"{setting} needs numbers, but the target {name!r} has {listing(labels)}; "
+            f"choose a label with {named('positive')} instead"
         )
 
 
@@ -134,7 +130,7 @@ def _refuse_infinities(frame: pd.DataFrame) -> None:
         value = floats.iat[rows[0], columns[0]]
         raise ValueError(
             f"line {floats.index[rows[0]]}: column {floats.columns[columns[0]]!r} is infinite; "
-            f"correct it, or declare it with --missing={value}"
+            f"correct it, or declare it with {typed(missing=[str(value)])}"
         )
 
 
@@ -152,13 +148,3 @@ def _without_inexact(features: pd.DataFrame, warn: Callable[[str], None]) -> pd.
                     f"read them as categories with {typed(type={name: 'text'})}"
                 )
     return features.drop(columns=left_out)
-
-
-def _weights(series: pd.Series) -> np.ndarray:
-    weights = series.to_numpy(dtype=float, na_value=np.nan)
-    if not (is_valid := weights >= 0).all():
-        raise ValueError(
-            f"line {series.index[is_valid.argmin()]}: the weight in column {series.name!r} is "
-            "missing or negative; give every row a weight of 0 or more"
-        )
-    return weights

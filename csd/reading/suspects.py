@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from csd.data.target import Target
+from csd.data.scores import RowScores
 from csd.reading.dates import resembles_date
 from csd.reading.numbers import unit_of
 
@@ -99,7 +99,7 @@ def _some_texts(series: pd.Series) -> list[str]:
     return list(map(str, categories[:: max(len(categories) // _SAMPLE, 1)]))
 
 
-def count_copied_rows(features: pd.DataFrame, target: Target) -> int:
+def count_copied_rows(features: pd.DataFrame, target: RowScores) -> int:
     """The rows that repeat another, if they are many and chance does not explain them; else 0."""
 
     def repeats(frame: pd.DataFrame, *more: np.ndarray) -> int:

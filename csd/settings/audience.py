@@ -11,7 +11,12 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
+from csd._utils.warning import warn_caller
 from csd.settings.declaring import SETTINGS, Setting, look_up
+
+
+class Placeholder(str):
+    """A word such as NUMBER, which stands for a value of the reader's choice."""
 
 
 class Audience:
@@ -24,7 +29,8 @@ class Audience:
         return key if "_" in key else f"`{key}`"  # Else it would read as a word of the sentence.
 
     def typed(self, setting: Setting, value: Any) -> str:
-        literal = repr(value) if isinstance(value, bool) else json.dumps(value, ensure_ascii=False)
+        is_bare = isinstance(value, bool | Placeholder)
+        literal = str(value) if is_bare else json.dumps(value, ensure_ascii=False, default=str)
         return f"{self.key(setting)}={literal}"
 
     def key(self, setting: Setting) -> str:
@@ -39,6 +45,13 @@ class Audience:
 
     def show(self, answer: Any) -> None:
         """The answer stands, though its plot may yet take a while or fail."""
+
+    def fail(self, message: str) -> None:
+        """The search has ended without a rule."""
+        warn_caller(message)
+
+    def interrupted(self, more: str) -> None:
+        warn_caller(f"the search was interrupted, and this is its answer so far{more}")
 
 
 class Keywords(Audience):

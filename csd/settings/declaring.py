@@ -3,12 +3,13 @@
 import dataclasses
 import re
 from collections.abc import Callable, Iterable
-from inspect import cleandoc
+from inspect import Parameter, cleandoc, signature
 from typing import Any, Literal, NamedTuple, TypeVar
 
 from csd.settings.values import Value
 
 _Group = TypeVar("_Group", bound=type)
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # Where a study's config takes a setting: in a file's entry under `datasets`, under `constraints`
 # for the whole study or in such an entry, or in the section of the question that it belongs to.
@@ -42,6 +43,14 @@ class Setting(NamedTuple):
 
 
 SETTINGS: dict[str, Setting] = {}
+_SECTIONS = (
+    "target and columns",
+    "search",
+    "several rules",
+    "constraints",
+    "checks against chance",
+    "output",
+)
 
 
 def setting(value: Value, help: str, more: str = "", **details: Any) -> Any:
@@ -69,6 +78,22 @@ def declares(section: str, **shared: Any) -> Callable[[_Group], _Group]:
     return register
 
 
+def takes_settings(function: _Function) -> _Function:
+    """Show the settings of the command of this name in a function's signature and docstring."""
+    settings = [each for listed in sections_of(function.__name__).values() for each in listed]
+    own = signature(function)
+    fixed = [x for x in own.parameters.values() if x.kind != x.VAR_KEYWORD]
+    keywords = [
+        Parameter(each.name, Parameter.KEYWORD_ONLY, default=each.default)
+        for each in settings
+        if each.name not in own.parameters
+    ]
+    vars(function)["__signature__"] = own.replace(parameters=fixed + keywords)
+    listed = parameters(settings, lambda each: each.name)
+    function.__doc__ = cleandoc(function.__doc__ or "").replace("{settings}", listed)
+    return function
+
+
 def parameters(settings: Iterable[Setting], key: Callable[[Setting], str]) -> str:
     """The settings as a docstring lists them."""
     texts = ((key(x), x.value.wanted, x.explained("`{}`".format)) for x in settings)
@@ -77,6 +102,13 @@ def parameters(settings: Iterable[Setting], key: Callable[[Setting], str]) -> st
 
 def settings_of(command: str) -> list[Setting]:
     return [each for each in SETTINGS.values() if command in each.commands]
+
+
+def sections_of(command: str) -> dict[str, list[Setting]]:
+    sections: dict[str, list[Setting]] = {title: [] for title in _SECTIONS}
+    for each in settings_of(command):
+        sections.setdefault(each.section, []).append(each)
+    return {title: settings for title, settings in sections.items() if settings}
 
 
 def settings_at(place: Place) -> dict[str, Setting]:

@@ -87,19 +87,19 @@ class _Several:
         needs="alternatives",
     )
     symmetric = setting(SWITCH, "count added features towards {tau} too", needs="alternatives")
-    cover = setting(whole(1, 1000), "up to this many rules, each on the rows that the others left")
-    decay = setting(
-        PART,
-        "for {cover}: keep covered rows, at this share of their weight",
-        needs="cover",
-        place="question",
-    )
     top = setting(whole(1, 1000), "up to this many different findings, each tested on unseen rows")
     max_overlap = setting(
         PART,
         "for {top}: the most that two rules share of the rows that either has",
         default=DEFAULT_OVERLAP,
         needs="top",
+        place="question",
+    )
+    cover = setting(whole(1, 1000), "up to this many rules, each on the rows that the others left")
+    decay = setting(
+        PART,
+        "for {cover}: keep covered rows, at this share of their weight",
+        needs="cover",
         place="question",
     )
     each_class = setting(SWITCH, "a rule for each label of the target", place="entry")
@@ -140,7 +140,7 @@ class _Output:
     )
 
 
-@declares("applying rules", commands=("apply",))
+@declares("output", commands=("apply",))
 class _Applying:
     output = setting(FILE, "write the marked table as .csv, .tsv (also .gz), .parquet or .xlsx")
     members = setting(SWITCH, "keep only the rows that a rule selects")

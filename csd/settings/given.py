@@ -33,7 +33,9 @@ class Settings:
         for name in keywords:
             if name not in known:
                 raise TypeError(f"{command}() has no keyword {name!r}{suggestion(name, known)}")
-        return cls(**keywords)
+        if "target" in known and keywords.get("target") is None:
+            raise ValueError(f"name the column to explain with {named('target')}")
+        return cls(**{name: x for name, x in keywords.items() if x is not SETTINGS[name].default})
 
     def __getattr__(self, name: str) -> Any:
         if name not in SETTINGS:
@@ -67,6 +69,13 @@ class Kind:
     switch: ClassVar[str]  # The setting that asks for this kind.
     accepts: ClassVar[tuple[str, ...]] = ()  # The switches of others that it takes over.
     refuses: ClassVar[tuple[str, ...]] = ()  # Further settings that it does not go with.
+    roles: ClassVar[tuple[str, ...]] = ()  # The settings that name its columns.
+
+    @classmethod
+    def settings(cls) -> list[str]:
+        """Its switch, its roles, and the settings that need the switch."""
+        needing = [name for name, setting in SETTINGS.items() if setting.needs == cls.switch]
+        return list(dict.fromkeys([cls.switch, *cls.roles, *needing]))
 
     @classmethod
     def family(cls) -> Iterator[type[Self]]:

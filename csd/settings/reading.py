@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from csd._utils.warning import warn_caller
-from csd.settings.declaring import declares, setting
+from csd.settings.declaring import declares, setting, settings_of
 from csd.settings.values import CELLS, COLUMNS, ORDERS, ByName, choice, text, whole
 
 
@@ -57,3 +57,9 @@ class ReadOptions:
         COLUMNS, "leave out these columns", section="target and columns", commands=("find",)
     )
     warn: Callable[[str], None] = warn_caller
+
+
+# Those with one value, which saved rules remember.
+SINGLE_OPTIONS = [
+    each.name for each in settings_of("apply") if each.place and not each.value.repeats
+]

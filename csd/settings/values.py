@@ -48,7 +48,7 @@ class Many(Value):
         return [self._item.read(item) for item in (value if is_list else [value])]
 
     def texts(self, value: Any) -> list[str]:
-        return list(map(str, value))
+        return [",".join(item) if isinstance(item, list) else str(item) for item in value]
 
 
 class ByName(Value):

@@ -9,16 +9,16 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import csd
-from csd.cli.screening import without_identifiers
+from csd.answers.screening import without_identifiers
 from csd.data.table import as_table
-from csd.data.target import binary_target
 from csd.discovery.search import Search
-from csd.discovery.top import DEFAULT_OVERLAP, find_top
+from csd.questions import Top
 from csd.reading.dataset import Labelled, labelled_file
-from csd.reading.labels import Aim
 from csd.reading.options import ReadOptions
 from csd.reading.tables import read_raw
 from csd.search.peers.workers.protocol import send, timed
+from csd.settings import Settings
+from csd.targets import Label
 from scripts.benchmark.ours import generated_rows, training_rows
 
 
@@ -40,7 +40,7 @@ def _answer(question: Question, X: Any, y: Any) -> dict[str, Any]:
     if question.call == "top":
         # The estimator's list has no statuses.
         search = Search("exact", options.pop("k"), constraints, options)
-        found = list(find_top(search, as_table(X), binary_target(y), 2, DEFAULT_OVERLAP))
+        found = Top(2).ask(search, as_table(X), Label.of(y)).findings
         is_open = any(finding.status == "timeout" for finding in found)
         return {"rules": [finding.subgroup for finding in found], "finished": not is_open}
     model.fit(X, y)
@@ -54,7 +54,7 @@ def _answer(question: Question, X: Any, y: Any) -> dict[str, Any]:
 def read_own(path: str, target: str) -> Labelled:
     """As `csd find` reads it. With its identifiers, every question would be trivial."""
     options, screen = ReadOptions(), partial(without_identifiers, wanted=())
-    return labelled_file(read_raw(path, options), Aim(target), options, screen)
+    return labelled_file(read_raw(path, options), Settings(target=target), options, screen)
 
 
 def _rows(question: Question) -> tuple[Any, Any]:

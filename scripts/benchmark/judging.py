@@ -7,7 +7,6 @@ import numpy as np
 from scipy.spatial import ConvexHull
 
 from csd.description.subgroup import Subgroup
-from csd.model.objectives import objective_for
 from csd.study.storage.prepared import Prepared, load
 from scripts.benchmark.measuring import Measurement
 from scripts.benchmark.ours import FOLD
@@ -27,7 +26,7 @@ def judged(measured: Measurement, judge: Judge, prepared: str) -> Measurement:
 
 def by_measure(measure: str) -> Judge:
     def judge(rules: Sequence[Subgroup], train: Prepared, rows: Prepared) -> float:
-        return objective_for(rows.target, measure).quality(rules[0].contains(rows.table))
+        return rows.target.objective(measure).quality(rules[0].contains(rows.table))
 
     return judge
 

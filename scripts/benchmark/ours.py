@@ -74,12 +74,12 @@ def _sort_columns(X: pd.DataFrame, y: pd.Series) -> None:
 
 def _formulate(X: pd.DataFrame, y: pd.Series, k: int) -> None:
     from csd.data.table import as_table
-    from csd.data.target import binary_target
     from csd.discovery.search import Search
     from csd.search.solvers.smt import formulate
     from csd.search.solvers.smtlib import Encoding
+    from csd.targets import Label
 
-    target = binary_target(y)
+    target = Label.of(y)
     formulate(Encoding(Search("smt", k).pose(as_table(X), WRAcc(target))))
 
 

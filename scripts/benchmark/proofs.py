@@ -42,7 +42,7 @@ def table(bench: Bench) -> Cases:
 def check_table(bench: Bench) -> None:
     if bench.table is None:
         raise ValueError("the part 'table' needs --table FILE TARGET")
-    if read_own(*bench.table).target.kind != "binary":
+    if not read_own(*bench.table).target.is_binary:
         raise ValueError("--table needs a target with two labels, for its precision and recall")
 
 

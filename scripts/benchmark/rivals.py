@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from csd.data.target import binary_target
 from csd.study.storage.prepared import load, save
+from csd.targets import Label
 from scripts.benchmark.asking import Question
 from scripts.benchmark.judging import by_measure, judged, roc_area
 from scripts.benchmark.measuring import Bench, Measurement
@@ -134,5 +134,5 @@ def _with_errors(prepared: str) -> str:
     X, y = np.column_stack([column.values for column in rows.table.columns]), rows.target.values
     model = make_pipeline(StandardScaler(), LogisticRegression(max_iter=1000))
     is_wrong = cross_val_predict(model, X, y, cv=PredefinedSplit(rows.folds)) != y
-    save(rows._replace(target=binary_target(is_wrong, positive=True)), path)
+    save(rows._replace(target=Label.of(is_wrong, positive=True)), path)
     return str(path)

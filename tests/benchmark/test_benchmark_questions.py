@@ -7,10 +7,10 @@ import pandas as pd
 import pytest
 
 from csd.data.table import as_table
-from csd.data.target import binary_target
 from csd.description.conditions import Range
 from csd.description.subgroup import Subgroup
 from csd.study.storage.prepared import Prepared, save
+from csd.targets import Label
 from scripts.benchmark import proofs, rivals
 from scripts.benchmark.judging import by_measure, judged, roc_area
 from scripts.benchmark.measuring import Bench, Measurement
@@ -26,7 +26,7 @@ def up_to(upper):
 def prepared(tmp_path):
     """x is 0 to 5, in the training rows and again in the others."""
     table = as_table(pd.DataFrame({"x": [*range(6)] * 2}))
-    rows = Prepared(table, binary_target(TRAINING + HELD_OUT), np.repeat([1, 0], 6))
+    rows = Prepared(table, Label.of(TRAINING + HELD_OUT), np.repeat([1, 0], 6))
     save(rows, tmp_path / "rows.parquet")
     return str(tmp_path / "rows.parquet")
 
@@ -94,7 +94,7 @@ def planted(tmp_path, monkeypatch):
     """The positive rows are those with the highest a and the lowest b, of four values each."""
     X = pd.DataFrame(np.indices((4, 4, 5, 4)).reshape(4, -1).T, columns=list("abcd"))
     inside = ((X.a >= 3) & (X.b <= 0)).to_numpy()
-    save(Prepared(as_table(X), binary_target(inside), X.d.to_numpy()), tmp_path / "rows.parquet")
+    save(Prepared(as_table(X), Label.of(inside), X.d.to_numpy()), tmp_path / "rows.parquet")
     monkeypatch.chdir(Path(__file__).parents[2])  # Where the peers' environments are kept.
     return tmp_path / "rows.parquet", X, inside
 

@@ -13,7 +13,7 @@ from command_line import csd, customers, noise
 from openpyxl import load_workbook
 
 from csd import Subgroup
-from csd.cli import writing
+from csd.answers import writing
 from csd.data.table import as_table
 from csd.description.conditions import Categories, Range
 from csd.description.wording import brief

@@ -10,8 +10,9 @@ import pytest
 from command_line import PLANTED, csd, customers, noise
 
 from csd import Subgroup
-from csd.cli import settings
-from csd.cli.parser import build_parser
+from csd.answers.planning import search_of
+from csd.questions import Best
+from csd.settings import Settings, finding
 
 FIND = "find customers.csv --target churned -k 2"
 
@@ -59,13 +60,11 @@ def test_json_has_the_promised_fields_and_equals_the_saved_file():
 
 @pytest.mark.parametrize(
     ("flags", "seconds"),
-    [("", 3), ("--timeout 7", 7), ("--timeout none", None)],
+    [({}, 3), ({"timeout": "7"}, 7), ({"timeout": "none"}, None), ({"timeout": None}, None)],
 )
 def test_default_search(monkeypatch, flags, seconds):
-    monkeypatch.setattr(settings, "EXACT_SECONDS", 3)
-    search = settings.plan_request(
-        build_parser().parse_args(f"find f --target y {flags}".split())
-    ).search
+    monkeypatch.setattr(finding, "EXACT_SECONDS", 3)
+    search = search_of(Settings(**flags), Best())
     assert (search.method, search.k) == ("exact", 3)
     assert search.options == {"timeout": seconds, "n_jobs": -1}
 

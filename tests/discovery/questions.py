@@ -7,8 +7,8 @@ import numpy as np
 import oracle
 
 from csd import Constraints
-from csd.data.target import binary_target, numeric_target
 from csd.model.box import EMPTY, Box
+from csd.targets import Label, Mean
 
 MEASURES = ["binomial", 0.2, 1.0, "lift", "chi2", "information_gain", "f1"]
 
@@ -20,9 +20,9 @@ def case(seed, numeric=False, min_size=None):
     weights = [None, rng.integers(1, 5, 22), rng.uniform(0.1, 3, 22)][seed % 3]
     if numeric:
         values = rng.normal(size=22) if seed % 4 < 2 else rng.integers(-5, 9, 22)
-        target = numeric_target(values, weights)
+        target = Mean.of(values, weights)
     else:
-        target = binary_target(target.values, None, weights)
+        target = Label.of(target.values, None, weights)
     choices = {"min_size": int(rng.integers(2, 14)), "max_size": int(rng.integers(6, 20))}
     if not numeric and seed % 3 < 2:
         choices |= {"min_precision": 0.6, "min_recall": 0.5}

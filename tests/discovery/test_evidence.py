@@ -6,11 +6,11 @@ import pytest
 
 from csd import Beam, Subgroup
 from csd.data.table import as_table
-from csd.data.target import binary_target
 from csd.description.conditions import Categories, Range
 from csd.discovery.redundancy import swapped_copies
 from csd.discovery.warnings import thin_columns
 from csd.metrics import nwracc
+from csd.targets import Label
 
 RANDOM = np.random.default_rng(0)
 X = pd.DataFrame({"a": RANDOM.random(400), "b": RANDOM.random(400), "n": np.arange(400) % 12})
@@ -94,4 +94,4 @@ def test_a_notebook_gets_the_short_rule_and_a_script_the_whole():
 def test_the_more_categories_the_more_rows_each_needs(n_categories, rows_each, is_thin):
     codes = np.arange(n_categories * rows_each) % n_categories
     table = as_table(pd.DataFrame({"x": pd.Categorical(codes)}))
-    assert bool(list(thin_columns(["x"], table, binary_target(codes % 2)))) == is_thin
+    assert bool(list(thin_columns(["x"], table, Label.of(codes % 2)))) == is_thin

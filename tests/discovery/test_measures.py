@@ -7,16 +7,14 @@ import numpy as np
 import oracle
 import pytest
 import questions
+from asking import find_cover, find_frontier, find_top
 
 from csd import Constraints
 from csd.data.table import as_table
-from csd.data.target import binary_target
-from csd.discovery.covering import find_cover
-from csd.discovery.frontier import find_frontier
 from csd.discovery.search import Search
-from csd.discovery.top import find_top
 from csd.metrics import jaccard
 from csd.search import exact
+from csd.targets import Gain, Label
 
 
 def check_optima(measures, *case):
@@ -89,7 +87,7 @@ def test_each_rule_of_a_top_list_is_the_best_that_overlaps_little(seed):
 def test_a_gain_is_the_highest_sum(seed):
     table, target, k, constraints = questions.case(seed, numeric=True)
     candidates = questions.admissible_rows(table, target, k, constraints)
-    finding = Search("exact", k, constraints).find(table, replace(target, is_gain=True))
+    finding = Search("exact", k, constraints).find(table, Gain(target.values, target.sample_weight))
     sums = [float(questions.sums(target, members)[1]) for members in candidates]
     assert finding.upper_bound == (pytest.approx(max(sums)) if sums else None)
 
@@ -168,7 +166,7 @@ def smooth_table(seed):
     """The rate rises steadily with each feature, so the hull has many corners."""
     random = np.random.default_rng(seed)
     X = random.normal(size=(600, 3)).round(1)
-    return as_table(X), binary_target(X.sum(axis=1) + random.logistic(size=600) > 1)
+    return as_table(X), Label.of(X.sum(axis=1) + random.logistic(size=600) > 1)
 
 
 @pytest.mark.parametrize("measure", ["binomial", 0.2, "chi2", "information_gain"])

@@ -15,10 +15,9 @@ import pytest
 import csd
 from csd import Box, Constraints, Outcome, Span, Subgroup
 from csd.data.table import as_table
-from csd.data.target import binary_target, numeric_target
-from csd.discovery.answer import Request
-from csd.discovery.pipeline import discover
 from csd.discovery.search import Search
+from csd.questions import Alternatives, Cover, Top
+from csd.targets import Label, Mean
 
 RANDOM = np.random.default_rng(0)
 X = pd.DataFrame(
@@ -32,7 +31,7 @@ X = pd.DataFrame(
     }
 )
 Y = ((X["age"] < 60) & (X["plan"] != "a")).to_numpy()
-TABLE, TARGET = as_table(X), binary_target(Y)
+TABLE, TARGET = as_table(X), Label.of(Y)
 YOUNG = Box({0: Span(0, 29)})
 HALFWAY = Subgroup.from_bounds(X.columns, upper={"age": 59})
 
@@ -61,7 +60,7 @@ def fitting(**fitted):
 @pytest.mark.parametrize("method", ["csd:Beam", "csd.search.heuristics.beam:search"])
 @pytest.mark.parametrize("options", [{}, {"timeout": 60}])
 def test_beam_finds_the_same_through_every_route(method, options):
-    weighted = numeric_target(Y + RANDOM.random(60), RANDOM.integers(1, 4, 60))
+    weighted = Mean.of(Y + RANDOM.random(60), RANDOM.integers(1, 4, 60))
     for target, constraints in (TARGET, None), (weighted, Constraints(forbidden=["age"])):
         expected = Search("beam", 3, constraints, {"width": 2}).find(TABLE, target)
         found = Search(method, 3, constraints, {"width": 2, **options}).find(TABLE, target)
@@ -181,18 +180,18 @@ def test_a_wrong_form_is_named(own, method, settings, message):
 @pytest.mark.parametrize(
     ("wanted", "message"),
     [
-        ({"alternatives": 1, "tau": 1}, "finds no alternatives"),
-        ({"question": "top", "n": 2}, "finds no top list"),
-        ({"question": "cover", "n": 2, "decay": 0.5}, "takes no sample_weight"),
+        (Alternatives(1, tau=1), "finds no alternatives"),
+        (Top(2), "finds no top list"),
+        (Cover(2, decay=0.5), "takes no sample_weight"),
     ],
 )
 def test_a_class_is_not_asked_what_it_cannot_know(own, wanted, message):
     with pytest.raises(ValueError, match=message):
-        discover(TABLE, TARGET, Request(own(fitting(subgroup_=HALFWAY)), **wanted))
+        wanted.ask(own(fitting(subgroup_=HALFWAY)), TABLE, TARGET)
 
 
 def test_the_example_gives_the_rows_of_a_leaf_also_with_missing_values(monkeypatch):
     monkeypatch.syspath_prepend(Path(csd.__file__).parents[1])
-    target = binary_target(X["dose"].isna().to_numpy() & (X["age"] < 100).to_numpy())
+    target = Label.of(X["dose"].isna().to_numpy() & (X["age"] < 100).to_numpy())
     found = Search("examples.tree:BestLeaf", 2, options={"min_leaf": 1}).find(TABLE, target)
     assert found.quality == 1

@@ -1,7 +1,6 @@
-"""One request gives the same answer through every front end, and survives Ctrl-C."""
+"""One question gives the same answer through every front end, and survives Ctrl-C."""
 
 import json
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,20 +9,19 @@ import pytest
 from csd import Beam, Box, Outcome, Span
 from csd.cli import main
 from csd.data.table import as_table
-from csd.data.target import binary_target
-from csd.discovery.answer import Request
-from csd.discovery.pipeline import discover
 from csd.discovery.search import Search
+from csd.questions import Alternatives, Best, Checks, Cover
+from csd.targets import Label
 
 RANDOM = np.random.default_rng(0)
 X = pd.DataFrame(RANDOM.integers(0, 9, (90, 4)), columns=list("abcd"))
 Y = ((X.a > 4) & (X.b < 6) | (RANDOM.random(90) < 0.1)).astype(int)
-DATA = as_table(X), binary_target(Y)
-REQUEST = Request(Search("beam", 2), alternatives=2, tau=1)
+DATA = as_table(X), Label.of(Y)
+QUESTION, SEARCH = Alternatives(2, tau=1), Search("beam", 2)
 
 
 def test_the_estimator_and_the_command_line_agree_with_the_pipeline(tmp_path, capsys):
-    expected = [result.to_dict() for result in discover(*DATA, REQUEST).results]
+    expected = [result.to_dict() for result in QUESTION.results(QUESTION.ask(SEARCH, *DATA))]
     results = Beam(2).fit(X, Y).results(X, Y, alternatives=2, tau=1)
     assert [result.to_dict() for result in results] == expected
     X.assign(y=Y).to_csv(tmp_path / "t.csv", index=False)
@@ -34,8 +32,8 @@ def test_the_estimator_and_the_command_line_agree_with_the_pipeline(tmp_path, ca
 
 
 def test_known_findings_are_continued():
-    whole, searched = discover(*DATA, REQUEST), []
-    continued = discover(*DATA, REQUEST, whole.findings[:2], searched.append)
+    whole, searched = QUESTION.ask(SEARCH, *DATA), []
+    continued = QUESTION.ask(SEARCH, *DATA, known=whole.findings[:2], on_finding=searched.append)
     assert len(searched) == 1
     assert [f.subgroup for f in continued.findings] == [f.subgroup for f in whole.findings]
 
@@ -45,9 +43,9 @@ def test_ctrl_c_in_a_check_keeps_the_subgroups():
         if stage.startswith("Shuffling"):
             raise KeyboardInterrupt
 
-    answer = discover(*DATA, replace(REQUEST, hold_out=0.3, permutations=19), on_stage=interrupt)
+    answer = QUESTION.ask(SEARCH, *DATA, Checks(0.3, 19), on_stage=interrupt)
     assert (answer.interrupted, len(answer.found), answer.test) == (True, 3, None)
-    assert answer.checks() == [True]
+    assert QUESTION.passed(answer) == [True]
 
 
 def stops_early(problem):
@@ -60,10 +58,10 @@ def keeps_lowest(problem):
 
 def test_each_gap_is_on_what_that_search_maximised():
     search = Search(f"{__name__}:stops_early")
-    [first] = discover(*DATA, Request(search)).results
+    [first] = Best().results(Best().ask(search, *DATA))
     assert first.gap == pytest.approx(1 - first.nwracc)
 
     column = pd.DataFrame({"x": range(10)})
-    cover = Request(Search(f"{__name__}:keeps_lowest"), question="cover", n=2)
-    answer = discover(as_table(column), binary_target([1] * 5 + [0] * 5), cover)
-    assert [result.gap for result in answer.results] == pytest.approx([1 - 2 / 5, 1 - 2 / 3])
+    cover, search = Cover(2), Search(f"{__name__}:keeps_lowest")
+    answer = cover.ask(search, as_table(column), Label.of([1] * 5 + [0] * 5))
+    assert [result.gap for result in cover.results(answer)] == pytest.approx([1 - 2 / 5, 1 - 2 / 3])

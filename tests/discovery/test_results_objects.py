@@ -8,17 +8,17 @@ import pytest
 
 from csd import Beam, Subgroup
 from csd.data.table import as_table
-from csd.data.target import binary_target, numeric_target
 from csd.description.conditions import Range
-from csd.discovery.answer import Answer, Request
 from csd.discovery.search import Finding, Search
+from csd.questions import Alternatives, Checks, Cover, Discovery
+from csd.targets import Label, Mean
 
 TABLE = as_table(np.arange(10)[:, None])
 Y = [1, 1, 1, 0, 0, 0, 0, 0, 0, 1]
 
 
-def summarise(findings, table, target, question="best"):
-    return Answer(table, target, Request(Search("beam"), question=question), findings).results
+def summarise(findings, table, target, question=Alternatives):
+    return question().results(Discovery(Search("beam"), table, target, Checks(), findings))
 
 
 def finding(lower, upper, status="heuristic", bound=None, gap=None):
@@ -27,7 +27,7 @@ def finding(lower, upper, status="heuristic", bound=None, gap=None):
 
 def test_figures_of_an_original_and_its_alternative():
     findings = [finding(None, 3, "timeout", 0.75, 1 / 6), finding(None, 4, "timeout", 0.95, 0.05)]
-    results = summarise(findings, TABLE, binary_target(Y))
+    results = summarise(findings, TABLE, Label.of(Y))
     assert results[0].to_dict() == {
         "rule": "x0 <= 3",
         "features": ["x0"],
@@ -57,12 +57,12 @@ def test_figures_of_an_original_and_its_alternative():
 
 def test_a_cover_counts_the_rows_that_each_subgroup_adds():
     findings = [finding(None, 2), finding(2, 9)]
-    first, second = summarise(findings, TABLE, binary_target(Y), "cover")
+    first, second = summarise(findings, TABLE, Label.of(Y), Cover)
     assert (first.new_rows, second.new_rows, second.size, second.nwracc) == (3, 7, 8, -0.5)
 
 
 def test_weighted_numeric_target_shows_means():
-    target = numeric_target(np.arange(10), [1] * 9 + [3])
+    target = Mean.of(np.arange(10), [1] * 9 + [3])
     results = summarise([finding(8, None)], TABLE, target)
     assert (results[0].size, results[0].rate, results[0].base_rate) == (2, 35 / 4, 63 / 12)
     assert str(results).split()[:4] == ["size", "mean", "overall", "mean"]
@@ -71,7 +71,7 @@ def test_weighted_numeric_target_shows_means():
 
 def test_no_answer_is_valid_json():
     nothing = Finding(Subgroup(empty=True), "timeout", 0.5, found=False)
-    (result,) = summarise([nothing], TABLE, binary_target(Y))
+    (result,) = summarise([nothing], TABLE, Label.of(Y))
     stored = json.loads(json.dumps(result.to_dict(), allow_nan=False))
     assert (stored["size"], stored["rate"], stored["gap"], stored["nwracc"]) == (0, None, None, 0)
 

@@ -5,16 +5,15 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 import pytest
+from asking import find_alternatives, find_cover
 
 from csd import MORS, Beam, Constraints, Exact, Subgroup
 from csd.data.table import as_table
-from csd.data.target import binary_target
 from csd.description.conditions import Range
-from csd.discovery.alternatives import find_alternatives
-from csd.discovery.covering import find_cover
 from csd.discovery.search import Search
 from csd.metrics import deselection, hamming
 from csd.search.registry import METHODS
+from csd.targets import Label
 
 IN_PROCESS = ["beam", "bi", "prim", "mors", "random", "exact"]
 
@@ -24,7 +23,7 @@ def correlated(seed, n_rows=60):
     random = np.random.default_rng(seed)
     hidden = random.integers(0, 8, (n_rows, 2))
     X = np.tile(hidden, 3) + random.integers(0, 3, (n_rows, 6))
-    return as_table(X), binary_target((hidden > 2).all(axis=1))
+    return as_table(X), Label.of((hidden > 2).all(axis=1))
 
 
 def with_alternatives(search, table, target, *arguments):
@@ -67,7 +66,7 @@ def test_symmetric_dissimilarity_counts_added_features_too():
     with pytest.raises(ValueError, match="Beam does not support the symmetric dissimilarity"):
         with_alternatives(Search("beam", 2), *data, 2, 3, "symmetric")
     with pytest.raises(ValueError, match="BSD does not support alternatives"):
-        next(find_alternatives(Search("bsd"), *data, [Subgroup()], 1, 1))
+        find_alternatives(Search("bsd"), *data, [Subgroup()], 1, 1)
 
 
 @pytest.mark.parametrize("method", IN_PROCESS)
@@ -112,7 +111,7 @@ def test_mors_alternatives_skip_the_features_that_tau_rules_out():
     original = Subgroup((Range("a", 0, upper=0), Range("b", 1, upper=0)))
     table = as_table(OVERLAPPING.assign(d=[0, 1, 0, 0, 0, 0, 0]))
     (finding,) = find_alternatives(
-        Search("mors", 2), table, binary_target([1, 0] * 3 + [0]), [original], 1, 1
+        Search("mors", 2), table, Label.of([1, 0] * 3 + [0]), [original], 1, 1
     )
     assert finding.subgroup.features == ("a", "d")
 
@@ -127,7 +126,7 @@ def test_every_method_covers_two_clusters(method):
     else:
         expected = [X["a"] == 1, X["b"] == 1]
     options = {"bins": (20,)} if "bins" in METHODS[method].options else {}
-    cover = find_cover(Search(method, 1, None, options), as_table(X), binary_target(y), 5)
+    cover = find_cover(Search(method, 1, None, options), as_table(X), Label.of(y), 5)
     assert np.array_equal([finding.subgroup.contains(X) for finding in cover], expected)
 
 
@@ -152,7 +151,7 @@ def test_every_rule_of_a_rounded_cover_keeps_a_fixed_bound(side, bound, sign):
     x, z = np.array([(x * sign, z) for x in range(1, 7) for z in range(8)]).T
     y = (x * sign > 3) & ((z < 2) | (z == 7))
     search = Search("exact", 2, Constraints(**{f"{side}_bounds": {0: bound}}), rounds_bounds=True)
-    cover = find_cover(search, as_table(np.c_[x, z]), binary_target(y), 2)
+    cover = find_cover(search, as_table(np.c_[x, z]), Label.of(y), 2)
     operator = ">=" if side == "lower" else "<="
     assert [str(finding.subgroup) for finding in cover] == [
         f"x0 {operator} {bound} and x1 <= 1",

@@ -3,13 +3,14 @@ import sys
 
 import numpy as np
 import pytest
+from asking import nwracc_interval
 
 from csd import Beam, Constraints, Outcome
 from csd.data.table import as_table
-from csd.data.target import binary_target, numeric_target
 from csd.discovery.search import Search
-from csd.discovery.significance import can_hold_out, held_out, nwracc_interval, permutation_test
+from csd.discovery.significance import can_hold_out, held_out, permutation_test
 from csd.model.box import Box
+from csd.targets import Label, Mean
 
 SEARCH = Search("beam", k=2, options={"width": 2})
 
@@ -18,8 +19,8 @@ def noise(seed, n_rows=90, numeric=False):
     random = np.random.default_rng(seed)
     table = as_table(random.random((n_rows, 3)))
     if numeric:
-        return table, numeric_target(random.lognormal(size=n_rows))
-    return table, binary_target(random.permutation(n_rows) < 0.4 * n_rows)
+        return table, Mean.of(random.lognormal(size=n_rows))
+    return table, Label.of(random.permutation(n_rows) < 0.4 * n_rows)
 
 
 def planted(n_rows=600):
@@ -53,10 +54,10 @@ def test_interval_covers_a_real_effect_without_being_idle(kind):
     def sample(n_rows):
         members = random.random(n_rows) < 0.3
         if kind == "numeric":
-            return numeric_target(random.normal(members, 1 + members)), members
+            return Mean.of(random.normal(members, 1 + members)), members
         rates = np.where(members, 0.7, 0.2) / (5 if kind == "rare" else 1)
         weights = random.exponential(1 + 2 * members) if kind == "weighted" else None
-        return binary_target(random.random(n_rows) < rates, sample_weight=weights), members
+        return Label.of(random.random(n_rows) < rates, sample_weight=weights), members
 
     population, members = sample(500_000)
     truth = population.nwracc(members)
@@ -67,7 +68,7 @@ def test_interval_covers_a_real_effect_without_being_idle(kind):
 def test_interval_is_newcombes_where_a_class_lies_wholly_inside():
     """All 10 positives and none of 20 negatives: Wilson's margins are z² / (n + z²)."""
     y = np.arange(30) < 10
-    low, high = nwracc_interval(binary_target(y), y, 0.95)
+    low, high = nwracc_interval(Label.of(y), y, 0.95)
     assert (low, high) == pytest.approx((1 - np.hypot(3.8415 / 13.8415, 3.8415 / 23.8415), 1), 1e-4)
 
 
@@ -82,7 +83,7 @@ def test_planted_rule_is_recovered_and_confirmed():
     assert "0 of 39" in str(test)
     estimate = model.held_out(X, y)
     assert estimate.confirmed
-    assert estimate.low < binary_target(y).nwracc(inside) < estimate.high
+    assert estimate.low < Label.of(y).nwracc(inside) < estimate.high
     assert estimate.rows == 200
     assert estimate.rate > 0.7 > 0.4 > estimate.base_rate
 

@@ -6,15 +6,16 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
+from asking import nwracc_interval
 
 import csd
 from csd import Beam
 from csd.cli import main
 from csd.data.table import as_table
-from csd.data.target import binary_target, numeric_target
 from csd.data.weights import in_lowest_terms
 from csd.discovery import resampling
-from csd.discovery.significance import nwracc_interval
+from csd.sampling import Counted
+from csd.targets import Label, Mean
 
 METHODS = [csd.Exact, csd.Beam, csd.BestInterval, csd.PRIM, csd.MORS, csd.RandomSearch]
 # A table of frequencies: the rate is 30% on the day shift and 60% at night.
@@ -64,19 +65,19 @@ def test_counts_are_held_out_like_so_many_rows():
     assert 0 < estimate.low < 180 / 270 - 120 / 330 < estimate.high
 
 
-@pytest.mark.parametrize("target_of", [binary_target, numeric_target])
+@pytest.mark.parametrize("target_of", [Label.of, Mean.of])
 def test_the_interval_for_counts_is_that_of_the_repeated_rows(target_of):
     random = np.random.default_rng(0)
-    y = np.arange(12) % (2 if target_of is binary_target else 5)
+    y = np.arange(12) % (2 if target_of is Label.of else 5)
     counts, members = random.integers(1, 30, 12), random.random(12) < 0.5
-    counted = nwracc_interval(target_of(y, sample_weight=counts).as_counts(), members, 0.9)
+    counted = nwracc_interval(target_of(y, sample_weight=counts).sampled(Counted), members, 0.9)
     repeated = nwracc_interval(target_of(y.repeat(counts)), members.repeat(counts), 0.9)
     assert counted == pytest.approx(repeated)
 
 
 @pytest.mark.parametrize("counts", [[2, 1, 3], [20, 10, 30]], ids=["by rows", "by cells"])
 def test_a_shuffle_of_counts_keeps_both_margins_and_is_fair(counts):
-    table, target = as_table(np.arange(3)[:, None]), numeric_target([0, 1, 2], counts).as_counts()
+    table, target = as_table(np.arange(3)[:, None]), Mean.of([0, 1, 2], counts).sampled(Counted)
     random, draws = np.random.default_rng(0), np.zeros((1000, 3, 3))
     for cells in draws:
         rows, dealt = resampling.shuffled(table, target, random)

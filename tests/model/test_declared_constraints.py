@@ -6,14 +6,14 @@ import pytest
 
 from csd import Constraints, Subgroup
 from csd.data.table import as_table
-from csd.data.target import binary_target, numeric_target
 from csd.discovery.search import Search
 from csd.search.registry import METHODS
+from csd.targets import Label, Mean
 
 RANDOM = np.random.default_rng(3)
 X = pd.DataFrame(RANDOM.integers(0, 6, (48, 3)), columns=list("abc"))
 Y = (X["a"].between(2, 4) & (X["b"] >= 2)).to_numpy() ^ (np.arange(48) % 12 == 0)
-TABLE, TARGET = as_table(X), binary_target(Y)
+TABLE, TARGET = as_table(X), Label.of(Y)
 IN_CHILD = ("smt", "maxsat", "milp", "bsd", "sdmap")
 
 
@@ -113,7 +113,7 @@ def test_none_and_single_features_are_taken_as_meant():
 
 def test_a_share_is_the_decimal_that_was_typed():
     x = np.arange(100)
-    rule = find("beam", None, as_table(x[:, None]), binary_target(x < 3), min_size=0.07).subgroup
+    rule = find("beam", None, as_table(x[:, None]), Label.of(x < 3), min_size=0.07).subgroup
     assert rule.contains(x[:, None]).sum() == 7  # 0.07 * 100 is a little over 7.
 
 
@@ -126,7 +126,7 @@ def test_a_share_is_the_decimal_that_was_typed():
     ],
 )
 def test_bounds_are_limited_in_the_columns_own_terms(values, limit, text):
-    data = as_table(pd.DataFrame({"x": values})), binary_target([0, 0, 1, 1])
+    data = as_table(pd.DataFrame({"x": values})), Label.of([0, 0, 1, 1])
     assert str(find("exact", None, *data, lower_bounds={"x": limit}).subgroup) == text
     with pytest.raises(ValueError, match="lower_bounds: 'NaT' is no value of the"):
         find("exact", None, *data, lower_bounds={"x": "NaT"})
@@ -135,7 +135,7 @@ def test_bounds_are_limited_in_the_columns_own_terms(values, limit, text):
 def test_precision_counts_sample_weights():
     table, y = as_table([[1], [2], [3], [4]]), [1, 0, 1, 0]
     rules = [
-        find("exact", None, table, binary_target(y, 1, weights), min_precision=0.9).subgroup
+        find("exact", None, table, Label.of(y, 1, weights), min_precision=0.9).subgroup
         for weights in ([6, 1, 5, 6], [6, 2, 5, 6])
     ]
     assert list(map(str, rules)) == ["x0 <= 3", "x0 <= 1"]
@@ -146,8 +146,8 @@ def test_precision_counts_sample_weights():
     [
         ("bsd", as_table(X.assign(c="u")), TARGET, r"nominal columns \(column 'c'\)"),
         ("sdmap", as_table(X.assign(c=np.nan)), TARGET, r"missing values \(column 'c'\)"),
-        ("bsd", TABLE, binary_target(Y, 1, np.arange(48)), "sample weights"),
-        ("mors", TABLE, numeric_target(np.arange(48)), "a numeric target"),
+        ("bsd", TABLE, Label.of(Y, 1, np.arange(48)), "sample weights"),
+        ("mors", TABLE, Mean.of(np.arange(48)), "a numeric target"),
     ],
 )
 def test_data_beyond_a_method_is_refused_by_name(method, table, target, message):

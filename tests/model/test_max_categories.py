@@ -6,16 +6,16 @@ import pytest
 
 from csd.data.columns import Column
 from csd.data.table import Table
-from csd.data.target import binary_target
 from csd.model.box import Box, Subset
 from csd.model.constraints import Constraints
 from csd.model.polishing import simplified, tightened
+from csd.targets import Label
 
 
 def six_categories(max_categories):
     column = Column("x", "nominal", np.array([0, 1, 2, 3, 4, 5, -1]), tuple("abcdef"))
     constraints = Constraints(max_categories=max_categories)
-    return oracle.make_problem(Table((column,), 7), binary_target(np.arange(7) < 3), 1, constraints)
+    return oracle.make_problem(Table((column,), 7), Label.of(np.arange(7) < 3), 1, constraints)
 
 
 @pytest.mark.parametrize("missing", [False, True])

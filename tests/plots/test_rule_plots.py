@@ -15,10 +15,10 @@ from rule_strategies import KINDS, frames_with_rules
 from csd import Beam, Subgroup, plots
 from csd.cli import main
 from csd.data.table import as_table
-from csd.data.target import binary_target, numeric_target
 from csd.description.conditions import Categories, Range
 from csd.plots import style
 from csd.plots.scales import scale_of
+from csd.targets import Label, Mean
 
 FORMULA = r"$\nosuch{$"  # Drawing this as a formula raises an error.
 RANDOM = np.random.default_rng(0)
@@ -113,7 +113,7 @@ def test_overview_draws_users_text_as_it_is(tmp_path):
     subgroups = [RULE, Subgroup(RULE.conditions[:1]), Subgroup(empty=True)]
     estimates = {k: Beam(k).held_out(X, Y) for k in (1, 2)}
     with matplotlib.rc_context({"svg.fonttype": "none"}):
-        plots.save_overview(tmp_path / "a.svg", subgroups, as_table(X), binary_target(Y), estimates)
+        plots.save_overview(tmp_path / "a.svg", subgroups, as_table(X), Label.of(Y), estimates)
     assert [path.name for path in tmp_path.iterdir()] == ["a.svg"]
     drawn = (tmp_path / "a.svg").read_text()
     for text in (FORMULA, f"target is {FORMULA}", "missing", "Jaccard similarity", "nWRAcc"):
@@ -123,7 +123,7 @@ def test_overview_draws_users_text_as_it_is(tmp_path):
 @pytest.mark.parametrize("plot", [plots.plot_box, plots.plot_conditions])
 def test_a_rule_without_features_says_so(plot):
     given_figure = Figure()
-    assert plot(Subgroup(), X, numeric_target(range(200)), figure=given_figure) is given_figure
+    assert plot(Subgroup(), X, Mean.of(range(200)), figure=given_figure) is given_figure
     given_figure.savefig(io.BytesIO())
     assert "The rule restricts no feature." in [t.get_text() for t in given_figure.findobj(Text)]
 
@@ -217,7 +217,7 @@ def test_another_font_steps_in_or_there_is_one_warning(word, shown, tmp_path, mo
         warnings.simplefilter("always")
         figure = plots.plot_box(rule, frame, y)
         figure.savefig(io.BytesIO())
-        plots.save_overview(tmp_path / "a.pdf", [rule, rule], as_table(frame), binary_target(y))
+        plots.save_overview(tmp_path / "a.pdf", [rule, rule], as_table(frame), Label.of(y))
     expected = ["matplotlib knows no font"] * (0 if shown == word else 2)  # One for each call.
     assert [str(warning.message)[:24] for warning in caught] == expected
     assert figure.axes[0].get_xticklabels()[0].get_text() == shown

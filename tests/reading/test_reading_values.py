@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 from csd.data.table import as_table
-from csd.data.target import binary_target
 from csd.discovery.warnings import gives_target_away
 from csd.reading import dates, read_table, suspects
+from csd.targets import Label
 
 EIGHT = [str(n) for n in range(1, 9)]
 
@@ -343,7 +343,7 @@ def test_rows_that_coincide_naturally_are_no_copies():
         ({"age": age, "born": 2024 - age}, answer > 2),
         ({f"q{n}": (answer + n) % 5 for n in range(8)}, answer > 2),
     ]:
-        assert suspects.count_copied_rows(pd.DataFrame(columns), binary_target(y)) == 0
+        assert suspects.count_copied_rows(pd.DataFrame(columns), Label.of(y)) == 0
 
 
 def test_columns_that_give_the_target_away():
@@ -357,5 +357,5 @@ def test_columns_that_give_the_target_away():
             "tiny categories": [f"c{n}" for n in range(100)],
         }
     )
-    found = [c.name for c in as_table(frame).columns if gives_target_away(c, binary_target(y))]
+    found = [c.name for c in as_table(frame).columns if gives_target_away(c, Label.of(y))]
     assert found == ["copy", "threshold", "gap"]

@@ -11,14 +11,14 @@ import pyarrow.parquet as pq
 import pytest
 import yaml
 from sklearn.model_selection import StratifiedKFold
-from studies import ROOT, all_tasks, planned
+from studies import all_tasks, planned
 
 from csd.data.table import as_table
-from csd.data.target import binary_target
 from csd.reading import ReadOptions
-from csd.study.planning.datasets import READING_KEYS
+from csd.settings.declaring import settings_at
 from csd.study.planning.prepare import prepare
 from csd.study.storage.prepared import Prepared, content_hash, load, save
+from csd.targets import Label
 
 
 @pytest.fixture
@@ -60,7 +60,7 @@ def test_every_kind_of_column_survives_parquet(tmp_path):
             "flag": [True, False, True],
         }
     )
-    given = Prepared(as_table(frame), binary_target([0, 1, 0]), np.array([0, 1, 1]))
+    given = Prepared(as_table(frame), Label.of([0, 1, 0]), np.array([0, 1, 1]))
     save(given, tmp_path / "data.parquet")
     loaded = load(tmp_path / "data.parquet")
     assert (loaded.target.values.tolist(), loaded.folds.tolist()) == ([0, 1, 0], [0, 1, 1])
@@ -126,10 +126,7 @@ def test_a_local_copy_of_pmlb_is_checked(prepared, tmp_path, content, message):
 
 
 def test_an_entry_takes_every_option_of_reading():
-    schema = yaml.safe_load((ROOT / "rules" / "config.schema.yaml").read_text())
-    options = {option.name for option in fields(ReadOptions)} - {"warn"}
-    assert options == {*READING_KEYS, "ignore"}
-    assert options <= set(schema["properties"]["datasets"]["items"]["properties"])
+    assert {option.name for option in fields(ReadOptions)} - {"warn"} <= set(settings_at("entry"))
 
 
 def test_options_reach_the_reader_and_ignored_columns_are_not_typed(own):

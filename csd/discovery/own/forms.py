@@ -109,7 +109,7 @@ def _class_call(label: str, cls: Any, question: Question, offer: Any) -> Call:
     fitting.check(f"{label}.fit(X, y)", 3, extras)
     # Copies, so that a fit that alters them cannot alter its own score.
     X = pd.DataFrame({c.name: _in_pandas(c) for c in problem.table.columns}, copy=True)
-    y = pd.Series(target.values.astype(int if target.kind == "binary" else float), name="target")
+    y = pd.Series(target.values.astype(int if target.is_binary else float), name="target")
 
     def run() -> Any:
         model = cls(**options)
@@ -140,9 +140,9 @@ def _constructor_options(label: str, cls: Any, question: Question) -> dict[str, 
         if not parameters.take("constraints"):
             raise WrongForm(f"{label} takes no `constraints`, so it cannot be told of {names[0]}")
         options["constraints"] = question.constraints
-    target = question.objective.target
-    if target.kind != "binary" and parameters.default("target") == "binary":  # As in csd's own.
-        options["target"] = "gain" if target.is_gain else "numeric"
+    kind = question.objective.estimator_target
+    if kind != "binary" and parameters.default("target") == "binary":  # As in csd's own.
+        options["target"] = kind
     parameters.check(label, 0, options)
     return options
 

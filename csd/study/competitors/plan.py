@@ -64,8 +64,10 @@ class CompetitorPlan:
         try:
             for method in chosen(self.config["methods"]):
                 for dataset in self.config["datasets"]:
-                    if self.study.dataset(dataset).each_class:
-                        raise ValueError(f"{dataset} needs one `positive` label, not `each_class`")
+                    if own := self.study.dataset(dataset).own_question:
+                        raise ValueError(
+                            f"{dataset} needs one `positive` label, not `{own.switch}`"
+                        )
                     path = f"{self.folder}/tasks/{dataset}/{method}"
                     folder = TaskFolder(path, self.config["keep_results"], is_result)
                     for fold in self._folds():

@@ -7,8 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from csd.discovery.answer import Request
-from csd.discovery.pipeline import discover
 from csd.discovery.search import Finding, Search
 from csd.search.peers.environments import InstallError
 from csd.search.peers.running import Fit, run_peer, worker_command
@@ -59,8 +57,7 @@ def _our_findings(train: Prepared, settings: dict[str, Any]) -> Iterator[Finding
         if (left := deadline - time.monotonic()) <= 0:
             return
         options = {"timeout": left} if "timeout" in method.options else {}
-        request = Request(Search(method.name, k, options=options))
-        [finding] = discover(train.table, train.target, request).findings
+        finding = Search(method.name, k, options=options).find(train.table, train.target)
         if finding.interrupted:
             raise KeyboardInterrupt
         raise_failure(finding)
@@ -72,7 +69,7 @@ def _our_findings(train: Prepared, settings: dict[str, Any]) -> Iterator[Finding
 def _peer_fits(
     python: Path, train: Prepared, settings: dict[str, Any]
 ) -> tuple[tuple[Fit, ...], str]:
-    if train.target.kind == "numeric" or train.target.sample_weight is not None:
+    if train.target.needs:
         raise ValueError("the competitors take neither a numeric target nor weights")
     for column in train.table.columns:
         if column.kind != "number" or column.missing().any():

@@ -4,11 +4,11 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from csd.data.table import as_table
-from csd.data.target import binary_target
 from csd.description.conditions import Range
 from csd.discovery.search import Search
 from csd.study.evaluation.charts import add_legend
 from csd.study.evaluation.study import Study
+from csd.targets import Label
 
 
 def example_subgroup(study: Study, figure: Figure) -> str:
@@ -17,7 +17,7 @@ def example_subgroup(study: Study, figure: Figure) -> str:
     iris = load_iris()
     points, names = iris.data[:, 2:], ["petal length", "petal width"]
     positive = iris.target_names[iris.target] == "versicolor"
-    table, target = as_table(points, names), binary_target(positive, positive=True)
+    table, target = as_table(points, names), Label.of(positive, positive=True)
     subgroup = Search("beam").find(table, target).subgroup.rounded()
     members = subgroup.contains(table)
 

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from csd.model.objectives import Gain
+from csd.model.objectives import Sum
 from csd.study.evaluation.comparison import compare, counted, limits
 from csd.study.evaluation.content import Content
 from csd.study.evaluation.statistics import LEVEL
@@ -37,7 +37,7 @@ def lists(study: Study) -> Content:
         f"rules with p at most {LEVEL} on the test fold, Holm-corrected within their list; a "
         "cover without decay tests each on the rows that the earlier ones leave."
     )
-    if study.measure == Gain.label:
+    if study.measure == Sum.label:
         note += " Its gain there must also be positive."
     if n_missing := int(rows["train_quality"].isna().sum()):
         note += f" {counted(n_missing, 'run')} gave no rule."
@@ -46,7 +46,7 @@ def lists(study: Study) -> Content:
 
 def _means(study: Study, method: str, rules: pd.DataFrame) -> dict[str, object]:
     is_confirmed = rules["p_value"] <= LEVEL
-    if study.measure == Gain.label:
+    if study.measure == Sum.label:
         is_confirmed &= rules["test_quality"] > 0
     return {
         "Method": study.label(method),

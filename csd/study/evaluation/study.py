@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from csd.model.measures import DEFAULT_MEASURE, get_measure
-from csd.model.objectives import Gain, WRAcc
+from csd.model.objectives import Sum, WRAcc
 from csd.search.registry import METHODS
 from csd.study.planning.questions import constraints_text, measure_name
 from csd.study.planning.variants import Variant, variants
@@ -114,7 +114,7 @@ class Study:
     def measure(self) -> str:
         """The name of what the searches maximised, as it reads in a sentence."""
         if (name := measure_name(self.config)) == "gain":
-            return Gain.label
+            return Sum.label
         return measure.label if (measure := get_measure(name)) else WRAcc.label
 
     @property

@@ -3,25 +3,23 @@
 import json
 import math
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from csd._utils.parameters import seconds, suggestion, whole_number
+from csd.questions import scenarios
 from csd.search.registry import METHODS, get_method
+from csd.settings.declaring import SETTINGS, Place, settings_at
+from csd.settings.values import SWITCH, Value
 from csd.study.planning.variants import variant, variants
 
 Config = dict[str, Any]
 
 _TEXT_KEYS = ("study", "datasets", "pmlb_dir", "pmlb_url")
 _LABEL_KEYS = ("label", "labels")
-_SCENARIOS = ("timeouts", "alternatives", "top", "cover", "frontier")
 _VARIANT_NAME = r"[A-Za-z][A-Za-z0-9_.-]{0,99}"
-_TYPED_ENTRY_KEYS = (
-    *("numeric", "low_mean", "gain", "each_class", "planted"),
-    *("century", "header_line", "header_rows"),
-)
 
 
 def checked(given: Mapping[str, Any], schema_file: Path) -> Config:
@@ -33,9 +31,10 @@ def checked(given: Mapping[str, Any], schema_file: Path) -> Config:
     if type(config.get("study")) is int:
         config["study"] = str(config["study"])
     for entry in config["datasets"] if isinstance(config.get("datasets"), list) else ():
-        if isinstance(entry, dict):
-            entry |= {key: _typed(entry[key]) for key in _TYPED_ENTRY_KEYS if key in entry}
+        if isinstance(entry, dict) and "planted" in entry:
+            entry["planted"] = _typed(entry["planted"])
     _check_schema(config, schema_file)
+    _check_settings(config)
     _name_methods(config)
     _check_names(config)
     _check_options(config)
@@ -76,7 +75,7 @@ def _check_schema(config: Config, schema_file: Path) -> None:
         "integer", lambda _, value: type(value) is int
     )
     validator = validators.extend(Draft202012Validator, type_checker=types)
-    schema = yaml.safe_load(schema_file.read_text())
+    schema = _with_settings(yaml.safe_load(schema_file.read_text()))
     errors = validator(schema).iter_errors(config)
     # A misspelt key also makes the right one go missing; the spelling is the cause.
     error = min(errors, key=lambda e: e.validator != "additionalProperties", default=None)
@@ -87,7 +86,7 @@ def _check_schema(config: Config, schema_file: Path) -> None:
         known = error.schema["properties"]
         key = next(key for key in error.instance if key not in known)
         hint = suggestion(key, known) or f"; choose from {', '.join(known)}"
-        if key in _constraints_elsewhere(schema, place):
+        if key in _constraints_elsewhere(place):
             where = "in the entry of a file" if place == "constraints" else "at the config's top"
             hint = f"; it belongs under `constraints` {where}"
         raise ValueError(f"unknown key {key!r}{place and f' in {place}'}{hint}")
@@ -97,12 +96,54 @@ def _check_schema(config: Config, schema_file: Path) -> None:
     raise ValueError(f"{place}: {error.message}")
 
 
-def _constraints_elsewhere(schema: dict[str, Any], place: str) -> Collection[str]:
+def _with_settings(schema: dict[str, Any]) -> dict[str, Any]:
+    """The keys of the declared settings join the schema. `_check_settings` checks their values."""
+
+    def section(keys: Iterable[str], **more: Any) -> dict[str, Any]:
+        properties: dict[str, Any] = more | {key: {} for key in keys}
+        return {"type": "object", "additionalProperties": False, "properties": properties}
+
+    keys, entry = schema["properties"], schema["properties"]["datasets"]["items"]
+    keys["constraints"] = section(settings_at("constraints"))
+    own = section(settings_at("entry"), constraints=section(settings_at("entry.constraints")))
+    entry["properties"] |= own["properties"]
+    entry["dependentRequired"] |= {key: ["path"] for key in own["properties"] if key != "positive"}
+    names, k, count = ({"$ref": f"#/$defs/{name}"} for name in ("names", "k", "count"))
+    for name, kind in scenarios().items():
+        n = {"n": count} if SETTINGS[name].value.metavar else {}
+        keys[name] = section(kind.settings()[1:], methods=names, k=k, **n)
+    return schema
+
+
+def _check_settings(config: Config) -> None:
+    sections: list[tuple[str, Any, Place]] = [("constraints", config["constraints"], "constraints")]
+    sections += [(name, config.get(name, {}), "question") for name in scenarios()]
+    for n, entry in enumerate(config["datasets"]):
+        if isinstance(entry, dict):
+            sections.append((f"datasets.{n}", entry, "entry"))
+            sections.append(
+                (f"datasets.{n}.constraints", entry.get("constraints", {}), "entry.constraints")
+            )
+    for where, values, place in sections:
+        for key, setting in settings_at(place).items():
+            if key in values:
+                values[key] = _read(f"{where}.{key}", values[key], setting.value)
+
+
+def _read(place: str, given: Any, value: Value) -> Any:
+    """Only text is replaced, since the names of stored results depend on the other values."""
+    try:
+        read = value.read(_typed(given) if value is SWITCH else given)
+    except ValueError as error:
+        raise ValueError(f"{place} must be {error}") from None
+    return read if isinstance(given, str) else given
+
+
+def _constraints_elsewhere(place: str) -> Collection[str]:
     """Limits hold for the whole study, and constraints that name features for one data set."""
-    keys = schema["properties"]
     if place == "constraints":
-        return keys["datasets"]["items"]["properties"]["constraints"]["properties"]
-    return keys["constraints"]["properties"] if place.endswith(".constraints") else ()
+        return settings_at("entry.constraints")
+    return settings_at("constraints") if place.endswith(".constraints") else ()
 
 
 def _name_methods(config: Config) -> None:
@@ -140,7 +181,8 @@ def _check_names(config: Config) -> None:
     entries = config.get("variants", {})
     places = {"methods": [*entries, *config["methods"]]}
     places |= {key: config[key] for key in ("options", "scope", "keep_results")}
-    places |= {f"{scenario}.methods": config[scenario]["methods"] for scenario in _SCENARIOS}
+    for name in ("timeouts", "alternatives", *scenarios()):
+        places[f"{name}.methods"] = config.get(name, {}).get("methods", ())
     for place, names in places.items():
         for name in names:
             try:

@@ -6,11 +6,16 @@ from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from csd._utils.parameters import suggestion
+from csd.questions import Question
+from csd.settings import Settings
+from csd.settings.audience import ConfigKeys, addressing
+from csd.settings.declaring import settings_at
 from csd.study.planning.catalogue import look_up, selected
 from csd.study.planning.config import Config
 from csd.study.planning.fingerprint import digest, file_sha256
 from csd.study.planning.planted import REVISION, Planted
 from csd.study.planning.revisions import REVISIONS
+from csd.targets import Target
 
 NAME_PATTERN = r"[A-Za-z0-9][A-Za-z0-9_.+-]{0,99}"
 
@@ -21,11 +26,6 @@ _BUNDLED = {
     "iris": (150, 4, "0"),
     "wine": (178, 13, "1"),
 }
-# The keys of an entry that are fields of `ReadOptions`, but for `ignore`.
-READING_KEYS = (
-    *("encoding", "separator", "decimal", "date_order", "century", "sheet"),
-    *("header_line", "header_rows", "missing", "not_missing", "types", "orders"),
-)
 _RELEASED_FIELDS = 10
 _PACKED_SUFFIXES = (".gz", ".bz2", ".xz", ".zst", ".zip", ".tgz", ".parquet", ".xlsx")
 
@@ -41,14 +41,7 @@ class Dataset(NamedTuple):
     positive: Any = None
     target: str = "target"
     ignore: tuple[str, ...] = ()
-    numeric: bool = False
-    low_mean: bool = False
-    weights: str | None = None
-    reading: dict[str, Any] | None = None  # By `READING_KEYS`.
-    gain: bool = False
-    each_class: bool = False
-    prediction: str | None = None
-    error: str | None = None
+    settings: dict[str, Any] | None = None  # The other ones of its entry, for `Settings`.
     constraints: dict[str, Any] | None = None  # On its features. They shape tasks, not the table.
     planted: dict[str, Any] | None = None  # The fields of `Planted`.
     # For a user's file: a hash of the prepared table, the key under which release 0.1 prepared
@@ -58,6 +51,24 @@ class Dataset(NamedTuple):
     released_key: str = ""
     needs: Sequence[str] = ()
     n_classes: int = 0
+
+    @classmethod
+    def restored(cls, stored: dict[str, Any]) -> "Dataset":
+        """Release 0.1.0 kept each setting in a field, and those for reading under "reading"."""
+        fields = {name: stored[name] for name in cls._fields if name in stored}
+        others = {name: x for name, x in stored.items() if x and name not in fields}
+        others = others.pop("reading", {}) | others
+        fields.setdefault("settings", others or None)
+        return cls(**fields)
+
+    def given(self) -> Settings:
+        first = {"target": self.target, "positive": self.positive, "ignore": self.ignore}
+        return Settings(**first, **self.settings or {})
+
+    @property
+    def own_question(self) -> type[Question] | None:
+        """One that its entry asks, in place of the study's."""
+        return Question.chosen(self.given())
 
     @property
     def key(self) -> str:
@@ -157,10 +168,8 @@ def _file(entry: dict[str, Any], config: Config) -> Dataset:
     stem = Path(re.sub(r"\.(gz|bz2|xz|zst)$", "", path.name)).stem
     name = entry.get("name", re.sub(r"[^A-Za-z0-9_.-]+", "_", stem).strip("_.-"))
     _check_name(name, str(path))
-    if "positive" in entry and (entry.get("numeric") or entry.get("low_mean")):
-        raise ValueError(f"{name} has a `positive` label, so it cannot be `numeric` or `low_mean`")
     size = path.stat().st_size
-    return Dataset(
+    dataset = Dataset(
         name,
         "file",
         str(path),
@@ -170,16 +179,20 @@ def _file(entry: dict[str, Any], config: Config) -> Dataset:
         entry.get("positive"),
         entry["target"],
         tuple(entry.get("ignore", ())),
-        entry.get("numeric", False),
-        entry.get("low_mean", False),
-        entry.get("weights"),
-        {key: entry[key] for key in READING_KEYS if key in entry} or None,
-        entry.get("gain", False),
-        entry.get("each_class", False),
-        entry.get("prediction"),
-        entry.get("error"),
+        {
+            key: entry[key]
+            for key in settings_at("entry")
+            if key in entry and key not in Dataset._fields
+        }
+        or None,
         entry.get("constraints"),
     )
+    try:
+        with addressing(ConfigKeys()):
+            Target.chosen(dataset.given())
+    except ValueError as error:
+        raise ValueError(f"{name}: {error}") from None
+    return dataset
 
 
 def _check_name(name: str, subject: str) -> None:

@@ -32,6 +32,8 @@ _CYTHON_IMPORT = re.compile(
 _CYTHON_COMMENT = re.compile(r"(?:^\s*|  )#(?!\s*(?:cython|distutils):).*$", re.MULTILINE)
 # The text that these functions or keywords are given is only for people to read.
 _MESSAGE_TAKERS = ("print", "warn", "give_up", "add_note", "require", "_Failed", "message")
+# In these packages, methods that end in _text only give words for a report.
+_WITH_WORDS = ("csd.targets", "csd.questions", "csd.sampling")
 _IDLE_FIELDS = frozenset(["ctx", "annotation", "returns", "type_comment"])
 
 
@@ -119,6 +121,9 @@ def _read_version(path: Path, module: str, *_version: int) -> tuple[str, tuple[s
     if module == "csd.search.registry":
         # Leave out its tables: a task's name covers its own method's entry, and no other.
         tree.body = [statement for statement in tree.body if not isinstance(statement, ast.Assign)]
+    if package in _WITH_WORDS:
+        for kind in (node for node in tree.body if isinstance(node, ast.ClassDef)):
+            kind.body = [x for x in kind.body if not getattr(x, "name", "").endswith("_text")]
     nodes: list[ast.AST] = []
     behaviour = repr(_behaviour(tree, nodes))
     return digest(behaviour), tuple(name for node in nodes for name in _imported(node, package))

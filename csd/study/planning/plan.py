@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, Self
 
 from csd._utils.extras import require
 from csd._utils.parameters import suggestion
+from csd.questions import question_of
 from csd.search.registry import get_method
 from csd.study.planning import questions, released
 from csd.study.planning.config import Config, folder_of, options_of
@@ -42,12 +43,12 @@ class Task(NamedTuple):
     @property
     def list_name(self) -> str | None:
         """The kind of list that it seeks, if any. PRIM's trajectory counts as its frontier."""
-        question = self.asked.get("question")
-        return "frontier" if question == "trajectory" else question
+        return question_of(self.asked).switch if "question" in self.asked else None
 
     @property
     def n_searches(self) -> int:
-        return self.n_alternatives + questions.n_searches(self.method, self.asked)
+        has_timeout = "timeout" in get_method(self.method).options
+        return self.n_alternatives + question_of(self.asked).n_searches(has_timeout)
 
     @property
     def setting(self) -> str:
@@ -85,7 +86,7 @@ class Plan:
             _check_loadable(method)
             sources[method] = source(*modules_of(method))
             for scenario in SCENARIO_MODULES:
-                if name in config[scenario]["methods"]:
+                if name in config.get(scenario, {}).get("methods", ()):
                     sources[f"{method} {scenario}"] = source(*modules_of(method, scenario))
         folder, datasets = Path("results", config["study"]), listed_datasets(config)
         plan = cls(folder, config, datasets, sources, REVISIONS, released.fingerprints(REVISIONS))
@@ -109,7 +110,7 @@ class Plan:
         try:
             stored = json.loads(path.read_bytes())
             check_version(stored["format_version"], path)
-            datasets = {entry["name"]: Dataset(**entry) for entry in stored["datasets"]}
+            datasets = {entry["name"]: Dataset.restored(entry) for entry in stored["datasets"]}
             code = (stored.get("sources", {}), stored.get("revisions", {}), stored["code"])
             return cls(Path(folder), stored["config"], datasets, *code)
         except (json.JSONDecodeError, UnicodeDecodeError, KeyError, TypeError):
@@ -210,7 +211,7 @@ class Plan:
             task = partial(Task, dataset, fold, listed.method, name=name)
             for k, for_list in questions.asked_for_lists(config, data, listed):
                 yield task(_limit(k), None, 0, options, for_list)
-            if data.each_class:
+            if data.own_question:
                 continue
             for k in map(_limit, scope.get("k", config["k"])):
                 yield from (task(k, None, 0, each, asked) for each in timed)

@@ -3,28 +3,25 @@
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from csd._utils.words import tidy
-from csd.data.target import Target
 from csd.model.constraints import encode_constraints
 from csd.model.encoding import encode
 from csd.reading import ReadOptions
 from csd.reading.dataset import Labelled, labelled_file, labelled_frame
-from csd.reading.labels import Aim
 from csd.reading.tables import read_raw
+from csd.settings import Settings
 from csd.settings.audience import ConfigKeys, addressing
 from csd.settings.constraints import Constraints
 from csd.study.planning.catalogue import look_up
-from csd.study.planning.entry_keys import with_keys
 from csd.study.planning.planted import Planted
 from csd.study.storage.formats import write_text
 from csd.study.storage.prepared import Prepared, content_hash, load, save
+from csd.targets import Target
 
 if TYPE_CHECKING:
     from csd.study.planning.datasets import Dataset
@@ -47,13 +44,8 @@ def prepare(dataset: "Dataset", output: Path, record: Path | None = None) -> Non
             )
         write_text(record, table)
     save(prepared, output)
-    target = prepared.target.as_stated()
-    aim = f"{target.values.sum()} of the positive class {target.positive!r}"
-    if target.kind == "numeric":
-        aim = f"a numeric target with a mean of {target.mean():g}"
-    elif target.codes is not None:
-        aim = f"{target.codes.max() + 1} classes"
-    print(f"{prepared.table.n_rows} rows, {len(prepared.table.columns)} features, {aim}")
+    aim = prepared.target.aim_text(f"{prepared.table.n_rows:,} rows")
+    print(f"{len(prepared.table.columns)} features; {aim}")
 
 
 def identified(dataset: "Dataset", folder: Path, warn: Callable[[str], None]) -> "Dataset":
@@ -67,10 +59,8 @@ def identified(dataset: "Dataset", folder: Path, warn: Callable[[str], None]) ->
     table, target = content_hash(prepared), prepared.target
     if table == dataset.table:
         return dataset
-    needs = ["numeric"] * (target.kind == "numeric")
-    needs += ["sample_weight"] * (target.sample_weight is not None)
-    n_classes = 0 if target.codes is None else int(target.codes.max()) + 1
-    known = unknown._replace(table=table, needs=needs, n_classes=n_classes)
+    n_classes = len(target.parts().keys() - {None})
+    known = unknown._replace(table=table, needs=target.needs, n_classes=n_classes)
     with suppress(ValueError, OSError):
         if content_hash(load(folder / f"{dataset.source_key}.parquet")) == table:
             return known._replace(released_key=dataset.source_key)
@@ -90,23 +80,20 @@ def _check_constraints(dataset: "Dataset", prepared: Prepared) -> None:
 def _prepared(dataset: "Dataset", warn: Callable[[str], None]) -> Prepared:
     try:
         with addressing(ConfigKeys()):
-            data = _labelled(dataset, lambda message: warn(with_keys(message)))
+            data = _labelled(dataset, warn)
         return Prepared(data.table, data.target, _folds(data.target, dataset))
     except ValueError as error:
-        message = with_keys(str(error))
+        message = str(error)
         if isinstance(dataset.positive, bool) and "has no label" in message:
             message += "; YAML reads yes and no as truth values unless they are in quotes"
         raise ValueError(f"{dataset.path or dataset.name}: {message}") from None
 
 
 def _labelled(dataset: "Dataset", warn: Callable[[str], None]) -> Labelled:
-    positive = None if dataset.positive is None else str(dataset.positive)
-    aim = Aim(dataset.target, positive, dataset.numeric, dataset.low_mean, dataset.weights)
-    aim = replace(aim, gain=dataset.gain, each_class=dataset.each_class)
-    aim = replace(aim, prediction=dataset.prediction, error=dataset.error)
+    settings = dataset.given()
     if dataset.origin == "file":
-        options = ReadOptions(**_as_texts(dataset.reading or {}), ignore=dataset.ignore, warn=warn)
-        return labelled_file(read_raw(str(dataset.path), options), aim, options)
+        options = settings.fill(ReadOptions, warn=warn)
+        return labelled_file(read_raw(str(dataset.path), options), settings, options)
     if dataset.planted:
         frame = pd.DataFrame(Planted(**dataset.planted).columns())
     elif dataset.origin == "sklearn":
@@ -116,8 +103,10 @@ def _labelled(dataset: "Dataset", warn: Callable[[str], None]) -> Labelled:
     else:
         frame = _read_pmlb(dataset)
     # The paper takes the rarer label, whatever it is called, and on a tie that of the first row.
-    rarer = frame[aim.target].value_counts(sort=False).idxmin()
-    return labelled_frame(frame, Aim(aim.target, aim.positive or str(rarer)), warn)
+    rarer = frame[dataset.target].value_counts(sort=False).idxmin()
+    return labelled_frame(
+        frame, Settings(target=dataset.target, positive=settings.positive or rarer), warn
+    )
 
 
 def _read_pmlb(dataset: "Dataset") -> pd.DataFrame:
@@ -135,23 +124,8 @@ def _read_pmlb(dataset: "Dataset") -> pd.DataFrame:
     return frame
 
 
-def _as_texts(reading: dict[str, Any]) -> dict[str, Any]:
-    """YAML makes numbers of -999 and of a sheet called 2024, where the reader compares text."""
-
-    def texts(values: list[Any]) -> list[str]:
-        return [tidy(str(value)) for value in values]
-
-    options = {key: texts(x) if isinstance(x, list) else x for key, x in reading.items()}
-    options["orders"] = {name: texts(order) for name, order in reading.get("orders", {}).items()}
-    return options | ({"sheet": str(reading["sheet"])} if "sheet" in reading else {})
-
-
 def _folds(target: Target, dataset: "Dataset") -> np.ndarray:
-    split = _folds_by_class if target.kind == "binary" else _folds_by_rank
-    strata, targets = target.as_stated().values, [target]
-    if target.codes is not None and target.classes is not None:
-        strata, targets = target.codes, list(map(target.for_label, target.classes.tolist()))
-    folds = split(strata, dataset.folds, dataset.seed)
+    folds, targets = target.folds(dataset.folds, dataset.seed), target.parts().values()
     # No rule has a quality on such rows.
     if any(y.take(folds == fold).is_constant() for y in targets for fold in range(dataset.folds)):
         rows = "rows" if target.sample_weight is None else "rows with a weight"
@@ -159,27 +133,4 @@ def _folds(target: Target, dataset: "Dataset") -> np.ndarray:
             f"the target has a single value among the {rows} of one of the {dataset.folds} folds; "
             "use fewer `folds`"
         )
-    return folds
-
-
-def _folds_by_class(classes: np.ndarray, n_folds: int, seed: int) -> np.ndarray:
-    from sklearn.model_selection import StratifiedKFold
-
-    labels = classes.astype(np.int64)
-    if (rarer := np.bincount(labels).min()) < n_folds:
-        raise ValueError(f"the rarer class has {rarer} row(s), too few for {n_folds} folds")
-    folds = np.empty(len(labels), dtype=np.int64)
-    splitter = StratifiedKFold(n_folds, shuffle=True, random_state=seed)
-    for fold, (_, test) in enumerate(splitter.split(labels, labels)):
-        folds[test] = fold
-    return folds
-
-
-def _folds_by_rank(values: np.ndarray, n_folds: int, seed: int) -> np.ndarray:
-    """Rows of neighbouring values go to different folds, so each gets its share of the extremes."""
-    random = np.random.RandomState(seed)  # Whose numbers stay the same in all versions of numpy.
-    highest_first = np.lexsort((random.random_sample(len(values)), -values))
-    rounds = random.random_sample((-(-len(values) // n_folds), n_folds)).argsort(axis=1)
-    folds = np.empty(len(values), dtype=np.int64)
-    folds[highest_first] = rounds.ravel()[: len(values)]
     return folds

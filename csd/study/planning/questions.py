@@ -1,24 +1,25 @@
 """What a study asks beyond the paper: a measure, constraints, and lists of rules.
 
 A task keeps this in one mapping, `asked`, which is empty in the paper's study. It has `measure`
-and `constraints` for the `Search`, and `question` with its settings for the `Request`.
+and `constraints` for the `Search`, and `question` with its settings for the `Question`.
 """
 
-import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from csd.model.measures import DEFAULT_MEASURE, get_measure
+from csd.questions import Question, question_of, scenarios
 from csd.search.registry import get_method
+from csd.settings import Settings
+from csd.settings.declaring import SETTINGS, settings_at
+from csd.settings.values import PART
 from csd.study.planning.config import Config
 from csd.study.planning.datasets import Dataset
 from csd.study.planning.variants import Variant, variants
+from csd.targets import Target
 
 Asked = dict[str, Any]
-
-LIST_SCENARIOS = ("top", "cover", "frontier")
-_HEURISTIC_FRONTIER_SEARCHES = 50  # About two for each corner.
 
 
 def asked_of_all(config: Config, dataset: Dataset) -> Asked:
@@ -36,47 +37,45 @@ def asked_for_lists(
 ) -> Iterator[tuple[Any, Asked]]:
     """For each list that the config wants of a method: its k, and what its tasks ask."""
     common = asked_of_all(config, dataset)
-    if dataset.each_class:
+    if own := dataset.own_question:
         for k in config["scope"].get(listed.name, {}).get("k", config["k"]):
-            yield k, common | {"question": "each_class", "n": dataset.n_classes}
+            yield k, common | {"question": own.task_name(), "n": dataset.n_classes}
         return
     for name in _scenarios(config, [listed.name]):
-        settings = {key: x for key, x in config[name].items() if key not in ("methods", "k")}
-        settings |= {key: float(x) for key, x in settings.items() if key != "n"}
-        asked = common | settings | {"question": name}
-        if name == "frontier":
-            asked.pop("measure", None)  # The frontier is the same under every measure.
-            asked["question"] = "trajectory" if listed.method == "prim" else name
+        asked = common | _asked_in_section(config, name, listed)
+        if "measure" in scenarios()[name].refuses:
+            asked.pop("measure", None)
         yield config[name]["k"], asked
+
+
+def _asked_in_section(config: Config, name: str, listed: Variant) -> Asked:
+    settings = {key: x for key, x in config[name].items() if key not in ("methods", "k")}
+    settings |= {
+        key: float(x)
+        for key, x in settings.items()
+        if SETTINGS.get(key) and SETTINGS[key].value is PART
+    }
+    return settings | {"question": scenarios()[name].for_method(listed.method).task_name()}
 
 
 def can_answer(method: str, asked: Asked) -> bool:
     return _needs(asked).keys() <= get_method(method).capabilities
 
 
-def n_searches(method: str, asked: Asked) -> int:
-    """How many searches a task may run, each within the method's timeout."""
-    if asked.get("question") == "frontier" and "timeout" not in get_method(method).options:
-        return _HEURISTIC_FRONTIER_SEARCHES
-    # Under a decay, a cover finds a rule again until its rows weigh little.
-    return asked.get("n", 1) * math.ceil(1 / (1 - asked.get("decay", 0)))
-
-
 def asks_more(config: Config) -> bool:
     """Whether the study's results need more columns than the paper's."""
-    keys = ("gain", "each_class", "constraints")
     return bool(
-        config.get("measure", DEFAULT_MEASURE) != DEFAULT_MEASURE
-        or config.get("constraints")
+        measure_name(config) != DEFAULT_MEASURE
+        or constraints_text(config)
         or _scenarios(config, config["methods"])
-        or any(entry.get(key) for entry in _entries(config) for key in keys)
+        or any(Question.chosen(_settings(entry)) for entry in _entries(config))
     )
 
 
 def measure_name(config: Config) -> str | float:
     """The one measure of the whole study."""
-    is_gain = any(entry.get("gain") for entry in _entries(config))
-    return "gain" if is_gain else config.get("measure", DEFAULT_MEASURE)
+    own = (_own_measure(_settings(entry)) for entry in _entries(config))
+    return next(filter(None, own), config.get("measure", DEFAULT_MEASURE))
 
 
 def constraints_text(config: Config) -> str:
@@ -104,7 +103,7 @@ def check_questions(
         if not any(can_answer(listed.method, asked) for listed in methods):
             needs = " with ".join(_needs(asked).values())
             raise ValueError(f"none of the `methods` takes {needs}; add exact")
-        if dataset.each_class and _scenarios(config, config["methods"]):
+        if dataset.own_question and _scenarios(config, config["methods"]):
             warn(f"{dataset.name} gets a rule for each class, and so no other list")
     for words, labels in left_out.items():
         warn(f"{', '.join(labels)} cannot take {words}, so those tasks are left out")
@@ -123,13 +122,14 @@ def _check_measure(config: Config, datasets: list[Dataset]) -> None:
         f"constraints.{key}" for key in ("min_precision", "min_recall") if key in constraints
     ]
     for dataset in datasets:
-        if dataset.gain and measure:
+        own = _own_measure(dataset.given())
+        if own and measure:
             raise ValueError(
-                f"{dataset.name} has a gain, which is a measure of its own; remove `measure`"
+                f"{dataset.name} has a {own}, which is a measure of its own; remove `measure`"
             )
-        if dataset.gain and (other := next((d for d in datasets if not d.gain), None)):
+        if own and (others := [d.name for d in datasets if _own_measure(d.given()) != own]):
             raise ValueError(
-                f"{dataset.name} has a gain and {other.name} has none, so no mean could span "
+                f"{dataset.name} has a {own} and {others[0]} has none, so no mean could span "
                 "both; put them in separate studies"
             )
         if counting and "numeric" in dataset.needs:
@@ -140,17 +140,19 @@ def _check_measure(config: Config, datasets: list[Dataset]) -> None:
 
 
 def _check_lists(config: Config) -> None:
-    for name in LIST_SCENARIOS:
-        for listed in variants(config).values():
-            if listed.name not in config[name]["methods"]:
-                continue
-            method = get_method(listed.method)
-            if name == "cover":
-                if config[name]["decay"] and "sample_weight" not in method.capabilities:
-                    raise ValueError(f"cover.methods: {listed.label} takes no decay")
-            elif name not in method.capabilities and (name, method.name) != ("frontier", "prim"):
-                what = "top list" if name == "top" else name
-                raise ValueError(f"{name}.methods: {listed.label} finds no {what}")
+    for listed in variants(config).values():
+        for name in _scenarios(config, [listed.name]):
+            for need, words in question_of(_asked_in_section(config, name, listed)).needs.items():
+                if need not in get_method(listed.method).capabilities:
+                    raise ValueError(f"{name}.methods: {listed.label} {words}")
+
+
+def _own_measure(settings: Settings) -> str | None:
+    return (Target.chosen(settings) or Target).own_measure
+
+
+def _settings(entry: dict[str, Any]) -> Settings:
+    return Settings(**{key: entry[key] for key in settings_at("entry") if key in entry})
 
 
 def _needs(asked: Asked) -> dict[str, str]:
@@ -160,7 +162,7 @@ def _needs(asked: Asked) -> dict[str, str]:
 
 
 def _scenarios(config: Config, methods: list[str]) -> list[str]:
-    return [s for s in LIST_SCENARIOS if {*methods} & {*config.get(s, {}).get("methods", ())}]
+    return [s for s in scenarios() if {*methods} & {*config.get(s, {}).get("methods", ())}]
 
 
 def _entries(config: Config) -> list[dict[str, Any]]:

@@ -9,6 +9,7 @@ tests/study/test_recorded_results.py fails if you forget, and a run tells of edi
 import re
 from functools import cache
 
+from csd.questions import Alternatives, scenarios
 from csd.search.registry import FIRST_CORNERS, get_method
 from csd.study.planning.fingerprint import digest, fingerprint
 
@@ -24,10 +25,7 @@ REVISIONS = {
 
 # The code that only the tasks of one scenario follow.
 SCENARIO_MODULES = {
-    "alternatives": "csd.discovery.alternatives",
-    "top": "csd.discovery.top",
-    "cover": "csd.discovery.covering",
-    "frontier": "csd.discovery.frontier",
+    name: kind.__module__ for name, kind in {"alternatives": Alternatives, **scenarios()}.items()
 }
 # A task imports these, but they have no say in its result.
 _BYSTANDERS = (
@@ -37,7 +35,7 @@ _BYSTANDERS = (
     "csd.description.export",
     "csd.description.wording",
     "csd.discovery.significance",
-    "csd.discovery.warnings",
+    "csd.settings",
     "csd.study.planning.catalogue",
     "csd.study.scaffold",
     "csd.study.storage.tasks",

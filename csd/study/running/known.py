@@ -91,10 +91,8 @@ def scale(train: Prepared) -> int:
 
 def _is_plain(prepared: Prepared) -> bool:
     """Two classes, no weights and only numbers, as in PMLB."""
-    target = prepared.target
-    is_binary = target.kind == "binary" and target.codes is None
     are_numbers = all(column.kind == "number" for column in prepared.table.columns)
-    return is_binary and target.sample_weight is None and are_numbers
+    return are_numbers and not prepared.target.needs and len(prepared.target.parts()) == 1
 
 
 def _as_read(condition: Condition, train: Prepared) -> Condition:

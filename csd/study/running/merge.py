@@ -81,7 +81,8 @@ def _content(prepared: Prepared) -> str:
     """A hash that two copies of a table share, whatever their column names and order of rows."""
     target = prepared.target
     columns = [np.unique(c.values, return_inverse=True)[1] for c in prepared.table.columns]
-    columns += [x for x in (target.values, target.sample_weight, target.codes) if x is not None]
+    columns += [x for x in (target.values, target.sample_weight) if x is not None]
+    columns += target.stored()[1].values()
     return hashlib.sha256(b"".join(sorted(map(bytes, np.column_stack(columns))))).hexdigest()
 
 

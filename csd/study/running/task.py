@@ -8,10 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from csd.description.subgroup import Subgroup
-from csd.discovery.answer import Answer, Request
-from csd.discovery.pipeline import discover
 from csd.discovery.search import Finding, Search
 from csd.model.measures import DEFAULT_MEASURE
+from csd.questions import Alternatives, Discovery, Question, question_of
 from csd.search.registry import get_method
 from csd.settings.constraints import Constraints
 from csd.study.running.scoring import scores
@@ -23,7 +22,7 @@ from csd.study.storage.tasks import is_whole, progress_file, read_task, remove_r
 def run_task(data: Path, output: Path, settings: dict[str, Any]) -> None:
     """`settings` has the fields of a `Task`."""
     train, test = load(data).split(settings["fold"])
-    request = request_of(settings)
+    question, search = posed(settings)
     tau, n_alternatives = settings["tau"], settings["n_alternatives"]
     progress = progress_file(output)
     rows = read_task(progress) if is_whole(progress) else []
@@ -31,14 +30,14 @@ def run_task(data: Path, output: Path, settings: dict[str, Any]) -> None:
     if rows:
         print(f"continuing after {len(rows)} subgroup(s) found earlier")
 
-    def record(answer: Answer) -> None:
-        finding = answer.findings[-1]
+    def record(state: Discovery) -> None:
+        finding = state.findings[-1]
         raise_failure(finding)
         row = _row(finding, settings, None if tau is None else len(rows))
         rows.append(row)
         print(f"{finding.status}: {finding.message or finding.subgroup}")
         if finding.found:
-            original = None if tau is None else answer.findings[0].subgroup
+            original = None if tau is None else state.findings[0].subgroup
             parts = train.for_label(finding.label), test.for_label(finding.label)
             row.update(scores(finding.subgroup, *parts, original))
             # A search without a timeout is quicker to repeat than to save.
@@ -46,29 +45,29 @@ def run_task(data: Path, output: Path, settings: dict[str, Any]) -> None:
             if is_slow and len(rows) <= n_alternatives:
                 write_task(progress, rows)
 
-    if discover(train.table, train.target, request, known, record).interrupted:
+    if question.ask(search, train.table, train.target, known=known, on_finding=record).interrupted:
         raise KeyboardInterrupt  # The search's status says timeout, but it is not a result.
     write_task(output, rows)
     remove_replaced(output)
     progress.unlink(missing_ok=True)
 
 
-def request_of(settings: dict[str, Any]) -> Request:
-    asked, options = dict(settings["asked"]), settings["options"]
+def posed(settings: dict[str, Any]) -> tuple[Question, Search]:
+    asked, options = settings["asked"], settings["options"]
     if not get_method(settings["method"]).is_builtin:
         # So test scores do not depend on whether a rule came as a Box or as a Subgroup.
         options = {"keep_bounds": False} | options
     search = Search(
         settings["method"],
         settings["k"],
-        Constraints(**asked.pop("constraints")) if "constraints" in asked else None,
+        Constraints(**asked["constraints"]) if "constraints" in asked else None,
         options,
-        measure=asked.pop("measure", DEFAULT_MEASURE),
+        measure=asked.get("measure", DEFAULT_MEASURE),
         keeps_false_claims=True,
     )
     if settings["tau"] is None:
-        return Request(search, **asked)
-    return Request(search, settings["n_alternatives"], settings["tau"])
+        return question_of(asked), search
+    return Alternatives(settings["n_alternatives"], settings["tau"]), search
 
 
 def raise_failure(finding: Finding) -> None:

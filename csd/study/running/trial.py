@@ -19,13 +19,12 @@ import numpy as np
 import psutil
 
 from csd.data.table import as_table
-from csd.data.target import Target
 from csd.discovery.own.forms import WrongForm
-from csd.discovery.pipeline import discover
 from csd.search.registry import get_method
 from csd.study.running.logs import cause_of
-from csd.study.running.task import raise_failure, request_of
+from csd.study.running.task import posed, raise_failure
 from csd.study.storage.prepared import Prepared, load
+from csd.targets import Label, Mean, Target
 
 _SECONDS = 3  # A method that is still at work by then has passed.
 _TIMEOUT = 0.5  # For one that takes a timeout.
@@ -55,9 +54,9 @@ def made_up_rows(n_rows: int, n_features: int, needs: list[str]) -> Prepared:
     values = random.random((n_rows, n_features)).round(2)
     inside = (values[:, :3] < 0.7).all(axis=1) ^ (random.random(n_rows) < 0.05)
     weights = random.integers(1, 4, n_rows).astype(float) if "sample_weight" in needs else None
-    target = Target("binary", inside, weights)
+    target: Target = Label(inside, weights)
     if "numeric" in needs:
-        target = Target("numeric", inside + random.random(n_rows) - 0.5, weights)
+        target = Mean(inside + random.random(n_rows) - 0.5, weights)
     table = as_table(values, [f"trial_{n}" for n in range(n_features)])
     return Prepared(table, target, np.zeros(n_rows))
 
@@ -76,12 +75,12 @@ def _rows(case: dict[str, Any]) -> Prepared:
 
 
 def _search(case: dict[str, Any], rows: Prepared) -> None:
-    request = request_of(case)
-    options = dict(request.search.options)
+    question, search = posed(case)
+    options = dict(search.options)
     if "timeout" in options:
         options["timeout"] = min(options["timeout"], _TIMEOUT)
-    search = replace(request.search, options=options, enforces_timeout=False)
-    for finding in discover(rows.table, rows.target, replace(request, search=search)).findings:
+    search = replace(search, options=options, enforces_timeout=False)
+    for finding in question.ask(search, rows.table, rows.target).findings:
         raise_failure(finding)
 
 

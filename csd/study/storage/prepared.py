@@ -18,10 +18,12 @@ import pyarrow.parquet as pq
 from csd._utils.files import atomic_write
 from csd.data.columns import Column
 from csd.data.table import Table
-from csd.data.target import Target
 from csd.study.storage.formats import FORMAT_VERSION, check_version
+from csd.targets import Target
+from csd.targets.stored import prepared_target
 
 _EXTENDED_VERSION = 2
+_STORED_TYPES = {pa.int8(): "?", pa.int16(): "i2", pa.float64(): "f8"}
 
 
 class Prepared(NamedTuple):
@@ -45,7 +47,7 @@ def content_hash(prepared: Prepared) -> str:
     content = hashlib.sha256(
         b"".join(array.tobytes() for array in _last_columns(prepared).values())
     )
-    if aim := _aim(prepared.target):
+    if aim := prepared.target.stored()[0]:
         content.update(json.dumps(aim).encode())
     for column in prepared.table.columns:
         values = column.values
@@ -76,9 +78,9 @@ def save(prepared: Prepared, path: Path) -> None:
             for column in columns
         ],
     }
-    if target.kind == "numeric" or target.sample_weight is not None or _aim(target):
+    if (aim := target.stored()[0]) or target.needs:
         layout |= {"format_version": _EXTENDED_VERSION, "target": target.kind}
-        layout |= {"negated": target.is_negated, **_aim(target)}
+        layout |= {"negated": target.sign < 0, **aim}
     stored = pa.table(arrays, names=names, metadata={"csd": json.dumps(layout)})
     with atomic_write(path) as temporary:
         pq.write_table(stored, temporary, row_group_size=len(stored))
@@ -94,17 +96,9 @@ def load(path: str | Path) -> Prepared:
     layout = json.loads(stored.schema.metadata[b"csd"])
     if layout["format_version"] != _EXTENDED_VERSION:
         check_version(layout["format_version"], path)
-    n_features, kind = len(layout["columns"]), layout.get("target", "binary")
-    values, folds, *weights = stored.columns[n_features:]
-    codes = _values(weights.pop(), "i2") if "classes" in layout else None
-    target = Target(
-        kind,
-        _values(values, "?" if kind == "binary" else "f8"),
-        _values(weights[0], "f8") if weights else None,
-        classes=None if codes is None else np.array(layout["classes"], dtype=object),
-        is_negated=layout.get("negated", False),
-        is_gain=layout.get("gain", False),
-        codes=codes,
+    values, folds, *more = (
+        _values(column, _STORED_TYPES[column.type])
+        for column in stored.columns[len(layout["columns"]) :]
     )
     columns = tuple(
         Column(name, kind, _values(array, dtype), tuple(categories), utc)
@@ -112,27 +106,18 @@ def load(path: str | Path) -> Prepared:
             stored.column_names, stored.columns, layout["columns"], strict=False
         )
     )
-    return Prepared(Table(columns, len(stored)), target, _values(folds, "i2"))
+    return Prepared(Table(columns, len(stored)), prepared_target(layout, values, more), folds)
 
 
 def _last_columns(prepared: Prepared) -> dict[str, np.ndarray]:
     target = prepared.target
     columns = {
-        "target": target.values.astype("i1" if target.kind == "binary" else "<f8"),
+        "target": target.values.astype("i1" if target.is_binary else "<f8"),
         "fold": prepared.folds.astype("<i2"),
     }
     if target.sample_weight is not None:
         columns["weight"] = target.sample_weight.astype("<f8")
-    if target.codes is not None:
-        columns["class"] = target.codes.astype("<i2")
-    return columns
-
-
-def _aim(target: Target) -> dict[str, Any]:
-    """What is sought, where the values do not tell."""
-    if target.codes is not None and target.classes is not None:
-        return {"classes": [str(label) for label in target.classes.tolist()]}
-    return {"gain": True} if target.is_gain else {}
+    return columns | target.stored()[1]
 
 
 def _values(column: pa.ChunkedArray, dtype: str) -> np.ndarray:

@@ -40,7 +40,7 @@ def tried(plan: Plan, tasks: Sequence[Task]) -> list[str]:
 
 
 def _made_up(plan: Plan, task: Task, shape: tuple[int, int]) -> dict[str, Any]:
-    asked = {} if task.list_name == "each_class" else dict(task.asked)
+    asked = {} if plan.datasets[task.dataset].own_question else dict(task.asked)
     if "constraints" in task.asked:  # Those of a data set name its features.
         asked["constraints"] = plan.config["constraints"] or {"min_size": 1}
     needs = plan.datasets[task.dataset].needs

@@ -9,7 +9,6 @@ import pytest
 
 from csd import Beam, Constraints
 from csd.data.table import as_table
-from csd.data.target import binary_target
 from csd.model.box import EMPTY, Box, Span, Subset
 from csd.model.encoded_constraints import RowLimit
 from csd.model.problem import BoxMeasure
@@ -17,6 +16,7 @@ from csd.search.heuristics import beam
 from csd.search.heuristics._neighbours import Neighbours
 from csd.search.heuristics.guided_beam import GuidedBeam
 from csd.search.registry import METHODS
+from csd.targets import Label
 
 
 def random_limits(rng, weights):
@@ -168,7 +168,7 @@ def test_finding_nothing_claims_neither_a_proof_nor_a_time_limit():
 
 
 def test_the_empty_box_wins_only_where_every_admissible_one_is_worse():
-    table, target = as_table(np.array([[0], [1], [1], [1]])), binary_target([0, 1, 1, 0])
+    table, target = as_table(np.array([[0], [1], [1], [1]])), Label.of([0, 1, 1, 0])
     for max_size, expected in [(2, EMPTY), (3, Box({0: Span(1, 1)}))]:
         problem = oracle.make_problem(table, target, 1, Constraints(max_size=max_size))
         assert beam.search(problem).box == expected
@@ -176,7 +176,7 @@ def test_the_empty_box_wins_only_where_every_admissible_one_is_worse():
 
 def test_an_interrupted_search_keeps_its_best_box():
     X, y = corner()
-    problem = oracle.make_problem(as_table(X), binary_target(y), 3, Constraints(max_size=0.5))
+    problem = oracle.make_problem(as_table(X), Label.of(y), 3, Constraints(max_size=0.5))
     search, calls = GuidedBeam(problem, 10), iter(range(3))
     with pytest.raises(StopIteration):
         search.run(lambda: next(calls))

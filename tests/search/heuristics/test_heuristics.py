@@ -6,9 +6,9 @@ import plain_heuristics as plain
 import pytest
 
 from csd.data.table import as_table
-from csd.data.target import binary_target
 from csd.model.box import Span
 from csd.search.heuristics import beam, best_interval, mors, prim, random
+from csd.targets import Label
 
 SEEDS = range(120)
 
@@ -36,7 +36,7 @@ def test_coarse_histograms_hide_no_candidate(seed):
     X = rng.normal(size=(1300, 3))
     y = rng.random(1300) < np.where((X[:, 1] > 0.5) & (X[:, 2] < 1), 0.7, 0.2)
     X[rng.random(1300) < 0.1 * (seed % 2), 2] = np.nan
-    problem = oracle.make_problem(as_table(X), binary_target(y), k=2)
+    problem = oracle.make_problem(as_table(X), Label.of(y), k=2)
     assert problem.n_levels.min() > 1024
     assert_same_box(problem, beam.search(problem, width=2), plain.beam(problem, 2, False))
 
@@ -75,6 +75,6 @@ def test_mors_holds_every_positive_and_keeps_the_constraints(greedy):
 
 def test_greedy_mors_skips_a_feature_that_repeats_the_first():
     X = np.array([[0, 0, 0], [1, 1, 0], [1, 1, 0], [0, 0, 1]])
-    problem = oracle.make_problem(as_table(X), binary_target([1, 0, 0, 0]), k=2)
+    problem = oracle.make_problem(as_table(X), Label.of([1, 0, 0, 0]), k=2)
     assert mors.search(problem).box.cuts == {0: Span(0, 0), 1: Span(0, 0)}
     assert mors.search(problem, greedy=True).box.cuts == {0: Span(0, 0), 2: Span(0, 0)}

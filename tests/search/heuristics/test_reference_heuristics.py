@@ -3,8 +3,8 @@
 import numpy as np
 import oracle
 import pytest
+from asking import find_alternatives
 
-from csd.discovery.alternatives import find_alternatives
 from csd.discovery.search import Search
 from csd.metrics import hamming
 

@@ -12,8 +12,8 @@ from binned_oracle import best_nwracc, equal_width
 
 import csd
 from csd.data.table import as_table
-from csd.data.target import binary_target
 from csd.discovery.search import Search, Stopwatch
+from csd.targets import Label
 
 PAPER_BINS = (2, 3, 4, 5, 10, 15, 20, 30, 40, 50)
 
@@ -67,7 +67,7 @@ def test_sdmap_gives_half_open_bins_in_each_columns_own_terms():
     search = Search("sdmap", None, csd.Constraints(forbidden=["leak"]), {"bins": [2]})
 
     stopwatch = Stopwatch()
-    finding = search.find(as_table(X), binary_target(y))
+    finding = search.find(as_table(X), Label.of(y))
 
     assert list(finding.subgroup.features) == ["target", "level", "day"]
     assert finding.subgroup.contains(X).tolist() == (y == 1).tolist()

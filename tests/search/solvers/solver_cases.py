@@ -9,13 +9,13 @@ from unittest import mock
 import numpy as np
 import oracle
 
-from csd.data.target import binary_target, numeric_target
 from csd.model.box import EMPTY, Box
 from csd.model.constraints import Constraints
 from csd.model.decoding import box_of
 from csd.model.encoded_constraints import Distance, Quota
 from csd.search.registry import get_method
 from csd.search.solvers import anytime
+from csd.targets import Label, Mean
 
 
 def _solver(method, **defaults):
@@ -43,9 +43,9 @@ def make_case(seed, kinds, **shape):
     table, target = oracle.small_table(seed, mixed=seed % 2 == 1, **shape)
     n_rows, n_features = table.n_rows, len(table.columns)
     sample_weight = rng.uniform(0.1, 3, n_rows) if "sample_weight" in kinds else None
-    target = binary_target(target.values, sample_weight=sample_weight)
+    target = Label.of(target.values, sample_weight=sample_weight)
     if "numeric" in kinds and not {"min_precision", "min_recall"} & set(kinds):
-        target = numeric_target(rng.normal(size=n_rows), sample_weight)
+        target = Mean.of(rng.normal(size=n_rows), sample_weight)
 
     def features(count):
         return rng.permutation(n_features)[:count].tolist()

@@ -6,13 +6,12 @@ from functools import partial
 import numpy as np
 import oracle
 import pytest
+from asking import find_alternatives
 from ortools.sat.python import cp_model
 from solver_cases import KINDS, SOLVERS, all_descriptions, check, make_case, mixed_case, not_forked
 
 from csd._utils.processes import forked
 from csd.data.table import as_table
-from csd.data.target import binary_target
-from csd.discovery.alternatives import find_alternatives
 from csd.discovery.search import Search
 from csd.model.box import EMPTY, Box
 from csd.model.constraints import Constraints
@@ -20,6 +19,7 @@ from csd.model.encoded_constraints import Distance, EncodedConstraints
 from csd.model.encoding import encode
 from csd.model.objectives import WRAcc
 from csd.search.solvers import anytime, milp
+from csd.targets import Label
 
 METHODS = ("smt", "maxsat", "milp", "exact")
 each_solver = pytest.mark.parametrize("solver", SOLVERS)
@@ -105,7 +105,7 @@ def test_alternatives(monkeypatch, method, dissimilarity, seed, k, tau):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_a_contradiction_that_only_a_search_shows(method):
-    table, target = as_table(np.arange(6.0)[:, None]), binary_target([1, 0, 0, 0, 0, 1])
+    table, target = as_table(np.arange(6.0)[:, None]), Label.of([1, 0, 0, 0, 0, 1])
     constraints = Constraints(min_recall=1.0, min_precision=0.5)
     finding = Search(method, constraints=constraints).find(table, target)
     assert (finding.status, finding.found, finding.upper_bound) == ("infeasible", False, None)

@@ -1,0 +1,40 @@
+"""Checks of an output path, made before any work."""
+
+import os
+from pathlib import Path
+
+from csd.settings import named
+
+_TABLE_SUFFIXES = (
+    ".csv",
+    ".tsv",
+    ".tab",
+    ".txt",
+    ".gz",
+    ".parquet",
+    ".xlsx",
+    ".xlsm",
+    ".xls",
+    ".ods",
+)
+
+
+def check_rules_path(path: str) -> None:
+    if path.lower().endswith(_TABLE_SUFFIXES):
+        raise ValueError(
+            f"{named('save')} writes rules as JSON, but {path!r} is a table's name; save them as "
+            "rules.json, and 'csd apply' then marks the rows"
+        )
+
+
+def check_output(path: str, *inputs: object) -> None:
+    output = Path(path)
+    if output.exists():
+        if not output.is_file():
+            raise ValueError(f"cannot write {path!r}: it is not a regular file")
+        paths = (name for name in inputs if isinstance(name, str | os.PathLike))
+        if any(Path(name).exists() and output.samefile(name) for name in paths):
+            raise ValueError(f"writing {path!r} would overwrite the input; choose another name")
+    folder = next(parent for parent in output.resolve().parents if parent.exists())
+    if not folder.is_dir() or not os.access(folder, os.W_OK):
+        raise ValueError(f"cannot write {path!r}: {str(folder)!r} is not a writable folder")

@@ -1,0 +1,90 @@
+"""The labels of a target, and which of them is the positive one."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+
+from csd._utils.parameters import suggestion
+from csd._utils.words import listing, tidy
+from csd.data.spellings import is_missing_spelling
+from csd.data.weights import in_lowest_terms
+from csd.settings import typed
+
+MOST_NUMERIC_LABELS = 10  # With more different numbers, a column is taken for a quantity.
+
+
+def classes_of(labels: np.ndarray) -> np.ndarray:
+    try:
+        return np.unique(labels)
+    except TypeError:
+        raise ValueError("the target mixes text and other values; use one type") from None
+
+
+def settled_positive(
+    positive: Any, labels: np.ndarray, classes: np.ndarray, weights: np.ndarray | None = None
+) -> Any:
+    """Without `positive` there must be two labels. Of 0 and 1 (or -1 and 1, False and True) the
+    positive one is 1; otherwise it is the rarer one, and on a tie that of the first row."""
+    if positive is None:
+        return _default_positive(labels, classes, weights)
+    if not isinstance(positive, Hashable) or positive not in classes.tolist():
+        raise ValueError(f"the target has no label {positive!r}; it has {_listing(classes)}")
+    return positive
+
+
+def label_spelt(given: str, labels: list[Any], column: str) -> Any:
+    """The label that a user means, in any spelling that leaves no doubt."""
+    if given in labels:
+        return given
+    word = tidy(given).casefold()
+    alike = [label for label in labels if tidy(str(label)).casefold() == word]
+    if not alike and (number := _as_number(word.replace(",", "."))) is not None:
+        alike = [label for label in labels if _as_number(label) == number]
+    if len(alike) == 1:
+        return alike[0]
+    message = f"the target {column!r} has no label {given!r}; it has {listing(labels, 8)}"
+    message += suggestion(given, [label for label in labels if isinstance(label, str)])
+    if word and is_missing_spelling(word):
+        as_text = {} if isinstance(labels[0], str) else {"type": {column: "text"}}
+        remedy = typed(not_missing=[given], **as_text)
+        message += f". {given!r} is read as missing; keep it with {remedy}"
+    raise ValueError(message)
+
+
+def has_natural_positive(classes: np.ndarray) -> bool:
+    return classes.tolist() in ([0, 1], [-1, 1])
+
+
+def _default_positive(labels: np.ndarray, classes: np.ndarray, weights: np.ndarray | None) -> Any:
+    if len(classes) == 1:
+        raise ValueError(f"the target has only one class, {_listing(classes)}")
+    if len(classes) > 2:
+        if classes.dtype.kind == "f" and (classes != np.rint(classes)).any():
+            raise ValueError(
+                f"Unknown label type: the target is continuous ({len(classes)} values); "
+                'pass target="numeric" to seek a high mean'
+            )
+        raise ValueError(
+            f"Only binary classification is supported. The target has {len(classes)} classes "
+            f"({_listing(classes)}); pass positive=LABEL to set one against the rest"
+            + (', or target="numeric" to seek a high mean' if classes.dtype.kind in "iuf" else "")
+        )
+    first, second = classes.tolist()
+    if has_natural_positive(classes):
+        return second
+    like_first_row = labels == labels[0]
+    weights = None if weights is None else in_lowest_terms(weights)
+    is_rare = np.average(like_first_row, weights=weights) <= 0.5
+    return first if (labels[0] == first) == is_rare else second
+
+
+def _listing(classes: np.ndarray) -> str:
+    return ", ".join(map(repr, classes[:6].tolist())) + (", ..." if len(classes) > 6 else "")
+
+
+def _as_number(label: Any) -> float | None:
+    try:
+        return float(label) if isinstance(label, str) else label
+    except ValueError:
+        return None

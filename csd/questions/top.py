@@ -1,0 +1,59 @@
+"""Several findings: each next subgroup is the best that overlaps little with the earlier ones."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+from csd._utils.parameters import share, whole_number
+from csd.discovery.results import Results
+from csd.discovery.search import Finding, Stopwatch, counted_rows, open_end
+from csd.model.constraints import overlap_limit
+from csd.questions.base import Question
+from csd.questions.discovery import Discovery
+from csd.settings import named
+from csd.settings.finding import DEFAULT_OVERLAP
+
+
+@dataclass(frozen=True)
+class Top(Question):
+    max_overlap: float = DEFAULT_OVERLAP  # The highest Jaccard similarity of any two.
+
+    switch = "top"
+    starts_with_best = True
+
+    @property
+    def needs(self) -> dict[str, str]:
+        return {"top": "finds no top list"}
+
+    def findings(self, state: Discovery) -> Iterator[Finding]:
+        """The first is always given. The list ends once no other subgroup stands out."""
+        whole_number("the number of subgroups", self.n)
+        if share("max_overlap", self.max_overlap) == 1:
+            raise ValueError("max_overlap must be below 1, or every rule would be the same")
+        search, (table, target) = state.search, counted_rows(*state.rows)
+        search.check(self.needs)
+        objective = search.objective(target)
+        problem = search.pose(table, objective)
+        for index in range(self.n):
+            finding = search.solve(problem, objective, Stopwatch())
+            members = finding.subgroup.contains(table)
+            stands_out = objective.stands_out(members)
+            yield from [finding] if index == 0 or stands_out else open_end(finding)
+            if not stands_out:
+                return
+            limits = (*problem.constraints.row_limits, overlap_limit(members, self.max_overlap))
+            problem = problem.under(replace(problem.constraints, row_limits=limits))
+
+    def saved(self) -> dict[str, Any]:
+        return super().saved() | {"max_overlap": self.max_overlap}
+
+    def proven_text(self) -> str:
+        return f"Each is proven the best that {named('max_overlap')} allows."
+
+    def proofs_text(self, state: Discovery, results: Results) -> list[str]:
+        overlap = f"{100 * self.max_overlap:g}%"
+        limit = f"No two rules share more than {overlap} of the rows that either has."
+        return [limit, *super().proofs_text(state, results)]
+
+    def ending_text(self, state: Discovery) -> str:
+        return "no other was found that stands out within the limit on overlap"
