@@ -1,6 +1,7 @@
 """Targets from the files that hold them."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -38,6 +39,6 @@ class Target:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         kind = Label if state["kind"] == "binary" else Gain if state.get("is_gain") else Mean
-        names = state.keys() & kind.__dataclass_fields__.keys()
+        names = state.keys() & {each.name for each in fields(kind)}
         vars(self).update(vars(kind(**{name: state[name] for name in names})))
         self.__class__ = kind  # type: ignore[assignment]

@@ -265,7 +265,7 @@ def test_plot_shows_the_rules():
         ("--method mors --option greedy=perhaps", 1, "true or false"),
         ("--option widht=3 --method beam", 1, "did you mean 'width'?"),
         ("--alternatives 2 --cover 2", 1, "either --alternatives or --cover"),
-        ("--tau 1", 1, "need --alternatives"),
+        ("--tau 1", 1, "--tau needs --alternatives"),
         ("--permutations 5", 1, "at least 19"),
         ("--lower-bound age=old", 1, "must be a number"),
         ("--plot rules.jpg", 1, ".png"),
