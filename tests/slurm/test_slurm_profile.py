@@ -5,7 +5,7 @@ from pathlib import Path
 import yaml
 
 from csd.study.cluster.profile import upgraded
-from csd.study.cluster.requests import Request, Resources, in_turn
+from csd.study.cluster.requests import ResourceRequest, Resources, in_turn
 from csd.study.scaffold import upgrade_workflow
 
 PROFILES = Path(__file__).parents[2] / "profiles"
@@ -45,7 +45,9 @@ def test_a_profile_for_another_executor_is_not_upgraded():
 
 
 def test_a_batch_asks_for_the_sum_of_its_times_and_the_most_of_the_rest():
-    needs = [Request(1, Resources(runtime=n, mem_mb=100 * n, qos="long")) for n in (1, 3, 2)]
+    needs = [
+        ResourceRequest(1, Resources(runtime=n, mem_mb=100 * n, qos="long")) for n in (1, 3, 2)
+    ]
     assert in_turn(needs) == (1, {"runtime": 6, "mem_mb": 300, "qos": "long"})
 
 

@@ -34,7 +34,7 @@ from snakemake_interface_executor_plugins.executors.base import SubmittedJobInfo
 
 from csd.study.cluster import requests
 from csd.study.cluster.dispatcher import CannotGoOn, Dispatcher, Job
-from csd.study.cluster.requests import Request
+from csd.study.cluster.requests import ResourceRequest
 from csd.study.cluster.script import Step
 
 common_settings = plugin.common_settings
@@ -94,9 +94,11 @@ class Executor(plugin.Executor):
         self._remove_outdated_outputs(job)
         is_self_contained = requests.is_self_contained(job)
         if is_self_contained:
-            needs = {requests.own_step(m): Request.of(m) for m in requests.members(job)}
+            needs = {requests.own_step(m): ResourceRequest.of(m) for m in requests.members(job)}
         else:
-            needs = {requests.snakemake_step(job, self.format_job_exec(job)): Request.of(job)}
+            needs = {
+                requests.snakemake_step(job, self.format_job_exec(job)): ResourceRequest.of(job)
+            }
         label = "_".join(filter(None, [job.name, get_job_wildcards(job)]))
         output = str(self.slurm_logdir / job.name / "%j.log")
         options = {

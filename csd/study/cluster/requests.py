@@ -23,18 +23,18 @@ class Resources(dict[str, Any]):
             raise AttributeError(name) from None
 
 
-class Request(NamedTuple):
+class ResourceRequest(NamedTuple):
     """Stands for a job where the SLURM plugin builds the sbatch command."""
 
     threads: int
     resources: Resources
 
     @classmethod
-    def of(cls, job: Any) -> "Request":
+    def of(cls, job: Any) -> "ResourceRequest":
         return cls(job.threads, Resources(job.resources.items()))
 
 
-def in_turn(requests: Sequence[Request]) -> Request:
+def in_turn(requests: Sequence[ResourceRequest]) -> ResourceRequest:
     """For steps that run one after another: the sum of their times, and the most of the rest."""
     resources = Resources()
     for name in {name for request in requests for name in request.resources}:
@@ -43,7 +43,7 @@ def in_turn(requests: Sequence[Request]) -> Request:
             resources[name] = sum(values) if name == "runtime" else max(values)
         else:
             resources[name] = values[0]
-    return Request(max(request.threads for request in requests), resources)
+    return ResourceRequest(max(request.threads for request in requests), resources)
 
 
 def members(job: Any) -> list[Any]:
