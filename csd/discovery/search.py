@@ -266,8 +266,8 @@ class Search:
         cpu, wall = stopwatch.cpu(), stopwatch.wall()
         from csd.discovery.own import forms, running
 
-        question = forms.Question(problem, objective, self.constraints, self.options)
-        timed = running.run(get_method(self.method), question, self.enforces_timeout)
+        inputs = forms.Inputs(problem, objective, self.constraints, self.options)
+        timed = running.run(get_method(self.method), inputs, self.enforces_timeout)
         if not timed.uses_codes:
             cpu = wall = 0.0
         stopwatch.set_to(cpu + timed.cpu, wall + timed.wall)

@@ -1,4 +1,4 @@
-"""The child that times our answers to several questions, and sends their rules."""
+"""The child that times several workloads of ours, and sends their rules."""
 
 import json
 import sys
@@ -22,22 +22,22 @@ from csd.targets import Label
 from scripts.benchmark.ours import generated_rows, training_rows
 
 
-class Question(NamedTuple):
+class Workload(NamedTuple):
     estimator: str
     table: str | Sequence[str]  # A prepared data set, or the user's file and its target column.
     options: dict[str, Any]  # Of the estimator, with `constraints` as a dict.
     call: str = "fit"  # Or "frontier", or "top".
 
 
-def _answer(question: Question, X: Any, y: Any) -> dict[str, Any]:
-    options = dict(question.options)
+def _answer(workload: Workload, X: Any, y: Any) -> dict[str, Any]:
+    options = dict(workload.options)
     constraints = csd.Constraints(**options.pop("constraints", {}))
-    model = getattr(csd, question.estimator)(**options, constraints=constraints)
-    if question.call == "frontier":
+    model = getattr(csd, workload.estimator)(**options, constraints=constraints)
+    if workload.call == "frontier":
         corners = model.frontier(X, y, hold_out=0)
         is_open = any(corner.status == "timeout" for corner in corners)
         return {"rules": [corner.subgroup for corner in corners], "finished": not is_open}
-    if question.call == "top":
+    if workload.call == "top":
         # The estimator's list has no statuses.
         search = Search("exact", options.pop("k"), constraints, options)
         found = Top(2).ask(search, as_table(X), Label.of(y)).findings
@@ -52,15 +52,15 @@ def _answer(question: Question, X: Any, y: Any) -> dict[str, Any]:
 
 
 def read_own(path: str, target: str) -> Labelled:
-    """As `csd find` reads it. With its identifiers, every question would be trivial."""
+    """As `csd find` reads it. With its identifiers, every search would be trivial."""
     options, screen = ReadOptions(), partial(without_identifiers, wanted=())
     return labelled_file(read_raw(path, options), Settings(target=target), options, screen)
 
 
-def _rows(question: Question) -> tuple[Any, Any]:
-    if isinstance(question.table, str):
-        return training_rows(question.table)
-    rows = read_own(*question.table)
+def _rows(workload: Workload) -> tuple[Any, Any]:
+    if isinstance(workload.table, str):
+        return training_rows(workload.table)
+    rows = read_own(*workload.table)
     return rows.features, rows.target.values
 
 
@@ -70,9 +70,9 @@ def main() -> None:
     time.monotonic = time.process_time
     warnings.simplefilter("ignore")  # A timeout warns, and is reported as the status.
     csd.Exact(measure="binomial").fit(*generated_rows(20, 3))  # Loads whatever is imported late.
-    for fields in request["questions"]:
-        question = Question(*fields)
-        work = partial(_answer, question, *_rows(question))
+    for fields in request["workloads"]:
+        workload = Workload(*fields)
+        work = partial(_answer, workload, *_rows(workload))
         cpu, wall, answer = timed(work, request["repeat_for"])
         answer["rules"] = [rule.to_dict() for rule in answer["rules"]]
         send(seconds=cpu, wall_seconds=wall, **answer)

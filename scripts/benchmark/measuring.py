@@ -22,7 +22,7 @@ from csd.study.planning.catalogue import look_up, selected
 from csd.study.planning.datasets import Dataset, described
 from csd.study.planning.prepare import prepare
 from csd.study.running.download import download
-from scripts.benchmark.asking import Question
+from scripts.benchmark.asking import Workload
 from scripts.benchmark.ours import Generated, training_rows
 
 ROOT = Path(__file__).parents[2]
@@ -76,9 +76,9 @@ class Bench:
         }
         return Measurement(**_answers("scripts.benchmark.ours", request)[-1])
 
-    def ask(self, questions: Sequence[Question], repeats: bool = True) -> list[Measurement]:
+    def ask(self, workloads: Sequence[Workload], repeats: bool = True) -> list[Measurement]:
         """Several of our answers from one process, whose start takes longer than most of them."""
-        request = {"questions": questions, "repeat_for": repeats * self.scale * REPEAT_SECONDS}
+        request = {"workloads": workloads, "repeat_for": repeats * self.scale * REPEAT_SECONDS}
         return [
             Measurement(**{**answer, "rules": tuple(map(Subgroup.from_dict, answer["rules"]))})
             for answer in _answers("scripts.benchmark.asking", request)

@@ -8,7 +8,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from scripts.benchmark.asking import Question, read_own
+from scripts.benchmark.asking import Workload, read_own
 from scripts.benchmark.judging import by_measure, judged
 from scripts.benchmark.measuring import ROOT, Bench, Measurement
 from scripts.benchmark.rows import Cases, Row
@@ -51,11 +51,11 @@ def _measure(bench: Bench, measure: str, k: int) -> list[Row]:
     options: dict[str, Any] = {"k": k, "measure": measure, "timeout": limit}
     if measure == "lift":
         options["constraints"] = {"min_size": _LIFT_SIZE}
-    questions = [Question("Exact", bench.prepared(name), options) for name in names]
-    answers = bench.ask(questions, repeats=False)
+    workloads = [Workload("Exact", bench.prepared(name), options) for name in names]
+    answers = bench.ask(workloads, repeats=False)
     work, rows = f"Exact, {measure}, k={k}", []
-    for name, question, answer in zip(names, questions, answers, strict=True):
-        ours = judged(answer, by_measure(measure), str(question.table))
+    for name, workload, answer in zip(names, workloads, answers, strict=True):
+        ours = judged(answer, by_measure(measure), str(workload.table))
         known = replace(_NOBODY, quality=_known_optima().get((name, k, measure)))
         check_optimum(f"{work} on {name}", ours, known.quality)
         rows.append(
@@ -90,15 +90,15 @@ def _table(bench: Bench, k: int) -> list[Row]:
     """All rows of the user's table. The overlap's time includes the search for the first rule."""
     assert bench.table
     options = {"k": k, "timeout": bench.scale * max(_LIMIT_SECONDS.values())}
-    plain = Question("Exact", bench.table, options)
-    questions = {
+    plain = Workload("Exact", bench.table, options)
+    workloads = {
         f"{name}={value}": plain._replace(options={**options, "constraints": {name: value}})
         for name, value in _LIMITS.items()
     }
-    questions["max_overlap=0.5"] = plain._replace(call="top")
-    questions["frontier"] = plain._replace(call="frontier")
+    workloads["max_overlap=0.5"] = plain._replace(call="top")
+    workloads["frontier"] = plain._replace(call="frontier")
     rows, name = [], Path(bench.table[0]).name
-    for what, ours in zip(questions, bench.ask(list(questions.values())), strict=True):
+    for what, ours in zip(workloads, bench.ask(list(workloads.values())), strict=True):
         most = _FRONTIER_SECONDS if what == "frontier" else _LIMIT_SECONDS[k]
         sides = f"Exact, {what}, k={k}", name, "the clock", ours, _NOBODY
         seconds = ours.seconds if ours.finished else None

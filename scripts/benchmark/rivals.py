@@ -11,7 +11,7 @@ import numpy as np
 
 from csd.study.storage.prepared import load, save
 from csd.targets import Label
-from scripts.benchmark.asking import Question
+from scripts.benchmark.asking import Workload
 from scripts.benchmark.judging import by_measure, judged, roc_area
 from scripts.benchmark.measuring import Bench, Measurement
 from scripts.benchmark.opponents import DATASETS
@@ -110,7 +110,7 @@ def _ours(
     """Exact gets the same time limit as the peer."""
     own = {"Exact": {"timeout": bench.limit}, "Beam": {}}
     answers = bench.ask(
-        [Question(name, prepared, options | own[name], call) for name in estimators]
+        [Workload(name, prepared, options | own[name], call) for name in estimators]
     )
     return dict(zip(estimators, map(judge, answers), strict=True))
 

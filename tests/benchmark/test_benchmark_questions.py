@@ -47,7 +47,7 @@ def test_pysubgroup_is_timed_like_for_like_and_scored_by_its_best_run(prepared):
         def prepared(self, name):
             return prepared
 
-        def ask(self, questions, repeats=True):
+        def ask(self, workloads, repeats=True):
             return [Measurement(1, rules=(up_to(1),)), Measurement(1, rules=(up_to(0),))]
 
         def peer(self, package, dataset, limit, method, thresholds=False, **settings):

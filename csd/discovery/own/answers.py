@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, get_args
 import numpy as np
 
 from csd.description.subgroup import Subgroup
-from csd.discovery.own.forms import Question
+from csd.discovery.own.forms import Inputs
 from csd.model.box import Box
 from csd.model.decoding import box_of
 from csd.model.problem import Incumbent, Outcome, Status
@@ -17,7 +17,7 @@ from csd.model.problem import Incumbent, Outcome, Status
 
 class Reader(NamedTuple):
     label: str
-    question: Question
+    inputs: Inputs
     keeps_bounds: bool
 
     def outcome(self, answer: Any, bound: Any) -> tuple[Outcome, float | None]:
@@ -31,7 +31,7 @@ class Reader(NamedTuple):
             )
         bound, weight = self._number(bound), self._number(answer.bound)
         if weight is not None:
-            bound = self.question.objective.quality_at(weight)
+            bound = self.inputs.objective.quality_at(weight)
         box = None if answer.box is None else self.rule(answer.box)
         incumbents = tuple(Incumbent(float(at), self.rule(b)) for at, b in answer.incumbents)
         return replace(answer, box=box, bound=None, incumbents=incumbents), bound
@@ -45,7 +45,7 @@ class Reader(NamedTuple):
             raise ValueError(
                 f"{self.label} must answer with a csd.Subgroup or a csd.Box, not {shown}"
             )
-        problem = self.question.problem
+        problem = self.inputs.problem
         box = box_of(problem, answer)
         if not np.array_equal(problem.members(box), answer.contains(problem.table)):
             raise ValueError(

@@ -22,7 +22,7 @@ class WrongForm(ValueError):
     """The method cannot be called as asked, whatever the data."""
 
 
-class Question(NamedTuple):
+class Inputs(NamedTuple):
     problem: Problem
     objective: Objective
     constraints: Constraints | None
@@ -70,7 +70,7 @@ class _Parameters:
             raise WrongForm(f"{what} cannot be called: {error}") from None
 
 
-def prepared_call(method: Method, question: Question, offer: Callable[[Any], None]) -> Call:
+def prepared_call(method: Method, inputs: Inputs, offer: Callable[[Any], None]) -> Call:
     """`offer` is given to a method that asks for `on_incumbent`."""
     loaded = method.load()
     if not callable(loaded):
@@ -78,28 +78,28 @@ def prepared_call(method: Method, question: Question, offer: Callable[[Any], Non
             f"{method.name} must be a function or a class, but is of type {type(loaded).__name__}"
         )
     form = _class_call if inspect.isclass(loaded) else _function_call
-    return form(method.label, loaded, question, offer)
+    return form(method.label, loaded, inputs, offer)
 
 
-def _function_call(label: str, function: Any, question: Question, offer: Any) -> Call:
+def _function_call(label: str, function: Any, inputs: Inputs, offer: Any) -> Call:
     parameters = _Parameters(function)
-    options = parameters.seeded(question.options)
+    options = parameters.seeded(inputs.options)
     if not parameters.take("timeout"):
         options.pop("timeout", None)
     if "on_incumbent" in parameters.named:
         options["on_incumbent"] = offer
     parameters.check(f"{label}(problem)", 1, options)
-    run = partial(function, question.problem, **options)
+    run = partial(function, inputs.problem, **options)
     return Call(run, lambda answer: (answer, None), "timeout" in options, uses_codes=True)
 
 
-def _class_call(label: str, cls: Any, question: Question, offer: Any) -> Call:
+def _class_call(label: str, cls: Any, inputs: Inputs, offer: Any) -> Call:
     import pandas as pd
 
     if not callable(getattr(cls, "fit", None)):
         raise WrongForm(f"the class {label} has no method fit(X, y)")
-    problem, target, fitting = question.problem, question.objective.target, _Parameters(cls.fit)
-    options, extras = _constructor_options(label, cls, question), {}
+    problem, target, fitting = inputs.problem, inputs.objective.target, _Parameters(cls.fit)
+    options, extras = _constructor_options(label, cls, inputs), {}
     if target.sample_weight is not None:
         if not fitting.take("sample_weight"):
             raise WrongForm(f"the rows have weights, but {label}.fit takes no sample_weight")
@@ -119,15 +119,15 @@ def _class_call(label: str, cls: Any, question: Question, offer: Any) -> Call:
     return Call(run, partial(_fitted_answer, label), "timeout" in options, uses_codes=False)
 
 
-def _constructor_options(label: str, cls: Any, question: Question) -> dict[str, Any]:
-    parameters, limits = _Parameters(cls), question.problem.constraints
+def _constructor_options(label: str, cls: Any, inputs: Inputs) -> dict[str, Any]:
+    parameters, limits = _Parameters(cls), inputs.problem.constraints
     is_top = any(limit.name == "max_overlap" for limit in limits.row_limits)
-    if is_top or isinstance(question.objective, Imitation):
+    if is_top or isinstance(inputs.objective, Imitation):
         raise WrongForm(
             f"{label} finds no {'top list' if is_top else 'alternatives'}, since fit(X, y) cannot "
             "be told of the earlier rules; that needs a function of the problem"
         )
-    options = parameters.seeded(question.options)
+    options = parameters.seeded(inputs.options)
     if "timeout" not in parameters.named:
         options.pop("timeout", None)
     if "k" in options:
@@ -136,11 +136,11 @@ def _constructor_options(label: str, cls: Any, question: Question) -> dict[str, 
         options["k"] = limits.k
     elif limits.k is not None:
         raise WrongForm(f"the class {label} must take k, the most features that a rule may use")
-    if question.constraints and (names := declared(question.constraints)):
+    if inputs.constraints and (names := declared(inputs.constraints)):
         if not parameters.take("constraints"):
             raise WrongForm(f"{label} takes no `constraints`, so it cannot be told of {names[0]}")
-        options["constraints"] = question.constraints
-    kind = question.objective.estimator_target
+        options["constraints"] = inputs.constraints
+    kind = inputs.objective.estimator_target
     if kind != "binary" and parameters.default("target") == "binary":  # As in csd's own.
         options["target"] = kind
     parameters.check(label, 0, options)

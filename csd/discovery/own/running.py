@@ -19,7 +19,7 @@ from csd._utils.clocks import cpu_seconds
 from csd._utils.parameters import seconds, with_grace
 from csd._utils.processes import Send, forked, portable
 from csd.discovery.own.answers import Reader
-from csd.discovery.own.forms import Question, prepared_call
+from csd.discovery.own.forms import Inputs, prepared_call
 from csd.model.box import Box
 from csd.model.decoding import box_of
 from csd.model.problem import Incumbent, Outcome
@@ -42,10 +42,10 @@ class _Started(NamedTuple):
     uses_codes: bool
 
 
-def run(method: Method, question: Question, enforces_timeout: bool = True) -> Timed:
-    options = dict(question.options)
+def run(method: Method, inputs: Inputs, enforces_timeout: bool = True) -> Timed:
+    options = dict(inputs.options)
     reader = Reader(
-        method.label, question._replace(options=options), options.pop("keep_bounds", True)
+        method.label, inputs._replace(options=options), options.pop("keep_bounds", True)
     )
     limit = seconds("timeout", options.get("timeout"))
     reported: list[Incumbent] = []
@@ -60,7 +60,7 @@ def run(method: Method, question: Question, enforces_timeout: bool = True) -> Ti
 
 
 def _call(method: Method, reader: Reader, on_start: Send, on_incumbent: Send) -> Timed:
-    problem, lock, best = reader.question.problem, threading.Lock(), -math.inf
+    problem, lock, best = reader.inputs.problem, threading.Lock(), -math.inf
 
     def offer(answer: Any) -> None:
         nonlocal best
@@ -72,7 +72,7 @@ def _call(method: Method, reader: Reader, on_start: Send, on_incumbent: Send) ->
                 # The method may go on to change the cuts that it has handed over.
                 on_incumbent(Incumbent(at, problem.normalised(box) if rule is box else rule))
 
-    call = prepared_call(method, reader.question, offer)
+    call = prepared_call(method, reader.inputs, offer)
     pid = os.getpid()
     on_start(_Started(pid, cpu_seconds(), time.monotonic(), call.knows_timeout, call.uses_codes))
     started, cpu = time.monotonic(), cpu_seconds()
