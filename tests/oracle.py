@@ -24,13 +24,13 @@ def small_table(seed, n_rows=14, n_features=3, n_values=4, mixed=False):
     for feature in range(n_features):
         draws = rng.integers(0, 1 if rng.random() < 0.08 else n_values, n_rows)
         draws[-1] = draws[0]
-        gaps = rng.random(n_rows) < (0.25 if mixed and rng.random() < 0.5 else 0)
+        is_missing = rng.random(n_rows) < (0.25 if mixed and rng.random() < 0.5 else 0)
         if mixed and rng.random() < 0.4:
             names = tuple(f"c{value}" for value in range(n_values))
-            columns.append(Column(f"x{feature}", "nominal", np.where(gaps, -1, draws), names))
+            columns.append(Column(f"x{feature}", "nominal", np.where(is_missing, -1, draws), names))
         else:
             step = np.spacing(1.0) if rng.random() < 0.25 else rng.choice([1.0, 0.37])
-            values = np.where(gaps, np.nan, 1.0 + draws * step)
+            values = np.where(is_missing, np.nan, 1.0 + draws * step)
             columns.append(Column(f"x{feature}", "number", values))
     y = rng.random(n_rows) < rng.uniform(0.25, 0.6)
     y[1:3] = True, False

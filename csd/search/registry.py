@@ -8,7 +8,7 @@ from typing import Any
 from csd._utils.extras import require
 from csd._utils.parameters import suggestion
 
-# Capabilities: kinds of data, kinds of task, and the fields of Constraints.
+# Capabilities: kinds of data, kinds of question, and the fields of Constraints.
 ANY_DATA = frozenset(["nominal", "missing", "numeric", "sample_weight"])
 BASIC_CONSTRAINTS = frozenset(["min_size", "forbidden", "exclusive", "one_sided", "max_categories"])
 _ROW_LIMITS = frozenset(["max_size", "min_precision", "min_recall"])
@@ -16,10 +16,10 @@ ALL_CONSTRAINTS = (
     BASIC_CONSTRAINTS | _ROW_LIMITS | {"required", "lower_bounds", "upper_bounds", "min_excluded"}
 )
 _HEURISTIC = ANY_DATA | BASIC_CONSTRAINTS | {"alternatives"}
-# "proof": the search is anytime, takes `progress`, and proves bounds.
+# "proof": the search is anytime, takes `progress`, and proves upper bounds on quality.
 _EXACT = ANY_DATA | ALL_CONSTRAINTS | {"alternatives", "symmetric", "top", "proof"}
 _ANY_MEASURE = frozenset(["measure", "frontier"])
-FIRST_CORNERS = "beam"  # The method that a proof over the hull starts from.
+FIRST_CORNERS = "beam"  # The method that a proof over the convex hull starts from.
 _PEER = frozenset(["forbidden"])
 _PEER_OPTIONS = {
     "timeout": 3600,

@@ -28,7 +28,7 @@ class Tracker:
         on_box: Callable[[Box], None] | None = None,
     ) -> None:
         self.problem, self.enough = problem, enough
-        self.bound: int | None = problem.trivial_bound  # None: no box is admissible.
+        self.upper_bound: int | None = problem.trivial_bound  # None: no box is admissible.
         self._started = None if waits_for_clock else time.monotonic()
         # A box and its weight are stored in one step, so that Ctrl-C cannot separate them.
         self._history: list[tuple[int, Incumbent]] = []
@@ -73,13 +73,13 @@ class Tracker:
 
     def is_settled(self) -> bool:
         """Is the best box proven optimal, or is it proven that no box is admissible?"""
-        return self.weight == self.bound
+        return self.weight == self.upper_bound
 
     def is_open(self) -> bool:
         """May there still be a better box that is of use?"""
-        if self.bound is None or self.is_settled():
+        if self.upper_bound is None or self.is_settled():
             return False
-        return self.enough is None or self.bound > self.enough
+        return self.enough is None or self.upper_bound > self.enough
 
     def offer(self, box: Box, at: float | None = None) -> int:
         """Keep a box if it is admissible and the best so far. Returns its weight either way."""
@@ -93,23 +93,22 @@ class Tracker:
         """Keep an answer that the caller has already found admissible and the best so far."""
         self._history.append((weight, Incumbent(at, answer)))
 
-    def prove(self, bound: int | None) -> None:
-        """No admissible box is heavier than `bound`; with None, there is no admissible box."""
-        if self.bound is not None:
-            self.bound = None if bound is None else min(bound, self.bound)
+    def prove(self, upper_bound: int | None) -> None:
+        """No admissible box is heavier than this; with None, there is no admissible box."""
+        self.upper_bound = _least(upper_bound, self.upper_bound)
 
     def report(self) -> None:
         if self._on_box and (box := self.box) and box is not self._reported_box:
             self._reported_box = box
             self._on_box(box)
-        self.relay(self.weight, self.bound)
+        self.relay(self.weight, self.upper_bound)
 
-    def relay(self, weight: int | None, bound: int | None) -> None:
+    def relay(self, weight: int | None, upper_bound: int | None) -> None:
         """Report the progress of an inner search, whose boxes this tracker does not hold yet."""
-        bound = None if bound is None or self.bound is None else min(bound, self.bound)
-        if self._progress and self._reported != (weight, bound):
-            self._reported = (weight, bound)
-            self._progress(*self._reported)
+        progress = weight, _least(upper_bound, self.upper_bound)
+        if self._progress and self._reported != progress:
+            self._reported = progress
+            self._progress(*progress)
 
     def polish(self) -> None:
         """Drop the conditions that the best box does not need, which may also make it heavier."""
@@ -131,4 +130,8 @@ class Tracker:
         status: Status = "timeout"
         if self.is_settled():
             status = "infeasible" if self.answer is None else "optimal"
-        return Outcome(self.answer, status, self.bound, self.incumbents, self.elapsed())
+        return Outcome(self.answer, status, self.upper_bound, self.incumbents, self.elapsed())
+
+
+def _least(first: int | None, second: int | None) -> int | None:
+    return None if first is None or second is None else min(first, second)

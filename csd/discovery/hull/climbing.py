@@ -4,13 +4,13 @@ A proof is much cheaper if it need not be repeated. Most missing corners differ 
 one cut, and one pass over the table gives all such neighbours of a box.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
 from csd.discovery.hull.corners import Hull, Point
-from csd.model.box import Box
 from csd.search.heuristics._neighbours import Neighbours
+from csd.search.heuristics.guided_beam import loosened
 
 
 class Climb:
@@ -26,8 +26,8 @@ class Climb:
             if (corner := next(new, None)) is None:
                 return
             self._visited.add(corner)
-            if not hull.boxes[corner].empty:
-                self._add_best(self._neighbours.of(list(_with_loosened(hull.boxes[corner]))))
+            if not (box := hull.boxes[corner]).empty:
+                self._add_best(self._neighbours.of([box, *loosened(box)]))
 
     def _add_best(self, candidates: np.ndarray) -> None:
         """Add the candidate that is furthest above the hull, while there is one."""
@@ -40,10 +40,3 @@ class Climb:
                 hull.add([self._neighbours.box(left[best])])
             heights[best] = 0
             left = left[heights > 0]
-
-
-def _with_loosened(box: Box) -> Iterator[Box]:
-    """The box, and the box without each cut, so that another feature can take its place."""
-    yield box
-    for dropped in box.cuts:
-        yield Box({feature: cut for feature, cut in box.cuts.items() if feature != dropped})

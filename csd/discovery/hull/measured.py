@@ -37,36 +37,38 @@ class MeasuredSearch:
             hull.guess(lambda: filter(self._touches_best, self._edges()))
             climb = Climb(hull)
             climb.run(self._near_best)
-            while (hopes := self._hopes()) and hull.seconds_left() > 0 and not hull.is_infeasible:
-                report(self._best_quality() if hull.boxes else None, max(hopes.values()))
-                slope, enough = self._next_search(hopes)
-                share = _TIME_SHARE if len(hopes) > 1 else 1
+            while (
+                (edges := self._open_edges()) and hull.seconds_left() > 0 and not hull.is_infeasible
+            ):
+                report(self._best_quality() if hull.boxes else None, max(edges.values()))
+                slope, enough = self._next_search(edges)
+                share = _TIME_SHARE if len(edges) > 1 else 1
                 hull.prove(slope, share * hull.seconds_left(), enough)
                 climb.run(self._near_best)
         except KeyboardInterrupt:
             interrupted = True
-        outcome, bound = self._outcome(interrupted)
-        return hull.with_failure(outcome), bound
+        outcome, upper_bound = self._outcome(interrupted)
+        return hull.with_failure(outcome), upper_bound
 
-    def _next_search(self, hopes: dict[Edge, float]) -> tuple[Fraction, float | None]:
+    def _next_search(self, edges: dict[Edge, float]) -> tuple[Fraction, float | None]:
         """Its slope, and the level that is enough."""
         tries = self._hull.tries
         # An edge at the best box is the likeliest to improve it, which helps all others.
-        edge = min(hopes, key=lambda e: (tries[e.slope], not self._touches_best(e), -hopes[e]))
+        edge = min(edges, key=lambda e: (tries[e.slope], not self._touches_best(e), -edges[e]))
         if self._touches_best(edge):
             return edge.slope, None
-        if chord := self._chord(edge, hopes):
+        if chord := self._chord(edge, edges):
             span, slope = chord
             if not tries[slope] and (enough := self._enough(span, slope)) is not None:
                 return slope, enough
         return edge.slope, self._enough(edge, edge.slope)
 
-    def _chord(self, edge: Edge, hopes: dict[Edge, float]) -> tuple[Edge, Fraction] | None:
+    def _chord(self, edge: Edge, edges: dict[Edge, float]) -> tuple[Edge, Fraction] | None:
         """One search for the outermost open edges on this side of the best box."""
         best = self._best()
         assert best is not None
         is_left = edge.left.size < best.size
-        side = [e for e in hopes if (e.left.size < best.size) == is_left and best not in e]
+        side = [e for e in edges if (e.left.size < best.size) == is_left and best not in e]
         side = [e for e in side if not self._hull.tries[e.slope]]
         if not side:
             return None
@@ -81,21 +83,21 @@ class MeasuredSearch:
         return [end for edge in self._edges() if self._touches_best(edge) for end in edge]
 
     def _outcome(self, interrupted: bool) -> tuple[Outcome, float | None]:
-        hull, best, hopes = self._hull, self._best(), self._hopes()
+        hull, best, edges = self._hull, self._best(), self._open_edges()
         if hull.is_infeasible:
             return Outcome(None, "infeasible"), None
-        bound = max(0.0, self._best_quality(), *hopes.values())
+        upper_bound = max(0.0, self._best_quality(), *edges.values())
         if best is None:
-            return Outcome(None, "timeout", interrupted=interrupted), bound
-        status: Status = "timeout" if hopes else "optimal"
-        if not hopes and self._best_quality() < 0:
+            return Outcome(None, "timeout", interrupted=interrupted), upper_bound
+        status: Status = "timeout" if edges else "optimal"
+        if not edges and self._best_quality() < 0:
             status = "heuristic"  # Below zero the measure is not quasi-convex.
         box, incumbents, record = hull.shortest_box(best), [], -np.inf
         for point, quality in zip(hull.boxes, self._qualities(), strict=True):
             if quality > record:
                 record, found = quality, box if point == best else hull.boxes[point]
                 incumbents.append(Incumbent(hull.found_at[point], found))
-        return Outcome(box, status, None, tuple(incumbents), interrupted=interrupted), bound
+        return Outcome(box, status, None, tuple(incumbents), interrupted=interrupted), upper_bound
 
     def _qualities(self) -> np.ndarray:
         sizes, weights = np.array(list(self._hull.boxes), dtype=float).reshape(-1, 2).T
@@ -125,17 +127,17 @@ class MeasuredSearch:
             least, most = 0, envelope.sizes[-1]
         return envelope.between(min(max(float(least), self._least_size), float(most)), float(most))
 
-    def _hope(self, envelope: Envelope) -> float:
+    def _upper_bound(self, envelope: Envelope) -> float:
         return float(self._objective.of_sums(*envelope).max())
 
-    def _hopes(self) -> dict[Edge, float]:
+    def _open_edges(self) -> dict[Edge, float]:
         """The edges that may have a better box above them, with an upper bound on its quality."""
         hull = self._hull
         # Without any box yet, a search goes on until it finds one or proves that there is none.
         edges = [edge for edge in self._edges() if not (hull.boxes and hull.is_proven(edge))]
-        hopes = {edge: self._hope(self._over(edge)) for edge in edges}
+        upper_bounds = {edge: self._upper_bound(self._over(edge)) for edge in edges}
         least = max(self._best_quality(), 0) * (1 + _TOLERANCE) if hull.boxes else -np.inf
-        return {edge: hope for edge, hope in hopes.items() if hope > least}
+        return {edge: most for edge, most in upper_bounds.items() if most > least}
 
     def _enough(self, span: Edge, along: Fraction) -> float | None:
         """The highest level to which pushing the envelope down would settle all edges of a span."""
@@ -145,7 +147,7 @@ class MeasuredSearch:
         enough = None
         for _ in range(_BISECTIONS):
             middle = (low + high) / 2
-            if self._hope(envelope.below(slope, middle)) < best * (1 - 1e-9):
+            if self._upper_bound(envelope.below(slope, middle)) < best * (1 - 1e-9):
                 low = enough = middle
             else:
                 high = middle

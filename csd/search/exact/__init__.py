@@ -1,4 +1,4 @@
-"""The best box with a proof, or when time runs out the best so far with a proven bound."""
+"""The best box with a proof, or at the timeout the best so far with an upper bound on quality."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace

@@ -1,11 +1,12 @@
-"""What every box of a node loses, where no more features can be selected; see docs/exact.md.
+"""What every box of a node loses, where no more features can be selected.
 
     y │  r     p     To exclude the negative row n, a box must end below it or start to its right.
       │     n        The first loses the positive row p, and the second loses q. So every box loses
       │  q           one of n, p and q: they are a *conflict*. So are n and r, which goes with n
       └───────── x   either way.
 
-Conflicts that share no weight add up. They are chosen greedily, the smallest first.
+Conflicts that share no weight add up. They are chosen greedily, the smallest first. Each feature
+alone may then be charged the weight that they leave, but two features' charges may not be added.
 """
 
 from libc.string cimport memset

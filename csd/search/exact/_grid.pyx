@@ -53,23 +53,23 @@ def may_exceed(binning, list features, Py_ssize_t n_cells, int64_t floor, int64_
         work += bins.shape[0] * (n_thirds + 2) + n_thirds * size
     cdef Grid grid
     cdef Ranges ranges
-    cdef bint is_hopeful
+    cdef bint is_passing
     grid.x, grid.y, grid.floor = axes, axes + 1, floor
     for index in range(4):
         ranges.first[index] = index % 2
         ranges.last[index] = axes[index // 2].n_cells - 1 + index % 2
-    hopeful = []
+    passing = []
     for index in range(n_thirds):
         grid.z, grid.n_nodes_left = axes + 2 + index, most_nodes
         with nogil:
             for sign in range(2):
                 grid.sums[sign] = &sums[sign, index, 0]
                 _accumulate(&grid, grid.sums[sign])
-            is_hopeful = _search(&grid, ranges)
+            is_passing = _search(&grid, ranges)
         work += (most_nodes - grid.n_nodes_left) * (20 + 2 * grid.z.n_cells)
-        if is_hopeful:
-            hopeful.append(features[2 + index])
-    return hopeful, work
+        if is_passing:
+            passing.append(features[2 + index])
+    return passing, work
 
 
 cdef int _set_up(Axis* axis, Py_ssize_t feature, binning, Py_ssize_t n_cells) except -1:

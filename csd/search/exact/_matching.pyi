@@ -3,7 +3,7 @@ import numpy as np
 def match(
     points: np.ndarray,
     weights: np.ndarray,
-    hull: np.ndarray,
+    bounds: np.ndarray,
     positives: np.ndarray,
     negatives: np.ndarray,
     distances: np.ndarray,

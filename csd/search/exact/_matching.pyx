@@ -1,4 +1,4 @@
-"""Pair positive rows with negative rows that a box must take along; see hulls.py."""
+"""Pair positive rows with negative rows that a box must take along; see row_branching.py."""
 
 from libc.stdint cimport int32_t, int64_t
 from libc.string cimport memmove
@@ -9,7 +9,7 @@ import numpy as np
 def match(
     const int32_t[:, ::1] points,
     const int64_t[::1] weights,
-    const int32_t[:, ::1] hull,
+    const int32_t[:, ::1] bounds,
     const int64_t[::1] positives,
     const int64_t[::1] negatives,
     const int64_t[::1] distances,
@@ -17,7 +17,7 @@ def match(
 ):
     """Each positive row's weight less that of its partners, or -1 if it brings a refused row along.
 
-    Also returns the work done. The rows are listed by rising distance from the hull, and a row can
+    Also returns the work done. The rows are listed by rising distance from the bounds, and a row can
     only bring nearer ones along. It takes the farthest of them, which fewest others could use.
     """
     cdef Py_ssize_t i, j, feature, row, n_near = 0, n_free = 0, n_features = points.shape[1]
@@ -32,8 +32,8 @@ def match(
         for i in range(positives.shape[0]):
             row = positives[i]
             for feature in range(n_features):
-                low[feature] = min(hull[0, feature], points[row, feature])
-                high[feature] = max(hull[1, feature], points[row, feature])
+                low[feature] = min(bounds[0, feature], points[row, feature])
+                high[feature] = max(bounds[1, feature], points[row, feature])
             work += 2 * n_features + 4 * (refused.shape[0] + n_free)
             for j in range(refused.shape[0]):
                 if _is_inside(&points[refused[j], 0], low, high, n_features):

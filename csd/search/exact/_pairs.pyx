@@ -9,7 +9,8 @@ rows of a node's widest interval, and at least the negative rows of its narrowes
                   - - - - -                  negative rows that count
 
 One scan of these rows' histogram gives a second feature's best interval. The histograms lie side
-by side in lanes of 32 bits, which the compiler turns into vector instructions on any CPU.
+by side in lanes of 32 bits, which the compiler turns into vector instructions on any CPU. Weights
+are rounded up to fit, which makes no box lighter.
 """
 
 from libc.stdint cimport int32_t, int64_t, uint32_t
@@ -51,7 +52,7 @@ cdef class PairSearch:
         self.starts = [codes[rows].searchsorted(np.arange(self.n_first_codes + 1)) for rows in self.rows]
         self.weights = [(-(-problem.weights[rows] >> shift)).astype(np.int32) for rows in self.rows]
 
-    def hopeful(self, list seconds, int64_t most_nodes):
+    def passing(self, list seconds, int64_t most_nodes):
         """Those of `seconds` with which the first feature may beat the floor."""
         passed = []
         for start in range(0, len(seconds), LANES):

@@ -2,7 +2,7 @@
 
 An improving box must reach a least value in each of several sums over its rows: its weight, and
 each row limit. So it also reaches any mixture of these sums, and the mixture's factors, the
-*prices*, turn the task into a plain heaviest box again. All prices are valid; good ones prune more.
+*prices*, turn the problem into a plain heaviest box again. All prices are valid; good ones prune more.
 """
 
 from libc.math cimport floor

@@ -13,17 +13,17 @@ cdef struct Survey:
     int64_t* charges[2]  # By sign.
     int64_t* alive[2]
 
-# The pruning rules, as docs/exact.md names them.
+# The pruning rules. docs/exact.md says why they hold.
 cdef enum:
-    NODE
-    CANDIDATE
-    CANDIDATE_CUT
-    SELECTED_CUT
-    SWITCH_STATE
-    LOSS_ALONE
-    DOMINATED_CUT
-    DOMINATED_SWITCH
-    CONFLICTS
+    NODE  # The margin is below 0.
+    CANDIDATE  # It would use up the margin in place of the worst of the best candidates.
+    CANDIDATE_CUT  # The best cut with this start or end would use up the margin.
+    SELECTED_CUT  # Likewise, for a selected feature,
+    SWITCH_STATE  # and for one state of its switch.
+    LOSS_ALONE  # A start or an end excludes more positive weight than the slack.
+    DOMINATED_CUT  # Codes without a negative row go inside, and those without a positive one outside.
+    DOMINATED_SWITCH  # Likewise.
+    CONFLICTS  # See _conflicts.pyx.
     N_RULES
 
 

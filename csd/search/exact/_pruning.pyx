@@ -10,6 +10,7 @@ from libc.string cimport memcmp, memset
 import numpy as np
 
 from csd.search.exact._gains cimport drop_inner_groups, drop_outer_groups, find_gains
+from csd.search.exact._listing cimport insert_ranked
 from csd.search.exact._order cimport Order, position
 from csd.search.exact._sums cimport ALIVE, MOST_RUNNING, sum_ranges
 from csd.search.exact._walk cimport IN, OUT
@@ -111,11 +112,7 @@ cdef class Pruner(Node):
             gain = _best_gain(self, feature, self.candidate_bins(feature), slack)
             if gain > best[0]:
                 self.leader = feature
-            rank = self.n_more
-            while rank > 0 and gain > best[rank - 1]:
-                best[rank] = best[rank - 1]
-                rank -= 1
-            best[rank] = gain
+            insert_ranked(best, self.n_more, gain)
         for rank in range(self.n_more):
             total = min(total + best[rank], UNLIMITED)
         return total

@@ -14,18 +14,18 @@ cdef extern from *:
 
 # The pruning rules. Each one's use is counted, so that the tests can tell that they reach it.
 cpdef enum Pruning:
-    MARGIN
-    NEW_PRICES
-    TRIMMING
-    CANDIDATE
-    NARROW_WINDOW
-    FORCED_SWITCH
-    DOMINANCE
-    FORCED_FORM
-    KEEPS_TOO_LITTLE
-    FULL_LIST
-    FEW_DROPPED
-    FEW_KEPT
+    MARGIN  # It is below 0 at the node's first prices,
+    NEW_PRICES  # or at better ones.
+    TRIMMING  # A start, an end or a switch excludes more positive weight than the slack.
+    CANDIDATE  # It would use up the margin in place of the worst of the best candidates.
+    NARROW_WINDOW  # The best cut with this start or end would use up the margin.
+    FORCED_SWITCH  # Likewise. A category would replace the last one listed, or yield to the next.
+    DOMINANCE  # Codes that harm no sum go inside, and those that help none outside, at any prices.
+    FORCED_FORM  # The best "in", or the best "not in", would use up the margin.
+    KEEPS_TOO_LITTLE  # Even the most positive categories that "in" can list lose more than the slack.
+    FULL_LIST  # The list has no room left, so the open categories stay unlisted.
+    FEW_DROPPED  # "not in" can exclude few of many open categories, so their negative rows are counted.
+    FEW_KEPT  # "in" can keep few of many open categories, so it alone is charged their positive rows.
 
 # One feature's best cut on its histogram.
 cdef struct BestCut:

@@ -6,6 +6,10 @@ rows that it excludes, and charged its share of the positive ones. No box of the
 *margin* is by how much this exceeds what an improvement needs, and the *slack* is by how much the
 alive positive rows alone do.
 
+Any negative row may be counted, if each feature that could exclude it is credited. Any division of a
+positive row is valid, if its shares add up to at most 1. FEW_DROPPED and FEW_KEPT use this freedom to
+keep the margin small while thousands of categories are open.
+
 As prices change from node to node, the histograms are counted afresh from the alive rows.
 """
 

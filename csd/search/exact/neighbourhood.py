@@ -12,7 +12,7 @@ import numpy as np
 from csd.model.box import Box
 from csd.model.encoded_constraints import Quota
 from csd.model.problem import Problem
-from csd.search.exact.trees import new_tree
+from csd.search.exact.trees import TreePool
 
 _MOST_FREED = 4  # Of the box's features, in one try.
 _MOST_NEW = 6  # Of the other features.
@@ -47,7 +47,7 @@ class Neighbourhood:
         if not features or len(rows) == 0:
             return None
         part = _part(problem, features, rows, set(kept))
-        tree, best = new_tree(part, self._checkpoint), None
+        tree, best = TreePool(part, self._checkpoint).take(), None
         tree.start()
         while not tree.is_done and tree.total_work < self._work_per_try:
             if better := tree.run(weight, self._work_per_try - tree.total_work):

@@ -35,7 +35,7 @@ class Proof:
     ) -> None:
         self._problem, self._tracker = problem, tracker
         self._deadline, self._n_jobs, self._gives_way = deadline, n_jobs, gives_way
-        self.box: Box | None = None  # The heaviest one known for `problem`.
+        self.incumbent: Box | None = None  # The heaviest box known for `problem`.
         self._lightest = int(problem.weights.sum()) - problem.trivial_bound  # No box weighs less.
         # Only boxes above the floor are of interest.
         self.floor = self._weight = self._lightest - 1
@@ -43,8 +43,8 @@ class Proof:
             self.floor = max(self.floor, tracker.enough)
 
     @property
-    def bound(self) -> int:
-        return self.floor if self._tracker.bound is None else self._tracker.bound
+    def upper_bound(self) -> int:
+        return self.floor if self._tracker.upper_bound is None else self._tracker.upper_bound
 
     def run(self) -> None:
         with suppress(_OutOfTime):
@@ -63,7 +63,7 @@ class Proof:
                 self._branch_and_bound(reduce(self._problem, self.checkpoint))
 
     def _is_open(self) -> bool:
-        return self.floor < self.bound
+        return self.floor < self.upper_bound
 
     def checkpoint(self) -> None:
         if self._tracker.elapsed() >= self._deadline:
@@ -72,12 +72,12 @@ class Proof:
     def offer(self, box: Box) -> None:
         weight = self._tracker.offer(box)
         if weight > self._weight:
-            self.box, self._weight, self.floor = box, weight, max(weight, self.floor)
+            self.incumbent, self._weight, self.floor = box, weight, max(weight, self.floor)
 
     def prove(self, level: int) -> None:
         """No box is above both `level` and the floor."""
-        bound = max(level, self.floor)
-        self._tracker.prove(bound if bound >= self._lightest else None)
+        upper_bound = max(level, self.floor)
+        self._tracker.prove(upper_bound if upper_bound >= self._lightest else None)
 
     def _must_give_way(self) -> bool:
         # The tracker has been offered the same box.
@@ -105,7 +105,7 @@ class Proof:
                 self.offer(schedule.heaviest[1])
             raise
         finally:
-            schedule.dismiss()
+            schedule.shutdown()
 
     def _polish(self) -> None:
         """Polish now, so that each incumbent is the box that a timeout here would return."""

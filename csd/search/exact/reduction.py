@@ -46,7 +46,8 @@ def reduce(problem: Problem, checkpoint: Callable[[], None]) -> Reduction:
     Two neighbouring values without a row that harms may as well both be inside if one is, and two
     without a row that helps both outside; of a nominal feature, all values are neighbours. Of
     features that have become equal and are under the same constraints, all but the first are
-    forbidden. Neither holds where `max_categories` counts the categories.
+    forbidden. Neither holds where `max_categories` counts the categories: merged ones would count
+    as one, and two short lists on equal features can make a long one.
     """
     merges = []
     if problem.constraints.min_size:  # Merged rows must carry their number along.

@@ -1,8 +1,8 @@
 """Shares the work of a proof among its searches, and among threads; see docs/exact.md.
 
-Work is counted in steps of about a nanosecond, and never timed. What a chore is asked to do depends
-only on the results of earlier chores, which are read in a fixed order. So a proof takes the same
-course, and ends with the same box, on any number of threads.
+Work is counted in steps of about a nanosecond, and never timed. It is handed out in work items.
+What an item does depends only on the results of earlier items, which are read in a fixed order. So
+a proof takes the same course, and ends with the same box, on any number of threads.
 """
 
 import math
@@ -13,38 +13,36 @@ from typing import NamedTuple, Protocol
 
 from csd.model.box import Box
 from csd.model.problem import Problem
-from csd.search.exact import hulls, sieve
-from csd.search.exact._walk import Walk
-from csd.search.exact.ceiling import Ceiling
-from csd.search.exact.crew import Crew
+from csd.search.exact import row_branching, sieve
 from csd.search.exact.neighbourhood import Neighbourhood
 from csd.search.exact.parts import Part, only
 from csd.search.exact.reduction import Reduction
 from csd.search.exact.sweep import Sweep
-from csd.search.exact.trees import Nursery
+from csd.search.exact.trees import TreePool
+from csd.search.exact.upper_bound import UpperBoundSearch
+from csd.search.exact.workers import WorkerPool
 
 SLICE = 2_000_000  # Between two looks at the clock.
-CHORE = 10_000_000
-CHORE_PER_CELL = 50  # Taking up a part of the tree costs a few passes over the table.
-WORK_ALONE = 3  # In chores. Most proofs end before other searches would be worth starting.
-_MOST_AHEAD = 64  # Chores asked for before the oldest one's result is read; so also most threads.
+ITEM_WORK = 10_000_000
+ITEM_WORK_PER_CELL = 50  # Taking up a part of the tree costs a few passes over the table.
+WORK_ALONE = 3  # In work items. Most proofs end before other searches would be worth starting.
+_MOST_AHEAD = 64  # Items submitted before the oldest one's result is read; so also most threads.
 _SIDE_SHARE = 1 / 24  # A side search's work over the main sweep's.
 _OUT_OF_REACH = 10  # Times the work so far.
-_TOO_EARLY_TO_TELL = 100  # In chores.
-_LATE, _LATE_SHARE = 1000, 1 / 4  # After so many chores, a proof will often not end in time.
+_TOO_EARLY_TO_TELL = 100  # In work items.
+_LATE, _LATE_SHARE = 1000, 1 / 4  # After so many items, a proof will often not end in time.
 _MOST_ROWS_FOR_NEIGHBOURS = 200_000  # Beyond this, a try ends before it has begun.
-_HULL_HEAD_START = 300  # In chores.
+_ROW_BRANCHING_HEAD_START = 300  # In work items.
 
 
-class Standing(Protocol):
+class ProofState(Protocol):
     """What is known of the problem so far."""
 
+    floor: int
+    incumbent: Box | None
+
     @property
-    def floor(self) -> int: ...
-    @property
-    def bound(self) -> int: ...
-    @property
-    def box(self) -> Box | None: ...
+    def upper_bound(self) -> int: ...
     def checkpoint(self) -> None: ...
     def offer(self, box: Box) -> None: ...
     def prove(self, level: int) -> None: ...
@@ -56,110 +54,107 @@ class _Result(NamedTuple):
     conclude: Callable[[], None] | None = None
 
 
-class _Dismissed(Exception):
+class _ShutDown(Exception):
     pass
 
 
 class Schedule:
-    def __init__(self, problem: Problem, reduction: Reduction, standing: Standing, n_jobs: int):
-        self._reduction, self._standing = reduction, standing
-        self._chore = max(CHORE, CHORE_PER_CELL * reduction.problem.codes.size)
-        self._crew: Crew[tuple[str, int, _Result]] = Crew(n_jobs)
-        self._nursery = Nursery(reduction.problem, self._checkpoint)
-        self._idle_trees: list[Walk] = []
-        self._main, self._ceiling = Sweep(standing.floor), Ceiling(self._chore)
+    def __init__(self, problem: Problem, reduction: Reduction, proof: ProofState, n_jobs: int):
+        self._reduction, self._proof = reduction, proof
+        self._item_work = max(ITEM_WORK, ITEM_WORK_PER_CELL * reduction.problem.codes.size)
+        self._workers: WorkerPool[tuple[str, int, _Result]] = WorkerPool(n_jobs)
+        self._trees = TreePool(reduction.problem, self._checkpoint)
+        self._main, self._upper_bounds = Sweep(proof.floor), UpperBoundSearch(self._item_work)
         self._neighbourhood = Neighbourhood(problem, 2 * SLICE, self._checkpoint)
         self._has_neighbours = problem.n_rows <= _MOST_ROWS_FOR_NEIGHBOURS
-        self._hulls: hulls.Hulls | None = None
-        self._hulls_may_help = True
+        self._row_branching: row_branching.RowBranching | None = None
+        self._row_branching_may_help = True
         self._sieve: sieve.Sieve | None = None
-        # By search: its work, with the chores that are out at their most; and how many are out.
+        # By search: its work, with the items that are out at their most; and how many are out.
         self._work, self._n_out = Counter[str](), Counter[str]()
         self._n_read = self._work_read = 0
-        self.heaviest: tuple[int, Box] | None = None  # Its chore's result may still be unread.
-        self._is_dismissed = False
+        self.heaviest: tuple[int, Box] | None = None  # Its item's result may still be unread.
+        self._is_shut_down = False
 
     @property
     def has_worked_alone(self) -> bool:
-        return self._work_read >= WORK_ALONE * self._chore
+        return self._work_read >= WORK_ALONE * self._item_work
 
     @cached_property
     def _sieve_due(self) -> float:
         return sieve.due_after(self._reduction.problem)
 
     def advance(self) -> None:
-        """Ask for more chores, and read one result."""
-        while len(self._crew) < self._n_ahead() and self._ask():
+        """Submit more work items, and read one result."""
+        while len(self._workers) < self._n_ahead() and self._ask():
             pass
-        search, most_work, result = self._crew.next_result()
+        search, most_work, result = self._workers.next_result()
         self._n_read += 1
         self._work_read += result.work
         self._n_out[search] -= 1
         self._work[search] += result.work - most_work
         for box in result.boxes:
-            self._standing.offer(box)
+            self._proof.offer(box)
         if result.conclude:
             result.conclude()
 
-    def dismiss(self) -> None:
+    def shutdown(self) -> None:
         """End all threads, and free the trees."""
-        self._is_dismissed = True
-        self._crew.dismiss()
+        self._is_shut_down = True
+        self._workers.shutdown()
         # These refer back to the schedule, so they would otherwise wait for the garbage collector.
-        del self._crew, self._nursery, self._neighbourhood, self._idle_trees
+        del self._workers, self._trees, self._neighbourhood
 
     def _checkpoint(self) -> None:
-        if self._is_dismissed:
-            raise _Dismissed
-        self._standing.checkpoint()
+        if self._is_shut_down:
+            raise _ShutDown
+        self._proof.checkpoint()
 
     def _n_ahead(self) -> int:
-        """A chore knows only the boxes that were read before it, so a young proof asks for few."""
+        """An item knows only the boxes that were read before it, so a young proof submits few."""
         return min(1 + self._n_read // 3, _MOST_AHEAD)
 
     def _ask(self) -> bool:
-        """Give a chore to the first search that is behind its share. False if none can take one."""
+        """Submit an item of the first search that is behind its share. False if none has one."""
         if self._n_read and self._work_read >= self._sieve_due:
             self._sieve, self._sieve_due = sieve.Sieve(self._reduction.problem), math.inf
-        if self.has_worked_alone and (self._ask_hulls() or self._ask_neighbourhood()):
+        if self.has_worked_alone and (self._ask_row_branching() or self._ask_neighbourhood()):
             return True
         if self.has_worked_alone:
-            floor, work = self._standing.floor, self._work
-            sweep = self._ceiling.sweep(floor, self._standing.bound)
+            floor, work = self._proof.floor, self._work
+            sweep = self._upper_bounds.sweep(floor, self._proof.upper_bound)
             # If the proof is out of reach, the upper bound is all that more work can improve.
-            is_hopeless = self._ceiling.expects_more_than(_OUT_OF_REACH * work.total(), floor)
-            is_hopeless &= not self._sieve and self._work_read > _TOO_EARLY_TO_TELL * self._chore
-            share = _LATE_SHARE if self._work_read > _LATE * self._chore else _SIDE_SHARE
-            share = 1 / _SIDE_SHARE if is_hopeless else share
+            is_far = self._upper_bounds.expects_more_than(_OUT_OF_REACH * work.total(), floor)
+            is_far &= not self._sieve and self._work_read > _TOO_EARLY_TO_TELL * self._item_work
+            share = _LATE_SHARE if self._work_read > _LATE * self._item_work else _SIDE_SHARE
+            share = 1 / _SIDE_SHARE if is_far else share
             allowance = share * (work["main"] + work["sieve"])
-            if work["ceiling"] < allowance:
-                if self._ask_sweep("ceiling", sweep):
+            if work["upper bound"] < allowance:
+                if self._ask_sweep("upper bound", sweep):
                     return True
-                # Its parts are all out. If it is far behind, more chores would only delay them.
-                if 2 * work["ceiling"] < allowance and len(self._crew):
+                # Its parts are all out. If it is far behind, more items would only delay them.
+                if 2 * work["upper bound"] < allowance and len(self._workers):
                     return False
         return self._ask_sieve(self._sieve) if self._sieve else self._ask_sweep("main", self._main)
 
-    def _add(self, search: str, most_work: int, chore: Callable[[], _Result]) -> bool:
+    def _submit(self, search: str, most_work: int, item: Callable[[], _Result]) -> bool:
         self._work[search] += most_work
         self._n_out[search] += 1
-        self._crew.add(lambda: (search, most_work, chore()), may_wait=self._n_ahead() == 1)
+        self._workers.submit(lambda: (search, most_work, item()), may_wait=self._n_ahead() == 1)
         return True
 
     def _ask_sweep(self, search: str, sweep: Sweep) -> bool:
         if not sweep.waiting:
             return False
         # While parts are scarce they come back soon, to be split.
-        work = self._chore if sweep.n_parts >= self._n_ahead() // 2 else self._chore // 4 + 1
-        floor = max(sweep.level, self._standing.floor)
-        return self._add(search, work, partial(self._walk, sweep, sweep.hand_out(), floor, work))
+        is_scarce = sweep.n_parts < self._n_ahead() // 2
+        work = self._item_work // 4 + 1 if is_scarce else self._item_work
+        floor = max(sweep.level, self._proof.floor)
+        return self._submit(search, work, partial(self._walk, sweep, sweep.hand_out(), floor, work))
 
     def _walk(self, sweep: Sweep, part: Part, floor: int, work: int) -> _Result:
         self._checkpoint()
-        try:
-            tree = self._idle_trees.pop()
-        except IndexError:
-            tree = self._nursery.new_tree()
+        tree = self._trees.take()
         tree.start(part)
         boxes, before = [], tree.total_work
         while not tree.is_done and (tree.total_work - before < work or tree.is_midway):
@@ -168,12 +163,12 @@ class Schedule:
                 floor = self._reduction.problem.weight(box)
                 boxes = [self._expand(box, floor)]
         rest, done = tree.rest(), tree.total_work - before
-        self._idle_trees.append(tree)
+        self._trees.give_back(tree)
 
         def conclude() -> None:
             sweep.take_back(rest, done, self._n_ahead())
             if sweep.is_done():
-                self._standing.prove(sweep.level)
+                self._proof.prove(sweep.level)
 
         return _Result(done, boxes, conclude)
 
@@ -184,8 +179,8 @@ class Schedule:
         return box
 
     def _ask_sieve(self, search: sieve.Sieve) -> bool:
-        floor, binning = self._standing.floor, self._nursery.binning
-        batches = search.hand_out(self._chore // 4 + 1)
+        floor, binning = self._proof.floor, self._trees.binning
+        batches = search.hand_out(self._item_work // 4 + 1)
 
         def sift() -> _Result:
             results = [search.sift(binning, batch, floor, self._checkpoint) for batch in batches]
@@ -196,51 +191,53 @@ class Schedule:
                 search.take_back(batch, passed)
             if search.is_done() and not search.is_futile():
                 parts = [only(features) for features in search.passed]
-                self._main, self._ceiling = Sweep(floor, parts), Ceiling(self._chore, parts)
+                self._main = Sweep(floor, parts)
+                self._upper_bounds = UpperBoundSearch(self._item_work, parts)
                 if not parts:
-                    self._standing.prove(floor)
+                    self._proof.prove(floor)
             if search.is_done() or search.is_futile():
                 self._sieve = None
 
-        return bool(batches) and self._add("sieve", 0, sift)
+        return bool(batches) and self._submit("sieve", 0, sift)
 
     def _ask_neighbourhood(self) -> bool:
-        neighbourhood, start = self._neighbourhood, self._standing.box
-        allowance = int((self._work["main"] + self._work["ceiling"]) * _SIDE_SHARE)
+        neighbourhood, start = self._neighbourhood, self._proof.incumbent
+        allowance = int((self._work["main"] + self._work["upper bound"]) * _SIDE_SHARE)
         if self._n_out["neighbourhood"] or not self._has_neighbours or start is None:
             return False
 
         def improve() -> _Result:
             box, before = start, neighbourhood.work
-            until = before + 8 * self._chore
+            until = before + 8 * self._item_work
             while neighbourhood.deserves_more(allowance) and neighbourhood.work < until:
                 self._checkpoint()
                 box = neighbourhood.improve(box) or box
             return _Result(neighbourhood.work - before, [] if box is start else [box])
 
-        return neighbourhood.deserves_more(allowance) and self._add("neighbourhood", 0, improve)
+        return neighbourhood.deserves_more(allowance) and self._submit("neighbourhood", 0, improve)
 
-    def _ask_hulls(self) -> bool:
-        if self._n_out["hulls"] or not self._hulls_may_help:
+    def _ask_row_branching(self) -> bool:
+        if self._n_out["rows"] or not self._row_branching_may_help:
             return False
-        floor, others = self._standing.floor, self._work["main"] + self._work["ceiling"]
-        if self._hulls is None:
-            self._hulls = hulls.if_promising(self._reduction.problem, floor)
-            self._hulls_may_help = self._hulls is not None
+        floor, others = self._proof.floor, self._work["main"] + self._work["upper bound"]
+        if self._row_branching is None:
+            self._row_branching = row_branching.if_promising(self._reduction.problem, floor)
+            self._row_branching_may_help = self._row_branching is not None
         # Where it helps at all, it is far quicker than the tree.
-        allowance = min(4 * others, _HULL_HEAD_START * self._chore + int(others * _SIDE_SHARE))
-        if (search := self._hulls) is None or search.total_work >= allowance:
+        head_start = _ROW_BRANCHING_HEAD_START * self._item_work
+        allowance = min(4 * others, head_start + int(others * _SIDE_SHARE))
+        if (search := self._row_branching) is None or search.total_work >= allowance:
             return False
 
         def run() -> _Result:
             level, boxes, before = floor, [], search.total_work
-            until = min(allowance, before + 16 * self._chore)
-            while search.total_work < until and search.bound > level:
+            until = min(allowance, before + 16 * self._item_work)
+            while search.total_work < until and search.upper_bound > level:
                 self._checkpoint()
                 if box := search.run(level, SLICE):
                     level = self._reduction.problem.weight(box)
                     boxes = [self._expand(box, level)]
-            conclude = partial(self._standing.prove, search.bound)
+            conclude = partial(self._proof.prove, search.upper_bound)
             return _Result(search.total_work - before, boxes, conclude)
 
-        return self._add("hulls", 0, run)
+        return self._submit("rows", 0, run)

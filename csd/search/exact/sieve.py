@@ -90,7 +90,7 @@ class Sieve:
         lasts, work = sorted(set(lasts) - set(untried)), 0
         if lasts and self._k == 2:
             search = PairSearch(self._problem, head[0], floor, checkpoint)
-            lasts = search.hopeful(lasts, NODES_PER_CODE * int(self._problem.n_levels[head[0]]))
+            lasts = search.passing(lasts, NODES_PER_CODE * int(self._problem.n_levels[head[0]]))
             work = search.work
         elif lasts:
             lasts, work = self._through_grids(binning, head, lasts, floor, checkpoint)
@@ -112,8 +112,8 @@ class Sieve:
             for start in range(0, len(thirds), step):
                 checkpoint()
                 features = [*head, *thirds[start : start + step]]
-                hopeful, work = may_exceed(binning, features, n_cells, floor, most_nodes)
-                passed += hopeful
+                passing, work = may_exceed(binning, features, n_cells, floor, most_nodes)
+                passed += passing
                 total_work += work
             thirds = passed
         return thirds, total_work

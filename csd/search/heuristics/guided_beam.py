@@ -30,6 +30,12 @@ _PENALTIES = (0.0, 0.5, 1.0, 2.0, 4.0, 8.0)
 _GUIDE_SHARE, _SWAP_SHARE = 0.4, 0.3
 
 
+def loosened(box: Box) -> Iterator[Box]:
+    """The box without each of its cuts in turn, so that another feature can take that place."""
+    for dropped in box.cuts:
+        yield Box({feature: cut for feature, cut in box.cuts.items() if feature != dropped})
+
+
 class _Ranking:
     """The `width` best boxes by one score.
 
@@ -127,10 +133,8 @@ class GuidedBeam:
             yield closeness
 
     def _loosened(self) -> Iterator[Box]:
-        """The best boxes, each without one of its cuts, so that another feature can replace it."""
         for _, box in self._beam.best(self._n_swapped):
-            for dropped in box.cuts:
-                yield Box({f: cut for f, cut in box.cuts.items() if f != dropped})
+            yield from loosened(box)
 
     def _not_yet_expanded(self, boxes: Iterable[Box]) -> list[Box]:
         new = []

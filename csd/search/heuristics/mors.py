@@ -15,8 +15,10 @@ def search(problem: Problem, *, greedy: bool = False) -> Outcome:
     positives = np.flatnonzero(problem.weights > 0)
     if len(positives) == 0:
         return Outcome(EMPTY if problem.admits(EMPTY) else Box())
-    hulls = [_hull(problem, feature, positives) for feature in range(problem.n_features)]
-    outside = [~problem.inside(feature, hull) for feature, hull in enumerate(hulls)]
+    enclosing = [
+        _enclosing_cut(problem, feature, positives) for feature in range(problem.n_features)
+    ]
+    outside = [~problem.inside(feature, cut) for feature, cut in enumerate(enclosing)]
     excluded_weights = [problem.weights @ rows for rows in outside]
     waiting = [feature for feature, rows in enumerate(outside) if rows.any()]
     members = np.ones(problem.n_rows, dtype=bool)
@@ -32,13 +34,13 @@ def search(problem: Problem, *, greedy: bool = False) -> Outcome:
             continue
         if greedy and excluded_weights[feature] == 0:
             break
-        cuts[feature], members = hulls[feature], narrower
+        cuts[feature], members = enclosing[feature], narrower
         if greedy:
             excluded_weights = [problem.weights @ (rows & members) for rows in outside]
     return Outcome(Box(cuts))
 
 
-def _hull(problem: Problem, feature: int, rows: np.ndarray) -> Cut:
+def _enclosing_cut(problem: Problem, feature: int, rows: np.ndarray) -> Cut:
     n_levels = int(problem.n_levels[feature])
     codes = problem.codes[feature, rows]
     present = codes[codes < n_levels]
@@ -52,11 +54,11 @@ def _hull(problem: Problem, feature: int, rows: np.ndarray) -> Cut:
     return Span(low, high, missing)
 
 
-def _shortened(problem: Problem, feature: int, hull: Subset) -> Subset:
+def _shortened(problem: Problem, feature: int, cut: Subset) -> Subset:
     """Where too many categories have a positive row, drop only the lightest of the others."""
-    if problem.is_short(feature, hull):
-        return hull
+    if problem.is_short(feature, cut):
+        return cut
     categories = frozenset(range(problem.n_levels[feature]))
     weights = np.bincount(problem.codes[feature], problem.weights)
-    others = sorted(categories - hull.codes, key=lambda code: (weights[code], code))
-    return hull._replace(codes=categories - set(others[: problem.constraints.max_categories]))
+    others = sorted(categories - cut.codes, key=lambda code: (weights[code], code))
+    return cut._replace(codes=categories - set(others[: problem.constraints.max_categories]))

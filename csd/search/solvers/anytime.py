@@ -31,7 +31,7 @@ class _Found(NamedTuple):
 
 
 class _Proven(NamedTuple):
-    bound: int | None  # None: there is no admissible box.
+    upper_bound: int | None  # None: there is no admissible box.
 
 
 class _Failed(NamedTuple):
@@ -58,12 +58,12 @@ class Reporter:
             self._weight = weight
             self._send(_Found(at, weight, answer))
 
-    def prove(self, bound: int | None) -> None:
-        """No solution of the encoding is heavier than `bound`; None if it has no solution."""
-        if self.adds_empty and (bound is None or bound <= 0):
+    def prove(self, upper_bound: int | None) -> None:
+        """No solution of the encoding is heavier than `upper_bound`; None if it has no solution."""
+        if self.adds_empty and (upper_bound is None or upper_bound <= 0):
             self.offer(EMPTY)
-            bound = 0
-        self._send(_Proven(bound))
+            upper_bound = 0
+        self._send(_Proven(upper_bound))
 
     def give_up(self, reason: str) -> None:
         # Solvers have no error code for this: Z3 says "memout" or "max. memory exceeded".
@@ -114,14 +114,15 @@ def _follow(child: Child, tracker: Tracker, time_limit: float) -> Iterator[_Fail
                 child.stop_in(time_limit - tracker.elapsed())
             case _Found(at, weight, answer):
                 tracker.accept(answer, weight, min(tracker.seconds_until(at), time_limit))
-            case _Proven(bound):
-                tracker.prove(bound)
+            case _Proven(upper_bound):
+                tracker.prove(upper_bound)
             case _Failed():
                 yield message
             case BaseException():
                 raise message
-        if tracker.weight is not None and (tracker.bound is None or tracker.bound < tracker.weight):
-            tracker.bound = tracker.problem.trivial_bound
+        found, proven = tracker.weight, tracker.upper_bound
+        if found is not None and (proven is None or proven < found):
+            tracker.upper_bound = tracker.problem.trivial_bound
             yield _Failed("wrong proof", "the solver's proof contradicts a known box")
             return
         tracker.report()

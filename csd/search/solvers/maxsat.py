@@ -1,4 +1,4 @@
-"""Core-guided MaxSAT on PySAT's RC2. The cores found so far bound the quality from above."""
+"""Core-guided MaxSAT on PySAT's RC2. The cores found so far give an upper bound on quality."""
 
 from collections.abc import Callable
 from itertools import pairwise
@@ -69,7 +69,7 @@ def search(
 
 
 def _solve(boxes: BoxFormula, reporter: Reporter) -> None:
-    reporter.prove(boxes.ceiling)
+    reporter.prove(boxes.ideal)
     solver = _Solver(boxes, reporter)
     if not solver.oracle.solve():
         reporter.prove(None)
@@ -80,7 +80,7 @@ def _solve(boxes: BoxFormula, reporter: Reporter) -> None:
             reporter.give_up("RC2 stopped without a model")
             return
         solver.offer_model()
-    reporter.prove(boxes.ceiling - solver.cost)
+    reporter.prove(boxes.ideal - solver.cost)
 
 
 class _Solver(RC2Stratified):
@@ -117,7 +117,7 @@ class _Solver(RC2Stratified):
         def watched(*arguments: Any, **options: Any) -> bool | None:
             if self.cost > self._reported_cost:
                 self._reported_cost = self.cost
-                self._reporter.prove(self._boxes.ceiling - self.cost)
+                self._reporter.prove(self._boxes.ideal - self.cost)
             if is_satisfied := solve(*arguments, **options):
                 self._n_models += 1
                 if self._n_models % _MODELS_PER_LOOK == 0:

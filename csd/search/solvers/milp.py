@@ -36,8 +36,8 @@ def search(
 
 def _solve(problem: Problem, start: Box | None, reporter: Reporter) -> None:
     program = _Program(problem)
-    ceiling = program.boxes.ceiling
-    reporter.prove(ceiling)
+    ideal = program.boxes.ideal
+    reporter.prove(ideal)
     if start and not start.empty and problem.admits(start):
         program.hint(program.boxes.literals_of(problem.normalised(start)))
     solver = cp_model.CpSolver()
@@ -48,11 +48,11 @@ def _solve(problem: Problem, start: Box | None, reporter: Reporter) -> None:
     solver.parameters.cp_model_probing_level = 0
     solver.parameters.symmetry_level = 0
     # The objective is a whole number below 2**53, which a double holds exactly.
-    solver.best_bound_callback = lambda lost: reporter.prove(ceiling - max(math.floor(lost), 0))
+    solver.best_bound_callback = lambda lost: reporter.prove(ideal - max(math.floor(lost), 0))
     status = solver.solve(program.model, _Listener(program.boxes, reporter))
     if status == cp_model.OPTIMAL:
         reporter.offer(_box(program.boxes, solver.response_proto))
-        reporter.prove(ceiling - solver.value(program.lost))
+        reporter.prove(ideal - solver.value(program.lost))
     elif status == cp_model.INFEASIBLE:
         reporter.prove(None)
     else:

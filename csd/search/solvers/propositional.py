@@ -39,7 +39,7 @@ class Style(NamedTuple):
 
 
 class BoxFormula:
-    """A solution's box weighs at least `ceiling` minus the weights of the goals that it misses.
+    """A solution's box weighs at least `ideal` minus the weights of the goals that it misses.
 
     For the best solution the two are equal, and no admissible box but the empty one is heavier.
     """
@@ -71,7 +71,7 @@ class BoxFormula:
             self.formula.at_least(coefficients, members, limit.least)
         weighted = [(m, w) for m, w in zip(members, figures[0].tolist(), strict=True) if w]
         self.goals = {member if w > 0 else -member: abs(w) for member, w in weighted}
-        self.ceiling = sum(w for _, w in weighted if w > 0)
+        self.ideal = sum(w for _, w in weighted if w > 0)
 
     def box(self, truth: np.ndarray) -> Box:
         """The box of a solution, given as the value of each variable by its number."""

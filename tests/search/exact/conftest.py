@@ -6,7 +6,8 @@ from csd.search.exact import _binning, _node, _pruning, proof, reduction, schedu
 @pytest.fixture
 def tiny_slices(monkeypatch):
     """Makes small problems take the course of long proofs, from a poor start."""
-    for name, work in ("SLICE", 1), ("CHORE", 300), ("CHORE_PER_CELL", 0), ("WORK_ALONE", 0):
+    tiny = {"SLICE": 1, "ITEM_WORK": 300, "ITEM_WORK_PER_CELL": 0, "WORK_ALONE": 0}
+    for name, work in tiny.items():
         monkeypatch.setattr(schedule, name, work)
     monkeypatch.setattr(proof.Proof, "_run_beam", lambda self, beam: None)
 

@@ -17,7 +17,7 @@ from csd.search.exact import trees
 from csd.search.exact._tree import Tree
 from csd.search.exact.neighbourhood import Neighbourhood
 from csd.search.exact.reduction import reduce
-from csd.search.exact.trees import new_tree
+from csd.search.exact.trees import TreePool
 from csd.search.heuristics import beam
 from csd.search.tracker import Tracker
 
@@ -56,7 +56,7 @@ def count_time_in_looks(monkeypatch):
 
 def walk(problem):
     """The tree alone, from the unrestricted box."""
-    tree, box = new_tree(problem, lambda: None), Box()
+    tree, box = TreePool(problem, lambda: None).take(), Box()
     tree.start()
     while not tree.is_done:
         box = tree.run(problem.weight(box), 10**6) or box
@@ -112,7 +112,7 @@ def test_threads_and_bounding_runs_keep_the_optimum(solved, tiny_slices, n_jobs)
         reports = []
         outcome = exact.search(problem, n_jobs=n_jobs, progress=lambda *r: reports.append(r))  # noqa: B023
         assert (outcome.status, problem.weight(outcome.box)) == ("optimal", optimum), seed
-        assert all(weight <= optimum <= bound for weight, bound in reports), seed
+        assert all(weight <= optimum <= upper_bound for weight, upper_bound in reports), seed
 
 
 def test_stopped_at_any_point_the_optimum_lies_between_box_and_bound(
@@ -162,8 +162,8 @@ def test_a_timeout_keeps_the_best_box_and_proves_a_bound(monkeypatch):
 def test_ctrl_c_returns_the_best_box_and_ends_every_thread(n_jobs):
     problem, n_threads = noise_problem(k=5), threading.active_count()
 
-    def interrupt(weight, bound):
-        if bound < problem.trivial_bound:
+    def interrupt(weight, upper_bound):
+        if upper_bound < problem.trivial_bound:
             raise KeyboardInterrupt
 
     outcome = exact.search(problem, timeout=None, n_jobs=n_jobs, progress=interrupt)

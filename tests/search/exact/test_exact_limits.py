@@ -120,9 +120,9 @@ def test_only_boxes_above_enough_are_sought(solved):
         if optimum is not None:
             best = exact.search(problem, enough=optimum - 1)
             assert problem.weight(best.box) == best.bound == optimum, n
-            bound = exact.search(problem, enough=optimum + 2).bound
-            assert optimum <= bound <= optimum + 2, n
-            n_unproven += bound > optimum
+            upper_bound = exact.search(problem, enough=optimum + 2).bound
+            assert optimum <= upper_bound <= optimum + 2, n
+            n_unproven += upper_bound > optimum
             assert exact.search(problem, known=[Box(), best.box]).incumbents == (), n
     assert n_unproven > 10
 
@@ -132,8 +132,8 @@ def test_ctrl_c_returns_an_admissible_box_and_ends_every_thread():
     problem = oracle.make_problem(table, target, 5, Constraints(max_size=0.1))
     n_threads = threading.active_count()
 
-    def interrupt(weight, bound):
-        if bound < problem.trivial_bound // 3:
+    def interrupt(weight, upper_bound):
+        if upper_bound < problem.trivial_bound // 3:
             raise KeyboardInterrupt
 
     outcome = exact.search(problem, timeout=None, n_jobs=2, progress=interrupt)

@@ -1,4 +1,4 @@
-"""The tree's pruning rules and the search over hulls, against brute force.
+"""The tree's pruning rules and row branching, against brute force.
 
 A rule is sharpest when the floor is just below the optimum: one box too many dropped loses it.
 """
@@ -15,7 +15,7 @@ from csd.data.table import Table, as_table
 from csd.model.encoded_constraints import EncodedConstraints, Quota
 from csd.model.encoding import encode
 from csd.search import exact
-from csd.search.exact import _pairs, _pruning, hulls, schedule, sieve
+from csd.search.exact import _pairs, _pruning, row_branching, schedule, sieve
 from csd.search.exact._binning import Binning
 from csd.search.exact._grid import may_exceed
 from csd.search.exact._matching import match
@@ -82,7 +82,7 @@ def tree_problem(seed):
     return constrained(encode(table, some_weights(rng, target.values)), rng, k)
 
 
-def hull_problem(seed):
+def row_branching_problem(seed):
     """Features that rise and fall together."""
     rng = np.random.default_rng([seed, 6])
     n_features, n_levels, k = [(5, 9, 2), (4, 4, 3), (3, 5, None), (6, 12, 1)][seed % 4]
@@ -215,7 +215,7 @@ def test_a_search_of_pairs_passes_those_above_the_floor(sum_bits, most_nodes, mo
         problem, seconds = encode(as_table(X), weights), list(range(1, 20))
         optima = np.array([best_weight(encode(as_table(X[:, [0, f]]), weights)) for f in seconds])
         for floor in *np.unique(optima).tolist(), 3 * problem.trivial_bound:
-            passed = _pairs.PairSearch(problem, 0, floor, lambda: None).hopeful(seconds, most_nodes)
+            passed = _pairs.PairSearch(problem, 0, floor, lambda: None).passing(seconds, most_nodes)
             above = (1 + np.flatnonzero(optima > floor)).tolist()
             assert set(above) <= set(passed), seed
             assert passed == above or (sum_bits, most_nodes) != (30, 10**6), seed
@@ -243,35 +243,35 @@ def test_the_sieve_keeps_the_optimum(tiny_slices, monkeypatch, n_jobs, k):
     assert len(narrowed) >= 10
 
 
-def test_the_search_over_hulls_equals_brute_force(monkeypatch):
+def test_row_branching_equals_brute_force(monkeypatch):
     n_paired = n_brought_refused = 0
 
-    def watched(points, weights, hull, positives, *rest):
+    def watched(points, weights, bounds, positives, *rest):
         nonlocal n_paired, n_brought_refused
-        unpaired, work = match(points, weights, hull, positives, *rest)
+        unpaired, work = match(points, weights, bounds, positives, *rest)
         n_paired += np.count_nonzero((unpaired >= 0) & (unpaired < weights[positives]))
         n_brought_refused += np.count_nonzero(unpaired < 0)
         return unpaired, work
 
-    monkeypatch.setattr(hulls, "match", watched)
+    monkeypatch.setattr(row_branching, "match", watched)
     for seed in range(60):
-        problem = hull_problem(seed)
-        optimum, search = best_weight(problem), hulls.Hulls(problem)
+        problem = row_branching_problem(seed)
+        optimum, search = best_weight(problem), row_branching.RowBranching(problem)
         floor = max(optimum - 1 - seed % 3, 0)
-        while search.bound > floor:
+        while search.upper_bound > floor:
             if box := search.run(floor, 10**5):
                 assert problem.admits(box) and problem.weight(box) > floor, seed
                 floor = problem.weight(box)
-            assert search.bound >= optimum, seed
+            assert search.upper_bound >= optimum, seed
         assert floor == optimum, seed
     assert min(n_paired, n_brought_refused) > 1000
 
 
-def test_hulls_prove_what_the_tree_cannot_on_features_that_move_together(monkeypatch):
+def test_row_branching_proves_what_the_tree_cannot_on_features_that_move_together(monkeypatch):
     rng = np.random.default_rng(0)
     X = rng.normal(size=(200, 1)) + 0.01 * rng.normal(size=(200, 60))
     problem = encode(as_table(X), np.where(rng.random(200) < 0.5, 1, -1))
-    monkeypatch.setattr(schedule, "CHORE", 100_000)
+    monkeypatch.setattr(schedule, "ITEM_WORK", 100_000)
     outcome, tree = exact.search(problem, timeout=None), Tree(problem, lambda: None)
     tree.start()
     assert tree.run(outcome.bound, 10**8) is None

@@ -53,14 +53,14 @@ def test_alternatives_equal_the_reference(pmlb_dir):
     ],
 )
 def test_overfitting_is_as_published(pmlb_dir, method, k, published):
-    gaps = []
+    overfits = []
     for dataset in DATASETS:
         for fold in range(5):
             table, target, test_table, test_target = oracle.pmlb_fold(pmlb_dir, dataset, fold)
             subgroup = Search(method, k).find(table, target).subgroup
             training = target.nwracc(subgroup.contains(table))
-            gaps.append(training - test_target.nwracc(subgroup.contains(test_table)))
-    assert np.mean(gaps) == pytest.approx(published, abs=0.005)
+            overfits.append(training - test_target.nwracc(subgroup.contains(test_table)))
+    assert np.mean(overfits) == pytest.approx(published, abs=0.005)
 
 
 @pytest.mark.parametrize("method", ["beam", "bi", "prim", "mors", "random"])

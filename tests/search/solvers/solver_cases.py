@@ -139,5 +139,8 @@ def check(problem, solve, optimum, fork=not_forked):
     assert weights == sorted(set(weights))
     times = [0, *(at for at, _ in outcome.incumbents), outcome.search_time]
     assert times == sorted(times)
-    assert all((found is None or found <= optimum) and optimum <= bound for found, bound in reports)
+    assert all(
+        (found is None or found <= optimum) and optimum <= upper_bound
+        for found, upper_bound in reports
+    )
     return outcome

@@ -132,7 +132,7 @@ def test_the_hint_for_a_start_is_a_solution_with_its_weight():
         solver.parameters.fix_variables_to_their_hinted_value = True
         solver.parameters.num_workers, solver.parameters.catch_sigint_signal = 1, False
         assert solver.solve(program.model) == cp_model.OPTIMAL
-        assert program.boxes.ceiling - solver.value(program.lost) == problem.weight(start)
+        assert program.boxes.ideal - solver.value(program.lost) == problem.weight(start)
 
 
 @pytest.mark.parametrize(

@@ -24,11 +24,11 @@ Steps = Iterator[int | Box]  # Work done, or a better box.
 
 
 class _Node(NamedTuple):
-    """The boxes that hold `hull`, and of the other positive rows at most `positives`."""
+    """The boxes at least as wide as `bounds`, with no further positive rows but `positives`."""
 
-    hull: np.ndarray  # The least and the greatest code of each feature.
-    weight: int  # Of the rows inside it.
-    positives: np.ndarray  # The rows outside it, by rising distance.
+    bounds: np.ndarray  # Each feature's least and greatest code in the rows taken.
+    weight: int  # Of the rows within them.
+    positives: np.ndarray  # The rows outside them, by rising distance.
     negatives: np.ndarray
     distances: np.ndarray  # By row.
     refused: tuple[int, ...]
@@ -41,26 +41,27 @@ def takes(problem: Problem) -> bool:
     return bool(0 < n_pairs <= MOST_PAIRS and not has_switches and not is_limited(problem))
 
 
-def if_promising(problem: Problem, floor: int) -> "Hulls | None":
+def if_promising(problem: Problem, floor: int) -> "RowBranching | None":
     """The search, if one row's pairs already take most of the way from the ideal to the floor."""
     if not takes(problem):
         return None
-    search = Hulls(problem)
-    return search if search.first_bound() - floor <= PROMISE * (search.bound - floor) else None
+    search = RowBranching(problem)
+    gap = search.upper_bound - floor
+    return search if search.first_upper_bound() - floor <= PROMISE * gap else None
 
 
-class Hulls:
-    """`bound` is proven, for boxes above the floors that `run` has been given."""
+class RowBranching:
+    """`upper_bound` is proven, for boxes above the floors that `run` has been given."""
 
     def __init__(self, problem: Problem) -> None:
-        self._problem, self.bound, self.total_work = problem, problem.trivial_bound, 0
+        self._problem, self.upper_bound, self.total_work = problem, problem.trivial_bound, 0
         constraints = problem.constraints
         self._features = [f for f in range(problem.n_features) if constraints.permit({f})]
         self._points = np.ascontiguousarray(problem.codes[self._features].T)
         self._floor = self._level = 0
         self._steps = self._search()
 
-    def first_bound(self) -> int:
+    def first_upper_bound(self) -> int:
         """An upper bound on the boxes that hold the first positive row. It shows if pairs help."""
         root = self._root()
         node = self._take(root, root.positives[-1])
@@ -84,16 +85,16 @@ class Hulls:
         if not constraints.permit(set(self._features)):
             for step in self._walk(replace(constraints, k=None, quotas=())):
                 yield 0 if isinstance(step, Box) else step
-            self.bound, self._level = self._level, self._floor
+            self.upper_bound, self._level = self._level, self._floor
         yield from self._walk(constraints)
-        self.bound = self._level
+        self.upper_bound = self._level
 
     def _walk(self, constraints: EncodedConstraints) -> Steps:
         root = self._root()
         stack = [root] if len(root.positives) else []
         while stack:
             node = stack.pop()
-            if node.hull is root.hull:  # Nothing comes along with a single row.
+            if node.bounds is root.bounds:  # Nothing comes along with a single row.
                 unpaired, work = self._problem.weights[node.positives], 0
             else:
                 unpaired, work = self._unpaired(node)
@@ -117,39 +118,40 @@ class Hulls:
         last = self._problem.n_levels[self._features] - 1
         low = np.where([f in constraints.no_lower for f in self._features], 0, last + 1)
         high = np.where([f in constraints.no_upper for f in self._features], last, -1)
-        hull = np.array([low, high], dtype=np.int32)
+        bounds = np.array([low, high], dtype=np.int32)
         return _Node(
-            hull, 0, np.flatnonzero(weights > 0), np.flatnonzero(weights < 0), weights, (), 0
+            bounds, 0, np.flatnonzero(weights > 0), np.flatnonzero(weights < 0), weights, (), 0
         )
 
     def _take(self, node: _Node, row: int) -> _Node:
         """The node's boxes that hold `row`, which is no longer among its positive rows."""
         weights, point = self._problem.weights, self._points[row]
-        hull = np.array([np.minimum(node.hull[0], point), np.maximum(node.hull[1], point)])
+        bounds = np.array([np.minimum(node.bounds[0], point), np.maximum(node.bounds[1], point)])
         rows = np.concatenate([node.positives[node.positives != row], node.negatives])
         points, distances = self._points[rows], np.zeros(len(weights), dtype=np.int64)
-        distances[rows] = np.abs(points - points.clip(*hull)).sum(axis=1)
+        distances[rows] = np.abs(points - points.clip(*bounds)).sum(axis=1)
         weight = node.weight + int(weights[row] + weights[rows[distances[rows] == 0]].sum())
         rows = rows[distances[rows] > 0]
         rows = rows[distances[rows].argsort(kind="stable")]
         is_positive = weights[rows] > 0
         return _Node(
-            hull, weight, rows[is_positive], rows[~is_positive], distances, node.refused, 0
+            bounds, weight, rows[is_positive], rows[~is_positive], distances, node.refused, 0
         )
 
     def _unpaired(self, node: _Node) -> tuple[np.ndarray, int]:
         refused = np.array(node.refused[node.n_checked :], dtype=np.int64)
         rows = node.positives, node.negatives, node.distances, refused
-        return match(self._points, self._problem.weights, node.hull, *rows)
+        return match(self._points, self._problem.weights, node.bounds, *rows)
 
     def _choose_features(self, node: _Node, constraints: EncodedConstraints) -> Steps:
-        """Keep the hull's cuts on few enough features, and yet most negative rows outside.
+        """Keep the node's bounds on few enough features, and yet most negative rows outside.
 
+        On the best box's features, these bounds keep its positive rows and no more negative ones.
         Of the rows still inside, take the one that fewest features exclude. Either one of those
         features is chosen, or none of them ever is.
         """
         points, magnitudes = self._points[node.negatives], -self._problem.weights[node.negatives]
-        excludes = (points < node.hull[0]) | (points > node.hull[1])
+        excludes = (points < node.bounds[0]) | (points > node.bounds[1])
         all_rows, all_columns = np.arange(len(points)), np.arange(len(self._features))
         stack: list[tuple[list[int], np.ndarray, np.ndarray]] = [([], all_rows, all_columns)]
         if constraints.permit(set(self._features)):
@@ -158,7 +160,7 @@ class Hulls:
             chosen, rows, columns = stack.pop()
             if (weight := node.weight - int(magnitudes[rows].sum())) > self._level:
                 self._level = weight
-                yield Box({self._features[c]: Span(*node.hull[:, c].tolist()) for c in chosen})
+                yield Box({self._features[c]: Span(*node.bounds[:, c].tolist()) for c in chosen})
             n_more = (constraints.k or len(self._features)) - len(chosen)
             if n_more <= 0:
                 continue
