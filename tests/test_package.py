@@ -20,7 +20,8 @@ def test_import_loads_nothing_heavy():
 
 def test_a_search_on_an_array_needs_only_numpy():
     loaded = loaded_by(
-        "from csd.data import table; from csd.targets import Label; from csd.discovery.search import Search; "
+        "from csd.data import table; from csd.targets import Label; "
+        "from csd.discovery.search import Search; "
         "rows, y = table.as_table([[1], [2]]), Label.of([0, 1]); "
         "Search('beam').find(rows, y).subgroup.to_json()"
     )

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from csd._utils.parameters import suggestion
-from csd._utils.warning import warn_caller as _warn  # noqa: F401  # Pickles name it.
 from csd._utils.words import excerpt, listing, plain
 from csd.settings import named
 from csd.settings.reading import ReadOptions as ReadOptions
+from csd.settings.reading import _warn as _warn  # The pickles of release 0.1.0 look for it here.
 
 
 def find_column(wanted: str, names: Sequence[str]) -> str:

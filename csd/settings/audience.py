@@ -25,16 +25,12 @@ class Audience:
     joint = ", "
 
     def named(self, setting: Setting) -> str:
-        key = self.key(setting)
-        return key if "_" in key else f"`{key}`"  # Else it would read as a word of the sentence.
+        return setting.field
 
     def typed(self, setting: Setting, value: Any) -> str:
         is_bare = isinstance(value, bool | Placeholder)
         literal = str(value) if is_bare else json.dumps(value, ensure_ascii=False, default=str)
-        return f"{self.key(setting)}={literal}"
-
-    def key(self, setting: Setting) -> str:
-        return setting.field
+        return f"{self.named(setting).strip('`')}={literal}"
 
     def begin(self, stage: str) -> None:
         """A new stage of the work starts."""
@@ -57,8 +53,8 @@ class Audience:
 class Keywords(Audience):
     """Someone who calls `csd.find` or `csd.apply`."""
 
-    def key(self, setting: Setting) -> str:
-        return setting.name
+    def named(self, setting: Setting) -> str:
+        return f"`{setting.name}`"  # Else `plot` would read as a word of the sentence.
 
 
 class Flags(Audience):

@@ -8,6 +8,10 @@ from csd.settings.declaring import declares, setting, settings_of
 from csd.settings.values import CELLS, COLUMNS, ORDERS, ByName, choice, text, whole
 
 
+def _warn(message: str) -> None:
+    warn_caller(message)
+
+
 @dataclass(frozen=True, kw_only=True)
 @declares("reading the file", commands=("find", "apply"), place="entry")
 class ReadOptions:
@@ -56,7 +60,7 @@ class ReadOptions:
     ignore: Sequence[str] = setting(
         COLUMNS, "leave out these columns", section="target and columns", commands=("find",)
     )
-    warn: Callable[[str], None] = warn_caller
+    warn: Callable[[str], None] = _warn
 
 
 # Those with one value, which saved rules remember.

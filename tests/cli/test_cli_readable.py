@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from command_line import PLANTED, csd, customers
 
-from csd.discovery import simpler
+from csd.answers import finding
 
 FILES = Path(__file__).with_name("files")
 NAMES = f"find {shlex.quote(str(FILES / 'many-categories.csv'))} --target rearrested -k 3"
@@ -80,7 +80,7 @@ def test_an_interrupt_of_the_further_search_keeps_the_first_rule(monkeypatch):
     def interrupted(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(simpler, "discover", interrupted)
+    monkeypatch.setattr(finding, "_with_short_lists", interrupted)
     run = csd(NAMES)
     assert (run.status, line(run.out, "Size")) == (130, "15 rows (41.7%)")
 

@@ -108,7 +108,7 @@ def test_k_beyond_the_columns_is_no_limit():
         ({"forbidden": ["aa"]}, "forbidden: the table has no column 'aa'; did you mean 'a'"),
         ({"forbidden": [3]}, "forbidden: a feature's position must be at most 2"),
         ({"forbidden": [True, False]}, "position must be a whole number"),
-        ({"forbidden": iter(["a"])}, "`forbidden` takes a list"),
+        ({"forbidden": iter(["a"])}, "forbidden takes a list"),
         ({"exclusive": ["a", "b"]}, "exclusive takes groups"),
         ({"min_size": -1}, "min_size must be a whole number"),
         ({"min_size": 2.0}, "min_size, unless it is a whole number of rows, must be"),

@@ -11,9 +11,7 @@ from asking import nwracc_interval
 import csd
 from csd import Beam
 from csd.cli import main
-from csd.data.table import as_table
 from csd.data.weights import in_lowest_terms
-from csd.discovery import resampling
 from csd.sampling import Counted
 from csd.targets import Label, Mean
 
@@ -77,11 +75,11 @@ def test_the_interval_for_counts_is_that_of_the_repeated_rows(target_of):
 
 @pytest.mark.parametrize("counts", [[2, 1, 3], [20, 10, 30]], ids=["by rows", "by cells"])
 def test_a_shuffle_of_counts_keeps_both_margins_and_is_fair(counts):
-    table, target = as_table(np.arange(3)[:, None]), Mean.of([0, 1, 2], counts).sampled(Counted)
+    target = Mean.of([0, 1, 2], counts).sampled(Counted)
     random, draws = np.random.default_rng(0), np.zeros((1000, 3, 3))
     for cells in draws:
-        rows, dealt = resampling.shuffled(table, target, random)
-        cells[rows.columns[0].values, dealt.values.astype(int)] = dealt.sample_weight
+        rows, dealt = target.sampling.shuffled(target, random)
+        cells[rows, dealt.values.astype(int)] = dealt.sample_weight
     assert (draws.sum(1) == counts).all() and (draws.sum(2) == counts).all()
     assert draws.mean(0) == pytest.approx(np.outer(counts, counts) / sum(counts), rel=0.2)
 

@@ -91,9 +91,9 @@ def test_solvers_honour_constraints_together(method, names):
     [
         (None, {"min_size": 49}, "min_size asks for 49 rows, but there are only 48"),
         (None, {"min_size": 9, "max_size": 8}, "min_size (9) is above max_size (8)"),
-        (None, {"required": "a", "forbidden": 0}, "`required` ('a') contradicts `forbidden`"),
-        (1, {"required": ["a", "b"]}, "`required` ('a', 'b') contradicts `k`"),
-        (None, {"required": ["a", "b"], "exclusive": [[0, 1]]}, "contradicts `exclusive`"),
+        (None, {"required": "a", "forbidden": 0}, "required ('a') contradicts forbidden"),
+        (1, {"required": ["a", "b"]}, "required ('a', 'b') contradicts k"),
+        (None, {"required": ["a", "b"], "exclusive": [[0, 1]]}, "contradicts exclusive"),
         (None, {"one_sided": {"a": "upper"}, "lower_bounds": {"a": 2}}, "one_sided contradicts"),
         (2, {"min_precision": 1.0, "min_recall": 1.0}, "together: k=2, min_precision, min_recall"),
     ],
