@@ -13,7 +13,7 @@ DEPENDENCIES := .venv/.dependencies
 PROJECT := build/.project
 KERNEL_SOURCES := $(shell find csd -name '*.pyx' -o -name '*.pxd')
 
-.PHONY: setup demo test test-slurm test-slurm-full test-install test-rivals test-sanitized lint bench optima
+.PHONY: setup demo test test-slurm test-slurm-full test-install test-rivals test-sanitized lint docs bench optima
 
 setup: $(PROJECT)
 
@@ -54,6 +54,9 @@ lint: setup
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
 	$(BIN)/snakefmt --check Snakefile rules
+
+docs: setup
+	$(BIN)/python -m scripts.settings_page
 
 bench: setup
 	$(BIN)/python -m scripts.benchmark $(BENCH)

@@ -1,4 +1,4 @@
-"""The largest input that is read. docs/cli.md states the same figures."""
+"""The largest input that is read. docs/files.md states the same figures."""
 
 from typing import Any
 

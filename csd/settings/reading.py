@@ -28,7 +28,7 @@ class ReadOptions:
     separator: str | None = setting(text("CHAR"), "between fields: one character, or 'tab'")
     decimal: str | None = setting(choice("CHAR", ".", ","), "the decimal mark, a point or a comma")
     date_order: str | None = setting(
-        choice("ORDER", "dmy", "mdy"), "dmy if 01/02/2024 is in February, and mdy if in January"
+        choice("ORDER", "dmy", "mdy"), "the order in dates like 01/02/2024: dmy or mdy"
     )
     century: int | None = setting(
         whole(1000, 9900, "YEAR"), "where two-digit years begin: 1950 means 1950 to 2049"

@@ -15,6 +15,7 @@ def test_examples_print_what_the_page_shows(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     matplotlib.use("agg")
     examples = "\n".join(re.findall(r"```pycon\n(.*?)```", PAGE, re.DOTALL))
+    examples = re.sub(r"(?<=\n)\n(?!>>> )", "<BLANKLINE>\n", examples)
     session = doctest.DocTestParser().get_doctest(examples, {}, "api.md", "docs/api.md", 0)
     failed, attempted = doctest.DocTestRunner(verbose=False).run(session)
     pyplot.close("all")
