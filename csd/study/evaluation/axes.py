@@ -1,7 +1,7 @@
 """Scales, ticks and lines that several figures share."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -12,9 +12,8 @@ from matplotlib.ticker import FixedLocator, FuncFormatter, NullLocator, PercentF
 
 from csd.study.evaluation.looks import look
 from csd.study.evaluation.statistics import mean_interval
-from csd.study.evaluation.study import Study
+from csd.study.evaluation.study import Study, k_label
 
-K_AXIS = "Limit k on the number of features"
 SHORTEST_SECONDS = 0.0001  # A logarithmic axis needs a start.
 _MOST_BANDS = 4
 
@@ -30,6 +29,12 @@ def log_seconds_axis(axes: Axes, low: float, high: float, most_ticks: int = 6) -
     axes.xaxis.set_major_locator(FixedLocator(ticks[:: math.ceil(len(ticks) / most_ticks) or 1]))
     axes.xaxis.set_major_formatter(FuncFormatter(_plain_number))
     axes.xaxis.set_minor_locator(NullLocator())
+
+
+def k_axis(axes: Axes, ks: Collection[float]) -> None:
+    """The values of k stand at 0, 1, 2 and so on."""
+    axes.set_xticks(range(len(ks)), map(k_label, ks))
+    axes.set(xlabel="Limit k on the number of features", xlim=(-0.3, len(ks) - 0.7))
 
 
 def share_axis(axes: Axes, label: str) -> None:

@@ -1,12 +1,12 @@
-"""Claims of an optimum, of a bound or of infeasibility that a known rule refutes."""
+"""Claims of an optimum, of an upper bound or of infeasibility that a known rule refutes."""
 
 import numpy as np
 import pandas as pd
 
-from csd.study.evaluation.comparison import counted
-from csd.study.evaluation.content import Content
-from csd.study.evaluation.optima import CASE, source_label, statements
-from csd.study.evaluation.study import Study, k_label, k_phrase
+from csd.study.evaluation.content import Content, listed
+from csd.study.evaluation.optima import CASE, statements
+from csd.study.evaluation.study import Study, k_phrase
+from csd.study.evaluation.wording import counted
 
 _WORDS = {
     "optimal": 'calls {claimed} "optimal"',
@@ -32,32 +32,22 @@ def claims_warning(study: Study) -> str:
     claims = false_claims(study)
     if claims.empty:
         return ""
-    makers = ", ".join(source_label(study, method) for method in claims["method"].unique())
+    makers = ", ".join(map(study.label, claims["method"].unique()))
     first = claims.iloc[0]
     show = f"{{:.{_digits(claims[:1])}f}}".format
     said = _WORDS[first["claim"]].format(claimed=show(first["claimed"]))
     return (
         f"WARNING: {counted(len(claims), 'false claim')} by {makers} (see the table `claims`): on "
         f"{first['dataset']}, fold {first['fold']:g}, {k_phrase(first['k'])}, "
-        f"{source_label(study, first['method'])} {said}, but "
-        f"{source_label(study, first['found_by'])} has a rule of {show(first['known'])}."
+        f"{study.label(first['method'])} {said}, but "
+        f"{study.label(first['found_by'])} has a rule of {show(first['known'])}."
     )
 
 
 def claims_table(study: Study) -> Content:
     claims = false_claims(study)
-    frame = pd.DataFrame(
-        {
-            "Method": [source_label(study, method) for method in claims["method"]],
-            "Data set": claims["dataset"],
-            "Fold": claims["fold"].astype(int),
-            "k": claims["k"].map(k_label),
-            "Claim": claims["claim"],
-            "Claimed": claims["claimed"],
-            "Known rule": claims["known"],
-            "Found by": [source_label(study, method) for method in claims["found_by"]],
-        }
-    )
+    columns = ["method", *CASE, "claim", "claimed", "known", "found_by"]
+    frame = listed(study, claims, columns, claim="Claim", claimed="Claimed", known="Known rule")
     if frame.empty:
         note = 'No known rule refutes an "optimal", an upper bound or an "infeasible".'
         return Content(frame, note)

@@ -18,6 +18,7 @@ from csd.study.evaluation.study import (
     Study,
     k_phrase,
 )
+from csd.study.evaluation.wording import counted, first_of, sentences
 
 
 @dataclass(frozen=True)
@@ -54,10 +55,9 @@ class Comparison:
         if (used := self.rows["dataset"].nunique()) < len(self.study.datasets):
             datasets = f"{used} of the {datasets}"
         shared = f"Over {counted(self.n_folds, 'shared fold')} from {datasets}."
-        sentences = [shared, *self.remarks, limits(self.study, self.rows), self._stand_in_note()]
-        return " ".join(filter(None, sentences))
+        return sentences(shared, *self.remarks, limits(self.study, self.rows), self._replaced())
 
-    def _stand_in_note(self) -> str:
+    def _replaced(self) -> str:
         replaced = self.rows[self.rows["stand_in_k"].notna()]
         parts = [
             f"{self.study.label(method)} by {k_phrase(k)} in {counted(count, 'run')}"
@@ -79,8 +79,7 @@ def compare(study: Study, rows: pd.DataFrame, cell: list[str]) -> Comparison:
     kept = kept[[fold in shared for fold in _folds(kept)]]
     remarks = []
     if dropped := [_cell_name(study, cell, key) for key in cells if key not in folds]:
-        more = f" and {len(dropped) - 4} more" if len(dropped) > 4 else ""
-        remarks.append(f"Left out for sharing no fold: {', '.join(dropped[:4])}{more}.")
+        remarks.append(f"Left out for sharing no fold: {first_of(dropped, 4)}.")
     if not (unanswered := rows.drop(answered.index)).empty:
         names = labels(study, study.ordered(unanswered))
         remarks.append(f"{counted(len(unanswered), 'run')} of {names} gave no subgroup.")
@@ -164,10 +163,6 @@ def limits(study: Study, rows: pd.DataFrame) -> str:
 
 def labels(study: Study, methods: Iterable[str]) -> str:
     return ", ".join(map(study.label, methods))
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def _originals(study: Study, rows: pd.DataFrame, cell: list[str], timeout_free: bool) -> Comparison:

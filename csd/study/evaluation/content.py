@@ -8,11 +8,47 @@ import pandas as pd
 from csd.study.evaluation.comparison import Comparison, across_k
 from csd.study.evaluation.study import Study, k_label, k_phrase
 
+HEADINGS = {
+    "dataset": "Data set",
+    "fold": "Fold",
+    "method": "Method",
+    "k": "k",
+    "tau": "τ",
+    "alternative": "Alternative",
+    "timeout": "Timeout",
+    "status": "Status",
+    "train_quality": "Training",
+    "test_quality": "Test",
+    "upper_bound": "Upper bound",
+    "hamming": "Hamming",
+    "jaccard": "Jaccard",
+    "runtime": "CPU s",
+    "rule": "Rule",
+}
+LIST_HEADINGS = {
+    "list": "List",
+    "place": "Place",
+    "label": "Class",
+    "train_size": "Rows",
+    "train_rate": "Rate",
+    "test_rate": "Test rate",
+    "p_value": "p (Holm)",
+}
+
 
 class Content(NamedTuple):
     frame: pd.DataFrame
     note: str
     formats: Mapping[str, Callable[[Any], str]] = {}
+
+
+def listed(study: Study, rows: pd.DataFrame, columns: list[str], **headings: str) -> pd.DataFrame:
+    """These columns of some results, as a reader sees them. `headings` adds to the usual ones."""
+    frame = rows[columns].astype({name: "Int64" for name in ("fold", "tau") if name in columns})
+    for name, show in ("k", k_label), ("method", study.label), ("found_by", study.label):
+        if name in columns:
+            frame[name] = frame[name].map(show)
+    return frame.rename(columns=HEADINGS | LIST_HEADINGS | {"found_by": "Found by"} | headings)
 
 
 def per_method(

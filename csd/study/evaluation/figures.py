@@ -11,7 +11,7 @@ from csd.study.evaluation.frontier_figure import frontiers
 from csd.study.evaluation.leaderboard_figures import performance_profile, quality_against_time
 from csd.study.evaluation.method_figures import measure_words
 from csd.study.evaluation.rank_figure import critical_difference
-from csd.study.evaluation.standings import headline_group
+from csd.study.evaluation.scores import headline_group
 from csd.study.evaluation.study import (
     SPLITS,
     SUBSETS,

@@ -14,6 +14,7 @@ from csd.study.evaluation.charts import PAGE, method_legend
 from csd.study.evaluation.comparison import compare, limits
 from csd.study.evaluation.looks import look
 from csd.study.evaluation.study import STOPPED, NothingToShow, Study, k_phrase
+from csd.study.evaluation.wording import sentences
 
 _MOST_DATASETS = 30
 _ROW_INCHES = 1.7
@@ -43,7 +44,7 @@ def frontiers(study: Study, figure: Figure) -> str:
     for axes in pairs[::n_pairs, 0]:
         axes.set_ylabel("Rate or mean")
     method_legend(study, figure, handles)
-    sentences = [
+    return sentences(
         f"The first fold that a data set's methods share, {k_phrase(rows['k'].iloc[0])}. Each "
         "marker is one rule, and the dotted line is the rate of all rows. The test panel leaves "
         f"out rules with under {_FEWEST_TEST_ROWS} test rows.",
@@ -52,8 +53,7 @@ def frontiers(study: Study, figure: Figure) -> str:
         * bool(rows["status"].isin(STOPPED).any()),
         f"Only the first {len(shown)} of {len(names)} data sets." * (shown != names),
         limits(study, rows),
-    ]
-    return " ".join(filter(None, sentences))
+    )
 
 
 def _draw_fold(study: Study, pair: np.ndarray, name: str, rows: pd.DataFrame) -> dict[str, Line2D]:

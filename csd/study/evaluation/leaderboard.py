@@ -9,9 +9,10 @@ from csd.study.evaluation.claims import false_claims
 from csd.study.evaluation.comparison import Comparison
 from csd.study.evaluation.content import Content
 from csd.study.evaluation.optima import CASE, reference_note
-from csd.study.evaluation.standings import conditions, fold_numbers, groups, scores, setting
+from csd.study.evaluation.scores import conditions, fold_numbers, groups, scores, setting
 from csd.study.evaluation.study import NothingToShow, Study, k_label
 from csd.study.evaluation.tabular import ResultTable, fine_decimals, seconds
+from csd.study.evaluation.wording import sentences
 
 TITLE = "Leaderboard"
 _FORMATS: dict[str, Callable[[Any], str]] = {
@@ -96,7 +97,7 @@ def _best_known(group: Comparison) -> str:
 def _note(study: Study, shown: list[Comparison]) -> str:
     rows = pd.concat(group.rows for group in shown)
     has_subsets = len(shown) > rows["k"].nunique()
-    sentences = [
+    return sentences(
         f"Means over tasks. Distance: the best known training {study.measure} minus the method's. "
         f"Reached: tasks at distance 0. Test: {study.measure} on test rows.",
         "Proven: tasks reported as optimal, and not refuted."
@@ -106,5 +107,4 @@ def _note(study: Study, shown: list[Comparison]) -> str:
         * has_subsets,
         reference_note(study, rows),
         conditions(study, rows),
-    ]
-    return " ".join(filter(None, sentences))
+    )

@@ -10,8 +10,9 @@ from csd.study.evaluation.charts import HEIGHT, MOST_IN_A_COLUMN, PAGE, method_l
 from csd.study.evaluation.comparison import Comparison
 from csd.study.evaluation.looks import look, point_look
 from csd.study.evaluation.optima import reference_note
-from csd.study.evaluation.standings import conditions, headline_group, setting
+from csd.study.evaluation.scores import conditions, headline_group, setting
 from csd.study.evaluation.study import NothingToShow, Study
+from csd.study.evaluation.wording import sentences
 
 _PERCENTS = np.array([0, 1, 2, 5, 10, 20, 50, 100])
 
@@ -69,14 +70,13 @@ def quality_against_time(study: Study, figure: Figure, most_methods: bool) -> st
     test.set_ylabel(f"Mean test {study.measure}")
     scale = distance_axis([training], means["distance"])
     method_legend(study, figure, handles)
-    sentences = [
+    return sentences(
         f"Left: the best known training {study.measure} minus the method's; lower is better. "
         f"Right: {study.measure} on test rows; higher is better. The grey line joins the methods "
         "that no quicker one matches.",
         scale,
         _context(group),
-    ]
-    return " ".join(filter(None, sentences))
+    )
 
 
 def _draw_front(axes: Axes, times: pd.Series, values: pd.Series, sign: int) -> None:
@@ -88,9 +88,5 @@ def _draw_front(axes: Axes, times: pd.Series, values: pd.Series, sign: int) -> N
 
 def _context(group: Comparison) -> str:
     study, rows = group.study, group.rows
-    sentences = [
-        f"Setting: {setting(group)}.",
-        reference_note(study, rows),
-        conditions(study, rows),
-    ]
-    return " ".join(filter(None, sentences))
+    notes = reference_note(study, rows), conditions(study, rows)
+    return sentences(f"Setting: {setting(group)}.", *notes)

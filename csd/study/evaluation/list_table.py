@@ -3,10 +3,11 @@
 import pandas as pd
 
 from csd.model.objectives import Sum
-from csd.study.evaluation.comparison import compare, counted, limits
+from csd.study.evaluation.comparison import compare, limits
 from csd.study.evaluation.content import Content
 from csd.study.evaluation.statistics import LEVEL
 from csd.study.evaluation.study import NothingToShow, Study, k_label
+from csd.study.evaluation.wording import counted
 
 TITLE = "Lists of rules, by place"
 

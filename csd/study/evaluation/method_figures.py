@@ -6,7 +6,7 @@ from matplotlib.cbook import boxplot_stats
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from csd.study.evaluation.axes import K_AXIS, band_note, method_lines
+from csd.study.evaluation.axes import band_note, k_axis, method_lines
 from csd.study.evaluation.charts import COLUMN, HEIGHT, PAGE, method_legend, stress, wrapped
 from csd.study.evaluation.comparison import (
     Comparison,
@@ -16,7 +16,7 @@ from csd.study.evaluation.comparison import (
     heuristics_across_k,
 )
 from csd.study.evaluation.looks import look, point_look
-from csd.study.evaluation.study import SPLITS, Study, k_label, k_phrase
+from csd.study.evaluation.study import SPLITS, Study, k_phrase
 
 _BOX_ROW = 0.21  # Inches.
 
@@ -111,10 +111,6 @@ def _lines_over_k(axes: Axes, comparison: Comparison, split: str) -> dict[str, L
         method: axes.plot(range(len(ks)), means[method], **look(study, method))[0]
         for method in comparison.methods
     }
-    axes.set_xticks(range(len(ks)), map(k_label, ks))
-    axes.set(
-        xlabel=K_AXIS,
-        ylabel=f"Mean {measure_words(study.measure)[split]}",
-        xlim=(-0.3, len(ks) - 0.7),
-    )
+    k_axis(axes, ks)
+    axes.set_ylabel(f"Mean {measure_words(study.measure)[split]}")
     return handles

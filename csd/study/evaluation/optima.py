@@ -1,27 +1,28 @@
-"""The best known rule and the proven bound of each case, and how far the methods are from them.
+"""Each case's best known rule and upper bound on quality, and how far the methods are from them.
 
 Both come from the shipped table, where it applies, and from the study's own results. A rule also
-counts for larger k, and a bound for smaller k.
+counts for larger k, and an upper bound for smaller k.
 """
 
 import pandas as pd
 
-from csd.study.evaluation.comparison import Comparison, compare, counted
+from csd.study.evaluation.comparison import Comparison, compare
 from csd.study.evaluation.statistics import TIE
 from csd.study.evaluation.study import (
     FOLD,
     SPLITS,
+    TABLE,
     UNCONSTRAINED,
     NothingToShow,
     Study,
     read_frame,
 )
+from csd.study.evaluation.wording import counted, first_of
 from csd.study.storage.optima import KNOWN_COLUMNS, KNOWN_FILE
 
 CASE = [*FOLD, "k"]
-TABLE = ""  # Stands for the shipped table where a method is named.
 
-# A method may compute its bound in other arithmetic than ours.
+# A method may compute its upper bound in other arithmetic than ours.
 _TOLERANCE = 1e-9
 _NAMES_SHOWN = 3
 _UNUSED = {
@@ -31,17 +32,12 @@ _UNUSED = {
 }
 
 
-def exact_runs(study: Study) -> pd.DataFrame:
-    rows = study.originals[study.originals["method"].isin(study.provers)]
-    if rows.empty:
-        raise NothingToShow("No exact method has results.")
-    return rows
-
-
 def exact_runs_by_k(study: Study) -> dict[float, Comparison]:
     """For each k, the exact methods that ran it, on the folds that they share."""
+    if (rows := study.exact).empty:
+        raise NothingToShow("No exact method has results.")
     # A run that stopped without a subgroup still counts: as one that proved nothing.
-    rows = exact_runs(study).fillna({"train_quality": 0.0})
+    rows = rows.fillna({"train_quality": 0.0})
     return {k: compare(study, group, ["method"]) for k, group in rows.groupby("k")}
 
 
@@ -74,14 +70,14 @@ def statements(study: Study) -> pd.DataFrame:
 
 
 def references(study: Study) -> pd.DataFrame:
-    """For each case of the study: the best known rule, and the lowest bound that stands."""
+    """For each case of the study: the best known rule, and the lowest upper bound that stands."""
     rows = statements(study)
     is_shipped = rows["method"] == TABLE
     cases = rows[~is_shipped].drop_duplicates(CASE)[[*CASE, "known", "known_test", "found_by"]]
     cases = cases.rename(columns={"known": "train_quality", "known_test": "test_quality"})
     proofs = _across_k(cases[CASE], rows[rows["is_proof"] & ~rows["is_beaten"]])
-    bounds = proofs.query("own_k >= k").groupby(CASE)["limit"].min().rename("upper_bound")
-    cases = cases.merge(bounds.reset_index(), how="left", on=CASE)
+    lowest = proofs.query("own_k >= k").groupby(CASE)["limit"].min().rename("upper_bound")
+    cases = cases.merge(lowest.reset_index(), how="left", on=CASE)
     return cases.assign(
         is_proven=cases["train_quality"] >= cases["upper_bound"] - TIE,
         in_table=is_among(cases, rows[is_shipped]),
@@ -117,10 +113,6 @@ def distances_by_k(study: Study) -> dict[float, Comparison]:
     return {k: compare(study, group, ["method"]) for k, group in rows.groupby("k")}
 
 
-def source_label(study: Study, method: str) -> str:
-    return "the shipped table" if method == TABLE else study.label(method)
-
-
 def is_among(cases: pd.DataFrame, others: pd.DataFrame) -> pd.Series:
     found = pd.MultiIndex.from_frame(cases[CASE]).isin(pd.MultiIndex.from_frame(others[CASE]))
     return pd.Series(found, index=cases.index)
@@ -147,10 +139,9 @@ def _remarks_on_table(study: Study, open_cases: pd.DataFrame) -> list[str]:
         if reason == "absent":
             names = sorted(set(names) & set(open_cases["dataset"]))
         if names:
-            rest = len(names) - _NAMES_SHOWN
-            listed = ", ".join(names[:_NAMES_SHOWN]) + (f" and {rest} more" if rest > 0 else "")
-            are_all = rest > 0 and len(names) == len(study.datasets)
-            remarks.append(_UNUSED[reason].format("these data sets" if are_all else listed))
+            are_all = _NAMES_SHOWN < len(names) == len(study.datasets)
+            which = "these data sets" if are_all else first_of(names, _NAMES_SHOWN)
+            remarks.append(_UNUSED[reason].format(which))
     if dropped := record.get("dropped"):
         remarks.append(
             f"WARNING: {counted(len(dropped), 'line')} of the shipped table of optima failed the "

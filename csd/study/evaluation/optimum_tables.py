@@ -4,18 +4,18 @@ from functools import partial
 
 import pandas as pd
 
+from csd.discovery.confirmation import holm
 from csd.study.evaluation.comparison import limits
-from csd.study.evaluation.content import Content, per_method, stacked_by_k
+from csd.study.evaluation.content import Content, listed, per_method, stacked_by_k
 from csd.study.evaluation.optima import (
     distances_by_k,
     exact_runs_by_k,
     is_among,
     reference_note,
     references,
-    source_label,
 )
-from csd.study.evaluation.statistics import TIE, holm, p_text, signed_rank_p
-from csd.study.evaluation.study import NothingToShow, Study, k_label
+from csd.study.evaluation.statistics import TIE, p_text, signed_rank_p
+from csd.study.evaluation.study import FOLD, NothingToShow, Study
 from csd.study.evaluation.tabular import seconds
 
 
@@ -75,26 +75,17 @@ def distances(study: Study) -> Content:
 
 
 def open_cases(study: Study) -> Content:
-    cases, runs = references(study), study.unfiltered.originals
-    runs = runs[runs["method"].isin(study.provers)]
+    cases, runs = references(study), study.unfiltered.exact
     cases = cases[cases["in_table"] | is_among(cases, runs)]
     if cases.empty:
         raise NothingToShow("No exact method has results.")
     cases = cases[~cases["is_proven"] & cases["train_quality"].notna()]
     if cases.empty:
         raise NothingToShow("Every case that an exact method ran or the table has is settled.")
-    cases = cases.sort_values(["k", "dataset", "fold"])
-    frame = pd.DataFrame(
-        {
-            "k": cases["k"].map(k_label),
-            "Data set": cases["dataset"],
-            "Fold": cases["fold"].astype(int),
-            "Found by": [source_label(study, method) for method in cases["found_by"]],
-            "Best found": cases["train_quality"],
-            "Upper bound": cases["upper_bound"],
-            "Gap": cases["upper_bound"] - cases["train_quality"],
-        }
-    )
+    cases = cases.sort_values(["k", *FOLD])
+    cases["gap"] = cases["upper_bound"] - cases["train_quality"]
+    columns = ["k", *FOLD, "found_by", "train_quality", "upper_bound", "gap"]
+    frame = listed(study, cases, columns, train_quality="Best found", gap="Gap")
     note = (
         "Cases without a proof that an exact method ran or the shipped table of optima has: the "
         f"best known training {study.measure}, and the lowest proven upper bound, if there is one. "

@@ -7,22 +7,16 @@ import pandas as pd
 
 from csd.study.evaluation.comparison import (
     at_k,
-    counted,
     heuristics_across_k,
     k_range,
     limits,
     timed_out,
 )
-from csd.study.evaluation.content import Content, per_method, stacked_by_k
+from csd.study.evaluation.content import Content, listed, per_method, stacked_by_k
 from csd.study.evaluation.statistics import p_text
-from csd.study.evaluation.study import (
-    UNCONSTRAINED,
-    NothingToShow,
-    Study,
-    k_label,
-    k_phrase,
-)
+from csd.study.evaluation.study import SPLITS, UNCONSTRAINED, NothingToShow, Study, k_phrase
 from csd.study.evaluation.tabular import seconds
+from csd.study.evaluation.wording import counted
 
 _STATUSES = ["optimal", "heuristic", "timeout", "memory", "infeasible"]
 
@@ -30,8 +24,7 @@ _STATUSES = ["optimal", "heuristic", "timeout", "memory", "infeasible"]
 def datasets(study: Study) -> Content:
     sizes = study.datasets.sort_index(key=lambda names: names.str.lower()).astype(int)
     frame = sizes.set_axis(["Rows", "Features", "Unique values"], axis="columns")
-    rows, note = study.originals, "Unique values are summed over the features."
-    rows = rows[rows["method"].isin(study.provers)]
+    rows, note = study.exact, "Unique values are summed over the features."
     for solver in study.ordered(rows):
         own = rows[rows["method"] == solver]
         for scope in (own[own["k"] == UNCONSTRAINED], own):
@@ -93,8 +86,8 @@ def heuristics_quality(study: Study) -> Content:
 
 
 def best_rules(study: Study) -> Content:
-    listed, originals = _first_lists(study), study.originals
-    k = UNCONSTRAINED if listed and originals.empty else study.headline_k
+    lists, originals = _first_lists(study), study.originals
+    k = UNCONSTRAINED if lists and originals.empty else study.headline_k
     originals = originals[(originals["k"] == k) & originals["train_quality"].notna()]
     parts = []
     for name, rows in originals.groupby("dataset"):
@@ -107,34 +100,20 @@ def best_rules(study: Study) -> Content:
             chains = chains.merge(chosen).sort_values(["tau", "alternative"])
             roles = [f"alternative {n:g}" if n else "original" for n in chains["alternative"]]
             parts.append(chains.assign(role=roles))
-    if not parts + listed:
+    if not parts + lists:
         raise NothingToShow("No search has found a subgroup.")
-    rules = pd.concat(parts + listed, ignore_index=True).sort_values("dataset", kind="stable")
-    rules = rules.assign(method=rules["method"].map(study.label), k=rules["k"].map(k_label))
-    columns = {
-        "dataset": "Data set",
-        "fold": "Fold",
-        "role": "Role",
-        "method": "Method",
-        "k": "k",
-        "tau": "τ",
-        "rule": "Rule",
-        "status": "Status",
-        "train_quality": "Training",
-        "test_quality": "Test",
-        "hamming": "Hamming",
-        "jaccard": "Jaccard",
-    }
-    if listed:
-        columns |= {"train_share": "Share", "train_rate": "Rate", "test_rate": "Test rate"}
-        columns["p_value"] = "p (Holm)"
-    frame = rules[list(columns)].astype({"fold": "Int64", "tau": "Int64"}).rename(columns=columns)
+    rules = pd.concat(parts + lists, ignore_index=True).sort_values("dataset", kind="stable")
+    columns = ["dataset", "fold", "role", "method", "k", "tau", "rule", "status", *SPLITS]
+    columns += ["hamming", "jaccard"]
+    if lists:
+        columns += ["train_share", "train_rate", "test_rate", "p_value"]
+    frame = listed(study, rules, columns, role="Role", train_share="Share")
     note = (
         f"The rule with the highest training {study.measure} on each data set's first fold "
         f"({k_phrase(k)}). Below it, the best original among the methods that sought alternatives, "
         "and its alternatives for each τ. "
     ) * bool(parts)
-    note += "Of each kind of list, the first fold's with the best first rule. " * bool(listed)
+    note += "Of each kind of list, the first fold's with the best first rule. " * bool(lists)
     note += "Test rows play no part in the choice."
     return Content(frame, note, {"Share": "{:.1%}".format, "p (Holm)": p_text})
 

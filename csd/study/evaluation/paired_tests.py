@@ -7,16 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from csd.discovery.confirmation import holm
 from csd.study.evaluation.content import Content, stacked_by_k
-from csd.study.evaluation.standings import conditions, scores
-from csd.study.evaluation.statistics import (
-    LEVEL,
-    holm,
-    p_text,
-    signed_rank_p,
-    signed_ranks,
-    t_interval,
-)
+from csd.study.evaluation.scores import conditions, scores
+from csd.study.evaluation.statistics import LEVEL, p_text, signed_rank_p, signed_ranks, t_interval
 from csd.study.evaluation.study import FOLD, NothingToShow, Study
 from csd.study.evaluation.tabular import fine_decimals
 

@@ -17,7 +17,7 @@ def figures() -> pd.DataFrame:
     return _read("published.csv").fillna({"k": UNCONSTRAINED})
 
 
-def require_its_task(study: Study) -> None:
+def require_its_problem(study: Study) -> None:
     if study.departures:
         raise NothingToShow("The paper maximises WRAcc, with no constraint but k.")
 

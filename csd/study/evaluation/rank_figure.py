@@ -7,11 +7,13 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from csd.discovery.confirmation import holm
 from csd.study.evaluation.charts import COLUMN, MOST_IN_A_COLUMN, PAGE, stress, wrapped
 from csd.study.evaluation.looks import look
-from csd.study.evaluation.standings import conditions, headline_group, setting
-from csd.study.evaluation.statistics import LEVEL, friedman_p, holm, signed_rank_p
+from csd.study.evaluation.scores import conditions, headline_group, setting
+from csd.study.evaluation.statistics import LEVEL, friedman_p, signed_rank_p
 from csd.study.evaluation.study import SPLITS, NothingToShow, Study
+from csd.study.evaluation.wording import sentences
 
 _BAR_STEP, _LABEL_STEP = 0.075, 0.16  # Inches.
 _LONGEST_IN_A_COLUMN = 12  # Characters of a label.
@@ -29,7 +31,7 @@ def critical_difference(study: Study, figure: Figure, split: str, most_methods: 
     ranks = means.rank(axis="columns", ascending=False).mean().sort_values(kind="stable")
     order = list(ranks.index)
     pairs = list(combinations(order, 2))
-    p_values = holm(pd.Series([signed_rank_p(means[a] - means[b]) for a, b in pairs]))
+    p_values = holm([signed_rank_p(means[a] - means[b]) for a, b in pairs])
     overall = friedman_p(means) if len(order) > 2 else p_values[0]
     alike = {pair for pair, p in zip(pairs, p_values, strict=True) if max(p, overall) >= LEVEL}
     bars = cliques(order, alike)
@@ -40,7 +42,7 @@ def critical_difference(study: Study, figure: Figure, split: str, most_methods: 
     if len(unjoined) > _MOST_NAMED:
         unjoined[_MOST_NAMED:] = [f"{len(unjoined) - _MOST_NAMED} more pairs"]
     relation = "< 0.001" if overall < 0.001 else f"= {overall:.3f}"
-    sentences = [
+    return sentences(
         f"Mean rank by {SPLITS[split].lower()} {study.measure}; 1 is best. Setting: "
         f"{setting(group)}. Each data set is one observation: the mean of its folds.",
         f"Friedman's test: p {relation}." * (len(order) > 2),
@@ -52,8 +54,7 @@ def critical_difference(study: Study, figure: Figure, split: str, most_methods: 
         "There are too few data sets for any pair to differ."
         * (len(pairs) * 2 ** (1 - len(means)) >= LEVEL),
         conditions(study, group.rows),
-    ]
-    return " ".join(filter(None, sentences))
+    )
 
 
 def cliques(order: list[str], alike: set[Pair]) -> list[tuple[int, int]]:

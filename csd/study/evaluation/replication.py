@@ -9,10 +9,10 @@ import pandas as pd
 
 from csd.search.registry import METHODS
 from csd.study.evaluation import paper
-from csd.study.evaluation.comparison import counted
 from csd.study.evaluation.content import Content
 from csd.study.evaluation.study import FOLD, Study, k_label
 from csd.study.evaluation.tabular import seconds
+from csd.study.evaluation.wording import counted
 from csd.study.planning.variants import variant
 
 # Options that limit a search's resources and leave a finished result as it is.
@@ -34,7 +34,7 @@ _QUANTITIES: dict[str, tuple[str, Callable[[pd.DataFrame], float]]] = {
 
 
 def replication(study: Study) -> Content:
-    paper.require_its_task(study)
+    paper.require_its_problem(study)
     study = study.unfiltered
     published = paper.figures()
     published["is_main"] = ~(published["timeout"] < published["timeout"].max())

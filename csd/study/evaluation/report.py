@@ -12,10 +12,11 @@ import yaml
 
 from csd.study.evaluation.charts import Chart
 from csd.study.evaluation.claims import claims_warning
-from csd.study.evaluation.comparison import counted
+from csd.study.evaluation.content import HEADINGS, LIST_HEADINGS
 from csd.study.evaluation.leaderboard import boards
 from csd.study.evaluation.study import Study, k_label
 from csd.study.evaluation.tabular import ResultTable
+from csd.study.evaluation.wording import counted
 from csd.study.storage.formats import write_text
 
 # A figure or table belongs to the section that has the start of its name. The first is its anchor.
@@ -34,32 +35,6 @@ _SECTIONS = {
     "Data sets and searches": ("datasets", "statuses"),
     "Replication": ("replication",),
     "What a subgroup is": ("example",),
-}
-_COLUMNS = {
-    "dataset": "Data set",
-    "fold": "Fold",
-    "method": "Method",
-    "k": "k",
-    "tau": "τ",
-    "alternative": "Alternative",
-    "timeout": "Timeout",
-    "status": "Status",
-    "train_quality": "Training",
-    "test_quality": "Test",
-    "upper_bound": "Upper bound",
-    "hamming": "Hamming",
-    "jaccard": "Jaccard",
-    "runtime": "CPU s",
-    "rule": "Rule",
-}
-_LIST_COLUMNS = {
-    "list": "List",
-    "place": "Place",
-    "label": "Class",
-    "train_size": "Rows",
-    "train_rate": "Rate",
-    "test_rate": "Test rate",
-    "p_value": "p (Holm)",
 }
 
 
@@ -137,11 +112,10 @@ def _by_dataset(rules: ResultTable) -> dict[str, ResultTable]:
 
 def _results(study: Study) -> dict[str, Any]:
     """Data for the page's script, which puts only one page of rows into the document."""
-    columns = _COLUMNS | _LIST_COLUMNS if study.results["list"].ne("").any() else _COLUMNS
+    columns = HEADINGS | LIST_HEADINGS if study.results["list"].ne("").any() else HEADINGS
     rows = study.results[list(columns)].round(6)
-    labels = {method: study.label(method) for method in study.variants}
     ks = {k: int(k) if k_label(k).isdigit() else k_label(k) for k in rows["k"].unique()}
-    rows = rows.assign(method=rows["method"].map(labels), k=rows["k"].map(ks))
+    rows = rows.assign(method=rows["method"].map(study.label), k=rows["k"].map(ks))
     return {
         "keys": list(columns),
         "titles": list(columns.values()),

@@ -9,19 +9,20 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from csd.study.evaluation.axes import (
-    K_AXIS,
     band_note,
     distance_axis,
+    k_axis,
     log_seconds_axis,
     mean_line,
     method_lines,
     share_axis,
 )
 from csd.study.evaluation.charts import COLUMN, HEIGHT, PAGE, add_legend, method_legend
-from csd.study.evaluation.comparison import Comparison, compare, counted, limits
+from csd.study.evaluation.comparison import Comparison, compare, limits
 from csd.study.evaluation.looks import look
 from csd.study.evaluation.optima import distances_by_k, exact_runs_by_k, reference_note
-from csd.study.evaluation.study import SPLITS, NothingToShow, Study, k_label, k_phrase
+from csd.study.evaluation.study import SPLITS, NothingToShow, Study, k_phrase
+from csd.study.evaluation.wording import counted, sentences
 
 _K_LINES = ["-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2))]
 _K_MARKERS = "osD^vp"
@@ -90,21 +91,20 @@ def distance_from_optimum(study: Study, figure: Figure) -> str:
     for axes, (split, name) in zip(panels, SPLITS.items(), strict=True):
         axes.axhline(0, color="#666666", linewidth=0.6)
         handles = method_lines(study, axes, rows, "place", split)
-        axes.set_xticks(range(len(comparisons)), map(k_label, comparisons))
-        axes.set(xlabel=K_AXIS, ylabel=f"{name} distance", xlim=(-0.3, len(comparisons) - 0.7))
+        k_axis(axes, comparisons)
+        axes.set_ylabel(f"{name} distance")
     scale = distance_axis(panels, rows.groupby(["method", "k"])["train_quality"].mean())
     method_legend(study, figure, handles)
     folds = {k: comparison.n_folds for k, comparison in comparisons.items()}
     by_k = ", ".join(f"{count} ({k_phrase(k)})" for k, count in folds.items())
-    sentences = [
+    return sentences(
         f"The mean {study.measure} of the best known rule minus the method's. That rule is the "
         "best on the training rows; below zero, the method does better on the test rows.",
         f"Shared folds: {by_k if len({*folds.values()}) > 1 else max(folds.values())}.",
         reference_note(study, rows),
         scale,
         band_note(study, rows),
-    ]
-    return " ".join(filter(None, sentences))
+    )
 
 
 def _proofs_over_time(study: Study, figure: Figure, comparisons: dict[float, Comparison]) -> str:

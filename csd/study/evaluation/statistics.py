@@ -63,12 +63,5 @@ def signed_rank_p(differences: ArrayLike) -> float:
     return min(1.0, 2 * float(chances[: smaller + 1].sum()))
 
 
-def holm(p_values: pd.Series) -> pd.Series:
-    """Holm's step-down correction for one family of tests."""
-    ascending = p_values.sort_values()
-    corrected = (ascending * np.arange(len(ascending), 0, -1)).cummax().clip(upper=1)
-    return corrected.reindex(p_values.index)
-
-
 def p_text(p: float) -> str:
     return "<0.001" if p < 0.001 else f"{p:.3f}"

@@ -17,6 +17,7 @@ from csd.study.planning.variants import Variant, variants
 from csd.study.storage.formats import DETAIL_COLUMNS, check_version
 
 UNCONSTRAINED = math.inf  # As a value of k it sorts last and survives grouping.
+TABLE = ""  # Stands for the shipped table of optima where a method is named.
 FOLD = ["dataset", "fold"]
 PROVERS = [name for name, method in METHODS.items() if "proof" in method.capabilities]
 PEERS = [name for name, method in METHODS.items() if method.extra == "peers"]
@@ -96,7 +97,7 @@ class Study:
         return self.variants[method].method
 
     def label(self, method: str) -> str:
-        return self.variants[method].label
+        return "the shipped table" if method == TABLE else self.variants[method].label
 
     @property
     def caveats(self) -> str:
@@ -133,7 +134,7 @@ class Study:
 
     @cached_property
     def departures(self) -> str:
-        """Where the study's task is not the paper's. Empty otherwise."""
+        """Where the study's problem is not the paper's. Empty otherwise."""
         sentences = [] if self.is_nwracc else [f"The quality measure is {self.measure}."]
         if self.grows_with_rows:
             sentences.append("It grows with the number of rows, and a test fold has fewer.")
@@ -203,21 +204,24 @@ class Study:
         return _with_stand_ins(self.main[self.main["tau"].isna()], self.peers)
 
     @cached_property
+    def exact(self) -> pd.DataFrame:
+        """The originals of the methods that can prove."""
+        return self.originals[self.originals["method"].isin(self.provers)]
+
+    @cached_property
     def heuristics(self) -> pd.DataFrame:
         """The originals of the methods that are neither exact nor another package's."""
         return self.originals[~self.originals["method"].isin([*self.provers, *self.peers])]
 
     @cached_property
     def alternatives(self) -> pd.DataFrame:
-        return self.main[self.main["tau"].notna()].assign(stand_in_k=math.nan)
+        return self.main[self.main["tau"].notna()]
 
     @cached_property
     def by_timeout(self) -> pd.DataFrame:
         """The exact methods' original subgroups, at every timeout."""
-        rows = self.singles
-        rows = rows[rows["method"].isin(self.provers)]
-        rows = rows[rows["tau"].isna() & rows["timeout"].notna()]
-        return rows.assign(stand_in_k=math.nan)
+        rows = self.singles[self.singles["method"].isin(self.provers)]
+        return rows[rows["tau"].isna() & rows["timeout"].notna()]
 
     @cached_property
     def headline_k(self) -> float:
@@ -259,7 +263,7 @@ def load_study(folder: Path, partial: bool = False, figures: dict[str, Any] | No
         # Other measures can be large, and sums of the same rows must still count as a tie.
         qualities = [*SPLITS, "upper_bound"]
         results[qualities] = results[qualities].map(lambda value: float(f"{value:.11g}"))
-    results["k"] = results["k"].fillna(UNCONSTRAINED)
+    results = results.fillna({"k": UNCONSTRAINED}).assign(stand_in_k=math.nan)
     datasets = read_frame(folder / "datasets.csv", ["dataset"], _SIZES).set_index("dataset")
     if unknown := sorted(set(results["dataset"]) - set(datasets.index)):
         raise ValueError(f"{folder / 'datasets.csv'} lacks the data set {unknown[0]!r}")
@@ -271,7 +275,7 @@ def _with_stand_ins(rows: pd.DataFrame, names: list[str]) -> pd.DataFrame:
 
     That subgroup also meets the larger k. `stand_in_k` marks such rows; the status is kept.
     """
-    rows = rows.assign(stand_in_k=math.nan)
+    rows = rows.copy()
     copied = [*SPLITS, *_NWRACC, "runtime", "search_time", "rule"]
     peers = rows[rows["method"].isin(names)].sort_values("k")
     finished = peers[peers["train_quality"].notna()]

@@ -1,8 +1,8 @@
-"""The table of best known rules and proven bounds that the package carries, as optima.csv.
+"""The table of best known rules and proven upper bounds that the package carries, optima.csv.
 
-A line answers one question: the highest WRAcc on one training set with at most k features. With P
+A line is about one case: the highest WRAcc on one training set with at most k features. With P
 positive and N negative rows, a rule that holds p and n of them has the `weight` pN - nP, and the
-nWRAcc `weight` / `scale`, where `scale` is PN. No rule weighs more than `bound`.
+nWRAcc `weight` / `scale`, where `scale` is PN. The column `bound` is an upper bound on `weight`.
 """
 
 import csv

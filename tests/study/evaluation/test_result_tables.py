@@ -7,7 +7,7 @@ from synthetic_results import PAPER_DATASETS, at_limit, laptop_study, row, searc
 from csd.study.evaluation import optimum_tables, overview_tables, runtime_tables
 from csd.study.evaluation.paired_tests import paired_tests
 from csd.study.evaluation.replication import replication
-from csd.study.evaluation.statistics import holm, mean_interval, signed_rank_p
+from csd.study.evaluation.statistics import mean_interval, signed_rank_p
 from csd.study.evaluation.tables import build_tables
 
 
@@ -89,12 +89,6 @@ def test_proofs_are_also_counted_within_the_shortest_limit(tmp_path):
 def test_the_gap_is_between_the_best_box_and_the_lowest_bound(one_open_case):
     content = optimum_tables.open_cases(one_open_case)
     assert records(content, "Data set", "Found by", "Gap") == [["b", "Beam", 0.2]]
-
-
-def test_holm_correction():
-    assert holm(pd.Series([0.04, 0.01, 0.03, 0.9])).tolist() == pytest.approx(
-        [0.09, 0.04, 0.09, 0.9]
-    )
 
 
 def test_the_interval_of_a_mean_draws_data_sets_not_folds():

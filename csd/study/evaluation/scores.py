@@ -4,15 +4,15 @@ Other comparisons keep only the folds on which every method has a result. Here a
 and methods are compared on the folds that were planned for all of them.
 """
 
-import math
 from functools import lru_cache
 
 import pandas as pd
 
-from csd.study.evaluation.comparison import Comparison, counted, limits
+from csd.study.evaluation.comparison import Comparison, limits
 from csd.study.evaluation.optima import CASE, references
 from csd.study.evaluation.statistics import TIE
 from csd.study.evaluation.study import FOLD, SPLITS, STOPPED, NothingToShow, Study, k_phrase
+from csd.study.evaluation.wording import counted
 
 FAILURE_RULE = (
     "A failed task scores 0, or the fold's worst result if that is lower, and takes the method's "
@@ -48,7 +48,6 @@ def scores(study: Study) -> pd.DataFrame:
         distance=distance.mask(distance <= TIE, 0.0),
         reached=(distance <= TIE) & ~rows["failed"],
         is_proven=rows["is_proven"].eq(True),
-        stand_in_k=math.nan,
     )
 
 
