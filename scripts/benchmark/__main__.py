@@ -41,7 +41,7 @@ PARTS: dict[str, Callable[[Bench], Cases]] = {
 }
 _ALONE = ("overhead", "parallel")  # These measure wall time, so they need an idle machine.
 
-Job = tuple[str, str, Case]  # A part, and one of its cases with its name.
+WorkItem = tuple[str, str, Case]  # A part, and one of its cases with its name.
 
 
 def main() -> None:
@@ -66,13 +66,13 @@ def main() -> None:
     except ValueError as error:
         raise SystemExit(f"error: {error}") from None
 
-    jobs: list[Job] = []
+    items: list[WorkItem] = []
     for part in dict.fromkeys(parts):
         cases = PARTS[part](bench)
-        jobs += [(part, name, cases[name]) for name in report.begin(part, cases, arguments.resume)]
+        items += [(part, name, cases[name]) for name in report.begin(part, cases, arguments.resume)]
     try:
-        failures = _run([job for job in jobs if job[0] not in _ALONE], arguments.lanes, report)
-        failures += _run([job for job in jobs if job[0] in _ALONE], 1, report)
+        failures = _run([item for item in items if item[0] not in _ALONE], arguments.lanes, report)
+        failures += _run([item for item in items if item[0] in _ALONE], 1, report)
     except KeyboardInterrupt:
         print("Interrupted. Add --resume to continue.", file=sys.stderr)
         raise SystemExit(130) from None
@@ -133,14 +133,14 @@ def _key(bench: Bench) -> str:
     )
 
 
-def _run(jobs: Sequence[Job], lanes: int, report: Report) -> int:
+def _run(items: Sequence[WorkItem], lanes: int, report: Report) -> int:
     """The number of cases that failed."""
     failures, started = 0, time.monotonic()
     # Processes, since a stopped opponent's CPU time is read from that of all of one's children.
     context = multiprocessing.get_context("fork")
     with context.Pool(lanes, signal.signal, (signal.SIGINT, signal.SIG_IGN)) as pool:
-        for done, (part, name, outcome) in enumerate(pool.imap_unordered(_measure, jobs), 1):
-            print(f"[{done}/{len(jobs)}, {time.monotonic() - started:.0f} s] {part}: {name}")
+        for done, (part, name, outcome) in enumerate(pool.imap_unordered(_measure, items), 1):
+            print(f"[{done}/{len(items)}, {time.monotonic() - started:.0f} s] {part}: {name}")
             if isinstance(outcome, str):
                 print(f"error: {part}: {name}: {outcome}", file=sys.stderr)
                 failures += 1
@@ -151,9 +151,9 @@ def _run(jobs: Sequence[Job], lanes: int, report: Report) -> int:
     return failures
 
 
-def _measure(job: Job) -> tuple[str, str, list[dict[str, Any]] | str]:
+def _measure(item: WorkItem) -> tuple[str, str, list[dict[str, Any]] | str]:
     """A case's rows, or why it failed: that must not cost the other cases."""
-    part, name, case = job
+    part, name, case = item
     try:
         return part, name, [row.cells() for row in case()]
     except InstallError as error:

@@ -21,7 +21,7 @@ def optikon(bench: Bench) -> Cases:
 def _optikon(bench: Bench) -> list[Row]:
     """Its depth counts single bounds, so it searches only a part of Exact's space."""
     python = ensure_environment(ROOT / "envs" / "peers" / "optikon.txt")
-    paths = {name: bench.arrays(name) for name in bench.study_datasets()}
+    paths = {name: bench.arrays(name) for name in bench.catalogue()}
     cases = list(product((2, 3), paths))
     our_fits = exact_fits(bench, ROOT, [(paths[name], k) for k, name in cases])
     runs = [

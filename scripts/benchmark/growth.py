@@ -5,14 +5,14 @@ from dataclasses import replace
 from functools import partial
 
 from scripts.benchmark.measuring import Bench, Measurement
-from scripts.benchmark.rows import Cases, Row, speedup
+from scripts.benchmark.rows import Cases, Row, Target, slowdown, speedup
 
 # Data sets on which Exact takes seconds, so that starting a second core does not count.
 HARD_DATASETS = ["ring", "twonorm"]
 
 _WORK = "Beam, k=3"
 # Sorting alone grows with an exponent of about 1.1 here, and large tables leave the caches.
-_ABOUT_LINEAR = 1.2
+_ABOUT_LINEAR: Target = ("at most", 1.2)
 _FEWEST_ROWS = 50
 _TURNS = 3
 
@@ -34,13 +34,8 @@ def parallel(bench: Bench) -> Cases:
 def _large(bench: Bench) -> list[Row]:
     shape = scaled(bench, (1_000_000, 50))
     ours, sorting = bench.ours("Beam", shape, k=3), bench.ours("argsort", shape)
-    used, table = net(ours, shape), Measurement(math.nan, peak_mb=table_mb(shape))
-    time, memory = ours.seconds / sorting.seconds, (used.peak_mb or 0) / table_mb(shape)
     work, data = f"{_WORK}, {shape_text(shape)}", shape_text(shape)
-    return [
-        Row(work, data, "argsort", ours, sorting, "times as long", time, ("at most", 3)),
-        Row(work, data, "the table", used, table, "times the memory", memory, ("at most", 2)),
-    ]
+    return [slowdown(work, data, "argsort", ours, sorting, 3), memory_row(work, ours, shape)]
 
 
 def _scaling(bench: Bench) -> list[Row]:
@@ -55,18 +50,10 @@ def _scaling(bench: Bench) -> list[Row]:
         for shape in shapes:
             ours = net(bench.ours("Beam", shape, k=3), shape)
             factor = math.prod(shape) / math.prod(smallest)
+            sides = f"{_WORK}, more {growing}", shape_text(shape), shape_text(smallest), ours, base
             for what, field in ("time", "seconds"), ("memory", "peak_mb"):
                 exponent = math.log(getattr(ours, field) / getattr(base, field), factor)
-                sides = (
-                    f"{_WORK}, more {growing}",
-                    shape_text(shape),
-                    shape_text(smallest),
-                    ours,
-                    base,
-                )
-                rows.append(
-                    Row(*sides, f"exponent of {what}", exponent, ("at most", _ABOUT_LINEAR))
-                )
+                rows.append(Row(*sides, f"exponent of {what}", exponent, _ABOUT_LINEAR))
     return rows
 
 
@@ -91,8 +78,14 @@ def _on_the_wall(measured: Measurement) -> Measurement:
     return replace(measured, seconds=measured.wall_seconds or math.nan)
 
 
+def memory_row(work: str, measured: Measurement, shape: Shape) -> Row:
+    used, table = net(measured, shape), Measurement(math.nan, peak_mb=table_mb(shape))
+    sides = work, shape_text(shape), "the table", used, table
+    return Row(*sides, "times the memory", (used.peak_mb or 0) / table_mb(shape), ("at most", 2))
+
+
 def net(measured: Measurement, shape: Shape) -> Measurement:
-    """Without the idle interpreter's memory, in whose gaps a small table can hide."""
+    """Without the idle interpreter's memory, in whose unused pages a small table can hide."""
     return replace(measured, peak_mb=max(measured.added_mb or 0, table_mb(shape)))
 
 

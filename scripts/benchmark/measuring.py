@@ -116,16 +116,13 @@ class Bench:
             np.savez(file, X=X.to_numpy(), y=y.to_numpy())
         return path.absolute()
 
-    def study_datasets(self) -> list[str]:
-        return self.datasets or selected(self._config()["catalogue"])
-
     def described(self, name: str) -> Dataset:
         """A data set with the study's positive class and folds."""
         return described(name, self._config())
 
     def catalogue(self) -> list[str]:
-        """The study's data sets."""
-        return selected(self._config()["catalogue"])
+        """The study's data sets, unless others were named."""
+        return self.datasets or selected(self._config()["catalogue"])
 
     def _config(self) -> dict[str, Any]:
         config = yaml.safe_load((ROOT / "config.yaml").read_text())

@@ -7,7 +7,7 @@ from itertools import product
 from statistics import mean
 
 from scripts.benchmark.measuring import Bench, Measurement
-from scripts.benchmark.rows import Cases, Row, speedup
+from scripts.benchmark.rows import Cases, Row, speedup, work_name
 
 DATASETS = ["wdbc", "spectf", "tokyo1", "churn", "spambase"]
 # On larger ones, no exhaustive opponent finishes.
@@ -26,7 +26,9 @@ _HEURISTICS = {
 
 def heuristics(bench: Bench) -> Cases:
     return {
-        f"{_work(_HEURISTICS[method][0], k)}, {name}": partial(_heuristic, bench, method, k, name)
+        f"{work_name(_HEURISTICS[method][0], k)}, {name}": partial(
+            _heuristic, bench, method, k, name
+        )
         for method, k, name in product(_HEURISTICS, (3, None), bench.datasets or DATASETS)
     }
 
@@ -50,7 +52,7 @@ def _heuristic(bench: Bench, method: str, k: int | None, dataset: str) -> list[R
     estimator, least = _HEURISTICS[method]
     ours = bench.ours(estimator, dataset, k=k)
     theirs = bench.peer("paper", dataset, bench.limit_to_show(least, ours), method=method, k=k)
-    return [speedup(_work(estimator, k), dataset, _PAPER, ours, theirs, least)]
+    return [speedup(work_name(estimator, k), dataset, _PAPER, ours, theirs, least)]
 
 
 def _formulation(bench: Bench, dataset: str) -> list[Row]:
@@ -101,10 +103,6 @@ def _exact(bench: Bench, k: int, dataset: str) -> list[Row]:
         ),
     }
     return [
-        speedup(_work("Exact", k), dataset, name, ours, theirs, least)
+        speedup(work_name("Exact", k), dataset, name, ours, theirs, least)
         for name, theirs in opponents.items()
     ]
-
-
-def _work(estimator: str, k: int | None) -> str:
-    return f"{estimator}, {'unconstrained' if k is None else f'k={k}'}"

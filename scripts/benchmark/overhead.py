@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from statistics import median
@@ -15,7 +16,7 @@ import pandas as pd
 
 from csd._utils.threads import ONE_THREAD
 from scripts.benchmark.measuring import ROOT, Bench, Measurement
-from scripts.benchmark.rows import Cases, Row
+from scripts.benchmark.rows import Cases, Row, slowdown
 
 _DATASET = "sklearn:breast_cancer"
 _IMPORTS = "import numpy, pyarrow.parquet"
@@ -39,16 +40,9 @@ def _overhead(bench: Bench) -> list[Row]:
     n_tasks = many.n_tasks - few.n_tasks
     ours = Measurement((many.seconds - few.seconds) / n_tasks, peak_mb=many.task_mb)
     fresh = Measurement(median(_seconds_of(sys.executable, "-c", _IMPORTS) for _ in range(5)))
-    row = Row(
-        "The workflow's overhead per task",
-        f"{n_tasks} Beam tasks",
-        "starting Python with numpy and pyarrow",
-        ours,
-        fresh,
-        "times as long in wall time",
-        ours.seconds / fresh.seconds,
-    )
-    return [row]
+    work, data = "The workflow's overhead per task", f"{n_tasks} Beam tasks"
+    row = slowdown(work, data, "starting Python with numpy and pyarrow", ours, fresh, None)
+    return [replace(row, measure="times as long in wall time")]
 
 
 def _study(bench: Bench, n_ks: int) -> Study:

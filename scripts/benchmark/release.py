@@ -10,7 +10,7 @@ from pathlib import Path
 from statistics import geometric_mean, mean
 
 from scripts.benchmark.measuring import FOLDER, ROOT, WORKERS, Bench, Measurement, messages_of
-from scripts.benchmark.rows import Cases, Cells, Row, Target, speedup
+from scripts.benchmark.rows import Cases, Cells, Row, Target, speedup, work_name
 
 COMMIT = "c165067"
 NAME = "release 0.1.0"
@@ -22,7 +22,7 @@ _REPEAT_SECONDS = 0.1
 
 
 def release(bench: Bench) -> Cases:
-    return {name: partial(_compare, bench, name) for name in bench.study_datasets()}
+    return {name: partial(_compare, bench, name) for name in bench.catalogue()}
 
 
 def exact_fits(
@@ -54,22 +54,16 @@ def totals(rows: Sequence[Cells]) -> list[Row]:
     if timed := [r for r in rows if not r["They were stopped"] and r["Their s"] >= _SHORTEST]:
         ratios = [row["Their s"] / row["Our s"] for row in timed]
         work = f"Exact, where the release takes {_SHORTEST:g} to {LIMIT:g} s"
-        for measure, value, least in (
-            ("geometric mean", geometric_mean(ratios), 4),
-            ("least", min(ratios), 1),
-        ):
-            results.append(
-                total(work, timed, f"times faster, {measure}", value, ("at least", least))
-            )
+        typical = geometric_mean(ratios)
+        results.append(total(work, timed, "times faster, geometric mean", typical, ("at least", 4)))
+        results.append(total(work, timed, "times faster, least", min(ratios), ("at least", 1)))
     for k, least in _PROVEN.items():
-        cases = [row for row in rows if row["Work"] == _work(k)]
+        work = work_name("Exact", k)
+        cases = [row for row in rows if row["Work"] == work]
         n_proven = sum(not row["We were stopped"] for row in cases)
-        results.append(total(_work(k), cases, "proven", n_proven, ("at least", least)))
-    for whose, stopped in (
-        ("the release leaves", "They were stopped"),
-        ("we leave", "We were stopped"),
-    ):
-        cases = [row for row in rows if row[stopped]]
+        results.append(total(work, cases, "proven", n_proven, ("at least", least)))
+    for whose, side in ("the release leaves", "They"), ("we leave", "We"):
+        cases = [row for row in rows if row[f"{side} were stopped"]]
         if cases and (theirs := mean(gap(row, "Their") for row in cases)):
             ratio = mean(gap(row, "Our") for row in cases) / theirs
             work = f"Exact, on the cases that {whose} open"
@@ -82,15 +76,12 @@ def _compare(bench: Bench, dataset: str) -> list[Row]:
     path, rows = bench.arrays(dataset), []
     sides = [exact_fits(bench, root, [(path, k) for k in _KS]) for root in (ROOT, theirs_at)]
     for k, ours, theirs in zip(_KS, *sides, strict=True):
+        work = work_name("Exact", k)
         for one, other in (ours, theirs), (theirs, ours):
             if (one.nwracc or 0) > (other.upper_bound or 0) + 1e-9:
-                raise RuntimeError(f"{_work(k)}: one side's rule exceeds the other's upper bound")
-        rows.append(speedup(_work(k), dataset, NAME, ours, theirs, None))
+                raise RuntimeError(f"{work}: one side's rule exceeds the other's upper bound")
+        rows.append(speedup(work, dataset, NAME, ours, theirs, None))
     return rows
-
-
-def _work(k: int | None) -> str:
-    return f"Exact, {'unconstrained' if k is None else f'k={k}'}"
 
 
 def _built_release() -> Path:

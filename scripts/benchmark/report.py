@@ -26,7 +26,11 @@ _METHOD = (
     "Peers use their default bins. Every nWRAcc is recomputed from the rule, on the training rows. "
     "So is 'quality', by the row's own objective; 'held out' is the same on the fold's other rows."
 )
-_BOUNDS = {"Our s": "We were stopped", "Their s": "They were stopped", "Value": "They were stopped"}
+_STOPPED = {
+    "Our s": "We were stopped",
+    "Their s": "They were stopped",
+    "Value": "They were stopped",
+}
 
 
 class Report:
@@ -130,14 +134,14 @@ def _summary(rows: Sequence[Cells]) -> pd.DataFrame:
 def _shown(row: Cells) -> dict[str, str]:
     shown = {}
     for column, value in row.items():
-        if column in ("Group", *_BOUNDS.values()):
+        if column in ("Group", *_STOPPED.values()):
             continue
         if isinstance(value, str):
             shown[column] = value
         elif pd.isna(value):
             shown[column] = "–"
-        elif column in _BOUNDS:
-            sign = "≥ " if row[_BOUNDS[column]] else "-" if value < 0 else ""
+        elif column in _STOPPED:
+            sign = "≥ " if row[_STOPPED[column]] else "-" if value < 0 else ""
             shown[column] = sign + seconds(abs(value))
         else:
             shown[column] = f"{value:.0f}" if column.endswith("MB") else f"{value:.3f}"

@@ -65,6 +65,18 @@ Cells = Mapping[str, Any]
 Totals = Callable[[Sequence[Cells]], list[Row]]
 
 
+def work_name(estimator: str, k: int | None) -> str:
+    return f"{estimator}, {'unconstrained' if k is None else f'k={k}'}"
+
+
+def slowdown(
+    work: str, data: str, against: str, ours: Measurement, theirs: Measurement, most: float | None
+) -> Row:
+    ratio = ours.seconds / theirs.seconds if ours.finished and theirs.finished else None
+    target: Target | None = None if most is None else ("at most", most)
+    return Row(work, data, against, ours, theirs, "times as long", ratio, target)
+
+
 def speedup(
     work: str, data: str, against: str, ours: Measurement, theirs: Measurement, least: float | None
 ) -> Row:
