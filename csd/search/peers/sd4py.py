@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,16 +20,8 @@ _SMALLEST_HEAP_MB = 16  # With less, the JVM does not start.
 _MOST_BINS = 10_000
 
 
-def bsd(problem: Problem, *, timeout: float | None, heap_mb: int, bins: Iterable[int]) -> Outcome:
-    return _search(problem, "BSD", timeout, heap_mb, bins)
-
-
-def sdmap(problem: Problem, *, timeout: float | None, heap_mb: int, bins: Iterable[int]) -> Outcome:
-    return _search(problem, "SDMap", timeout, heap_mb, bins)
-
-
 def _search(
-    problem: Problem, method: str, timeout: float | None, heap_mb: int, bins: Iterable[int]
+    method: str, problem: Problem, *, timeout: float | None, heap_mb: int, bins: Iterable[int]
 ) -> Outcome:
     limit = seconds("timeout", timeout)
     heap_mb = whole_number("heap_mb", heap_mb, _SMALLEST_HEAP_MB)
@@ -75,6 +68,9 @@ def _search(
     if run.ending == "interrupted":
         return replace(outcome, status="timeout", interrupted=True)
     return outcome
+
+
+bsd, sdmap = partial(_search, "BSD"), partial(_search, "SDMap")
 
 
 def _bin_counts(bins: Any) -> list[int]:

@@ -10,6 +10,7 @@ import time
 import traceback
 from collections.abc import Callable
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -103,6 +104,16 @@ def use_bundled_java(heap_mb: int) -> None:
         f"-Xmx{heap_mb}m -XX:+ExitOnOutOfMemoryError -XX:ActiveProcessorCount=1 "
         "-XX:+UseSerialGC -XX:-UsePerfData -Djava.awt.headless=true"
     )
+
+
+def importing(module: str) -> Callable[[int], None]:
+    """The `start` of a peer in Python. What its import maps does not count against the limit."""
+
+    def start(memory_mb: int) -> None:
+        import_module(module)
+        limit_memory(memory_mb)
+
+    return start
 
 
 def limit_memory(memory_mb: int) -> None:

@@ -1,15 +1,9 @@
 """EMA Workbench's PRIM with its defaults: the peeling trajectory of its first box."""
 
-from importlib import import_module
 from math import inf
 from typing import Any
 
-from protocol import Interval, limit_memory, serve
-
-
-def start(memory_mb: int) -> None:
-    import_module("ema_workbench.analysis.prim")
-    limit_memory(memory_mb)
+from protocol import Interval, importing, serve
 
 
 def fit(X: Any, y: Any) -> Any:
@@ -37,4 +31,4 @@ def _without_extremes(bounds: list[float], extremes: list[float]) -> tuple[float
 
 
 if __name__ == "__main__":
-    serve(start, fit, lambda box: steps(box)[-1], steps=steps)
+    serve(importing("ema_workbench.analysis.prim"), fit, lambda box: steps(box)[-1], steps=steps)

@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import Any
 
-from protocol import Interval, limit_memory, serve
+from protocol import Interval, importing, serve
 
 _CLASSES = {
     "beam": "BeamSearchSubgroupDiscoverer",
@@ -12,11 +12,6 @@ _CLASSES = {
     "random": "RandomSubgroupDiscoverer",
     "smt": "SMTSubgroupDiscoverer",
 }
-
-
-def start(memory_mb: int) -> None:
-    import_module("csd")
-    limit_memory(memory_mb)
 
 
 def fit(X: Any, y: Any, method: str, **options: Any) -> Any:
@@ -37,4 +32,4 @@ def solving_time(result: Any) -> float:
 
 
 if __name__ == "__main__":
-    serve(start, fit, rule, own_time=solving_time)
+    serve(importing("csd"), fit, rule, own_time=solving_time)

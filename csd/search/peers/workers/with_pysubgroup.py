@@ -1,14 +1,8 @@
 """pysubgroup, on the selectors that it creates: its default bins, or thresholds at their edges."""
 
-from importlib import import_module
 from typing import Any
 
-from protocol import TARGET, Interval, below, limit_memory, serve
-
-
-def start(memory_mb: int) -> None:
-    import_module("pysubgroup")
-    limit_memory(memory_mb)
+from protocol import TARGET, Interval, below, importing, serve
 
 
 def fit(
@@ -59,4 +53,4 @@ def rule(result: Any) -> list[Interval]:
 
 
 if __name__ == "__main__":
-    serve(start, fit, rule)
+    serve(importing("pysubgroup"), fit, rule)

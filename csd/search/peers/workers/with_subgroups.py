@@ -4,11 +4,10 @@ import os
 import re
 import time
 from concurrent.futures import ThreadPoolExecutor
-from importlib import import_module
 from typing import Any, NamedTuple
 
 import numpy as np
-from protocol import TARGET, Interval, limit_memory, serve
+from protocol import TARGET, Interval, importing, serve
 
 _CONDITION = re.compile(r"(x\d+) = 'bin(\d+)'")
 _QUALITY = re.compile(r"Quality Measure WRAcc = (\S+)")
@@ -19,11 +18,6 @@ class Result(NamedTuple):
     binned: Any
     best: str
     reading_time: float
-
-
-def start(memory_mb: int) -> None:
-    import_module("subgroups.algorithms")
-    limit_memory(memory_mb)
 
 
 def fit(X: Any, y: Any, method: str, k: int, bins: int) -> Result:
@@ -78,4 +72,4 @@ def _best_line(pipe: int, k: int) -> tuple[str, float]:
 
 
 if __name__ == "__main__":
-    serve(start, fit, rule, own_time=lambda result: result.reading_time)
+    serve(importing("subgroups.algorithms"), fit, rule, own_time=lambda result: result.reading_time)
