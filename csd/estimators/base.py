@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Sequence, Sized
 from dataclasses import KW_ONLY, dataclass, replace
 from html import escape
-from typing import Any, ClassVar, Literal, Self, get_args
+from typing import Any, ClassVar, Literal, Self, dataclass_transform, get_args
 
 import numpy as np
 from sklearn.base import BaseEstimator
@@ -35,6 +35,8 @@ TargetKind = Literal["binary", "numeric", "gain"]
 
 
 # The dataclass only writes the constructor, which stores its arguments as scikit-learn asks.
+@docstrings.of_methods
+@dataclass_transform(eq_default=False, kw_only_default=True)
 @dataclass(repr=False, eq=False)
 class SubgroupModel(BaseEstimator):
     """A classifier, or with a numeric target a regressor, whose model is one subgroup.
@@ -57,28 +59,19 @@ class SubgroupModel(BaseEstimator):
         super().__init_subclass__(**kwargs)
         if method is not None:
             cls._method = method
-            cls.__doc__ = docstrings.of_class(cls)
+            docstrings.of_estimator(dataclass(kw_only=True, repr=False, eq=False)(cls))
 
-    @docstrings.filled
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
         """Search for the subgroup. The data is not altered.
 
-        Parameters
-        ----------
-        {X}
-        {y}
-        {sample_weight}
-
-        Returns
-        -------
-        self
+        return : self
         """
         table, target = self._data(X, y, sample_weight)
         [finding] = asked(Best(), self._search(), (table, target)).findings
+        for name in ("classes_", "positive_", "feature_names_in_"):  # Of an earlier fit.
+            self.__dict__.pop(name, None)
         self._remember_columns(X, table, finding.subgroup)
         self._predictions = target.predictions(lambda: finding.subgroup.contains(table), y)
-        for name in ("classes_", "positive_"):  # Of an earlier fit.
-            self.__dict__.pop(name, None)
         self.__dict__.update(target.fitted_attributes())
         self._target = replace(target, values=target.values[:0].copy(), sample_weight=None)
         self._finding = finding
@@ -89,17 +82,10 @@ class SubgroupModel(BaseEstimator):
         self.incumbents_ = list(finding.incumbents)
         return self
 
-    @docstrings.filled
     def predict(self, X: Any) -> np.ndarray:
         """Predict by whether each row is in the subgroup.
 
-        Parameters
-        ----------
-        {X}
-
-        Returns
-        -------
-        ndarray
+        return : ndarray
             The positive label inside, and the commonest other one outside. For a numeric
             target, the training mean inside or outside.
         """
@@ -107,19 +93,10 @@ class SubgroupModel(BaseEstimator):
         members = self.subgroup_.contains(table)
         return self._predictions[members.astype(np.intp)]
 
-    @docstrings.filled
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
         """Measure the subgroup on these rows.
 
-        Parameters
-        ----------
-        {X}
-        {y}
-        {sample_weight}
-
-        Returns
-        -------
-        float
+        return : float
             nWRAcc: 1 is perfect, and 0 is chance. NaN if `y` is constant.
         """
         table, target = self._fitted_rows(X, y, sample_weight, self._rule_columns(X))
@@ -214,15 +191,10 @@ class SubgroupModel(BaseEstimator):
         self.n_features_in_ = len(self._names)
         if has_text_labels(X):
             self.feature_names_in_ = np.array(self._names, dtype=object)
-        else:
-            self.__dict__.pop("feature_names_in_", None)
-
-    def _check_fitted(self) -> None:
-        if not self.__sklearn_is_fitted__():
-            raise NotFittedError(f"This {type(self).__name__} is not fitted yet; call fit first")
 
     def _matched(self, X: Any) -> Any:
-        self._check_fitted()
+        if not self.__sklearn_is_fitted__():
+            raise NotFittedError(f"This {type(self).__name__} is not fitted yet; call fit first")
         return matched(X, self._names, hasattr(self, "feature_names_in_"), type(self).__name__)
 
     def _rule_columns(self, X: Any) -> Table:

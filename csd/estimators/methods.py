@@ -5,26 +5,17 @@ from dataclasses import dataclass
 from typing import Any
 
 from csd.discovery.results import Results
-from csd.estimators import docstrings
 from csd.estimators.questions import SubgroupEstimator
 from csd.questions import Trajectory
 from csd.search.registry import METHODS
 
-_BINS = METHODS["bsd"].options["bins"]
 
-
-@dataclass(kw_only=True, repr=False, eq=False)
 class Exact(SubgroupEstimator, method="exact"):
     """The best subgroup with a proof or, at the timeout, the best so far with an upper bound.
 
-    Parameters
-    ----------
-    {timeout}
     n_jobs : int
         How many cores to use.
 
-    Examples
-    --------
     >>> from sklearn.datasets import load_breast_cancer
     >>> from csd import Exact
     >>> X, y = load_breast_cancer(return_X_y=True, as_frame=True)
@@ -41,14 +32,9 @@ class Exact(SubgroupEstimator, method="exact"):
     n_jobs: int = 1
 
 
-@dataclass(kw_only=True, repr=False, eq=False)
 class Beam(SubgroupEstimator, method="beam"):
     """Beam search that moves one bound at a time. Fast, and usually close to the best.
 
-    Parameters
-    ----------
-    width : int
-        How many subgroups the beam keeps.
     n_jobs : int
         How many cores to use. It pays on large tables, and does not change the result.
     """
@@ -57,25 +43,15 @@ class Beam(SubgroupEstimator, method="beam"):
     n_jobs: int = 1
 
 
-@dataclass(kw_only=True, repr=False, eq=False)
 class BestInterval(SubgroupEstimator, method="bi"):
-    """Beam search that gives one feature its best interval at a time.
-
-    Parameters
-    ----------
-    width : int
-        How many subgroups the beam keeps.
-    """
+    """Beam search that gives one feature its best interval at a time."""
 
     width: int = 10
 
 
-@dataclass(kw_only=True, repr=False, eq=False)
 class PRIM(SubgroupEstimator, method="prim"):
     """Peels a small share of the rows off the subgroup at a time.
 
-    Parameters
-    ----------
     alpha : float
         The share of the subgroup's rows that one peel removes.
     beta0 : float
@@ -85,24 +61,12 @@ class PRIM(SubgroupEstimator, method="prim"):
     alpha: float = 0.05
     beta0: float = 0.0
 
-    @docstrings.filled
     def trajectory(self, X: Any, y: Any, *, sample_weight: Any = None) -> Results:
         """Peel towards the highest rate, as classic PRIM does, and keep every step. Needs no fit.
 
-        Parameters
-        ----------
-        {X}
-        {y}
-        {sample_weight}
-
-        Returns
-        -------
-        Results
+        return : Results
             By rising size, to compare with a `frontier`.
 
-        Examples
-        --------
-        {example_data}
         >>> [step.size for step in PRIM(k=1).trajectory(X, y)]
         [3, 4, 5, 6]
         """
@@ -110,12 +74,9 @@ class PRIM(SubgroupEstimator, method="prim"):
         return question.results(question.ask(self._search(), *self._data(X, y, sample_weight)))
 
 
-@dataclass(kw_only=True, repr=False, eq=False)
 class MORS(SubgroupEstimator, method="mors"):
     """A baseline: the smallest subgroup that holds every positive row.
 
-    Parameters
-    ----------
     greedy : bool
         Under `k`, choose each feature by the negatives that it excludes beyond the features
         before it, not on its own.
@@ -124,12 +85,9 @@ class MORS(SubgroupEstimator, method="mors"):
     greedy: bool = False
 
 
-@dataclass(kw_only=True, repr=False, eq=False)
 class RandomSearch(SubgroupEstimator, method="random"):
     """A baseline: the best of many random subgroups.
 
-    Parameters
-    ----------
     n_iterations : int
         How many subgroups to draw.
     random_state : int or None
@@ -140,13 +98,9 @@ class RandomSearch(SubgroupEstimator, method="random"):
     random_state: int | None = 25
 
 
-@dataclass(kw_only=True, repr=False, eq=False)
 class SMT(SubgroupEstimator, method="smt"):
     """The paper's encoding, solved by Z3. Needs the `solvers` extra.
 
-    Parameters
-    ----------
-    {timeout}
     hook : callable, optional
         Takes the Z3 variables and returns your own constraints; see docs/solvers.md.
     categorical : {"set", "single", "one_hot", "ordinal"}
@@ -158,13 +112,9 @@ class SMT(SubgroupEstimator, method="smt"):
     categorical: str = "set"
 
 
-@dataclass(kw_only=True, repr=False, eq=False)
 class MaxSAT(SubgroupEstimator, method="maxsat"):
     """A weighted MaxSAT encoding, solved by RC2. Needs the `solvers` extra.
 
-    Parameters
-    ----------
-    {timeout}
     encoding : {"order", "appendix"}
         How bounds become Boolean variables; see docs/solvers.md.
     """
@@ -173,48 +123,32 @@ class MaxSAT(SubgroupEstimator, method="maxsat"):
     encoding: str = "order"
 
 
-@dataclass(kw_only=True, repr=False, eq=False)
 class MILP(SubgroupEstimator, method="milp"):
-    """An integer program on ranks, solved by OR-Tools. Needs the `solvers` extra.
-
-    Parameters
-    ----------
-    {timeout}
-    """
+    """An integer program on ranks, solved by OR-Tools. Needs the `solvers` extra."""
 
     timeout: float | None = 60
 
 
 @dataclass(kw_only=True, repr=False, eq=False)
 class _Sd4py(SubgroupEstimator):
+    """What its two methods share.
+
+    timeout : float or None
+        Seconds until the search is stopped.
+    heap_mb : int
+        The limit on Java's heap, in megabytes.
+    bins : sequence of int
+        The numbers of bins to try. The best subgroup of any is kept.
+    """
+
     timeout: float | None = 3600
     heap_mb: int = 4096
-    bins: Sequence[int] = _BINS
+    bins: Sequence[int] = METHODS["bsd"].options["bins"]
 
 
 class BSD(_Sd4py, method="bsd"):
-    """sd4py's exhaustive bitset search on binned columns. Needs the `peers` extra.
-
-    Parameters
-    ----------
-    timeout : float or None
-        Seconds until the search is stopped.
-    heap_mb : int
-        The limit on Java's heap, in megabytes.
-    bins : sequence of int
-        The numbers of bins to try. The best subgroup of any is kept.
-    """
+    """sd4py's exhaustive bitset search on binned columns. Needs the `peers` extra."""
 
 
 class SDMap(_Sd4py, method="sdmap"):
-    """sd4py's exhaustive FP-growth search on binned columns. Needs the `peers` extra.
-
-    Parameters
-    ----------
-    timeout : float or None
-        Seconds until the search is stopped.
-    heap_mb : int
-        The limit on Java's heap, in megabytes.
-    bins : sequence of int
-        The numbers of bins to try. The best subgroup of any is kept.
-    """
+    """sd4py's exhaustive FP-growth search on binned columns. Needs the `peers` extra."""
