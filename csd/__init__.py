@@ -6,81 +6,53 @@ from typing import TYPE_CHECKING, Any
 from csd import _aliases
 
 if TYPE_CHECKING:
-    from csd.answers.answer import Answer
-    from csd.answers.applying import apply
-    from csd.answers.finding import find
-    from csd.data.model_errors import errors
-    from csd.description.subgroup import Subgroup
-    from csd.estimators.methods import (
-        BSD,
-        MILP,
-        MORS,
-        PRIM,
-        SMT,
-        Beam,
-        BestInterval,
-        Exact,
-        MaxSAT,
-        RandomSearch,
-        SDMap,
-    )
-    from csd.model.box import Box, Span, Subset
-    from csd.model.problem import Outcome, Problem
-    from csd.settings.constraints import Constraints
+    from csd.answers.answer import Answer as Answer
+    from csd.answers.applying import apply as apply
+    from csd.answers.finding import find as find
+    from csd.data.model_errors import errors as errors
+    from csd.description.subgroup import Subgroup as Subgroup
+    from csd.estimators.methods import BSD as BSD
+    from csd.estimators.methods import MILP as MILP
+    from csd.estimators.methods import MORS as MORS
+    from csd.estimators.methods import PRIM as PRIM
+    from csd.estimators.methods import SMT as SMT
+    from csd.estimators.methods import Beam as Beam
+    from csd.estimators.methods import BestInterval as BestInterval
+    from csd.estimators.methods import Exact as Exact
+    from csd.estimators.methods import MaxSAT as MaxSAT
+    from csd.estimators.methods import RandomSearch as RandomSearch
+    from csd.estimators.methods import SDMap as SDMap
+    from csd.model.box import Box as Box
+    from csd.model.box import Span as Span
+    from csd.model.box import Subset as Subset
+    from csd.model.problem import Outcome as Outcome
+    from csd.model.problem import Problem as Problem
+    from csd.settings.constraints import Constraints as Constraints
 
 __version__ = "0.2.0"
 
 _aliases.install()
 
-__all__ = [
-    "BSD",
-    "MILP",
-    "MORS",
-    "PRIM",
-    "SMT",
-    "Answer",
-    "Beam",
-    "BestInterval",
-    "Box",
-    "Constraints",
-    "Exact",
-    "MaxSAT",
-    "Outcome",
-    "Problem",
-    "RandomSearch",
-    "SDMap",
-    "Span",
-    "Subgroup",
-    "Subset",
-    "apply",
-    "errors",
-    "find",
-]
-
 # Names load on first use, so that a workflow task never pays for scikit-learn.
+_ESTIMATORS = "BSD MILP MORS PRIM SMT Beam BestInterval Exact MaxSAT RandomSearch SDMap"
 _MODULES = {
-    "find": "answers.finding",
-    "apply": "answers.applying",
-    "Answer": "answers.answer",
-    "errors": "data.model_errors",
-    "Box": "model.box",
-    "Span": "model.box",
-    "Subset": "model.box",
-    "Constraints": "settings.constraints",
-    "Outcome": "model.problem",
-    "Problem": "model.problem",
-    "Subgroup": "description.subgroup",
+    "Answer": "csd.answers.answer",
+    "apply": "csd.answers.applying",
+    "find": "csd.answers.finding",
+    "errors": "csd.data.model_errors",
+    "Subgroup": "csd.description.subgroup",
+    "Constraints": "csd.settings.constraints",
+    **dict.fromkeys(["Box", "Span", "Subset"], "csd.model.box"),
+    **dict.fromkeys(["Outcome", "Problem"], "csd.model.problem"),
+    **dict.fromkeys(_ESTIMATORS.split(), "csd.estimators.methods"),
 }
-
-
-def _module_of(name: str) -> str:
-    return f"csd.{_MODULES.get(name, 'estimators.methods')}"
+__all__ = sorted(_MODULES)
 
 
 def __getattr__(name: str) -> Any:
-    if name not in __all__:
+    if name not in _MODULES:
         raise AttributeError(f"module 'csd' has no attribute {name!r}")
-    return getattr(import_module(_module_of(name)), name)
+    return getattr(import_module(_MODULES[name]), name)
 
 
 def __dir__() -> list[str]:

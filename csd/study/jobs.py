@@ -1,13 +1,12 @@
 """Every job of the workflow, as `python -m csd.study JOB LOG ARGUMENTS`.
 
-Each job imports only what it needs, because a study has thousands.
+The job JOB is the function JOB_job. Each imports only what it needs, because a study has thousands.
 """
 
 import argparse
 import gc
 import json
 import sys
-from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -19,20 +18,20 @@ if TYPE_CHECKING:
     from csd.study.planning.plan import Plan
 
 
-def _plan(output: str) -> None:
+def plan_job(output: str) -> None:
     text = sys.stdin.read().strip()
     write_text(Path(output), text)
     write_text(Path(output).parents[1] / "plan.json", text)
 
 
-def _download(mirror: str, name: str, output: str) -> None:
+def download_job(mirror: str, name: str, output: str) -> None:
     from csd.study.planning.catalogue import look_up
     from csd.study.running.download import download
 
     download(f"{mirror.rstrip('/')}/{name}/{name}.tsv.gz", Path(output), look_up(name).sha256)
 
 
-def _prepare(described: str, output: str) -> None:
+def prepare_job(described: str, output: str) -> None:
     from csd.study.planning.datasets import Dataset
     from csd.study.planning.prepare import prepare
 
@@ -41,7 +40,7 @@ def _prepare(described: str, output: str) -> None:
     prepare(dataset, Path(output), record)
 
 
-def _search(data: str, output: str, settings: str) -> None:
+def search_job(data: str, output: str, settings: str) -> None:
     gc.disable()  # Imports make many objects and no garbage.
     from csd.search.registry import METHODS
     from csd.study.running.task import run_task
@@ -56,49 +55,49 @@ def _search(data: str, output: str, settings: str) -> None:
     run_task(Path(data), Path(output), task)
 
 
-def _merge(plan: str, dataset: str, output: str) -> None:
+def merge_job(plan: str, dataset: str, output: str) -> None:
     from csd.study.running.merge import merge
 
     merge(_loaded(plan), dataset, Path(output))
 
 
-def _collect(plan: str) -> None:
+def collect_job(plan: str) -> None:
     from csd.study.running.collect import collect
 
     collect(_loaded(plan))
 
 
-def _optima(plan: str, output: str, earlier: str | None = None) -> None:
+def optima_job(plan: str, output: str, earlier: str | None = None) -> None:
     from csd.study.running.improve import write_improved
 
     write_improved(_loaded(plan), Path(output), Path(earlier) if earlier else None)
 
 
-def _evaluate(folder: str, figures: str = "null", is_partial: bool = False) -> None:
+def evaluate_job(folder: str, figures: str = "null", is_partial: bool = False) -> None:
     from csd.study.evaluation.outputs import evaluate
 
     evaluate(Path(folder), is_partial, json.loads(figures))
 
 
-def _partial_results(folder: str, *_: str) -> None:
+def partial_results_job(folder: str, *_: str) -> None:
     from csd.study.planning.plan import Plan
     from csd.study.running.collect import collect_finished
 
     collect_finished(Plan.load(folder), Path(folder, "partial"))
 
 
-def _partial(folder: str, figures: str = "null") -> None:
-    _partial_results(folder)
-    _evaluate(f"{folder}/partial", figures, is_partial=True)
+def partial_job(folder: str, figures: str = "null") -> None:
+    partial_results_job(folder)
+    evaluate_job(f"{folder}/partial", figures, is_partial=True)
 
 
-def _competitor_environment(requirements: str, record: str) -> None:
+def competitor_environment_job(requirements: str, record: str) -> None:
     from csd.study.competitors.records import install
 
     install(Path(requirements), Path(record))
 
 
-def _competitor(output: str, settings: str, data: str, record: str | None = None) -> None:
+def competitor_job(output: str, settings: str, data: str, record: str | None = None) -> None:
     from csd.study.competitors.task import run_task
 
     task = json.loads(settings)
@@ -106,7 +105,7 @@ def _competitor(output: str, settings: str, data: str, record: str | None = None
     run_task(Path(data), Path(output), task, Path(record) if record else None)
 
 
-def _competitor_tables(folder: str, timeout: str, prepared: str, *task_files: str) -> None:
+def competitor_tables_job(folder: str, timeout: str, prepared: str, *task_files: str) -> None:
     from csd.study.competitors.tables import write_tables
 
     files = [Path(folder, "tasks", name) for name in task_files]
@@ -129,29 +128,13 @@ def _refuse_other_code(task: dict[str, Any]) -> None:
         )
 
 
-_JOBS: dict[str, Callable[..., None]] = {
-    "plan": _plan,
-    "download": _download,
-    "prepare": _prepare,
-    "search": _search,
-    "merge": _merge,
-    "collect": _collect,
-    "optima": _optima,
-    "evaluate": _evaluate,
-    "partial": _partial,
-    "partial_results": _partial_results,
-    "competitor_environment": _competitor_environment,
-    "competitor": _competitor,
-    "competitor_tables": _competitor_tables,
-}
-
-
 def run(arguments: list[str], watched: bool = False) -> None:
+    jobs = [name.removesuffix("_job") for name in globals() if name.endswith("_job")]
     parser = argparse.ArgumentParser(
         "python -m csd.study",
         description="Run one job of the workflow. `snakemake -n -p` shows each job's command.",
     )
-    parser.add_argument("job", choices=_JOBS)
+    parser.add_argument("job", choices=jobs)
     parser.add_argument("log", type=Path)
     parser.add_argument("arguments", nargs="+")
     command = parser.parse_args(arguments)
@@ -159,4 +142,4 @@ def run(arguments: list[str], watched: bool = False) -> None:
     if watched:
         watch(command.log)
     with logged(command.log):
-        _JOBS[command.job](*command.arguments)
+        globals()[f"{command.job}_job"](*command.arguments)

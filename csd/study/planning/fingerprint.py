@@ -20,7 +20,7 @@ import csd
 from csd.search.registry import METHODS
 
 _SUFFIXES = (".py", "/__init__.py", ".pyx", ".pxd", *EXTENSION_SUFFIXES)
-_PUBLIC_NAMES = {f"csd.{name}": csd._module_of(name) for name in csd.__all__}
+_PUBLIC_NAMES = {f"csd.{name}": module for name, module in csd._MODULES.items()}
 # As given to a child process or to import_module.
 _MODULE_IN_TEXT = re.compile(r"(csd(?:\.\w+)+)(?::\w+)?")
 _CYTHON_IMPORT = re.compile(
