@@ -52,6 +52,33 @@ def label_spelt(given: str, labels: list[Any], column: str) -> Any:
     raise ValueError(message)
 
 
+def distinct_values(series: Any) -> list[Any]:
+    if series.dtype.kind == "M":
+        raise ValueError(f"the target {series.name!r} holds dates; it needs labels or numbers")
+    values = series.dropna().drop_duplicates().tolist()
+    # Missing values have made floats of 0 and 1.
+    is_whole = series.dtype.kind == "f" and all(x.is_integer() and abs(x) < 2**53 for x in values)
+    return list(map(int, values)) if is_whole else values
+
+
+def refuse_single_value(series: Any, values: list[Any]) -> None:
+    if len(values) == 1:
+        where = f"or empty; if empty means no, use {typed(positive=values[0])}"
+        where = where if series.hasnans else "in every row"
+        raise ValueError(f"the target {series.name!r} is {values[0]!r} {where}")
+
+
+def name_of(y: Any) -> str:
+    name = y.columns[0] if hasattr(type(y), "columns") else getattr(y, "name", None)
+    return name if isinstance(name, str) and name else "target"
+
+
+def as_labels(series: Any, labels: list[Any]) -> Any:
+    """With the type of its `distinct_values`."""
+    is_whole = series.dtype.kind == "f" and type(labels[0]) is int
+    return series.astype(np.int64) if is_whole else series
+
+
 def has_natural_positive(classes: np.ndarray) -> bool:
     return classes.tolist() in ([0, 1], [-1, 1])
 

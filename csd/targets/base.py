@@ -1,27 +1,35 @@
-"""What the other layers may ask of a target. Methods that end in `_text` only give words."""
+"""What the other layers may ask of a target. Methods that end in `_text` only give words.
+
+As it stands, a target is a quantity whose mean is sought. A subclass has to say how it is read.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeAlias
 
 import numpy as np
 
+from csd._utils.number_text import number_text
 from csd.data.columns import Column
-from csd.data.scores import RowScores
+from csd.data.scores import RowScores, check_sample_weight, numbers_of
+from csd.description.conditions import quoted
 from csd.model.measures import DEFAULT_MEASURE, get_measure
 from csd.model.objectives import Measured, Objective, WRAcc
 from csd.sampling import Independent, Sampling
-from csd.settings import Kind, typed
+from csd.settings import Kind
 
 if TYPE_CHECKING:
     import pandas as pd
 
+# A task must not import pandas.
+Frame: TypeAlias = "pd.DataFrame"
+Series: TypeAlias = "pd.Series"
 # The user's settings, with columns spelt as in the table. `labels` has None among them if empty
 # cells mean no. For saved rules it is what `Target.saved` gave.
 Aim = Mapping[str, Any]
 # A target, and the rows of the frame that it is on.
-Reading = tuple["Target", "pd.DataFrame"]
+Reading = tuple["Target", Frame]
 
 _ALWAYS_SAVED = ("target", "positive", "numeric", "low_mean", "each_class")
 
@@ -33,21 +41,21 @@ class Target(RowScores, Kind, ABC):
     sampling: Sampling = field(default_factory=Independent)
 
     roles: ClassVar[tuple[str, ...]] = ("target",)
-    kind: ClassVar[str]  # Stored files tell "binary" from "numeric".
+    kind: ClassVar[str] = "numeric"  # Stored files tell "binary" from "numeric".
     own_measure: ClassVar[str | None] = None  # If it takes none of the others.
     can_leak: ClassVar[bool] = True  # A column that explains it all is then suspect.
-    rate_heading: ClassVar[str]
+    rate_heading: ClassVar[str] = "Mean"
 
     # Reading it from a table.
 
     @classmethod
     @abstractmethod
-    def from_frame(cls, frame: "pd.DataFrame", aim: Aim) -> Reading:
+    def from_frame(cls, frame: Frame, aim: Aim) -> Reading:
         """For a search. The frame has only `complete_rows`."""
 
     @classmethod
     @abstractmethod
-    def as_saved(cls, frame: "pd.DataFrame", aim: Aim) -> Reading:
+    def as_saved(cls, frame: Frame, aim: Aim) -> Reading:
         """On a new table, without weights. It may be constant there."""
 
     @classmethod
@@ -61,7 +69,7 @@ class Target(RowScores, Kind, ABC):
         return None
 
     @classmethod
-    def complete_rows(cls, frame: "pd.DataFrame", aim: Aim) -> tuple["pd.DataFrame", list[str]]:
+    def complete_rows(cls, frame: Frame, aim: Aim) -> tuple[Frame, list[str]]:
         """Also gives the columns in which an empty cell costs its row.
 
         Beside a tick box, those are only the columns with a label of their own for no.
@@ -70,9 +78,11 @@ class Target(RowScores, Kind, ABC):
         needed = [name for name in names if not empty_means_no(aim) or frame[name].nunique() > 1]
         return frame.dropna(subset=needed), needed
 
-    @abstractmethod
     def like(self, y: Any, sample_weight: Any = None) -> Self:
         """The same target on other rows, where it may be constant."""
+        values = self.signed(numbers_of(y))
+        weights = check_sample_weight(sample_weight, len(values))
+        return replace(self, values=values, sample_weight=weights)
 
     # Searching for it.
 
@@ -138,41 +148,45 @@ class Target(RowScores, Kind, ABC):
         """What prepared data need beside the values, as entries of their layout and as columns."""
         return {}, {}
 
-    @abstractmethod
     def predictions(self, members: Callable[[], np.ndarray], y: Any) -> np.ndarray:
         """What an estimator predicts outside and inside."""
+        inside = members()
+        means = [self.take(rows).mean() for rows in (~inside, inside)]
+        return np.nan_to_num(means, nan=self.mean())
 
     def fitted_attributes(self) -> dict[str, Any]:
         return {}
 
     # Showing it.
 
-    @abstractmethod
     def aim_text(self, rows: str) -> str:
         """What is sought in "1,000 rows"."""
+        mean = number_text(self.as_stated().mean())
+        return f"{self.short_text()} of {quoted(self.name)}, which is {mean} over {rows}"
 
-    @abstractmethod
     def short_text(self) -> str:
         """What follows "Subgroup for"."""
+        return f"a {'high' if self.sign > 0 else 'low'} {self.rate_name_text()}"
 
-    @abstractmethod
     def figure_text(self, rate: float, *beside: float) -> str:
         """A rate or a mean alone, with enough digits to tell it from those beside it."""
+        return number_text(rate, *beside)
 
-    @abstractmethod
     def rate_text(self, rate: float, base_rate: float) -> str:
         """The same, with a word for what it is."""
+        return f"mean {number_text(rate, base_rate)}"
 
-    @abstractmethod
-    def rate_name_text(self) -> str: ...
+    def rate_name_text(self) -> str:
+        return "mean"
 
-    @abstractmethod
     def sides_text(self, name: str, shown: Callable[[Any], str]) -> tuple[str, str]:
         """A plot's legend for the rows that are not `highlighted`, and for those that are."""
+        mean = number_text(self.as_stated().mean())
+        return f"{name} up to its mean, {mean}", f"{name} above its mean"
 
-    @abstractmethod
     def column(self) -> Column:
         """For a plot's axis."""
+        return Column(self.name, "number", self.as_stated().values)
 
     def highlighted(self) -> np.ndarray:
         stated = self.as_stated()
@@ -215,7 +229,7 @@ def empty_means_no(aim: Aim) -> bool:
     return None in (aim.get("labels") or ())
 
 
-def weights_in(frame: "pd.DataFrame", aim: Aim) -> np.ndarray | None:
+def weights_in(frame: Frame, aim: Aim) -> np.ndarray | None:
     """Messages take the frame's index for the line."""
     if not (name := aim.get("weights")):
         return None
@@ -226,24 +240,3 @@ def weights_in(frame: "pd.DataFrame", aim: Aim) -> np.ndarray | None:
             "missing or negative; give every row a weight of 0 or more"
         )
     return weights
-
-
-def distinct_values(series: "pd.Series") -> list[Any]:
-    if series.dtype.kind == "M":
-        raise ValueError(f"the target {series.name!r} holds dates; it needs labels or numbers")
-    values = series.dropna().drop_duplicates().tolist()
-    # Missing values have made floats of 0 and 1.
-    is_whole = series.dtype.kind == "f" and all(x.is_integer() and abs(x) < 2**53 for x in values)
-    return list(map(int, values)) if is_whole else values
-
-
-def refuse_single_value(series: "pd.Series", values: list[Any]) -> None:
-    if len(values) == 1:
-        where = f"or empty; if empty means no, use {typed(positive=values[0])}"
-        where = where if series.hasnans else "in every row"
-        raise ValueError(f"the target {series.name!r} is {values[0]!r} {where}")
-
-
-def name_of(y: Any) -> str:
-    name = y.columns[0] if hasattr(type(y), "columns") else getattr(y, "name", None)
-    return name if isinstance(name, str) and name else Target.name

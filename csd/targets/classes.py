@@ -1,17 +1,15 @@
 """All labels, each set against the rest in turn."""
 
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 
+from csd.data.labels import as_labels, distinct_values, refuse_single_value
 from csd.data.scores import check_sample_weight, one_column
 from csd.description.conditions import quoted
-from csd.targets.base import Aim, Reading, Target, distinct_values, refuse_single_value, weights_in
-from csd.targets.label import Label, as_labels
-
-if TYPE_CHECKING:
-    import pandas as pd
+from csd.targets.base import Aim, Frame, Reading, Target, weights_in
+from csd.targets.label import Label
 
 _MOST_CLASSES = 100
 
@@ -39,7 +37,7 @@ class Classes(Label):
         return cls(**vars(one), codes=np.searchsorted(one.classes, labels))
 
     @classmethod
-    def from_frame(cls, frame: "pd.DataFrame", aim: Aim) -> Reading:
+    def from_frame(cls, frame: Frame, aim: Aim) -> Reading:
         series = frame[aim["target"]]
         refuse_single_value(series, labels := distinct_values(series))
         target = cls.of_all(as_labels(series, labels), weights_in(frame, aim))

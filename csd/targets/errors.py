@@ -1,7 +1,7 @@
 """Where a model fails: the labels that it gets wrong, or the size of its errors."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -12,12 +12,9 @@ from csd.data.model_errors import NUMERIC_KINDS, ErrorArray, errors
 from csd.data.scores import check_sample_weight
 from csd.description.conditions import quoted
 from csd.settings import named, typed
-from csd.targets.base import Aim, Reading, Target, empty_means_no, weights_in
+from csd.targets.base import Aim, Frame, Reading, Series, Target, empty_means_no, weights_in
 from csd.targets.label import Label
 from csd.targets.mean import Mean
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 class Errors(Target):
@@ -39,12 +36,12 @@ class Errors(Target):
         return kind(kind.signed(values), weights, f"{found.kind} error")
 
     @classmethod
-    def from_frame(cls, frame: "pd.DataFrame", aim: Aim) -> Reading:
+    def from_frame(cls, frame: Frame, aim: Aim) -> Reading:
         target, frame = _read(frame, aim, weights_in(frame, aim))
         return target.checked(), frame
 
     @classmethod
-    def as_saved(cls, frame: "pd.DataFrame", aim: Aim) -> Reading:
+    def as_saved(cls, frame: Frame, aim: Aim) -> Reading:
         return _read(cls.complete_rows(frame, aim)[0], aim, None)
 
     @classmethod
@@ -98,7 +95,7 @@ class SmallErrors(LargeErrors):
     sign = -1
 
 
-def _read(frame: "pd.DataFrame", aim: Aim, weights: Any) -> tuple[Errors, "pd.DataFrame"]:
+def _read(frame: Frame, aim: Aim, weights: Any) -> tuple[Errors, Frame]:
     compare = _tick_errors if empty_means_no(aim) else _errors
     found, positive = compare(frame[aim["target"]], frame[aim["prediction"]], aim)
     settled = {"error": found.kind, "positive": None if positive is None else str(positive)}
@@ -106,7 +103,7 @@ def _read(frame: "pd.DataFrame", aim: Aim, weights: Any) -> tuple[Errors, "pd.Da
     return replace(target, aim={**aim, **settled}), frame[found.eligible()]
 
 
-def _errors(truth: "pd.Series", prediction: "pd.Series", aim: Aim) -> tuple[ErrorArray, Any]:
+def _errors(truth: Series, prediction: Series, aim: Aim) -> tuple[ErrorArray, Any]:
     """With their positive label, if they have one."""
     kind: Any = (aim.get("error") or "").replace("-", "_")
     numeric, positive = Errors.numeric_setting(aim), aim.get("positive")
@@ -123,7 +120,7 @@ def _errors(truth: "pd.Series", prediction: "pd.Series", aim: Aim) -> tuple[Erro
     return errors(truth, prediction, kind, positive=positive), positive
 
 
-def _tick_errors(truth: "pd.Series", prediction: "pd.Series", aim: Aim) -> tuple[ErrorArray, Any]:
+def _tick_errors(truth: Series, prediction: Series, aim: Aim) -> tuple[ErrorArray, Any]:
     """The positive label is a tick, and the target's empty cells mean no."""
     ticks, said = (series.dropna().drop_duplicates().tolist() for series in (truth, prediction))
     if len(ticks) > 1:

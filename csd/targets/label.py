@@ -3,37 +3,19 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 
 from csd._utils.words import listing, tidy
+from csd.data import labels as labelling
 from csd.data.columns import Column, as_category
-from csd.data.labels import (
-    MOST_NUMERIC_LABELS,
-    classes_of,
-    has_natural_positive,
-    label_spelt,
-    settled_positive,
-)
 from csd.data.scores import check_sample_weight, one_column
 from csd.data.spellings import boolean_remedy, type_for
 from csd.description.conditions import category_text, quoted
 from csd.settings import typed
-from csd.targets.base import (
-    Aim,
-    Reading,
-    Target,
-    distinct_values,
-    empty_means_no,
-    name_of,
-    refuse_single_value,
-    weights_in,
-)
+from csd.targets.base import Aim, Frame, Reading, Series, Target, empty_means_no, weights_in
 from csd.targets.mean import Mean
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -48,48 +30,49 @@ class Label(Target):
     @classmethod
     def of(cls, y: Any, positive: Any = None, sample_weight: Any = None) -> Self:
         labels = one_column(y)
-        weights, classes = check_sample_weight(sample_weight, len(labels)), classes_of(labels)
-        positive = settled_positive(positive, labels, classes, weights)
+        weights = check_sample_weight(sample_weight, len(labels))
+        classes = labelling.classes_of(labels)
+        positive = labelling.settled_positive(positive, labels, classes, weights)
         values = np.asarray(labels == positive)
-        target = cls(values, weights, name_of(y), positive=positive, classes=classes)
+        target = cls(values, weights, labelling.name_of(y), positive=positive, classes=classes)
         if target.is_constant():
             raise ValueError("the target has only one class among the rows that count")
         return target
 
     @classmethod
-    def from_frame(cls, frame: "pd.DataFrame", aim: Aim) -> Reading:
+    def from_frame(cls, frame: Frame, aim: Aim) -> Reading:
         """Where no setting names a kind, a column of many numbers is taken for a quantity."""
         series = frame[aim["target"]]
         is_open = "positive" not in aim and series.dtype.kind in "iuf"
-        if is_open and series.nunique() > MOST_NUMERIC_LABELS:
+        if is_open and series.nunique() > labelling.MOST_NUMERIC_LABELS:
             return Mean.from_frame(frame, aim)
         target = cls.of_column(series, aim.get("positive"), weights_in(frame, aim))
         return replace(target, aim=aim), frame
 
     @classmethod
     def of_column(
-        cls, series: "pd.Series", spelt: str | None, weights: np.ndarray | None = None
+        cls, series: Series, spelt: str | None, weights: np.ndarray | None = None
     ) -> Self:
         """Only a tick box, with one label or nothing in each cell, has missing values here."""
-        name, labels = str(series.name), distinct_values(series)
-        positive = None if spelt is None else label_spelt(spelt, labels, name)
+        name, labels = str(series.name), labelling.distinct_values(series)
+        positive = None if spelt is None else labelling.label_spelt(spelt, labels, name)
         if series.hasnans and positive is not None:
             ticked = cls.of(series.notna(), True, weights)
             return replace(ticked, positive=positive, classes=np.array([positive, None]))
-        refuse_single_value(series, labels)
+        labelling.refuse_single_value(series, labels)
         if positive is None and len(labels) > 2:
             remedy = f"set one against the rest, as with {typed(positive=labels[0])}"
-            if len(labels) <= MOST_NUMERIC_LABELS:
+            if len(labels) <= labelling.MOST_NUMERIC_LABELS:
                 remedy += f"; or take each in turn with {typed(each_class=True)}"
             raise ValueError(
                 f"the target {name!r} has {len(labels):,} labels ({listing(labels, 8)}); "
                 + (boolean_remedy(name, labels) or remedy)
                 + f", or seek a high mean with {typed(numeric=True)}" * (series.dtype.kind in "iuf")
             )
-        return cls.of(as_labels(series, labels), positive, weights)
+        return cls.of(labelling.as_labels(series, labels), positive, weights)
 
     @classmethod
-    def as_saved(cls, frame: "pd.DataFrame", aim: Aim) -> Reading:
+    def as_saved(cls, frame: Frame, aim: Aim) -> Reading:
         """A label that the search never saw may be either class, so it is refused."""
         if not aim.get("labels"):
             raise ValueError("their file does not list the target's labels; save them again")
@@ -163,16 +146,9 @@ class Label(Target):
 
     def doubt_text(self) -> str:
         three_errors = 1.5 / math.sqrt(self.counts().sum())
-        if has_natural_positive(self.classes) or abs(self.mean() - 0.5) >= three_errors:
+        if labelling.has_natural_positive(self.classes) or abs(self.mean() - 0.5) >= three_errors:
             return ""
         return (
             f"{self.positive!r} is taken as the positive label, but it is only just the rarer one, "
             "so the search may have taken the other; set positive="
         )
-
-
-def as_labels(series: "pd.Series", labels: list[Any]) -> "pd.Series":
-    """With the type of its `distinct_values`."""
-    return (
-        series.astype(np.int64) if series.dtype.kind == "f" and type(labels[0]) is int else series
-    )
