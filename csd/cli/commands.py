@@ -39,19 +39,12 @@ def apply(rules: str, file: str, **given: Any) -> None:
 
 def methods() -> None:
     everything = frozenset[str]().union(*(m.capabilities for m in METHODS.values())) - {"proof"}
+    indented = textwrap.TextWrapper(_WIDTH, _INDENT, _INDENT + "  ", break_on_hyphens=False)
     for method in sorted(METHODS.values(), key=_rank):
         default = " (the default)" if method.name == DEFAULT_METHOD else ""
         show(f"{method.name:{len(_INDENT)}}{method.label}: {method.summary}{default}")
         for line in _details(method, everything):
-            show(
-                textwrap.fill(
-                    line,
-                    _WIDTH,
-                    initial_indent=_INDENT,
-                    subsequent_indent=_INDENT + "  ",
-                    break_on_hyphens=False,
-                )
-            )
+            show(indented.fill(line))
     show("\nUse one with: csd find FILE --target COLUMN --method NAME [--option NAME=VALUE]")
 
 

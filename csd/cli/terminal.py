@@ -6,13 +6,10 @@ import sys
 import threading
 import time
 import unicodedata
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from csd._utils.words import harmless
 from csd.settings.audience import Flags
-
-if TYPE_CHECKING:
-    from csd.discovery.search import Progress
 
 EXIT_ERROR = 1
 EXIT_NO_SUBGROUP = 3
@@ -83,8 +80,8 @@ class Terminal(Flags):
         remark(f"interrupted{more}")
         self.status = EXIT_INTERRUPTED
 
-    def _searched(self, progress: "Progress") -> None:
-        figures = (("best", progress.quality), ("bound", progress.upper_bound))
+    def _searched(self, quality: float | None, upper_bound: float | None) -> None:
+        figures = (("best", quality), ("bound", upper_bound))
         self._detail = "".join(f", {word} {x:.3f}" for word, x in figures if x is not None)
 
     def _found(self, rule: str) -> None:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -49,21 +50,14 @@ class Evidence:
     def __repr__(self) -> str:
         rules = {"the rule": self.whole}
         rules |= {f"without {name_text(name)}": x for name, x in self.without.items()}
-        rows = [
-            (
-                label,
-                f"{size:,}",
-                "-" if math.isnan(rate) else self._rate_text(rate),
-                quality_text(quality, self._measure),
-            )
-            for label, (size, rate, quality) in rules.items()
-        ]
+        rows = [(label, *self._cells(*figures)) for label, figures in rules.items()]
         header = ["", "size", "mean" if self._is_mean else "rate", self._measure]
         table = text_table(header, rows, [False, True, True, True])
         return "\n".join([table, *map(repeat_text, self.repeats)])
 
-    def _rate_text(self, rate: float) -> str:
-        return number_text(rate, self.whole.rate) if self._is_mean else f"{rate:.1%}"
+    def _cells(self, size: int, rate: float, quality: float) -> tuple[str, str, str]:
+        shown = number_text(rate, self.whole.rate) if self._is_mean else f"{rate:.1%}"
+        return f"{size:,}", "-" if math.isnan(rate) else shown, quality_text(quality, self._measure)
 
 
 def evidence_for(subgroup: Subgroup, table: Table, objective: Objective) -> Evidence:
@@ -110,8 +104,5 @@ def _selections(subgroup: Subgroup, table: Table) -> dict[str, np.ndarray]:
 
 
 def _all_but(name: str, selections: dict[str, np.ndarray]) -> np.ndarray:
-    members = np.ones_like(selections[name])
-    for other, rows in selections.items():
-        if other != name:
-            members &= rows
-    return members
+    others = [rows for other, rows in selections.items() if other != name]
+    return reduce(np.logical_and, others, np.ones_like(selections[name]))

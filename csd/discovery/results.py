@@ -22,21 +22,13 @@ from csd.model.problem import Status
 if TYPE_CHECKING:
     import pandas as pd
 
+Ceiling = tuple[np.ndarray, np.ndarray] | None
 # These classes keep a notebook from typesetting what lies between two dollar signs.
 NO_MATH = "tex2jax_ignore mathjax_ignore"
 
 _OPTIONAL = ("positives", "hamming", "jaccard", "new_rows")
-# These only appear where they apply, so that a plain result keeps the keys that scripts know.
-_OCCASIONAL = (
-    "new_rate",
-    "rate_left",
-    "quality",
-    "recall",
-    "weighted_share",
-    "held_out_rate",
-    "p_value",
-    "label",
-)
+# Any other figure only appears where it applies, so that a result keeps the keys that scripts know.
+_EVEN_IF_NONE = (*_OPTIONAL, "upper_bound", "gap")
 _NO_FIGURES = ("subgroup", "brief", "copies")
 _TEXT_HEADINGS = ("class", "status", "rule")
 
@@ -115,15 +107,8 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """The rule, its features and the figures, as JSON can hold them."""
         figures = {f.name: getattr(self, f.name) for f in fields(self) if f.name not in _NO_FIGURES}
-        return {
-            "rule": str(self.subgroup),
-            "features": list(self.subgroup.features),
-            **{
-                name: None if x != x else x
-                for name, x in figures.items()
-                if x is not None or name not in _OCCASIONAL
-            },
-        }
+        rule = {"rule": str(self.subgroup), "features": list(self.subgroup.features)}
+        return rule | for_json(figures, _EVEN_IF_NONE)
 
 
 class Results(Sequence[Result]):
@@ -139,13 +124,10 @@ class Results(Sequence[Result]):
     """
 
     measure = "nWRAcc"
-    ceiling: tuple[np.ndarray, np.ndarray] | None = None
+    ceiling: Ceiling = None
 
     def __init__(
-        self,
-        results: Iterable[Result],
-        measure: str = "nWRAcc",
-        ceiling: tuple[np.ndarray, np.ndarray] | None = None,
+        self, results: Iterable[Result], measure: str = measure, ceiling: Ceiling = None
     ) -> None:
         self._results, self.measure, self.ceiling = tuple(results), measure, ceiling
 
@@ -174,6 +156,11 @@ class Results(Sequence[Result]):
 
     def _lacks(self, name: str) -> bool:
         return all(getattr(result, name) is None for result in self)
+
+
+def for_json(figures: dict[str, Any], kept: Sequence[str] = ()) -> dict[str, Any]:
+    """None is left out unless its name is `kept`, and NaN becomes None."""
+    return {n: None if x != x else x for n, x in figures.items() if x is not None or n in kept}
 
 
 def result_of(finding: Finding, table: Table, members: np.ndarray, objective: Objective) -> Result:

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 from csd._utils.clocks import cpu_seconds
 from csd._utils.parameters import n_threads, seconds, suggestion, whole_number
@@ -16,6 +16,7 @@ from csd.description.wording import brief
 from csd.discovery.hull.corners import Hull
 from csd.discovery.hull.measured import MeasuredSearch
 from csd.discovery.verification import subgroup_of, verified_members
+from csd.model.box import Box
 from csd.model.constraints import contradiction, encode_constraints
 from csd.model.encoding import encode
 from csd.model.measures import DEFAULT_MEASURE, get_measure
@@ -36,11 +37,6 @@ _CAPABILITY_WORDS = {
     "top": "limits on the overlap of rules",
     "symmetric": "the symmetric dissimilarity",
 }
-
-
-class Progress(NamedTuple):
-    quality: float | None
-    upper_bound: float | None
 
 
 @dataclass(frozen=True)
@@ -93,7 +89,7 @@ class Search:
     k: int | None = None
     constraints: Constraints | None = None
     options: Mapping[str, Any] = field(default_factory=dict)
-    progress: Callable[[Progress], None] | None = None
+    progress: Callable[[float | None, float | None], None] | None = None  # Quality, upper bound.
     on_rule: Callable[[str], None] | None = None  # With `progress`: Exact's best so far.
     # Answer with the bounds as printed, so that every form of a rule agrees on new rows too.
     rounds_bounds: bool = False
@@ -144,10 +140,7 @@ class Search:
         problem, target = encode(table, objective.weights, n_threads(n_jobs)), objective.target
         if not target.is_binary and not isinstance(objective, Imitation):
             self._require("numeric")
-        for need, columns in (
-            ("nominal", problem.nominal),
-            ("missing", problem.has_missing),
-        ):
+        for need, columns in {"nominal": problem.nominal, "missing": problem.has_missing}.items():
             if columns.any():
                 self._require(need, f" (column {problem.table.names[columns.argmax()]!r})")
         if target.sample_weight is not None:
@@ -237,28 +230,23 @@ class Search:
         if "proof" not in get_method(self.method).capabilities:
             measure = objective.for_heuristics()
             return self._run(replace(problem, measure=measure), objective), None
-        report = self.progress or (lambda progress: None)
         search = MeasuredSearch(self.hull(problem, objective), objective)
-        return search.run(lambda quality, bound: report(Progress(quality, bound)))
+        return search.run(self.progress or (lambda quality, bound: None))
 
     def _run(self, problem: Problem, objective: Objective) -> Outcome:
         method = get_method(self.method)
         options = {**method.options, **self.options}
         if (progress := self.progress) and "proof" in method.capabilities:
             options["progress"] = lambda *weights: progress(
-                Progress(*(None if w is None else objective.quality_at(w) for w in weights))
+                *(None if w is None else objective.quality_at(w) for w in weights)
             )
             if (on_rule := self.on_rule) and self.method == "exact":
-                table = problem.table
-                options["on_box"] = lambda box: on_rule(
-                    brief(
-                        with_short_bounds(
-                            subgroup_of(problem, box, self.constraints), table, False
-                        ),
-                        table,
-                    )
-                )
+                options["on_box"] = lambda box: on_rule(self._brief(problem, box))
         return method.load()(problem, **options)
+
+    def _brief(self, problem: Problem, box: Box) -> str:
+        subgroup = subgroup_of(problem, box, self.constraints)
+        return brief(with_short_bounds(subgroup, problem.table, False), problem.table)
 
     def _run_own(
         self, problem: Problem, objective: Objective, stopwatch: Stopwatch
@@ -285,9 +273,8 @@ class Search:
             return "the search reached its limit before it found a subgroup"
         names = [] if self.k is None else [typed(k=int(self.k))]
         names += map(named, declared(self.constraints))
-        if problem.constraints.distances or any(
-            q.name == "tau" for q in problem.constraints.quotas
-        ):
+        limits = problem.constraints
+        if limits.distances or any(quota.name == "tau" for quota in limits.quotas):
             names.append(named("tau"))
         if self.options.get("hook"):
             names.append("the hook")

@@ -4,30 +4,17 @@ from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any
 
-from csd.questions.alternatives import Alternatives
+from csd.questions.alternatives import Alternatives as Alternatives
 from csd.questions.base import Question
 from csd.questions.best import Best
-from csd.questions.cover import Cover
-from csd.questions.discovery import Checks, Discovery
-from csd.questions.each_class import EachClass
-from csd.questions.frontier import Frontier, Trajectory
-from csd.questions.top import Top
+from csd.questions.cover import Cover as Cover
+from csd.questions.discovery import Checks as Checks
+from csd.questions.discovery import Discovery as Discovery
+from csd.questions.each_class import EachClass as EachClass
+from csd.questions.frontier import Frontier as Frontier
+from csd.questions.frontier import Trajectory
+from csd.questions.top import Top as Top
 from csd.settings.declaring import SETTINGS
-
-__all__ = [
-    "Alternatives",
-    "Best",
-    "Checks",
-    "Cover",
-    "Discovery",
-    "EachClass",
-    "Frontier",
-    "Question",
-    "Top",
-    "Trajectory",
-    "question_of",
-    "scenarios",
-]
 
 
 def scenarios() -> dict[str, type[Question]]:

@@ -97,9 +97,7 @@ class Alternatives(Best):
         remarks, others = remarks_on(results), results[1:]
         poor = [str(n) for n, other in enumerate(others, start=2) if other.jaccard < _POOR_JACCARD]
         if poor:
-            rules = (
-                f"Rule {poor[0]} matches" if len(poor) == 1 else f"Rules {', '.join(poor)} match"
-            )
+            rules = f"Rules {', '.join(poor)} match" if poor[1:] else f"Rule {poor[0]} matches"
             which = "other" if len(poor) == len(others) else "further"
             remarks.append(
                 f"{rules} rule 1 poorly: no {which} description was found that comes close."

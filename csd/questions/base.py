@@ -28,6 +28,7 @@ class Question(Kind, ABC):
     n: int = 1  # How many subgroups are sought at most.
 
     is_scenario: ClassVar[bool] = True  # A study's config has a section for its lists.
+    lacking_words: ClassVar[str] = ""  # If a method needs the capability named like its switch.
     hides_held_out_rows: ClassVar[bool] = True
     leads_with_rule: ClassVar[bool] = False  # The report details the first rule above the others.
     starts_with_best: ClassVar[bool] = False  # Its first rule is the best of all.
@@ -51,7 +52,7 @@ class Question(Kind, ABC):
     @property
     def needs(self) -> dict[str, str]:
         """The capabilities that a method must have, each with the words for lacking it."""
-        return {}
+        return {self.switch: self.lacking_words} if self.lacking_words else {}
 
     def first_only(self) -> Self:
         return replace(self, n=1)
@@ -118,7 +119,9 @@ class Question(Kind, ABC):
         state.estimates = {i: e for i, e in enumerate(confirm(state.search, trials)) if e}
 
     def trials(self, findings: Sequence[Finding], training: Rows, unseen: Rows) -> list[Trial]:
-        """The rows on which each rule of a list is tested."""
+        """The rows on which each rule is tested as it stands. Only those of a list are."""
+        if not self.hides_held_out_rows:
+            return []
         return [
             Trial(f.subgroup, *((x, y.for_label(f.label)) for x, y in (training, unseen)))
             for f in findings
@@ -147,9 +150,8 @@ class Question(Kind, ABC):
         """The figures of each subgroup found or, without any, of the failed search."""
         findings, results = state.found or state.findings[:1], []
         members = [finding.subgroup.contains(state.table) for finding in findings]
-        for finding, inside, own in zip(
-            findings, members, self.columns(state, members), strict=True
-        ):
+        added = self.columns(state, members)
+        for finding, inside, own in zip(findings, members, added, strict=True):
             objective = state.search.objective(state.target.for_label(finding.label))
             results.append(replace(result_of(finding, state.table, inside, objective), **own))
         return Results(results, objective.label, state.ceiling)
@@ -180,18 +182,13 @@ class Question(Kind, ABC):
             outcome = "beats" if all(self.passed(state)) else "does not clearly beat"
             return f"Rule 1 {outcome} shuffled targets. No rule was tested on held-out rows."
         if not estimates:
-            why = (
-                "There are too few rows to hold any out"
-                if state.too_few_rows
-                else "None was tested"
-            )
+            few = "There are too few rows to hold any out"
+            why = few if state.too_few_rows else "None was tested"
             return f"Unconfirmed. {why}, so the rules below may be chance."
         held = sum(estimate.confirmed for estimate in estimates.values())
         if held == count:
-            subject = {1: "The rule holds", 2: "Both rules hold"}.get(
-                count, f"All {count} rules hold"
-            )
-            return f"{subject} on held-out rows."
+            few_hold = {1: "The rule holds", 2: "Both rules hold"}
+            return f"{few_hold.get(count, f'All {count} rules hold')} on held-out rows."
         if held == 0:
             return (
                 "No reliable subgroup. No rule does clearly better than a guess on held-out rows."

@@ -1,14 +1,13 @@
 """The best subgroup."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from csd.discovery.confirmation import Trial
 from csd.discovery.results import Results
 from csd.discovery.search import Finding
-from csd.discovery.significance import Rows, held_out
+from csd.discovery.significance import held_out
 from csd.questions.base import Columns, Question
 from csd.questions.discovery import Discovery
 from csd.settings import typed
@@ -27,9 +26,6 @@ class Best(Question):
     def hold_out(self, state: Discovery) -> None:
         share, seed = state.checks.hold_out, state.checks.seed
         state.estimates[0] = held_out(state.search, *state.rows, share=share, seed=seed)
-
-    def trials(self, findings: Sequence[Finding], training: Rows, unseen: Rows) -> list[Trial]:
-        return []
 
     def columns(self, state: Discovery, members: list[np.ndarray]) -> Columns:
         yield {}

@@ -70,10 +70,8 @@ class Cover(Best):
             if any(np.array_equal(members, other) for other in earlier) and not finding.interrupted:
                 n_repeats += 1
             else:
-                subgroup = (
-                    _printable(finding.subgroup, table, search) if earlier else finding.subgroup
-                )
-                yield replace(finding, subgroup=subgroup.rounded() if rounds_bounds else subgroup)
+                rule = _printable(finding.subgroup, table, search) if earlier else finding.subgroup
+                yield replace(finding, subgroup=rule.rounded() if rounds_bounds else rule)
                 earlier.append(members)
                 n_repeats = 0
             if not stands_out:

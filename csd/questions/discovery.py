@@ -3,12 +3,11 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-import numpy as np
-
 from csd.data.table import Table
 from csd.description.conditions import name_text
 from csd.description.wording import joined
 from csd.discovery.redundancy import swapped_copies
+from csd.discovery.results import Ceiling
 from csd.discovery.search import Finding, Search
 from csd.discovery.significance import HeldOut, PermutationTest, Rows, Seed, Split, split
 from csd.settings.constraints import declared
@@ -37,7 +36,7 @@ class Discovery:
     findings: list[Finding]
     estimates: dict[int, HeldOut] = field(default_factory=dict)  # By position in `found`.
     test: PermutationTest | None = None
-    ceiling: tuple[np.ndarray, np.ndarray] | None = None  # Of a frontier that is not proven.
+    ceiling: Ceiling = None  # Of a frontier that is not proven.
     unseen: Rows | None = None  # Kept out of `table`, to test the subgroups as they stand.
     too_few_rows: bool = False  # To hold any out.
     interrupted: bool = False

@@ -1,14 +1,13 @@
 """The trade-off from the purest subgroup to the widest: the whole hull, or PRIM's way along it."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
 from csd.data.scores import RowScores
-from csd.discovery.confirmation import Trial
 from csd.discovery.hull.climbing import Climb
 from csd.discovery.hull.corners import Edge, Hull
 from csd.discovery.results import Results
@@ -36,17 +35,14 @@ class Frontier(Question):
 
     switch = "frontier"
     refuses = ("permutations", "measure")  # Every measure's best rule is on the frontier.
-    hides_held_out_rows = False
+    lacking_words = "finds no frontier"
+    hides_held_out_rows = False  # The corners are many looks at one pattern, and get no p-values.
     is_curve = True
     exact_seconds = FRONTIER_SECONDS
 
     @classmethod
     def for_method(cls, method: str) -> type[Question]:
         return Trajectory if method == "prim" else cls
-
-    @property
-    def needs(self) -> dict[str, str]:
-        return {"frontier": "finds no frontier"}
 
     def n_searches(self, has_timeout: bool) -> int:
         return 1 if has_timeout else _HEURISTIC_SEARCHES
@@ -111,9 +107,6 @@ class Frontier(Question):
             own = log_share(finding, state.rows)
             state.estimates[index] = scored(min(others, key=lambda other: abs(other - own)))
 
-    def trials(self, findings: Sequence[Finding], training: Rows, unseen: Rows) -> list[Trial]:
-        return []  # The corners are many looks at one pattern, so they get no p-values.
-
     def deciding(self, state: Discovery) -> list[HeldOut]:
         best = max(range(len(state.found)), key=lambda i: state.found[i].quality, default=0)
         return [state.estimates[best]] if best in state.estimates else []
@@ -169,11 +162,9 @@ class Frontier(Question):
         return ""  # The verdict has it.
 
     def remarks_text(self, state: Discovery, results: Results, pick: int | None) -> list[str]:
-        n_shown = len(self.shown(results, pick))
-        notes = [f"These are {n_shown} of them; {named('json')} lists all."] * (
-            n_shown < len(results)
-        )
-        notes += self.proofs_text(state, results)
+        notes = self.proofs_text(state, results)
+        if (n_shown := len(self.shown(results, pick))) < len(results):
+            notes.insert(0, f"These are {n_shown} of them; {named('json')} lists all.")
         if state.estimates:
             notes.append(
                 "'held out' is from a rule of like size, found without the rows it is tested on."
@@ -186,13 +177,11 @@ class Frontier(Question):
 class Trajectory(Frontier):
     """What PRIM passes as it peels towards the highest rate."""
 
+    lacking_words = ""
+
     @classmethod
     def task_name(cls) -> str:
         return "trajectory"
-
-    @property
-    def needs(self) -> dict[str, str]:
-        return {}
 
     def n_searches(self, has_timeout: bool) -> int:
         return 1

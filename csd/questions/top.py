@@ -20,10 +20,7 @@ class Top(Question):
 
     switch = "top"
     starts_with_best = True
-
-    @property
-    def needs(self) -> dict[str, str]:
-        return {"top": "finds no top list"}
+    lacking_words = "finds no top list"
 
     def findings(self, state: Discovery) -> Iterator[Finding]:
         """The first is always given. The list ends once no other subgroup stands out."""

@@ -2,22 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 from html import escape
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 from csd._utils.paragraphs import paragraph
 from csd.discovery.results import NO_MATH, aligned, html_table
 
 _MARGIN = 10
 _WIDEST_TABLE = 100
-
-
-class Block(Protocol):
-    def lines(self) -> list[str]: ...
-
-    def html(self) -> str: ...
-
-
-Section = Sequence[Block]
 
 
 class Labelled:
@@ -68,6 +59,9 @@ class RuleTable(NamedTuple):
     def html(self) -> str:
         table = html_table(self.columns)
         return Paragraph(self.heading).html() + table + Paragraph(self.footer).html()
+
+
+Section = Sequence[Labelled | Paragraph | RuleTable]
 
 
 def as_text(sections: Iterable[Section]) -> str:

@@ -6,7 +6,7 @@ It holds no times, so a search that finishes always gives the same bytes.
 import json
 import warnings
 from collections.abc import Iterator
-from dataclasses import asdict, fields
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ import numpy as np
 from csd.data.columns import Column, as_category
 from csd.data.spellings import IN_TEXT
 from csd.description.subgroup import format_version
-from csd.discovery.results import Result
+from csd.discovery.results import Result, for_json
 from csd.discovery.significance import HeldOut
 from csd.model.measures import DEFAULT_MEASURE
 from csd.reading.choices import Choices
@@ -88,24 +88,19 @@ def _entry(result: Result, estimate: HeldOut | None) -> dict[str, Any]:
         query = subgroup.to_query()
     can_name = not any("\0" in name for name in subgroup.features)
     label = {} if result.label is None else {"label": as_category(result.label)}
-    return (
-        result.to_dict()
-        | label
-        | {
-            "held_out": estimate and _held_out_entry(estimate),
-            "query": query,
-            "sql": subgroup.to_sql() if can_name else None,
-            "subgroup": subgroup.to_dict(),
-        }
-    )
+    return {
+        **result.to_dict(),
+        **label,
+        "held_out": estimate and _held_out_entry(estimate),
+        "query": query,
+        "sql": subgroup.to_sql() if can_name else None,
+        "subgroup": subgroup.to_dict(),
+    }
 
 
 def _held_out_entry(estimate: HeldOut) -> dict[str, Any]:
-    figures = {f.name: getattr(estimate, f.name) for f in fields(estimate) if f.name != "subgroup"}
-    return {name: None if x != x else x for name, x in figures.items() if x is not None} | {
-        "confirmed": bool(estimate.confirmed),
-        "rule": str(estimate.subgroup),
-    }
+    figures = for_json(vars(estimate) | {"subgroup": None})
+    return figures | {"confirmed": bool(estimate.confirmed), "rule": str(estimate.subgroup)}
 
 
 def _type_of(column: Column) -> str:

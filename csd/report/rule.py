@@ -107,15 +107,11 @@ def _held_out(state: Discovery, result: Result, measure: str) -> Iterator[Labell
 def _evidence(state: Discovery, result: Result) -> Iterator[Labelled]:
     target = state.target
     evidence = evidence_for(result.subgroup, state.table, state.search.objective(target))
-    first, *others = (
-        [
-            name_text(name),
-            f"{size:,} rows",
-            target.rate_text(rate, result.base_rate),
-            *target.quality_texts(quality),
-        ]
-        for name, (size, rate, quality) in evidence.without.items()
-    )
+    rows = []
+    for name, (size, rate, quality) in evidence.without.items():
+        figures = f"{size:,} rows", target.rate_text(rate, result.base_rate)
+        rows.append([name_text(name), *figures, *target.quality_texts(quality)])
+    first, *others = rows
     table = text_table(first, others, [False, True, target.is_binary] + [False] * (len(first) - 3))
     yield Labelled("Without", *table.splitlines(), is_code=True)
     if evidence.repeats:
@@ -134,13 +130,11 @@ def _shorter(state: Discovery, result: Result, measure: str) -> Iterator[Labelle
 
 
 def _could_be_sharper(subject: Subject, result: Result) -> bool:
-    search = subject.state.search
+    state, search = subject.state, subject.state.search
     is_default = result.quality is None and result.new_rows is None and not search.constraints
     is_pure = result.positives is not None and result.rate >= _PURE_RATE
     can_measure = "measure" in get_method(search.method).capabilities
-    is_real = (
-        result.nwracc > 0 and subject.confirmed is not False and not subject.state.too_few_rows
-    )
+    is_real = result.nwracc > 0 and subject.confirmed is not False and not state.too_few_rows
     return is_default and can_measure and is_real and result.share > _BROAD_SHARE and not is_pure
 
 
