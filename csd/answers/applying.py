@@ -119,9 +119,8 @@ def mark(rules: Any, data: Any, settings: Settings) -> Marked:
     scorers = {
         label: scorer_for(raw, saved, options, label) for label in dict.fromkeys(saved.labels)
     }
-    for name, rule, label in zip(
-        _mark_names(len(subgroups), raw), subgroups, saved.labels, strict=True
-    ):
+    names = _mark_names(len(subgroups), raw)
+    for name, rule, label in zip(names, subgroups, saved.labels, strict=True):
         table = checked_columns(rule.conditions, frame, saved.categories)
         marks.append(Mark(name, brief(rule, table), label, rule.contains(table), scorers[label]))
     keep = np.any([each.members for each in marks], axis=0) if settings.members else None

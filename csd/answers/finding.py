@@ -76,9 +76,7 @@ def _searched(source: Any, settings: Settings) -> Subject:
     question, reader = question_of(settings), audience()
     search, checks = search_of(settings, question), checks_of(settings)
     _check_outputs(source, settings)
-    reader.begin(
-        "Reading standard input" if isinstance(source, str) and source == "-" else "Reading"
-    )
+    reader.begin("Reading" + " standard input" * (isinstance(source, str) and source == "-"))
     data, constraints = load(source, settings)
     if settings.given.get("hold_out") and not can_hold_out(data.target, checks.hold_out):
         cause = data.target.scarcity_text() or "too few rows of each class"

@@ -1,26 +1,16 @@
 """Checks of an output path, made before any work."""
 
 import os
+import re
 from pathlib import Path
 
 from csd.settings import named
 
-_TABLE_SUFFIXES = (
-    ".csv",
-    ".tsv",
-    ".tab",
-    ".txt",
-    ".gz",
-    ".parquet",
-    ".xlsx",
-    ".xlsm",
-    ".xls",
-    ".ods",
-)
+_TABLE_NAME = re.compile(r"\.(csv|tsv|tab|txt|gz|parquet|xls[xm]?|ods)\Z")
 
 
 def check_rules_path(path: str) -> None:
-    if path.lower().endswith(_TABLE_SUFFIXES):
+    if _TABLE_NAME.search(path.lower()):
         raise ValueError(
             f"{named('save')} writes rules as JSON, but {path!r} is a table's name; save them as "
             "rules.json, and 'csd apply' then marks the rows"

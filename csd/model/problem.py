@@ -170,12 +170,8 @@ class Problem:
         selected = frozenset(cuts)
         broken = [q.name for q in constraints.quotas if len(q.features & selected) > q.most]
         broken += [r.name for r in constraints.row_limits if r.coefficients @ members < r.least]
-        bounded = {
-            *constraints.no_lower,
-            *constraints.no_upper,
-            *constraints.low_ranges,
-            *constraints.high_ranges,
-        }
+        bounded = constraints.no_lower | constraints.no_upper
+        bounded = bounded.union(constraints.low_ranges, constraints.high_ranges)
         checks = {
             "k": constraints.k is None or len(selected) <= constraints.k,
             "min_size": np.count_nonzero(members) >= constraints.min_size,
@@ -198,10 +194,8 @@ class Problem:
 
     def _in_range(self, feature: int, cut: Cut) -> bool:
         assert isinstance(cut, Span)
-        (least_low, most_low), (least_high, most_high) = (
-            self.low_range(feature),
-            self.high_range(feature),
-        )
+        least_low, most_low = self.low_range(feature)
+        least_high, most_high = self.high_range(feature)
         if cut.low > cut.high:
             return least_low <= most_low and least_high <= most_high and most_low > least_high
         return least_low <= cut.low <= most_low and least_high <= cut.high <= most_high

@@ -1,7 +1,7 @@
 """The constraints that a user declares."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from collections.abc import Mapping, Sequence, Sized
+from dataclasses import dataclass
 from functools import partial
 from typing import Any, Literal
 
@@ -73,10 +73,5 @@ class Constraints:
 
 def declared(constraints: Constraints | None) -> list[str]:
     """The names of the constraints that are set."""
-    entries = fields(constraints) if constraints else ()
-    values = {entry.name: getattr(constraints, entry.name) for entry in entries}
-    return [
-        name
-        for name, value in values.items()
-        if value is not None and (not hasattr(value, "__len__") or len(value) > 0)
-    ]
+    values = vars(constraints) if constraints else {}
+    return [n for n, x in values.items() if (len(x) if isinstance(x, Sized) else x is not None)]

@@ -50,11 +50,8 @@ def asked_for_lists(
 
 def _asked_in_section(config: Config, name: str, listed: Variant) -> Asked:
     settings = {key: x for key, x in config[name].items() if key not in ("methods", "k")}
-    settings |= {
-        key: float(x)
-        for key, x in settings.items()
-        if SETTINGS.get(key) and SETTINGS[key].value is PART
-    }
+    shares = [key for key in settings if key in SETTINGS and SETTINGS[key].value is PART]
+    settings |= {key: float(settings[key]) for key in shares}
     return settings | {"question": scenarios()[name].for_method(listed.method).task_name()}
 
 
