@@ -129,7 +129,7 @@ def mark(rules: Any, data: Any, settings: Settings) -> Marked:
 
 def _saved(rules: Any) -> SavedRules:
     if is_path(rules):
-        return rulefile.load(os.fspath(rules))
+        return rulefile.of_document(rulefile.read_json(path := os.fspath(rules)), repr(path))
     if not isinstance(rules, Answer | Subgroup | dict):
         raise TypeError(
             f"the rules come first, as an Answer or a path, not a {type(rules).__name__}"

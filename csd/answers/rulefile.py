@@ -31,10 +31,6 @@ class SavedRules:
     labels: list[Any] = field(default_factory=list)  # For each rule, its own positive label.
 
 
-def load(path: str) -> SavedRules:
-    return of_document(_read_json(path), repr(path))
-
-
 def of_document(document: Any, source: str) -> SavedRules:
     """Also takes a single rule from `Subgroup.to_dict`."""
     version = document.get("format_version") if isinstance(document, Mapping) else None
@@ -50,7 +46,7 @@ def of_document(document: Any, source: str) -> SavedRules:
         raise ValueError(f"cannot use {source}: {cause}") from None
 
 
-def _read_json(path: str) -> Any:
+def read_json(path: str) -> Any:
     try:
         with Path(path).open("rb") as file:
             content = file.read(_MOST_BYTES + 1)

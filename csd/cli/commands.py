@@ -40,7 +40,8 @@ def apply(rules: str, file: str, **given: Any) -> None:
 def methods() -> None:
     everything = frozenset[str]().union(*(m.capabilities for m in METHODS.values())) - {"proof"}
     indented = textwrap.TextWrapper(_WIDTH, _INDENT, _INDENT + "  ", break_on_hyphens=False)
-    for method in sorted(METHODS.values(), key=_rank):
+    able = sorted(METHODS.values(), key=lambda m: (m.name != DEFAULT_METHOD, -len(m.capabilities)))
+    for method in able:
         default = " (the default)" if method.name == DEFAULT_METHOD else ""
         show(f"{method.name:{len(_INDENT)}}{method.label}: {method.summary}{default}")
         for line in _details(method, everything):
@@ -69,10 +70,6 @@ def init(folder: str, upgrade: bool) -> None:
         require("snakemake", "workflow", "the workflow")
     except ImportError as error:
         warn(str(error))
-
-
-def _rank(method: Method) -> tuple[bool, int]:
-    return method.name != DEFAULT_METHOD, -len(method.capabilities)
 
 
 def _details(method: Method, everything: frozenset[str]) -> list[str]:

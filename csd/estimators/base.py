@@ -21,6 +21,7 @@ from csd.description.mismatch import checked_columns
 from csd.description.subgroup import Subgroup
 from csd.description.wording import brief
 from csd.discovery.search import Finding, Search
+from csd.discovery.significance import Rows
 from csd.discovery.warnings import thin_columns
 from csd.estimators import docstrings
 from csd.model.measures import DEFAULT_MEASURE
@@ -151,9 +152,7 @@ class SubgroupModel(BaseEstimator):
         options = {name: getattr(self, name) for name in METHODS[self._method].options}
         return Search(self._method, self.k, self.constraints, options, measure=self.measure)
 
-    def _data(
-        self, X: Any, y: Any, sample_weight: Any, are_counts: bool = False
-    ) -> tuple[Table, Target]:
+    def _data(self, X: Any, y: Any, sample_weight: Any, are_counts: bool = False) -> Rows:
         table = as_table(X)
         check_row_order(X=X, y=y, sample_weight=sample_weight)
         if self.target not in get_args(TargetKind):
@@ -177,7 +176,7 @@ class SubgroupModel(BaseEstimator):
             )
         return table, target.sampled(Counted) if are_counts else target
 
-    def _classes(self, X: Any, y: Any, sample_weight: Any) -> tuple[Table, Target]:
+    def _classes(self, X: Any, y: Any, sample_weight: Any) -> Rows:
         if self.target != "binary" or self.positive is not None:
             raise ValueError("each_class takes every label in turn; leave out positive and target")
         check_row_order(X=X, y=y, sample_weight=sample_weight)
@@ -209,9 +208,7 @@ class SubgroupModel(BaseEstimator):
         checked_columns(conditions, table, self._levels)
         return table
 
-    def _fitted_rows(
-        self, X: Any, y: Any, sample_weight: Any, table: Table
-    ) -> tuple[Table, Target]:
+    def _fitted_rows(self, X: Any, y: Any, sample_weight: Any, table: Table) -> Rows:
         """`table` has some columns of X. The target has the positive label of the fit."""
         check_row_order(X=X, y=y, sample_weight=sample_weight)
         target: Target
@@ -250,7 +247,7 @@ def _why_missing(finding: Finding, state: Discovery) -> str:
 def asked(
     question: Question,
     search: Search,
-    rows: tuple[Table, Target],
+    rows: Rows,
     checks: Checks = NO_CHECKS,
     known: Sequence[Finding] = (),
     shows_status: bool = True,
