@@ -34,25 +34,31 @@ TARGETS = {
     "absolute": _NUMBERS | {"error": "absolute"},
     "squared": _NUMBERS | {"error": "squared"},
 }
-WEIGHTS = {
-    "": {},
-    "weights": {"weights": "weight"},
-    "counts": {"weights": "weight", "weights_are_counts": True},
+_WEIGHTS = {"weights": "weight"}
+_COUNTS = _WEIGHTS | {"weights_are_counts": True}
+TARGETS |= {
+    "weights": TARGETS["label"] | _WEIGHTS,
+    "counts": TARGETS["label"] | _COUNTS,
+    "weighted_errors": TARGETS["false_positive"] | _WEIGHTS,
+    "counted_mean": TARGETS["mean"] | _COUNTS,
 }
-_WEIGHTED = ["label", "mean", "gain", "false_positive"]
+_WITH_CLASSES = ["label", "weights", "counts"]
 _NO_FEATURES = ["churned", "guess", "revenue", "estimate", "profit", "weight"]
 
 
-def _settings(question, target, weights):
-    settings = {"k": 2} | TARGETS[target] | WEIGHTS[weights] | QUESTIONS[question]
+def _settings(question, target):
+    settings = {"k": 2} | TARGETS[target] | QUESTIONS[question]
     return settings | {"ignore": [name for name in _NO_FEATURES if name not in settings.values()]}
 
 
 CASES = {
-    "-".join(filter(None, (question, target, weights))): _settings(question, target, weights)
-    for question, target, weights in product(QUESTIONS, TARGETS, WEIGHTS)
-    if (question != "each_class" or target == "label") and (not weights or target in _WEIGHTED)
+    f"{question}-{target}": _settings(question, target)
+    for question, target in product(QUESTIONS, TARGETS)
+    if question != "each_class" or target in _WITH_CLASSES
 }
+# Exact takes longer, so it answers each question, and finds the best rule for each target.
+PROVEN = [case for case in CASES if case.startswith("best-") or case.endswith("-label")]
+PROVEN += ["frontier-gain", "frontier-counted_mean"]
 
 
 def find(settings):
@@ -90,9 +96,12 @@ def applied(answer):
 
 
 def record():
-    answers = {case: {"beam": by_beam(case), "exact": by_exact(case)} for case in CASES}
-    for entry in answers.values():
-        entry["applied"] = applied(entry["beam"])
+    found = {case: by_beam(case) for case in CASES}
+    answers = {
+        "beam": found,
+        "exact": {case: by_exact(case) for case in PROVEN},
+        "applied": {case: applied(answer) for case, answer in found.items()},
+    }
     FILE.write_bytes(lzma.compress(json.dumps(answers, indent=1).encode()))
 
 

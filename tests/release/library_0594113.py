@@ -15,6 +15,7 @@ from sklearn.model_selection import KFold, cross_val_score
 
 import csd
 from csd import PRIM, SMT, Beam, Box, Constraints, Exact, Span, Subgroup, errors
+from csd.metrics import nwracc
 from csd.plots import plot_frontier
 from csd.reading import ReadOptions, read_table
 
@@ -216,7 +217,7 @@ def several_findings():
         "each_class": [[label, str(rule)] for label, rule in by_class.items()],
         "tested": of_results(tested),
         "corners": [[c.size, c.recall, c.status] for c in Exact(1).frontier(X, y)],
-        "by_solver": [rule.contains(X).sum() for rule in SMT(1).top(X[["age"]], y, n=1)],
+        "by_solver": [nwracc(y == "yes", r.contains(X)) for r in SMT(1).top(X[["age"]], y, n=1)],
     }
 
 
@@ -292,7 +293,7 @@ class OwnClass:
         self.share = share
 
     def fit(self, X, y, sample_weight=None, on_incumbent=None):
-        numbers = X.select_dtypes("number").dropna(axis=1)
+        numbers = X.select_dtypes("number")
         high = numbers[y > y.mean()]
         name = ((high.mean() - numbers.mean()) / numbers.std()).idxmin()
         self.subgroup_ = Subgroup.from_bounds(

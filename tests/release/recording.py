@@ -23,8 +23,8 @@ import pandas as pd
 import released_library as library
 import yaml
 from comparing import plain
-from released_library import RECORDED
-from releases import RELEASES, SECOND, copy_tables
+from released_library import RECORDED, copy_tables
+from releases import RELEASES, SECOND
 
 import csd
 
@@ -139,7 +139,10 @@ def record(release, checkout):
         release.copy_inputs(folder)
         expected |= {name: part() for name, part in release.parts.items()}
         if release is SECOND:
+            import folder_0594113
+
             answers.record()
+            folder_0594113.record()
     lines = [f"{json.dumps(key)}: {json.dumps(plain(value))}" for key, value in expected.items()]
     (release.folder / "expected.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
 

@@ -22,6 +22,7 @@ import pandas as pd
 from csd.cli import main
 
 CONFIGS = [Path(__file__).with_name("every_key.yaml")]
+MEASURED = ["runtime", "wall_time", "search_time", "peak_memory_mb"]  # In a study's results.
 
 _CHURN = "find customers.csv --target churned --ignore revenue,weight"
 _MEAN = "find customers.csv --target revenue --ignore churned --ignore weight --method beam"

@@ -7,6 +7,7 @@ quality counts.
 import inspect
 import io
 import json
+import shutil
 import sqlite3
 from pathlib import Path
 
@@ -48,6 +49,11 @@ from csd.reading import ReadOptions, read_table
 RECORDED = Path(__file__).with_name("recorded")
 RULES = RECORDED / "c165067" / "rules"
 SIZES = ["S", "M", "L"]
+
+
+def copy_tables(folder):
+    for table in filter(Path.is_file, RECORDED.iterdir()):
+        shutil.copy(table, folder)
 
 
 def customers():

@@ -5,14 +5,11 @@ import pickle
 import shutil
 from dataclasses import dataclass
 from functools import cached_property
+from importlib import import_module
 from pathlib import Path
-from types import ModuleType
 
-import commands_0594113
-import library_0594113
 import released_commands
-import released_library
-from released_library import RECORDED
+from released_library import RECORDED, copy_tables
 
 
 @dataclass
@@ -20,8 +17,17 @@ class Release:
     """A later release's programs add what is new, as those of the earlier ones still run."""
 
     commit: str
-    library: ModuleType
-    commands: ModuleType
+    library_module: str
+    commands_module: str
+
+    # The programs load on first use, since an earlier release cannot import those of a later one.
+    @property
+    def library(self):
+        return import_module(self.library_module)
+
+    @property
+    def commands(self):
+        return import_module(self.commands_module)
 
     @property
     def folder(self):
@@ -53,11 +59,6 @@ class Release:
         shutil.copytree(self.folder / "rules", Path(folder, "rules"), dirs_exist_ok=True)
 
 
-def copy_tables(folder):
-    for table in filter(Path.is_file, RECORDED.iterdir()):
-        shutil.copy(table, folder)
-
-
-FIRST = Release("c165067", released_library, released_commands)
-SECOND = Release("0594113", library_0594113, commands_0594113)
+FIRST = Release("c165067", "released_library", "released_commands")
+SECOND = Release("0594113", "library_0594113", "commands_0594113")
 RELEASES = [FIRST, SECOND]

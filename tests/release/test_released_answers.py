@@ -3,12 +3,9 @@
 import answers
 import pytest
 from comparing import assert_kept
-from releases import copy_tables
+from released_library import copy_tables
 
-pytestmark = [
-    pytest.mark.filterwarnings("ignore::UserWarning"),
-    pytest.mark.parametrize("case", answers.CASES),
-]
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
 @pytest.fixture(autouse=True)
@@ -17,14 +14,17 @@ def tables(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+@pytest.mark.parametrize("case", answers.CASES)
 def test_beam_gives_the_same_json(case):
-    assert_kept(answers.by_beam(case), answers.recorded()[case]["beam"])
+    assert_kept(answers.by_beam(case), answers.recorded()["beam"][case])
 
 
+@pytest.mark.parametrize("case", answers.PROVEN)
 def test_exact_proves_the_same(case):
-    assert_kept(answers.by_exact(case), answers.recorded()[case]["exact"])
+    assert_kept(answers.by_exact(case), answers.recorded()["exact"][case])
 
 
+@pytest.mark.parametrize("case", answers.CASES)
 def test_the_saved_rules_mark_the_same_rows(case):
-    recorded = answers.recorded()[case]
-    assert answers.applied(recorded["beam"]) == recorded["applied"]
+    recorded = answers.recorded()
+    assert answers.applied(recorded["beam"][case]) == recorded["applied"][case]

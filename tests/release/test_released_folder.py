@@ -11,6 +11,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 import yaml
+from released_commands import MEASURED
+from releases import FIRST
 from studies import ROOT, snakemake
 
 from csd.cli import main
@@ -20,13 +22,11 @@ from csd.study.running.status import report
 from csd.study.storage.tasks import read_task, write_task
 from csd.study.workflow.run import make_plan
 
-MEASURED = ["runtime", "wall_time", "search_time", "peak_memory_mb"]
-
 
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
     folder = tmp_path / "my study"
-    with tarfile.open(Path(__file__).with_name("study_folder.tar.gz")) as archive:
+    with tarfile.open(FIRST.folder / "study_folder.tar.gz") as archive:
         archive.extractall(folder, filter="data")
     monkeypatch.chdir(folder)
     return folder
