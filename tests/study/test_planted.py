@@ -7,8 +7,8 @@ from studies import finished, planned
 
 from csd.description.conditions import Range
 from csd.description.subgroup import Subgroup
+from csd.study.evaluation.catalogue import build_tables
 from csd.study.evaluation.study import load_study
-from csd.study.evaluation.tables import catalogue
 from csd.study.planning.planted import RECOVERY_KEY, RECOVERY_SCORES, Planted
 from csd.study.planning.prepare import prepare
 from csd.study.running.recovery import recovery
@@ -85,7 +85,7 @@ def test_exact_recovers_a_clean_rule_with_enough_features(tmp_path, monkeypatch)
     plan = planned(datasets=[entry], methods=["exact"], **settings)
     finished(plan)
     study = load_study(plan.folder)
-    frame, by_dataset = (f(study).frame for name, _, f in catalogue(study) if "recovery" in name)
+    frame, by_dataset = (t.frame for t in build_tables(study) if "recovery" in t.name)
     assert by_dataset.drop(columns="Data set").equals(frame)
     assert frame["Features, recall"].tolist() == [0.5, 1]
     assert np.allclose(frame["Rows, Jaccard"], [0.5, 1], atol=0.1)

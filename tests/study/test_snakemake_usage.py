@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 from studies import ROOT, planned, snakemake
 
+from csd.study.evaluation.outputs import summary
 from csd.study.evaluation.study import load_study
-from csd.study.evaluation.summary import summary
 from csd.study.running.status import report
 from csd.study.workflow import run
 

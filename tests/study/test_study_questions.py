@@ -14,12 +14,12 @@ from scipy.stats import chi2_contingency, fisher_exact
 from studies import ROOT, all_tasks, planned, run_tasks, snakemake
 
 from csd import Constraints, Exact, Subgroup
-from csd.study.evaluation import figures
+from csd.study.evaluation import catalogue
+from csd.study.evaluation.catalogue import build_tables
 from csd.study.evaluation.frontier_figure import frontiers
 from csd.study.evaluation.outputs import evaluate
 from csd.study.evaluation.solver_figures import finished_by_timeout
 from csd.study.evaluation.study import load_study
-from csd.study.evaluation.tables import build_tables
 from csd.study.planning.fingerprint import digest
 from csd.study.planning.plan import Plan
 from csd.study.planning.resources import task_seconds
@@ -279,7 +279,7 @@ def test_the_example_runs(tmp_path, monkeypatch):
     assert (results["train_share"] >= 0.05).all()
 
     # Drawing is slow, so of the figures only the one on frontiers is made.
-    monkeypatch.setattr(figures, "catalogue", lambda *_: [])
+    monkeypatch.setattr(catalogue, "FIGURES", [])
     evaluate(folder)
     summary, report = ((folder / name).read_text() for name in ("summary.txt", "report.html"))
     assert "training binomial" in summary and "classes of by_carrier" in summary

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FixedLocator, FuncFormatter, NullLocator, PercentFormatter
+from matplotlib.ticker import FixedLocator, NullLocator, PercentFormatter
 
 from csd.study.evaluation.looks import look
 from csd.study.evaluation.statistics import mean_interval
@@ -26,9 +27,7 @@ def log_seconds_axis(axes: Axes, low: float, high: float, most_ticks: int = 6) -
         ticks = [float(tick) for tick in np.outer(powers, steps).flat if low <= tick <= high]
         if len(ticks) <= most_ticks:
             break
-    axes.xaxis.set_major_locator(FixedLocator(ticks[:: math.ceil(len(ticks) / most_ticks) or 1]))
-    axes.xaxis.set_major_formatter(FuncFormatter(_plain_number))
-    axes.xaxis.set_minor_locator(NullLocator())
+    _plain_ticks(axes.xaxis, ticks[:: math.ceil(len(ticks) / most_ticks) or 1])
 
 
 def k_axis(axes: Axes, ks: Collection[float]) -> None:
@@ -58,9 +57,7 @@ def distance_axis(panels: Iterable[Axes], means: pd.Series) -> str:
     ticks = linear * np.array([0.5, 1, 2, 5, 10, 20, 50, 100])
     for axes in panels:
         axes.set_yscale("symlog", linthresh=linear, linscale=0.6)
-        axes.yaxis.set_major_locator(FixedLocator([*-ticks[::-1], 0, *ticks]))
-        axes.yaxis.set_major_formatter(FuncFormatter(_plain_number))
-        axes.yaxis.set_minor_locator(NullLocator())
+        _plain_ticks(axes.yaxis, [*-ticks[::-1], 0, *ticks])
         axes.autoscale(axis="y")
     return f"The scale of distances is linear up to {linear:g} and logarithmic beyond."
 
@@ -80,19 +77,11 @@ def mean_line(
     return axes.plot(means.index, means, **style)[0]
 
 
-def method_lines(study: Study, axes: Axes, rows: pd.DataFrame, x: str, y: str) -> dict[str, Line2D]:
-    methods = study.ordered(rows)
-    return {
-        method: mean_line(
-            axes,
-            rows[rows["method"] == method],
-            x,
-            y,
-            look(study, method),
-            band=len(methods) <= _MOST_BANDS or method == study.highlight,
-        )
-        for method in methods
-    }
+def method_lines(study: Study, axes: Axes, rows: pd.DataFrame, x: str, y: str) -> None:
+    methods = study.by_method(rows)
+    for method, own in methods.items():
+        has_band = len(methods) <= _MOST_BANDS or method == study.highlight
+        mean_line(axes, own, x, y, look(study, method), has_band)
 
 
 def band_note(study: Study, rows: pd.DataFrame) -> str:
@@ -104,5 +93,6 @@ def band_note(study: Study, rows: pd.DataFrame) -> str:
     return "Band: a 95% bootstrap interval over data sets." * (study.highlight in methods)
 
 
-def _plain_number(value: float, _: object) -> str:
-    return f"{value:g}".replace("-", "−")
+def _plain_ticks(axis: Axis, ticks: list[float]) -> None:
+    axis.set(major_locator=FixedLocator(ticks), minor_locator=NullLocator())
+    axis.set_major_formatter(lambda value, _: f"{value:g}".replace("-", "−"))

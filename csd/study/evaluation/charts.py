@@ -54,9 +54,6 @@ _STYLE = {
 _LABEL_CHARACTERS = 30
 _CHARACTER, _LEGEND_HANDLE, _LEGEND_LINE = 0.058, 0.47, 0.145  # Inches.
 
-# Draws on the figure, which is one column wide at first, and returns the text of its caption.
-Draw = Callable[[Study, Figure], str]
-
 
 @dataclass(frozen=True)
 class Chart:
@@ -104,22 +101,25 @@ def add_legend(figure: Figure, handles: dict[str, Any]) -> list[Text]:
     return legend.get_texts()
 
 
-def method_legend(
-    study: Study, figure: Figure, handles: dict[str, Any], label: Callable[[str], str] | None = None
-) -> None:
-    """`handles` is by method."""
-    methods = [method for method in study.methods if method in handles]
-    texts = add_legend(figure, {(label or study.label)(m): handles[m] for m in methods})
-    stress(study, texts, methods)
+def method_legend(study: Study, figure: Figure, label: Callable[[str], str] | None = None) -> None:
+    """Of the methods that have been drawn, each with its first line."""
+    lines = {line.get_gid(): line for axes in figure.axes[::-1] for line in axes.lines[::-1]}
+    methods = [method for method in study.methods if method in lines]
+    stress(
+        study, add_legend(figure, {(label or study.label)(m): lines[m] for m in methods}), methods
+    )
 
 
-def render(study: Study, name: str, title: str, draw: Draw) -> Chart:
-    """A figure that the study has no data for says so, so every study has the same files."""
+def render(study: Study, name: str, title: str, draw: Callable[[Study, Figure], str]) -> Chart:
+    """`draw` gets a figure one column wide, and returns the text of its caption.
+
+    A figure that the study has no data for says so, so every study has the same files.
+    """
     prefix = f"{PARTIAL}: " * study.partial
     with matplotlib.style.context(["default", _STYLE]):
         figure = Figure(figsize=(COLUMN, HEIGHT))
         try:
-            note = f"{draw(study, figure)} {study.footnote}".strip()
+            note = study.with_footnote(draw(study, figure))
         except NothingToShow as reason:
             return Chart(name, prefix + title, f"Nothing to draw. {reason}", *_blank(prefix), False)
         if not "".join([*study.datasets.index, *map(study.label, study.methods)]).isascii():

@@ -32,7 +32,7 @@ def claims_warning(study: Study) -> str:
     claims = false_claims(study)
     if claims.empty:
         return ""
-    makers = ", ".join(map(study.label, claims["method"].unique()))
+    makers = study.labels(claims["method"].unique())
     first = claims.iloc[0]
     show = f"{{:.{_digits(claims[:1])}f}}".format
     said = _WORDS[first["claim"]].format(claimed=show(first["claimed"]))

@@ -4,7 +4,7 @@ A cell is what gets its own mean, such as Beam at k = 3. Cells are compared only
 all of them have, where a fold belongs to one data set.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -17,6 +17,7 @@ from csd.study.evaluation.study import (
     NothingToShow,
     Study,
     k_phrase,
+    nonempty,
 )
 from csd.study.evaluation.wording import counted, first_of, sentences
 
@@ -37,14 +38,9 @@ class Comparison:
     def methods(self) -> list[str]:
         return self.study.ordered(self.rows)
 
-    def of(self, method: str) -> pd.DataFrame:
-        return self.rows[self.rows["method"] == method]
-
-    def stand_ins(self, method: str) -> int:
-        return int(self.of(method)["stand_in_k"].notna().sum())
-
     def marked_label(self, method: str) -> str:
-        return self.study.label(method) + ("*" if self.stand_ins(method) else "")
+        stand_ins = self.rows.loc[self.rows["method"] == method, "stand_in_k"]
+        return self.study.label(method) + ("*" if stand_ins.count() else "")
 
     def remarking(self, remark: str) -> Self:
         return replace(self, remarks=(*self.remarks, remark))
@@ -68,9 +64,7 @@ class Comparison:
 
 def compare(study: Study, rows: pd.DataFrame, cell: list[str]) -> Comparison:
     """Keep the folds that all cells have. While there is none, the smallest cell drops out."""
-    answered = _answered(rows)
-    if answered.empty:
-        raise NothingToShow("No search for this comparison has a result.")
+    answered = nonempty(_answered(rows), "No search for this comparison has a result.")
     cells = dict(iter(answered.groupby(cell)))
     folds = {key: set(_folds(group)) for key, group in cells.items()}
     while not (shared := set.intersection(*folds.values())):
@@ -81,7 +75,7 @@ def compare(study: Study, rows: pd.DataFrame, cell: list[str]) -> Comparison:
     if dropped := [_cell_name(study, cell, key) for key in cells if key not in folds]:
         remarks.append(f"Left out for sharing no fold: {first_of(dropped, 4)}.")
     if not (unanswered := rows.drop(answered.index)).empty:
-        names = labels(study, study.ordered(unanswered))
+        names = study.labels(study.ordered(unanswered))
         remarks.append(f"{counted(len(unanswered), 'run')} of {names} gave no subgroup.")
     return Comparison(study, kept, tuple(remarks))
 
@@ -89,11 +83,10 @@ def compare(study: Study, rows: pd.DataFrame, cell: list[str]) -> Comparison:
 def at_k(study: Study, k: float, timeout_free: bool = False) -> Comparison:
     """The methods that ran with this k."""
     rows = study.originals[study.originals["k"] == k]
-    if rows.empty:
-        raise NothingToShow(f"There are no results in this setting ({k_phrase(k)}).")
+    nonempty(rows, f"There are no results in this setting ({k_phrase(k)}).")
     comparison = _originals(study, rows, ["method"], timeout_free)
     if absent := [method for method in study.methods if method not in set(rows["method"])]:
-        return comparison.remarking(f"No results in this setting: {labels(study, absent)}.")
+        return comparison.remarking(f"No results in this setting: {study.labels(absent)}.")
     return comparison
 
 
@@ -113,23 +106,18 @@ def across_k(study: Study, timeout_free: bool = False) -> Comparison:
     ]
     kept = rows[~rows["method"].isin(lacking)]
     comparison = _originals(study, kept, ["method", "k"], timeout_free)
-    if lacking:
-        names = labels(study, lacking)
-        return comparison.remarking(f"Left out for having one k and fewer folds: {names}.")
-    return comparison
+    remark = f"Left out for having one k and fewer folds: {study.labels(lacking)}."
+    return comparison.remarking(remark) if lacking else comparison
 
 
 def heuristics_across_k(study: Study) -> Comparison:
     """A study often runs these on more folds than the slow methods."""
-    if study.heuristics.empty:
-        raise NothingToShow("No heuristic has results.")
-    return compare(study, study.heuristics, ["method", "k"])
+    return compare(study, nonempty(study.heuristics, "No heuristic has results."), ["method", "k"])
 
 
 def across_alternatives(study: Study) -> Comparison:
-    if study.alternatives.empty:
-        raise NothingToShow("The results have no search for alternatives.")
-    comparison = compare(study, study.alternatives, ["method", "tau", "alternative"])
+    rows = nonempty(study.alternatives, "The results have no search for alternatives.")
+    comparison = compare(study, rows, ["method", "tau", "alternative"])
     settings = ", ".join(map(k_phrase, sorted(set(comparison.rows["k"]))))
     return comparison.remarking(f"Alternative 0 is the original; {settings}.")
 
@@ -155,14 +143,10 @@ def k_range(rows: pd.DataFrame, method: str) -> str:
 def limits(study: Study, rows: pd.DataFrame) -> str:
     timeouts = rows.groupby("method")["timeout"].max().reindex(study.methods).dropna()
     parts = [
-        f"{timeout:g} s for {labels(study, methods.index)}"
+        f"{timeout:g} s for {study.labels(methods.index)}"
         for timeout, methods in timeouts.groupby(timeouts)
     ]
     return f"Time limit: {'; '.join(parts)}." if parts else ""
-
-
-def labels(study: Study, methods: Iterable[str]) -> str:
-    return ", ".join(map(study.label, methods))
 
 
 def _originals(study: Study, rows: pd.DataFrame, cell: list[str], timeout_free: bool) -> Comparison:

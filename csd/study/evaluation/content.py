@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from csd.study.evaluation.comparison import Comparison, across_k
-from csd.study.evaluation.study import Study, k_label, k_phrase
+from csd.study.evaluation.comparison import Comparison
+from csd.study.evaluation.study import Study, k_label
+from csd.study.evaluation.tabular import ResultTable
 
 HEADINGS = {
     "dataset": "Data set",
@@ -41,6 +42,13 @@ class Content(NamedTuple):
     note: str
     formats: Mapping[str, Callable[[Any], str]] = {}
 
+    def titled(self, study: Study, name: str, title: str) -> ResultTable:
+        note, stressed = (
+            study.with_footnote(self.note),
+            study.highlight and study.label(study.highlight),
+        )
+        return ResultTable(name, title, self.frame, note, self.formats, study.partial, stressed)
+
 
 def listed(study: Study, rows: pd.DataFrame, columns: list[str], **headings: str) -> pd.DataFrame:
     """These columns of some results, as a reader sees them. `headings` adds to the usual ones."""
@@ -55,11 +63,10 @@ def per_method(
     comparison: Comparison, describe: Callable[[pd.DataFrame], Mapping[str, Any]]
 ) -> pd.DataFrame:
     """The counts are columns, because a CSV file has no note to carry them."""
-    methods = comparison.methods
-    frame = pd.DataFrame([describe(comparison.of(method)) for method in methods])
-    frame.insert(0, "Method", [comparison.study.label(method) for method in methods])
+    study, methods = comparison.study, comparison.study.by_method(comparison.rows)
+    frame = pd.DataFrame({"Method": study.label(m), **describe(own)} for m, own in methods.items())
     frame["Tasks"] = comparison.n_folds
-    if any(stand_ins := [comparison.stand_ins(method) for method in methods]):
+    if any(stand_ins := [own["stand_in_k"].count() for own in methods.values()]):
         frame["Replaced*"] = stand_ins
     return frame
 
@@ -67,13 +74,3 @@ def per_method(
 def stacked_by_k(frames: Mapping[float, pd.DataFrame]) -> pd.DataFrame:
     stacked = pd.concat({k_label(k): frame for k, frame in frames.items()}, names=["k", None])
     return stacked.reset_index("k")
-
-
-def means_by_k(study: Study, measure: str, show: Callable[[float], str]) -> Content:
-    comparison = across_k(study)
-    names = {k: k_phrase(k) for k in sorted(set(comparison.rows["k"]))}
-    frame = per_method(
-        comparison,
-        lambda rows: {name: rows.loc[rows["k"] == k, measure].mean() for k, name in names.items()},
-    )
-    return Content(frame, comparison.note, dict.fromkeys(names.values(), show))

@@ -1,6 +1,7 @@
 """The methods in order of their distance from the optimum."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -14,7 +15,6 @@ from csd.study.evaluation.study import NothingToShow, Study, k_label
 from csd.study.evaluation.tabular import ResultTable, fine_decimals, seconds
 from csd.study.evaluation.wording import sentences
 
-TITLE = "Leaderboard"
 _FORMATS: dict[str, Callable[[Any], str]] = {
     "Distance": fine_decimals,
     "Reached": "{:.1%}".format,
@@ -38,20 +38,17 @@ def boards(study: Study) -> list[ResultTable]:
         shown = groups(study, study.headline_k)
     except NothingToShow as reason:
         has_only_lists = study.singles.empty and not study.results.empty
-        note = "All results are rules of lists." if has_only_lists else reason
-        note = f"{note} {study.footnote}".strip()
-        return [ResultTable("leaderboard", TITLE, pd.DataFrame(), note, partial=study.partial)]
+        note = "All results are rules of lists." if has_only_lists else str(reason)
+        return [Content(pd.DataFrame(), note).titled(study, "leaderboard", "Leaderboard")]
     claims, tables = false_claims(study)["method"].value_counts(), []
+    notes = _note(study, shown)
     for group in shown:
         frame, note = _ranking(group, claims), _best_known(group)
-        if group is shown[-1]:
-            note = f"{note} {_note(study, shown)} {study.footnote}".strip()
         if frame["Proven"].isna().all():
             frame = frame.drop(columns="Proven")
-        title = f"{TITLE} ({setting(group)})"
-        tables.append(
-            ResultTable("leaderboard", title, frame, note, _FORMATS, study.partial, study.stressed)
-        )
+        content = Content(frame, f"{note} {notes}", _FORMATS)
+        table = content.titled(study, "leaderboard", f"Leaderboard ({setting(group)})")
+        tables.append(table if group is shown[-1] else replace(table, note=note))
     return tables
 
 

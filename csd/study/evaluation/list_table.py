@@ -6,16 +6,15 @@ from csd.model.objectives import Sum
 from csd.study.evaluation.comparison import compare, limits
 from csd.study.evaluation.content import Content
 from csd.study.evaluation.statistics import LEVEL
-from csd.study.evaluation.study import NothingToShow, Study, k_label
+from csd.study.evaluation.study import Study, k_label, nonempty
 from csd.study.evaluation.wording import counted
 
-TITLE = "Lists of rules, by place"
+LISTS_TITLE = "Lists of rules, by place"
 
 
 def lists(study: Study) -> Content:
     rows = study.tested_lists
-    if rows["train_quality"].isna().all():
-        raise NothingToShow("No search for a list has found a rule.")
+    nonempty(rows.dropna(subset="train_quality"), "No search for a list has found a rule.")
     # A class means something only within its data set.
     names = rows["list"].where(rows["label"] == "", "classes of " + rows["dataset"])
     lines = []
@@ -23,13 +22,14 @@ def lists(study: Study) -> Content:
         if group["train_quality"].isna().all():
             continue
         shared = compare(study, group, ["method"])
-        for place in sorted(set(shared.rows["place"])):
-            for method in shared.methods:
-                own = shared.of(method)
-                if not (own := own[own["place"] == place]).empty:
-                    where = {"List": name, "k": k_label(k)}
-                    where["Place"] = own["label"].iloc[0] or f"{place:g}"
-                    lines.append(where | _means(study, method, own) | {"Tasks": shared.n_folds})
+        for place, rules in shared.rows.groupby("place"):
+            for method, own in study.by_method(rules).items():
+                where = {
+                    "List": name,
+                    "k": k_label(k),
+                    "Place": own["label"].iloc[0] or f"{place:g}",
+                }
+                lines.append(where | _means(study, method, own) | {"Tasks": shared.n_folds})
     frame = pd.DataFrame(lines).astype({"Proven": "Int64"})
     note = (
         f"Training and Test: mean {study.measure} of each rule on its whole fold. Share: of the "

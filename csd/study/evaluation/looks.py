@@ -35,7 +35,7 @@ _SPARE: list[tuple[str, Any, Any]] = [
 _SIZES = {"*": 7, "D": 3.8, "s": 4.2, "+": 6, "1": 7, _FOUR_POINTS: 7.5, _ASTERISK: 6}
 
 
-def look(study: Study, method: str) -> dict[str, Any]:
+def look(study: Study, method: str, is_point: bool = False) -> dict[str, Any]:
     """Keyword arguments for `Axes.plot`. Markers are hollow, so equal values hide no method."""
     if method in _BUILT_IN:
         colour, marker, line = _BUILT_IN[method]
@@ -47,16 +47,13 @@ def look(study: Study, method: str) -> dict[str, Any]:
         colour, (_, marker, line) = free[place][0], free[(place + rounds) % len(free)]
     is_highlighted = method == study.highlight
     return {
+        "gid": method,  # By which the legend finds the line.
         "color": colour,
         "marker": marker,
-        "linestyle": line,
+        "linestyle": "" if is_point else line,
         "linewidth": 1.9 if is_highlighted else 0.9,
         "markersize": _SIZES.get(marker, 4.8) * (1.15 if is_highlighted else 1),
         "markerfacecolor": colour if is_highlighted else "none",
         "markeredgewidth": 1.4 if is_highlighted else 0.9,
         "zorder": 4 if is_highlighted else 3,
     }
-
-
-def point_look(study: Study, method: str) -> dict[str, Any]:
-    return look(study, method) | {"linestyle": ""}

@@ -4,7 +4,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cbook import boxplot_stats
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
 from csd.study.evaluation.axes import band_note, k_axis, method_lines
 from csd.study.evaluation.charts import COLUMN, HEIGHT, PAGE, method_legend, stress, wrapped
@@ -15,22 +14,16 @@ from csd.study.evaluation.comparison import (
     at_k,
     heuristics_across_k,
 )
-from csd.study.evaluation.looks import look, point_look
-from csd.study.evaluation.study import SPLITS, Study, k_phrase
+from csd.study.evaluation.looks import look
+from csd.study.evaluation.study import SPLITS, UNCONSTRAINED, Study, k_phrase
 
 _BOX_ROW = 0.21  # Inches.
+SIMILARITIES = {"hamming": "Hamming similarity", "jaccard": "Jaccard similarity"}
 
 
-def measure_words(quality: str) -> dict[str, str]:
-    return {
-        "train_quality": f"training {quality}",
-        "test_quality": f"test {quality}",
-        "hamming": "Hamming similarity",
-        "jaccard": "Jaccard similarity",
-    }
-
-
-def quality_at_k(study: Study, figure: Figure, k: float, timeout_free: bool = False) -> str:
+def quality_at_k(
+    study: Study, figure: Figure, k: float = UNCONSTRAINED, timeout_free: bool = False
+) -> str:
     comparison = at_k(study, k, timeout_free)
     names = [wrapped(comparison.marked_label(method)) for method in comparison.methods]
     n_lines = 1 + max(name.count("\n") for name in names)
@@ -49,14 +42,14 @@ def quality_at_k(study: Study, figure: Figure, k: float, timeout_free: bool = Fa
     )
 
 
-def quality_of_most_methods(study: Study, figure: Figure) -> str:
+def quality_at_headline_k(study: Study, figure: Figure) -> str:
     return quality_at_k(study, figure, study.headline_k)
 
 
-def quality_by_k(study: Study, figure: Figure, split: str, timeout_free: bool) -> str:
+def quality_by_k(study: Study, figure: Figure, column: str, timeout_free: bool) -> str:
     comparison = across_k(study, timeout_free)
-    handles = _lines_over_k(figure.subplots(), comparison, split)
-    method_legend(study, figure, handles, comparison.marked_label)
+    _lines_over_k(figure.subplots(), comparison, column)
+    method_legend(study, figure, comparison.marked_label)
     return comparison.note
 
 
@@ -64,31 +57,30 @@ def heuristics_by_k(study: Study, figure: Figure) -> str:
     comparison = heuristics_across_k(study)
     figure.set_size_inches(PAGE, HEIGHT)
     for axes, split in zip(figure.subplots(1, len(SPLITS)), SPLITS, strict=True):
-        handles = _lines_over_k(axes, comparison, split)
-    method_legend(study, figure, handles)
+        _lines_over_k(axes, comparison, split)
+    method_legend(study, figure)
     return comparison.note
 
 
-def alternatives(study: Study, figure: Figure, measure: str) -> str:
+def alternatives(study: Study, figure: Figure, column: str) -> str:
     comparison = across_alternatives(study)
     rows, taus = comparison.rows, sorted(set(comparison.rows["tau"]))
     figure.set_size_inches(PAGE if len(taus) > 1 else COLUMN, 2.1)
     panels = figure.subplots(1, len(taus), sharex=True, sharey=True, squeeze=False)[0]
-    handles: dict[str, Line2D] = {}
     for axes, tau in zip(panels, taus, strict=True):
-        handles |= method_lines(study, axes, rows[rows["tau"] == tau], "alternative", measure)
+        method_lines(study, axes, rows[rows["tau"] == tau], "alternative", column)
         axes.set_xlabel(f"Alternative, τ = {tau:g}")
     numbers = sorted(set(rows["alternative"].astype(int)))
     panels[0].set_xticks(numbers[:: 1 + len(numbers) // 9])
-    panels[0].set_ylabel(f"Mean {measure_words(study.measure)[measure]}")
-    method_legend(study, figure, handles)
+    panels[0].set_ylabel(_mean_label(study, column))
+    method_legend(study, figure)
     return f"{comparison.note} {band_note(study, rows)}".strip()
 
 
 def _boxes(axes: Axes, comparison: Comparison, split: str) -> None:
     """One row for each method. `Axes.boxplot` would take several times as long."""
-    study, methods = comparison.study, comparison.methods
-    boxes = [boxplot_stats(comparison.of(m)[split].dropna().to_numpy())[0] for m in methods]
+    study, methods = comparison.study, comparison.study.by_method(comparison.rows)
+    boxes = [boxplot_stats(own[split].dropna().to_numpy())[0] for own in methods.values()]
     low, q1, median, q3, high = np.array(
         [[box[key] for box in boxes] for key in ("whislo", "q1", "med", "q3", "whishi")]
     )
@@ -100,17 +92,17 @@ def _boxes(axes: Axes, comparison: Comparison, split: str) -> None:
     far = [(value, place) for place, box in enumerate(boxes) for value in box["fliers"]]
     axes.plot(*np.reshape(far, (-1, 2)).T, ".", color="#666666", markersize=2)
     for place, (method, box) in enumerate(zip(methods, boxes, strict=True)):
-        axes.plot(box["mean"], place, **point_look(study, method), markeredgecolor="black")
+        axes.plot(box["mean"], place, **look(study, method, is_point=True), markeredgecolor="black")
     axes.use_sticky_edges = False
 
 
-def _lines_over_k(axes: Axes, comparison: Comparison, split: str) -> dict[str, Line2D]:
-    study, ks = comparison.study, sorted(set(comparison.rows["k"]))
+def _lines_over_k(axes: Axes, comparison: Comparison, split: str) -> None:
     means = comparison.rows.groupby(["k", "method"])[split].mean().unstack()
-    handles = {
-        method: axes.plot(range(len(ks)), means[method], **look(study, method))[0]
-        for method in comparison.methods
-    }
-    k_axis(axes, ks)
-    axes.set_ylabel(f"Mean {measure_words(study.measure)[split]}")
-    return handles
+    for method in comparison.methods:
+        axes.plot(range(len(means)), means[method], **look(comparison.study, method))
+    k_axis(axes, means.index)
+    axes.set_ylabel(_mean_label(comparison.study, split))
+
+
+def _mean_label(study: Study, column: str) -> str:
+    return "Mean " + (SIMILARITIES.get(column) or f"{SPLITS[column].lower()} {study.measure}")

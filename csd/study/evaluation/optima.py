@@ -15,6 +15,7 @@ from csd.study.evaluation.study import (
     UNCONSTRAINED,
     NothingToShow,
     Study,
+    nonempty,
     read_frame,
 )
 from csd.study.evaluation.wording import counted, first_of
@@ -34,8 +35,7 @@ _UNUSED = {
 
 def exact_runs_by_k(study: Study) -> dict[float, Comparison]:
     """For each k, the exact methods that ran it, on the folds that they share."""
-    if (rows := study.exact).empty:
-        raise NothingToShow("No exact method has results.")
+    rows = nonempty(study.exact, "No exact method has results.")
     # A run that stopped without a subgroup still counts: as one that proved nothing.
     rows = rows.fillna({"train_quality": 0.0})
     return {k: compare(study, group, ["method"]) for k, group in rows.groupby("k")}

@@ -15,7 +15,7 @@ from csd.study.evaluation.optima import (
     references,
 )
 from csd.study.evaluation.statistics import TIE, p_text, signed_rank_p
-from csd.study.evaluation.study import FOLD, NothingToShow, Study
+from csd.study.evaluation.study import FOLD, Study, nonempty
 from csd.study.evaluation.tabular import seconds
 
 
@@ -77,11 +77,9 @@ def distances(study: Study) -> Content:
 def open_cases(study: Study) -> Content:
     cases, runs = references(study), study.unfiltered.exact
     cases = cases[cases["in_table"] | is_among(cases, runs)]
-    if cases.empty:
-        raise NothingToShow("No exact method has results.")
+    nonempty(cases, "No exact method has results.")
     cases = cases[~cases["is_proven"] & cases["train_quality"].notna()]
-    if cases.empty:
-        raise NothingToShow("Every case that an exact method ran or the table has is settled.")
+    nonempty(cases, "Every case that an exact method ran or the table has is settled.")
     cases = cases.sort_values(["k", *FOLD])
     cases["gap"] = cases["upper_bound"] - cases["train_quality"]
     columns = ["k", *FOLD, "found_by", "train_quality", "upper_bound", "gap"]

@@ -6,6 +6,7 @@ from functools import partial
 import pandas as pd
 
 from csd.study.evaluation.comparison import (
+    across_k,
     at_k,
     heuristics_across_k,
     k_range,
@@ -14,7 +15,14 @@ from csd.study.evaluation.comparison import (
 )
 from csd.study.evaluation.content import Content, listed, per_method, stacked_by_k
 from csd.study.evaluation.statistics import p_text
-from csd.study.evaluation.study import SPLITS, UNCONSTRAINED, NothingToShow, Study, k_phrase
+from csd.study.evaluation.study import (
+    SPLITS,
+    UNCONSTRAINED,
+    NothingToShow,
+    Study,
+    k_phrase,
+    nonempty,
+)
 from csd.study.evaluation.tabular import seconds
 from csd.study.evaluation.wording import counted
 
@@ -25,8 +33,7 @@ def datasets(study: Study) -> Content:
     sizes = study.datasets.sort_index(key=lambda names: names.str.lower()).astype(int)
     frame = sizes.set_axis(["Rows", "Features", "Unique values"], axis="columns")
     rows, note = study.exact, "Unique values are summed over the features."
-    for solver in study.ordered(rows):
-        own = rows[rows["method"] == solver]
+    for solver, own in study.by_method(rows).items():
         for scope in (own[own["k"] == UNCONSTRAINED], own):
             if not scope.empty:
                 stopped = timed_out(scope, solver).map({True: "yes", False: "no"})
@@ -39,8 +46,7 @@ def datasets(study: Study) -> Content:
 
 def statuses(study: Study) -> Content:
     rows = pd.concat([study.main, study.tested_lists, study.frontiers])
-    if rows.empty:
-        raise NothingToShow("No search has finished.")
+    nonempty(rows, "No search has finished.")
     counts = pd.crosstab(rows["method"], rows["status"]).reindex(study.ordered(rows))
     counts = counts[[*(s for s in _STATUSES if s in counts), *counts.columns.difference(_STATUSES)]]
     counts = counts.rename(index=study.label, columns=str.capitalize)
@@ -71,18 +77,30 @@ def means(study: Study) -> Content:
     return Content(frame, note, {"CPU seconds": seconds})
 
 
-def unconstrained_quality(study: Study) -> Content:
+def unconstrained(study: Study) -> Content:
     comparison = at_k(study, UNCONSTRAINED)
     return Content(per_method(comparison, partial(_qualities, study)), comparison.note)
 
 
-def heuristics_quality(study: Study) -> Content:
+def heuristics(study: Study) -> Content:
     comparison = heuristics_across_k(study)
     frames = {
         k: per_method(replace(comparison, rows=rows), partial(_qualities, study))
         for k, rows in comparison.rows.groupby("k")
     }
     return Content(stacked_by_k(frames), comparison.note)
+
+
+def means_by_k(study: Study, column: str = "runtime") -> Content:
+    comparison = across_k(study)
+    names = {k: k_phrase(k) for k in sorted(set(comparison.rows["k"]))}
+    frame = per_method(
+        comparison,
+        lambda rows: {name: rows.loc[rows["k"] == k, column].mean() for k, name in names.items()},
+    )
+    return Content(
+        frame, comparison.note, {} if column in SPLITS else dict.fromkeys(names.values(), seconds)
+    )
 
 
 def best_rules(study: Study) -> Content:

@@ -14,16 +14,15 @@ from csd.study.evaluation.statistics import LEVEL, p_text, signed_rank_p, signed
 from csd.study.evaluation.study import FOLD, NothingToShow, Study
 from csd.study.evaluation.tabular import fine_decimals
 
-_OPTIMUM = "Optimum"
 _FORMATS: dict[str, Callable[[Any], str]] = {
     **dict.fromkeys(["Mean A − B", "95% low", "95% high"], fine_decimals),
     **dict.fromkeys(["p", "p (Holm)"], p_text),
 }
 
 
-def paired_tests(study: Study, split: str) -> Content:
+def paired_tests(study: Study, column: str) -> Content:
     rows = scores(study)
-    families = {k: list(_pairs(study, own, split)) for k, own in rows.groupby("k")}
+    families = {k: list(_pairs(study, own, column)) for k, own in rows.groupby("k")}
     if not any(map(any, families.values())):
         raise NothingToShow("A paired test needs two methods that share two data sets.")
     subject = "A has the higher mean, over the folds that both methods were given."
@@ -37,11 +36,10 @@ def optimum_tests(study: Study) -> Content:
     families: dict[float, list[dict[str, Any]]] = {}
     for k, at_k in rows.groupby("k"):
         families[k] = []
-        for method in study.ordered(at_k):
-            own = at_k[at_k["method"] == method]
+        for method, own in study.by_method(at_k).items():
             leads = own["best_test_quality"] - own["test_quality"]
             means = leads.groupby(own["dataset"]).mean().to_numpy()
-            test = _test(_OPTIMUM, study.label(method), means, len(own), own["failed"].sum())
+            test = _test("Optimum", study.label(method), means, len(own), own["failed"].sum())
             families[k].append(test)
     if not any(map(any, families.values())):
         raise NothingToShow("This test needs a heuristic and proven optima on two data sets.")

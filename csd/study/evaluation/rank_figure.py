@@ -22,9 +22,11 @@ _MOST_NAMED = 5
 Pair = tuple[str, str]
 
 
-def critical_difference(study: Study, figure: Figure, split: str, most_methods: bool) -> str:
+def critical_difference(
+    study: Study, figure: Figure, column: str, most_methods: bool = False
+) -> str:
     group = headline_group(study, most_methods)
-    means = group.rows.groupby(["dataset", "method"])[split].mean().unstack()[group.methods]
+    means = group.rows.groupby(["dataset", "method"])[column].mean().unstack()[group.methods]
     if min(means.shape) < 2:
         raise NothingToShow("Ranks need two methods that share two data sets.")
     means = means.round(12)
@@ -43,7 +45,7 @@ def critical_difference(study: Study, figure: Figure, split: str, most_methods: 
         unjoined[_MOST_NAMED:] = [f"{len(unjoined) - _MOST_NAMED} more pairs"]
     relation = "< 0.001" if overall < 0.001 else f"= {overall:.3f}"
     return sentences(
-        f"Mean rank by {SPLITS[split].lower()} {study.measure}; 1 is best. Setting: "
+        f"Mean rank by {SPLITS[column].lower()} {study.measure}; 1 is best. Setting: "
         f"{setting(group)}. Each data set is one observation: the mean of its folds.",
         f"Friedman's test: p {relation}." * (len(order) > 2),
         "A bar joins methods of which no two differ at the level "

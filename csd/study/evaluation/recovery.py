@@ -4,7 +4,7 @@ import pandas as pd
 
 from csd.study.evaluation.comparison import compare
 from csd.study.evaluation.content import Content, per_method, stacked_by_k
-from csd.study.evaluation.study import UNCONSTRAINED, NothingToShow, Study, read_frame
+from csd.study.evaluation.study import UNCONSTRAINED, Study, nonempty, read_frame
 from csd.study.planning.planted import RECOVERY_FILE, RECOVERY_KEY, RECOVERY_SCORES
 
 _HEADINGS = ("Rows, Jaccard", "Features, precision", "Features, recall", "Decoys taken")
@@ -31,8 +31,7 @@ def recovery_table(study: Study, by_dataset: bool = False) -> Content:
     # The results' own `jaccard` is for alternatives. A run without a subgroup counts too.
     runs = study.originals.drop(columns="jaccard").assign(train_quality=0.0, status="")
     runs = runs.merge(scores.fillna({"k": UNCONSTRAINED}), on=list(RECOVERY_KEY))
-    if runs.empty:
-        raise NothingToShow("No search on a data set with a planted rule has finished.")
+    nonempty(runs, "No search on a data set with a planted rule has finished.")
     frames = {k: (means_by_dataset if by_dataset else means)(rows) for k, rows in runs.groupby("k")}
     note = (
         "Means over the folds that the methods share. Jaccard: the similarity of the test rows in "

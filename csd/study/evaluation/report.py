@@ -3,6 +3,7 @@
 import base64
 import hashlib
 from dataclasses import replace
+from functools import partial
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -50,6 +51,7 @@ def write_report(study: Study, charts: list[Chart], tables: list[ResultTable], p
     environment.filters["base64"] = _base64
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     rules = next(table for table in tables if table.name == "best-rules")
+    by_dataset = () if rules.frame.empty else rules.frame.groupby("Data set")
     drawn = [chart for chart in charts if chart.has_data]
     filled = [table for table in tables if not table.frame.empty]
     sections = [
@@ -64,10 +66,7 @@ def write_report(study: Study, charts: list[Chart], tables: list[ResultTable], p
     empty = [chart.caption for chart in charts if not chart.has_data]
     empty += [f"{table.heading}. {table.note}" for table in tables if table.frame.empty]
     html = environment.from_string(template).render(
-        partial=study.partial,
-        caveats=study.caveats,
-        departures=study.departures,
-        is_nwracc=study.is_nwracc,
+        study=study,
         has_lists=study.results["list"].ne("").any(),
         extent=[
             counted(study.results["dataset"].nunique(), "data set"),
@@ -77,15 +76,12 @@ def write_report(study: Study, charts: list[Chart], tables: list[ResultTable], p
         warning=claims_warning(study),
         boards=boards(study),
         rules=rules,
-        rules_by_dataset=_by_dataset(rules),
+        rules_by_dataset={
+            name: replace(rules, frame=x.drop(columns="Data set")) for name, x in by_dataset
+        },
         sections=[section for section in sections if section["charts"] or section["tables"]],
         empty=empty,
-        provenance={
-            part.capitalize(): yaml.safe_dump(
-                content, sort_keys=False, allow_unicode=True, default_flow_style=None
-            )
-            for part, content in _provenance(study).items()
-        },
+        provenance=_provenance(study),
         results=_results(study),
         style=style,
         script=script,
@@ -94,20 +90,12 @@ def write_report(study: Study, charts: list[Chart], tables: list[ResultTable], p
     write_text(path, html)
 
 
-def _provenance(study: Study) -> dict[str, Any]:
+def _provenance(study: Study) -> dict[str, str]:
     parts = {part: x for part, x in study.provenance.items() if part != "format_version"}
     if "tasks" in parts:  # The list of those that are missing can be long.
         parts["tasks"] = {key: x for key, x in parts["tasks"].items() if key != "missing"}
-    return parts
-
-
-def _by_dataset(rules: ResultTable) -> dict[str, ResultTable]:
-    if rules.frame.empty:
-        return {}
-    return {
-        name: replace(rules, frame=rows.drop(columns="Data set"))
-        for name, rows in rules.frame.groupby("Data set")
-    }
+    dump = partial(yaml.safe_dump, sort_keys=False, allow_unicode=True, default_flow_style=None)
+    return {part.capitalize(): dump(content) for part, content in parts.items()}
 
 
 def _results(study: Study) -> dict[str, Any]:

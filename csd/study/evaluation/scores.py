@@ -11,7 +11,7 @@ import pandas as pd
 from csd.study.evaluation.comparison import Comparison, limits
 from csd.study.evaluation.optima import CASE, references
 from csd.study.evaluation.statistics import TIE
-from csd.study.evaluation.study import FOLD, SPLITS, STOPPED, NothingToShow, Study, k_phrase
+from csd.study.evaluation.study import FOLD, SPLITS, STOPPED, Study, k_phrase, nonempty
 from csd.study.evaluation.wording import counted
 
 FAILURE_RULE = (
@@ -58,8 +58,7 @@ def groups(study: Study, k: float) -> list[Comparison]:
     """
     rows = scores(study)
     rows = rows[rows["k"] == k]
-    if rows.empty:
-        raise NothingToShow(f"There are no results in this setting ({k_phrase(k)}).")
+    nonempty(rows, f"There are no results in this setting ({k_phrase(k)}).")
     folds = pd.MultiIndex.from_frame(rows[FOLD])
     given = {method: frozenset(folds[rows["method"] == method]) for method in study.ordered(rows)}
     comparisons = []
@@ -97,8 +96,8 @@ def conditions(study: Study, rows: pd.DataFrame) -> str:
     """The time limits, and who failed how."""
     failed = rows[rows["failed"]].drop_duplicates([*CASE, "method"])
     parts = []
-    for method in study.ordered(failed):
-        statuses = failed.loc[failed["method"] == method, "status"]
+    for method, own in study.by_method(failed).items():
+        statuses = own["status"]
         n_missing, n_stopped = (statuses == "missing").sum(), statuses.isin(STOPPED).sum()
         causes = {
             "crashed or not run": n_missing,

@@ -21,7 +21,7 @@ from csd.study.evaluation.charts import COLUMN, HEIGHT, PAGE, add_legend, method
 from csd.study.evaluation.comparison import Comparison, compare, limits
 from csd.study.evaluation.looks import look
 from csd.study.evaluation.optima import distances_by_k, exact_runs_by_k, reference_note
-from csd.study.evaluation.study import SPLITS, NothingToShow, Study, k_phrase
+from csd.study.evaluation.study import SPLITS, NothingToShow, Study, k_phrase, nonempty
 from csd.study.evaluation.wording import counted, sentences
 
 _K_LINES = ["-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2))]
@@ -90,11 +90,11 @@ def distance_from_optimum(study: Study, figure: Figure) -> str:
     panels = figure.subplots(1, 2)
     for axes, (split, name) in zip(panels, SPLITS.items(), strict=True):
         axes.axhline(0, color="#666666", linewidth=0.6)
-        handles = method_lines(study, axes, rows, "place", split)
+        method_lines(study, axes, rows, "place", split)
         k_axis(axes, comparisons)
         axes.set_ylabel(f"{name} distance")
     scale = distance_axis(panels, rows.groupby(["method", "k"])["train_quality"].mean())
-    method_legend(study, figure, handles)
+    method_legend(study, figure)
     folds = {k: comparison.n_folds for k, comparison in comparisons.items()}
     by_k = ", ".join(f"{count} ({k_phrase(k)})" for k, count in folds.items())
     return sentences(
@@ -115,17 +115,15 @@ def _proofs_over_time(study: Study, figure: Figure, comparisons: dict[float, Com
     panels = figure.subplots(n_rows, n_columns, sharey=True, squeeze=False)
     first = 10.0 ** math.floor(math.log10(max(runs["search_time"].min(), _EARLIEST)))
     last = max(runs[["timeout", "search_time"]].max().max(), 10 * first)
-    handles, extents = {}, []
+    extents = []
     for axes, (k, comparison) in zip(panels.flat, comparisons.items(), strict=False):
-        for method in comparison.methods:
-            rows = comparison.of(method)
+        for method, rows in study.by_method(comparison.rows).items():
             proofs = np.sort(rows.loc[rows["status"] == "optimal", "search_time"].clip(first))
             end = np.nanmax([rows["timeout"].max(), first, *proofs])
             shares = np.r_[0 : len(proofs) + 1, len(proofs)] / len(rows)
             marked = sorted({(len(proofs) + 1) // 2, len(proofs) + 1} - {0})
-            (handles[method],) = axes.step(
-                [first, *proofs, end], shares, where="post", markevery=marked, **look(study, method)
-            )
+            style = look(study, method)
+            axes.step([first, *proofs, end], shares, where="post", markevery=marked, **style)
         log_seconds_axis(axes, first, 1.6 * last)
         extents.append(f"{k_phrase(k)}, {counted(comparison.n_folds, 'task')}")
         if len(comparisons) > 1:
@@ -140,18 +138,15 @@ def _proofs_over_time(study: Study, figure: Figure, comparisons: dict[float, Com
     share_axis(panels[0, 0], "Tasks proven")
     for axes in panels.flat[len(comparisons) - n_columns : len(comparisons)]:
         axes.set_xlabel("Search time (s)")
-    method_legend(study, figure, handles)
+    method_legend(study, figure)
     extent = f"Setting: {extents[0]}. " * (len(extents) == 1)
     return f"{extent}A line ends at its method's limit. {limits(study, runs)}"
 
 
 def _timeout_scenario(study: Study) -> tuple[str, pd.DataFrame]:
-    rows = study.by_timeout
-    if rows.empty:
-        raise NothingToShow("No exact method has results.")
+    rows = nonempty(study.by_timeout, "No exact method has results.")
     rows = rows[rows.groupby(["method", "k"])["timeout"].transform("nunique") > 1]
-    if rows.empty:
-        raise NothingToShow("No exact method has results at two timeouts.")
+    nonempty(rows, "No exact method has results at two timeouts.")
     solver = study.ordered(rows)[0]  # SMT as in the paper, if the study has it.
     return solver, rows[rows["method"] == solver]
 

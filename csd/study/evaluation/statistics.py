@@ -5,6 +5,8 @@ import math
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy.special import stdtrit
+from scipy.stats import friedmanchisquare, rankdata
 
 # Far below 1 / rows², the least that two subgroups' qualities can differ by in a study's data.
 TIE = 1e-12
@@ -25,16 +27,12 @@ def mean_interval(values: pd.Series, datasets: pd.Series) -> tuple[float, float]
 
 def t_interval(values: np.ndarray) -> tuple[float, float]:
     """Student's 95% interval of the mean, which stays honest with few data sets."""
-    from scipy.special import stdtrit
-
     margin = stdtrit(len(values) - 1, 1 - LEVEL / 2) * values.std(ddof=1) / len(values) ** 0.5
     return float(values.mean() - margin), float(values.mean() + margin)
 
 
 def friedman_p(values: pd.DataFrame) -> float:
     """One row per data set, and one column for each of at least three methods."""
-    from scipy.stats import friedmanchisquare
-
     is_all_tied = (values.nunique(axis="columns") == 1).all()
     return 1.0 if is_all_tied else float(friedmanchisquare(*values.to_numpy().T).pvalue)
 
@@ -43,8 +41,7 @@ def signed_ranks(differences: ArrayLike) -> np.ndarray:
     """The rank of each difference's size, with its sign. Ties between the methods are dropped."""
     values = np.asarray(differences, dtype=float)
     values = values[np.abs(values) > TIE].round(12)
-    _, places, counts = np.unique(np.abs(values), return_inverse=True, return_counts=True)
-    return np.sign(values) * (counts.cumsum() - (counts - 1) / 2)[places]
+    return np.sign(values) * rankdata(np.abs(values))
 
 
 def signed_rank_p(differences: ArrayLike) -> float:

@@ -2,6 +2,8 @@
 
 import json
 import math
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -12,8 +14,9 @@ import pandas as pd
 from csd.model.measures import DEFAULT_MEASURE, get_measure
 from csd.model.objectives import Sum, WRAcc
 from csd.search.registry import METHODS
+from csd.study.evaluation.wording import sentences
 from csd.study.planning.questions import constraints_text, measure_name
-from csd.study.planning.variants import Variant, variants
+from csd.study.planning.variants import variants
 from csd.study.storage.formats import DETAIL_COLUMNS, check_version
 
 UNCONSTRAINED = math.inf  # As a value of k it sorts last and survives grouping.
@@ -24,11 +27,6 @@ PEERS = [name for name, method in METHODS.items() if method.extra == "peers"]
 STOPPED = ["timeout", "memory"]  # The statuses of a search that hit a limit.
 # In the units of the study's measure.
 SPLITS = {"train_quality": "Training", "test_quality": "Test"}
-# The two views of a scenario: the end of a file's name, its words, and "without timeouts?".
-SUBSETS = [
-    ("all-datasets", "all data sets", False),
-    ("no-timeout-datasets", "data sets without timeouts", True),
-]
 
 _TEXT = ["dataset", "method", "status", "rule"]
 _SETTINGS = ["fold", "k", "tau", "alternative", "timeout"]
@@ -41,56 +39,93 @@ class NothingToShow(Exception):
     """The study lacks what a figure or table needs. The message says what, for the reader."""
 
 
-@dataclass(frozen=True, eq=False)
+def nonempty(rows: pd.DataFrame, reason: str) -> pd.DataFrame:
+    if rows.empty:
+        raise NothingToShow(reason)
+    return rows
+
+
+@dataclass(eq=False)
 class Study:
-    results: pd.DataFrame  # Of every method. The views below have only those that are shown.
+    results: pd.DataFrame  # Of every method. The scenarios have only those that are shown.
     datasets: pd.DataFrame  # Indexed by name.
     provenance: dict[str, Any]
     folder: Path
     partial: bool = False
     hides_methods: bool = True
 
-    @property
-    def config(self) -> dict[str, Any]:
-        return self.provenance.get("config") or {}
+    def __post_init__(self) -> None:
+        self.config: dict[str, Any] = self.provenance.get("config") or {}
+        self._figures: dict[str, Any] = self.config.get("figures") or {}
+        self._name_methods()
+        self._name_problem()
+        self._split_by_scenario()
 
-    @cached_property
-    def unfiltered(self) -> "Study":
-        """With the methods that `figures.methods` hides: they still prove and refute."""
-        return replace(self, hides_methods=False) if self._chosen else self
+    def _name_methods(self) -> None:
+        tasks = self.provenance.get("tasks", {}).get("missing", [])
+        missing = pd.DataFrame(tasks, columns=[*FOLD, "method", "k"])
+        missing = missing.astype({"dataset": str, "fold": float, "method": str, "k": float})
+        missing = missing.fillna({"k": UNCONSTRAINED}).drop_duplicates()
+        present = {*self.results["method"].unique(), *missing["method"]}
+        # Every method, also one that is hidden or has no result yet.
+        names = dict.fromkeys([*self.config.get("methods", ()), *sorted(present)])
+        self.variants = variants(self.config | {"methods": list(names)})
+        self.provers = [name for name in names if self.base(name) in PROVERS]
+        # Those shown, in the order of `figures.methods`; else the registry's, then the user's.
+        chosen = self._figures.get("methods") if self.hides_methods else None
+        order = chosen or dict.fromkeys([*METHODS, *names])
+        self.methods: list[str] = [name for name in order if name in present]
+        # With the methods that `figures.methods` hides: they still prove and refute.
+        self.unfiltered: Study = replace(self, hides_methods=False) if chosen else self
+        self.highlight: str | None = self._figures.get("highlight")
+        # The planned searches for an original subgroup that crashed or have not run.
+        self.missing = missing[missing["method"].isin(self.methods)]
 
-    @cached_property
-    def variants(self) -> dict[str, Variant]:
-        """Every method, also one that is hidden or has no result yet."""
-        names = [*self.config.get("methods", ()), *sorted(self._present)]
-        return variants(self.config | {"methods": list(dict.fromkeys(names))})
+    def _name_problem(self) -> None:
+        name = measure_name(self.config)
+        # What the searches maximised, as it reads in a sentence.
+        self.measure: str = (Sum if name == "gain" else get_measure(name) or WRAcc).label
+        self.is_nwracc = self.measure == WRAcc.label
+        # Then a fold's training and test quality cannot be compared.
+        self.grows_with_rows = name in ("gain", "chi2")
+        constraints = constraints_text(self.config)
+        # Where the study's problem is not the paper's. Empty otherwise.
+        self.departures = sentences(
+            f"The quality measure is {self.measure}." * (not self.is_nwracc),
+            "It grows with the number of rows, and a test fold has fewer." * self.grows_with_rows,
+            constraints and f"Constraints besides k: {constraints}.",
+        )
 
-    @cached_property
-    def methods(self) -> list[str]:
-        """Those shown, in the order of `figures.methods`; else the registry's, then the user's."""
-        order = self._chosen or dict.fromkeys([*METHODS, *self.variants])
-        return [name for name in order if name in self._present]
+    def _split_by_scenario(self) -> None:
+        shown = self.results[self.results["method"].isin(self.methods)]
+        # The rules of lists count in no other mean.
+        self.singles = shown[shown["list"] == ""]
+        self.frontiers = shown[shown["list"] == "frontier"]
+        # Top lists, covers and the rules for each class.
+        self.tested_lists = shown[~shown["list"].isin(["", "frontier"])]
+        # The exact methods' original subgroups, at every timeout.
+        rows = self.singles[self.singles["method"].isin(self.provers)]
+        self.by_timeout = rows[rows["tau"].isna() & rows["timeout"].notna()]
 
-    @cached_property
-    def provers(self) -> list[str]:
-        return [name for name in self.variants if self.base(name) in PROVERS]
-
-    @cached_property
-    def peers(self) -> list[str]:
-        return [name for name in self.variants if self.base(name) in PEERS]
-
-    @property
-    def highlight(self) -> str | None:
-        return self._figures.get("highlight")
-
-    @property
-    def stressed(self) -> str | None:
-        """The highlighted method's label."""
-        return self.highlight and self.label(self.highlight)
+        # One row per single subgroup sought: the one with the longest timeout.
+        rows = self.singles.sort_values("timeout", kind="stable")
+        if self.partial:
+            # A short run must not stand in for a long one that is still pending.
+            rows = rows[~(rows["timeout"] < rows.groupby("method")["timeout"].transform("max"))]
+        key = [*FOLD, "method", "k", "tau", "alternative"]
+        self.main = rows.drop_duplicates(key, keep="last").sort_index()
+        self.alternatives = self.main[self.main["tau"].notna()]
+        peers = [name for name in self.variants if self.base(name) in PEERS]
+        self.originals = _with_stand_ins(self.main[self.main["tau"].isna()], peers)
+        self.exact = self.originals[self.originals["method"].isin(self.provers)]
+        self.heuristics = self.originals[~self.originals["method"].isin([*self.provers, *peers])]
 
     def ordered(self, rows: pd.DataFrame) -> list[str]:
         present = set(rows["method"].unique())
         return [method for method in self.methods if method in present]
+
+    def by_method(self, rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
+        return {method: rows[rows["method"] == method] for method in self.ordered(rows)}
 
     def base(self, method: str) -> str:
         """What a named variant is a setting of."""
@@ -99,135 +134,28 @@ class Study:
     def label(self, method: str) -> str:
         return "the shipped table" if method == TABLE else self.variants[method].label
 
+    def labels(self, methods: Iterable[str]) -> str:
+        return ", ".join(map(self.label, methods))
+
     @property
     def caveats(self) -> str:
         """What every figure and table must say: that tasks are missing, or a table counts twice."""
-        sentences = [
+        parts = [
             f"WARNING: {' and '.join(names)} are the same table, and each counts in every mean."
             for names in self.provenance.get("duplicates", ())
         ]
         if self.partial and (tasks := self.provenance.get("tasks")):
             finished, planned = tasks["finished"], tasks["planned"]
-            sentences.append(f"{finished:,} of the study's {planned:,} tasks have finished.")
-        return " ".join(sentences)
+            parts.append(f"{finished:,} of the study's {planned:,} tasks have finished.")
+        return sentences(*parts)
 
-    @cached_property
-    def measure(self) -> str:
-        """The name of what the searches maximised, as it reads in a sentence."""
-        if (name := measure_name(self.config)) == "gain":
-            return Sum.label
-        return measure.label if (measure := get_measure(name)) else WRAcc.label
-
-    @property
-    def is_nwracc(self) -> bool:
-        return self.measure == WRAcc.label
-
-    @property
-    def stem(self) -> str:
-        """What stands for the measure in the names of files."""
-        return "nwracc" if self.is_nwracc else "quality"
-
-    @property
-    def grows_with_rows(self) -> bool:
-        """Then a fold's training and test quality cannot be compared."""
-        return measure_name(self.config) in ("gain", "chi2")
-
-    @cached_property
-    def departures(self) -> str:
-        """Where the study's problem is not the paper's. Empty otherwise."""
-        sentences = [] if self.is_nwracc else [f"The quality measure is {self.measure}."]
-        if self.grows_with_rows:
-            sentences.append("It grows with the number of rows, and a test fold has fewer.")
-        if constraints := constraints_text(self.config):
-            sentences.append(f"Constraints besides k: {constraints}.")
-        return " ".join(sentences)
-
-    @property
-    def footnote(self) -> str:
-        return f"{self.departures} {self.caveats}".strip()
-
-    @property
-    def _figures(self) -> dict[str, Any]:
-        return self.config.get("figures") or {}
-
-    @property
-    def _chosen(self) -> list[str]:
-        return self._figures.get("methods", []) if self.hides_methods else []
-
-    @cached_property
-    def _present(self) -> set[str]:
-        return {*self.results["method"].unique(), *self._missing["method"]}
-
-    @cached_property
-    def _shown(self) -> pd.DataFrame:
-        return self.results[self.results["method"].isin(self.methods)]
-
-    @cached_property
-    def _missing(self) -> pd.DataFrame:
-        tasks = self.provenance.get("tasks", {}).get("missing", [])
-        rows = pd.DataFrame(tasks, columns=[*FOLD, "method", "k"])
-        rows = rows.astype({"dataset": str, "fold": float, "method": str, "k": float})
-        return rows.fillna({"k": UNCONSTRAINED}).drop_duplicates()
-
-    @cached_property
-    def missing(self) -> pd.DataFrame:
-        """The planned searches for an original subgroup that crashed or have not run."""
-        return self._missing[self._missing["method"].isin(self.methods)]
-
-    @cached_property
-    def singles(self) -> pd.DataFrame:
-        """All but the rules of lists, which count in no other mean."""
-        return self._shown[self._shown["list"] == ""]
-
-    @cached_property
-    def frontiers(self) -> pd.DataFrame:
-        return self._shown[self._shown["list"] == "frontier"]
-
-    @cached_property
-    def tested_lists(self) -> pd.DataFrame:
-        """Top lists, covers and the rules for each class."""
-        return self._shown[~self._shown["list"].isin(["", "frontier"])]
-
-    @cached_property
-    def main(self) -> pd.DataFrame:
-        """One row per single subgroup sought: the one with the longest timeout."""
-        rows = self.singles.sort_values("timeout", kind="stable")
-        if self.partial:
-            # A short run must not stand in for a long one that is still pending.
-            rows = rows[~(rows["timeout"] < rows.groupby("method")["timeout"].transform("max"))]
-        key = [*FOLD, "method", "k", "tau", "alternative"]
-        return rows.drop_duplicates(key, keep="last").sort_index()
-
-    @cached_property
-    def originals(self) -> pd.DataFrame:
-        """Main rows outside the alternatives scenario; see `_with_stand_ins` for `stand_in_k`."""
-        return _with_stand_ins(self.main[self.main["tau"].isna()], self.peers)
-
-    @cached_property
-    def exact(self) -> pd.DataFrame:
-        """The originals of the methods that can prove."""
-        return self.originals[self.originals["method"].isin(self.provers)]
-
-    @cached_property
-    def heuristics(self) -> pd.DataFrame:
-        """The originals of the methods that are neither exact nor another package's."""
-        return self.originals[~self.originals["method"].isin([*self.provers, *self.peers])]
-
-    @cached_property
-    def alternatives(self) -> pd.DataFrame:
-        return self.main[self.main["tau"].notna()]
-
-    @cached_property
-    def by_timeout(self) -> pd.DataFrame:
-        """The exact methods' original subgroups, at every timeout."""
-        rows = self.singles[self.singles["method"].isin(self.provers)]
-        return rows[rows["tau"].isna() & rows["timeout"].notna()]
+    def with_footnote(self, note: str) -> str:
+        return sentences(note, self.departures, self.caveats)
 
     @cached_property
     def headline_k(self) -> float:
         """`figures.k`, or the k that most methods have: that of the alternatives, or the middle."""
-        if self.originals.empty:
-            raise NothingToShow("No search for an original subgroup has finished.")
+        nonempty(self.originals, "No search for an original subgroup has finished.")
         if (k := self._figures.get("k")) is not None:
             return UNCONSTRAINED if k == "unconstrained" else float(k)
         counts = pd.concat([self.originals, self.missing]).groupby("k")["method"].nunique()
@@ -235,10 +163,6 @@ class Study:
         widest = list(counts.index[counts == counts.max()])
         preferred = [k for k in widest if k in set(self.alternatives["k"])]
         return float(preferred[0] if preferred else widest[(len(widest) - 1) // 2])
-
-
-def file_word(column: str, stem: str) -> str:
-    return column.replace("_quality", f"-{stem}")
 
 
 def k_label(k: float) -> str:
@@ -251,7 +175,11 @@ def k_phrase(k: float) -> str:
 
 def load_study(folder: Path, partial: bool = False, figures: dict[str, Any] | None = None) -> Study:
     """`figures` is that section of the config, which the stored results do not depend on."""
-    provenance = _read_provenance(folder / "provenance.json")
+    with _reading(path := folder / "provenance.json"):
+        provenance = json.loads(path.read_text(encoding="utf-8"))
+        if not isinstance(provenance, dict):
+            raise ValueError("it is not a JSON object")
+    check_version(provenance.get("format_version"), path)
     if figures is not None:
         provenance["config"] = (provenance.get("config") or {}) | {"figures": figures}
     parquet = folder / "results.parquet"
@@ -289,47 +217,35 @@ def _with_stand_ins(rows: pd.DataFrame, names: list[str]) -> pd.DataFrame:
     return rows
 
 
-def _read_provenance(path: Path) -> dict[str, Any]:
-    try:
-        provenance = json.loads(path.read_text(encoding="utf-8"))
-    except (OSError, ValueError) as error:
-        raise _unreadable(path, error) from None
-    if not isinstance(provenance, dict):
-        raise ValueError(f"cannot read {path}: it is not a JSON object")
-    check_version(provenance.get("format_version"), path)
-    return provenance
-
-
 def read_frame(
     path: Path, text: list[str], numbers: list[str], optional: dict[str, str] | None = None
 ) -> pd.DataFrame:
     """The `optional` columns, given with their types, are empty where the file lacks them."""
     optional = optional or {}
     more_text = [name for name, dtype in optional.items() if dtype == "string"]
-    try:
+    with _reading(path):
         if path.suffix == ".parquet":
             frame = pd.read_parquet(path)
         else:
             # A data set may be called "NA" or "007".
             types = dict.fromkeys([*text, *more_text], str)
             frame = pd.read_csv(path, dtype=types, keep_default_na=False, na_values=[""])
-    except (OSError, ValueError) as error:
-        raise _unreadable(path, error) from None
     if "format_version" in frame:
         for version in frame["format_version"].dropna().convert_dtypes().unique():
             check_version(version, path)
     if missing := [column for column in [*text, *numbers] if column not in frame]:
         raise ValueError(f"{path} lacks the column {missing[0]!r}")
     text, numbers = text + more_text, numbers + [name for name in optional if name not in more_text]
-    frame = frame.reindex(columns=[*text, *numbers])
+    frame = frame.reindex(columns=[*text, *numbers]).reset_index(drop=True)
+    with _reading(path):
+        texts = frame[text].astype(object).fillna("").astype(str)
+        return texts.join(frame[numbers].astype(float))
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[None]:
     try:
-        return pd.concat(
-            [frame[text].astype(object).fillna("").astype(str), frame[numbers].astype(float)],
-            axis="columns",
-        ).reset_index(drop=True)
-    except (TypeError, ValueError) as error:
-        raise _unreadable(path, error) from None
-
-
-def _unreadable(path: Path, error: Exception) -> ValueError:
-    return ValueError(f"cannot read {path}: {getattr(error, 'strerror', None) or error}")
+        yield
+    except (OSError, TypeError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise ValueError(f"cannot read {path}: {cause}") from None

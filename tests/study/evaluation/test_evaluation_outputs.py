@@ -9,9 +9,8 @@ import subprocess
 import pytest
 from synthetic_results import row, save, searches
 
-from csd.study.evaluation.outputs import evaluate
+from csd.study.evaluation.outputs import evaluate, summary
 from csd.study.evaluation.study import load_study
-from csd.study.evaluation.summary import summary
 
 MARKUP = '"</script><img id=injected src=x><!--$x_$&amp;" <= 1'
 N_ROWS = 12_000

@@ -7,9 +7,9 @@ from synthetic_results import at_limit, laptop_study, row, study_of
 
 from csd.study.evaluation.leaderboard import boards, leaderboard
 from csd.study.evaluation.leaderboard_figures import performance_profile, quality_against_time
+from csd.study.evaluation.outputs import summary
 from csd.study.evaluation.paired_tests import optimum_tests, paired_tests
 from csd.study.evaluation.rank_figure import cliques, critical_difference
-from csd.study.evaluation.summary import summary
 from csd.study.evaluation.tabular import to_latex, to_markdown
 
 PROOF = {"method": "exact", "status": "optimal"}

@@ -4,11 +4,11 @@ from matplotlib.figure import Figure
 from synthetic_results import laptop_study, row, searches, study_of
 
 from csd.search.registry import METHODS
-from csd.study.evaluation.figures import catalogue
+from csd.study.evaluation.catalogue import FIGURES, spelt_out
 from csd.study.evaluation.looks import look
 from csd.study.evaluation.study import NothingToShow
 
-DRAW = {name: draw for name, _, draw in catalogue()}
+DRAW = {name: draw for name, _, draw in spelt_out(FIGURES, "nWRAcc")}
 
 
 def drawn(study, name):

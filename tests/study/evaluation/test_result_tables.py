@@ -5,10 +5,10 @@ from scipy.stats import wilcoxon
 from synthetic_results import PAPER_DATASETS, at_limit, laptop_study, row, searches, study_of
 
 from csd.study.evaluation import optimum_tables, overview_tables, runtime_tables
+from csd.study.evaluation.catalogue import build_tables
 from csd.study.evaluation.paired_tests import paired_tests
 from csd.study.evaluation.replication import replication
 from csd.study.evaluation.statistics import mean_interval, signed_rank_p
-from csd.study.evaluation.tables import build_tables
 
 
 def records(content, *columns):
