@@ -1,3 +1,7 @@
+import math
+
+from csd.study.planning.resources import memory_mb, runtime_minutes, task_seconds
+
 QUICK_METHODS = RUN.quick_folders
 
 
@@ -14,11 +18,12 @@ rule search:
     wildcard_constraints:
         method=rf"(?!(?:{QUICK_METHODS})/)[\w.-]+",
         task=r"[\w.-]+",
-    priority: RUN.priority
+    # The longest tasks start first, so that short ones fill the cores at the end.
+    priority: lambda wildcards: math.ceil(task_seconds(*RUN.workload(wildcards)))
     threads: 1
     resources:
-        mem_mb=RUN.memory_mb,
-        runtime=RUN.runtime,
+        mem_mb=lambda wildcards, attempt: memory_mb(*RUN.workload(wildcards), attempt),
+        runtime=lambda wildcards, attempt: runtime_minutes(*RUN.workload(wildcards), attempt),
         self_contained=1,
     params:
         launcher=RUN.launcher,

@@ -79,16 +79,14 @@ def evaluate_job(folder: str, figures: str = "null", is_partial: bool = False) -
     evaluate(Path(folder), is_partial, json.loads(figures))
 
 
-def partial_results_job(folder: str, *_: str) -> None:
+def partial_job(folder: str, figures: str = "") -> None:
+    """Without `figures`, it draws nothing."""
     from csd.study.planning.plan import Plan
     from csd.study.running.collect import collect_finished
 
     collect_finished(Plan.load(folder), Path(folder, "partial"))
-
-
-def partial_job(folder: str, figures: str = "null") -> None:
-    partial_results_job(folder)
-    evaluate_job(f"{folder}/partial", figures, is_partial=True)
+    if figures:
+        evaluate_job(f"{folder}/partial", figures, is_partial=True)
 
 
 def competitor_environment_job(requirements: str, record: str) -> None:

@@ -11,7 +11,7 @@ from csd.study.evaluation.catalogue import build_tables
 from csd.study.evaluation.study import load_study
 from csd.study.planning.planted import RECOVERY_KEY, RECOVERY_SCORES, Planted
 from csd.study.planning.prepare import prepare
-from csd.study.running.recovery import recovery
+from csd.study.running.merge import recovery
 from csd.study.storage.prepared import content_hash, load
 
 

@@ -40,23 +40,18 @@ def install(requirements: Path, record: Path) -> None:
     outcome: dict[str, Any] = {"format_version": FORMAT_VERSION}
     try:
         python = ensure_environment(requirements)
-        _try_to_start(requirements.stem, python)
+        # Wheels can install on a machine where they, or their Java, do not run.
+        command = worker_command(worker_of(requirements.stem), python)
+        run = run_peer(command, np.eye(2), np.arange(2), "ab", [], timeout=60, memory_mb=1000)
+        if run.ending == "interrupted":
+            raise KeyboardInterrupt
         outcome["python"] = str(python)
     except InstallError as error:
         outcome["error"] = str(error)
+    except PeerError as error:
+        outcome["error"] = f"it does not start: {str(error).splitlines()[-1]}"
     print(outcome)
     write_text(record, json.dumps(outcome))
-
-
-def _try_to_start(package: str, python: Path) -> None:
-    """Wheels can install on a machine where they, or their Java, do not run."""
-    command = worker_command(worker_of(package), python)
-    try:
-        run = run_peer(command, np.eye(2), np.arange(2), "ab", [], timeout=60, memory_mb=1000)
-    except PeerError as error:
-        raise InstallError(f"it does not start: {str(error).splitlines()[-1]}") from None
-    if run.ending == "interrupted":
-        raise KeyboardInterrupt
 
 
 def installed_python(record: str | Path) -> Path:

@@ -24,7 +24,11 @@ def write_tables(
     ]
     results = pd.concat(parts, ignore_index=True)[list(COLUMNS)]
     finished = finished_table(results, timeout)
-    for table in [_datasets_table(prepared), finished, *tables_by_k(results)]:
+    tables = {name: load(path).table for name, path in prepared.items()}
+    rows = [(name, table.n_rows, len(table.columns)) for name, table in tables.items()]
+    sizes = pd.DataFrame(rows, columns=["Data set", "Rows", "Features"])
+    datasets = ResultTable("datasets", "Data sets of the competitor study", sizes)
+    for table in [datasets, finished, *tables_by_k(results)]:
         write_table(table, folder / "tables")
     write_text(folder / "results.csv", to_csv(ResultTable("results", "Results", results)))
     summary = f"{to_text(finished)}\n\nRuntimes and qualities: {folder / 'tables'}\n"
@@ -64,13 +68,6 @@ def tables_by_k(results: pd.DataFrame) -> Iterator[ResultTable]:
             _means_by_k(runs, "train_nwracc"),
             note,
         )
-
-
-def _datasets_table(prepared: Mapping[str, str]) -> ResultTable:
-    tables = {name: load(path).table for name, path in prepared.items()}
-    rows = [(name, table.n_rows, len(table.columns)) for name, table in tables.items()]
-    frame = pd.DataFrame(rows, columns=["Data set", "Rows", "Features"])
-    return ResultTable("datasets", "Data sets of the competitor study", frame)
 
 
 def _progress(runs: pd.DataFrame) -> str:

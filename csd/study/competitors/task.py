@@ -1,7 +1,7 @@
 """One task: a method on one fold, for each k in turn, under one time limit."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -26,18 +26,15 @@ _BINNING = {"sd4py": {"bins": 50}, "subgroups": {"bins": 50}}
 def run_task(data: Path, output: Path, settings: dict[str, Any], record: Path | None) -> None:
     """`settings` has dataset, method, fold, k (a list), timeout and heap_mb."""
     train, test = load(data).split(settings["fold"])
-    found: list[Fit | Finding] = []
+    found: Iterable[Fit | Finding] = ()
     unfinished = {"status": "timeout"}
-    if record is None:
-        found += _our_findings(train, settings)
-    else:
-        try:
-            python = installed_python(record)
-        except InstallError as error:
-            unfinished = {"status": UNAVAILABLE, "message": str(error)}
+    try:
+        if record is None:
+            found = list(_our_findings(train, settings))
         else:
-            fits, unfinished["status"] = _peer_fits(python, train, settings)
-            found += fits
+            found, unfinished["status"] = _peer_fits(installed_python(record), train, settings)
+    except InstallError as error:
+        unfinished = {"status": UNAVAILABLE, "message": str(error)}
 
     results = [_scored(fit, train, test) for fit in found]
     results += [unfinished] * (len(settings["k"]) - len(results))

@@ -3,7 +3,7 @@
 import json
 import math
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -12,7 +12,7 @@ from csd._utils.parameters import seconds, suggestion, whole_number
 from csd.questions import scenarios
 from csd.search.registry import METHODS, get_method
 from csd.settings.declaring import SETTINGS, Place, settings_at
-from csd.settings.values import SWITCH, Value
+from csd.settings.values import SWITCH
 from csd.study.planning.variants import variant, variants
 
 Config = dict[str, Any]
@@ -41,10 +41,6 @@ def checked(given: Mapping[str, Any], schema_file: Path) -> Config:
     _check_scenarios(config)
     _check_figures(config)
     return config
-
-
-def options_of(config: Config, name: str) -> dict[str, Any]:
-    return variant(config, name).options
 
 
 def folder_of(name: str) -> str:
@@ -86,7 +82,9 @@ def _check_schema(config: Config, schema_file: Path) -> None:
         known = error.schema["properties"]
         key = next(key for key in error.instance if key not in known)
         hint = suggestion(key, known) or f"; choose from {', '.join(known)}"
-        if key in _constraints_elsewhere(place):
+        # Limits hold for the whole study, and constraints that name features for one data set.
+        constraints = settings_at("constraints") | settings_at("entry.constraints")
+        if place.endswith("constraints") and key in constraints:
             where = "in the entry of a file" if place == "constraints" else "at the config's top"
             hint = f"; it belongs under `constraints` {where}"
         raise ValueError(f"unknown key {key!r}{place and f' in {place}'}{hint}")
@@ -116,34 +114,24 @@ def _with_settings(schema: dict[str, Any]) -> dict[str, Any]:
 
 
 def _check_settings(config: Config) -> None:
-    sections: list[tuple[str, Any, Place]] = [("constraints", config["constraints"], "constraints")]
-    sections += [(name, config.get(name, {}), "question") for name in scenarios()]
+    _read(config["constraints"], "constraints", "constraints")
+    for name in scenarios():
+        _read(config.get(name, {}), "question", name)
     for n, entry in enumerate(config["datasets"]):
         if isinstance(entry, dict):
-            sections.append((f"datasets.{n}", entry, "entry"))
-            sections.append(
-                (f"datasets.{n}.constraints", entry.get("constraints", {}), "entry.constraints")
-            )
-    for where, values, place in sections:
-        for key, setting in settings_at(place).items():
-            if key in values:
-                values[key] = _read(f"{where}.{key}", values[key], setting.value)
+            _read(entry, "entry", f"datasets.{n}")
+            _read(entry.get("constraints", {}), "entry.constraints", f"datasets.{n}.constraints")
 
 
-def _read(place: str, given: Any, value: Value) -> Any:
+def _read(section: dict[str, Any], place: Place, where: str) -> None:
     """Only text is replaced, since the names of stored results depend on the other values."""
-    try:
-        read = value.read(_typed(given) if value is SWITCH else given)
-    except ValueError as error:
-        raise ValueError(f"{place} must be {error}") from None
-    return read if isinstance(given, str) else given
-
-
-def _constraints_elsewhere(place: str) -> Collection[str]:
-    """Limits hold for the whole study, and constraints that name features for one data set."""
-    if place == "constraints":
-        return settings_at("entry.constraints")
-    return settings_at("constraints") if place.endswith(".constraints") else ()
+    for key, given in section.items():
+        if setting := settings_at(place).get(key):
+            try:
+                read = setting.value.read(_typed(given) if setting.value is SWITCH else given)
+            except ValueError as error:
+                raise ValueError(f"{where}.{key} must be {error}") from None
+            section[key] = read if isinstance(given, str) else given
 
 
 def _name_methods(config: Config) -> None:

@@ -78,17 +78,12 @@ class Dataset(NamedTuple):
     @property
     def source_key(self) -> str:
         """A hash of the source and of how to read it. The file's place does not count."""
-        fields = self._replace(path=None, cells=0, table="", released_key="", needs=())
-        fields = fields._replace(constraints=None, n_classes=0)
         # Later fields count only where they are set, so that adding one renames nothing.
-        changes = [
-            [name, value]
-            for name, value in list(fields._asdict().items())[_RELEASED_FIELDS:]
-            if digest(value) != digest(self._field_defaults[name])
-        ]
+        later = {"settings": self.settings, "planted": self.planted}
+        changes: list[Any] = [(name, value) for name, value in later.items() if value is not None]
         if REVISIONS["prepare"] > 1:
             changes.append(["revision", REVISIONS["prepare"]])
-        return digest([*fields[:_RELEASED_FIELDS], *changes])
+        return digest([*self._replace(path=None, cells=0)[:_RELEASED_FIELDS], *changes])
 
 
 def listed_datasets(config: Config) -> dict[str, Dataset]:
@@ -169,23 +164,15 @@ def _file(entry: dict[str, Any], config: Config) -> Dataset:
     name = entry.get("name", re.sub(r"[^A-Za-z0-9_.-]+", "_", stem).strip("_.-"))
     _check_name(name, str(path))
     size = path.stat().st_size
-    dataset = Dataset(
-        name,
-        "file",
-        str(path),
-        file_sha256(path),
-        2 * size if path.suffix.lower() in _PACKED_SUFFIXES else size // 3,
-        *_split(config),
-        entry.get("positive"),
-        entry["target"],
-        tuple(entry.get("ignore", ())),
-        {
-            key: entry[key]
-            for key in settings_at("entry")
-            if key in entry and key not in Dataset._fields
-        }
-        or None,
-        entry.get("constraints"),
+    cells = 2 * size if path.suffix.lower() in _PACKED_SUFFIXES else size // 3
+    others = {k: entry[k] for k in settings_at("entry") if k in entry and k not in Dataset._fields}
+    dataset = Dataset(name, "file", str(path), file_sha256(path), cells, *_split(config))
+    dataset = dataset._replace(
+        positive=entry.get("positive"),
+        target=entry["target"],
+        ignore=tuple(entry.get("ignore", ())),
+        settings=others or None,
+        constraints=entry.get("constraints"),
     )
     try:
         with addressing(ConfigKeys()):

@@ -26,8 +26,6 @@ _MODULE_IN_TEXT = re.compile(r"(csd(?:\.\w+)+)(?::\w+)?")
 _CYTHON_IMPORT = re.compile(
     r"^\s*(?:from\s+([\w.]+)\s+c?import\s+(\w*)|c?import\s+([\w.]+))", re.MULTILINE
 )
-
-
 # Whole lines and ends of lines, but no compiler directive.
 _CYTHON_COMMENT = re.compile(r"(?:^\s*|  )#(?!\s*(?:cython|distutils):).*$", re.MULTILINE)
 # The text that these functions or keywords are given is only for people to read.
@@ -48,7 +46,8 @@ def file_sha256(path: Path) -> str:
 
 def fingerprint(*modules: str, without: Iterable[str] = ()) -> str:
     """Changes with the code of these modules and of all that they import, `without` aside."""
-    return digest(sorted(_read(*item)[0] for item in sources(modules, without).items()))
+    files = sources(modules, without).items()
+    return digest(sorted(_read(path, module, path.read_bytes())[0] for path, module in files))
 
 
 def sources(modules: Iterable[str], without: Iterable[str] = ()) -> dict[Path, str]:
@@ -69,7 +68,10 @@ def sources(modules: Iterable[str], without: Iterable[str] = ()) -> dict[Path, s
         is_followed = module.partition(".")[0] in packages
         for path in module_files(module, is_followed):
             found[path] = module
-            pending += [module.rpartition(".")[0] or module, *_read(path, module)[1]]
+            pending += [
+                module.rpartition(".")[0] or module,
+                *_read(path, module, path.read_bytes())[1],
+            ]
     return found
 
 
@@ -104,19 +106,14 @@ def module_files(module: str, may_be_installed: bool = True) -> list[Path]:
     return []
 
 
-def _read(path: Path, module: str) -> tuple[str, tuple[str, ...]]:
-    status = path.stat()
-    return _read_version(path, module, status.st_mtime_ns, status.st_size)
-
-
 @cache
-def _read_version(path: Path, module: str, *_version: int) -> tuple[str, tuple[str, ...]]:
+def _read(path: Path, module: str, content: bytes) -> tuple[str, tuple[str, ...]]:
     """The file's hash, and the names that it may import."""
     if path.suffix == ".so":
         return file_sha256(path), ()
     package = module if path.stem == "__init__" else module.rpartition(".")[0]
     if path.suffix != ".py":
-        return _read_cython(path, package)
+        return _read_cython(content.decode(), package)
     tree = _parsed(path)
     if module == "csd.search.registry":
         # Leave out its tables: a task's name covers its own method's entry, and no other.
@@ -129,8 +126,7 @@ def _read_version(path: Path, module: str, *_version: int) -> tuple[str, tuple[s
     return digest(behaviour), tuple(name for node in nodes for name in _imported(node, package))
 
 
-def _read_cython(path: Path, package: str) -> tuple[str, tuple[str, ...]]:
-    text = path.read_text(encoding="utf-8")
+def _read_cython(text: str, package: str) -> tuple[str, tuple[str, ...]]:
     names = []
     for source, member, plain in _CYTHON_IMPORT.findall(text):
         module = _absolute(source or plain, package)

@@ -4,7 +4,7 @@ import json
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
@@ -13,15 +13,13 @@ from csd._utils.parameters import suggestion
 from csd.questions import question_of
 from csd.search.registry import get_method
 from csd.study.planning import questions, released
-from csd.study.planning.config import Config, folder_of, options_of
+from csd.study.planning.config import Config, folder_of
 from csd.study.planning.datasets import Dataset, described, listed_datasets
 from csd.study.planning.fingerprint import defined_names, digest, module_files
 from csd.study.planning.revisions import REVISIONS, SCENARIO_MODULES, code_hash, modules_of, source
-from csd.study.planning.variants import Variant, variants
+from csd.study.planning.variants import Variant, variant, variants
 from csd.study.storage.formats import FORMAT_VERSION, check_version, write_text
 from csd.study.storage.tasks import Name, Place, TaskFolder
-
-_NEEDS = {"numeric": "a numeric target", "sample_weight": "weights"}
 
 
 class Task(NamedTuple):
@@ -91,8 +89,7 @@ class Plan:
         folder, datasets = Path("results", config["study"]), listed_datasets(config)
         plan = cls(folder, config, datasets, sources, REVISIONS, released.fingerprints(REVISIONS))
         plan._identify_tables(warn)
-        plan._tell_of_unfit_methods(warn)
-        questions.check_questions(config, datasets.values(), warn)
+        questions.check_questions(config, list(datasets.values()), warn)
         # Only a user's file can lack tasks that the first data set has.
         for place, (name, dataset) in enumerate(datasets.items()):
             if (place == 0 or dataset.origin == "file") and not plan.named_tasks(name):
@@ -145,26 +142,24 @@ class Plan:
     def named_tasks(self, dataset: str) -> dict[tuple[str, Name], Task]:
         """A data set's tasks, by their method's folder and their name. This reads no file."""
         if dataset not in self._named:
-            key = self.datasets[dataset].key
+            data = self.datasets[dataset]
             self._named[dataset] = {
-                (folder_of(task.name), self._name(task, key)): task
-                for listed in self._fit_methods(dataset)
+                (folder_of(task.name), self._name(task, data.key)): task
+                for listed in variants(self.config).values()
                 for task in self._tasks_of(dataset, listed)
-                if questions.can_answer(task.method, task.asked)
+                if get_method(task.method).capabilities
+                >= {*data.needs, *questions.needs_of(task.asked)}
             }
         return self._named[dataset]
 
     def places(self, dataset: str) -> dict[Place, Task]:
         """Where each of a data set's results is or will be, as of the first call."""
         if dataset not in self._places:
-            folders: dict[str, TaskFolder] = {}
-            places = {}
-            for (folder, name), task in self.named_tasks(dataset).items():
-                if folder not in folders:
-                    is_kept = task.name in self.config["keep_results"]
-                    folders[folder] = TaskFolder(f"{self.folder}/tasks/{dataset}/{folder}", is_kept)
-                former = self._released_name(task)
-                places[folders[folder].place(name, former, released.holds)] = task
+            opened, places = cache(TaskFolder), {}
+            for (method, name), task in self.named_tasks(dataset).items():
+                is_kept = task.name in self.config["keep_results"]
+                folder = opened(f"{self.folder}/tasks/{dataset}/{method}", is_kept)
+                places[folder.place(name, self._released_name(task), released.holds)] = task
             self._places[dataset] = places
         return self._places[dataset]
 
@@ -180,24 +175,8 @@ class Plan:
         scenario = self.config["timeouts"]
         if name not in scenario["methods"]:
             return []
-        longest = options_of(self.config, name)["timeout"]
+        longest = variant(self.config, name).options["timeout"]
         return sorted(seconds for seconds in scenario["seconds"] if seconds < longest)
-
-    def _fit_methods(self, dataset: str) -> list[Variant]:
-        """Those that take the data set's kind of target."""
-        needs = set(self.datasets[dataset].needs)
-        listed = variants(self.config).values()
-        return [v for v in listed if needs <= get_method(v.method).capabilities]
-
-    def _tell_of_unfit_methods(self, warn: Callable[[str], None]) -> None:
-        for name, dataset in self.datasets.items():
-            fit = self._fit_methods(name)
-            if unfit := [v.label for v in variants(self.config).values() if v not in fit]:
-                needs = " and ".join(_NEEDS[need] for need in dataset.needs)
-                message = f"{name} has {needs}, which {', '.join(unfit)} cannot take"
-                if not fit:
-                    raise ValueError(f"{message}; list another of the `methods`")
-                warn(f"{message}, so their results leave it out")
 
     def _tasks_of(self, dataset: str, listed: Variant) -> Iterator[Task]:
         config, alternatives, name = self.config, self.config["alternatives"], listed.name

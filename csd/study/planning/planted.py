@@ -38,12 +38,10 @@ class Planted(NamedTuple):
 
     @classmethod
     def checked(cls, settings: dict[str, Any]) -> Self:
+        """What the config's schema leaves open."""
         given = cls(**settings)
         whole_number("rows", given.rows, least=20)
         whole_number("features", given.features, most=_MOST_FEATURES)
-        whole_number("k", given.k)
-        whole_number("decoys", given.decoys, least=0)
-        whole_number("seed", given.seed, least=0, most=2**32 - 1)
         noise, correlation = share("noise", given.noise), share("correlation", given.correlation)
         if noise >= 0.5:
             raise ValueError(f"noise must be below 0.5, which leaves no signal, not {noise}")

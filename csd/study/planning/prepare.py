@@ -32,7 +32,7 @@ def prepare(dataset: "Dataset", output: Path, record: Path | None = None) -> Non
 
     A user's table was hashed while planning. For any other, `record` keeps the first hash.
     """
-    prepared = _prepared(dataset, print)
+    prepared = read_prepared(dataset, print)
     table = content_hash(prepared)
     if dataset.table not in ("", table):
         raise ValueError(f"{dataset.path} has changed since the run was planned; start it again")
@@ -52,7 +52,7 @@ def identified(dataset: "Dataset", folder: Path, warn: Callable[[str], None]) ->
     """With the hash of its table. A file that cannot be read gets none: its own job says why."""
     unknown = dataset._replace(table="", released_key="", needs=(), n_classes=0)
     try:
-        prepared = _prepared(dataset, lambda message: warn(f"{dataset.path}: {message}"))
+        prepared = read_prepared(dataset, lambda message: warn(f"{dataset.path}: {message}"))
     except (ValueError, OSError):
         return unknown
     _check_constraints(dataset, prepared)
@@ -77,7 +77,7 @@ def _check_constraints(dataset: "Dataset", prepared: Prepared) -> None:
             raise ValueError(f"the constraints of {dataset.name}: {error}") from None
 
 
-def _prepared(dataset: "Dataset", warn: Callable[[str], None]) -> Prepared:
+def read_prepared(dataset: "Dataset", warn: Callable[[str], None]) -> Prepared:
     try:
         with addressing(ConfigKeys()):
             data = _labelled(dataset, warn)

@@ -4,7 +4,6 @@ A task keeps this in one mapping, `asked`, which is empty in the paper's study. 
 and `constraints` for the `Search`, and `question` with its settings for the `Question`.
 """
 
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
@@ -20,6 +19,7 @@ from csd.study.planning.variants import Variant, variants
 from csd.targets import Target
 
 Asked = dict[str, Any]
+_TARGET_NEEDS = {"numeric": "a numeric target", "sample_weight": "weights"}
 
 
 def asked_of_all(config: Config, dataset: Dataset) -> Asked:
@@ -55,55 +55,62 @@ def _asked_in_section(config: Config, name: str, listed: Variant) -> Asked:
     return settings | {"question": scenarios()[name].for_method(listed.method).task_name()}
 
 
-def can_answer(method: str, asked: Asked) -> bool:
-    return _needs(asked).keys() <= get_method(method).capabilities
-
-
 def asks_more(config: Config) -> bool:
     """Whether the study's results need more columns than the paper's."""
     return bool(
         measure_name(config) != DEFAULT_MEASURE
         or constraints_text(config)
         or _scenarios(config, config["methods"])
-        or any(Question.chosen(_settings(entry)) for entry in _entries(config))
+        or any(map(Question.chosen, _entries(config)))
     )
 
 
 def measure_name(config: Config) -> str | float:
     """The one measure of the whole study."""
-    own = (_own_measure(_settings(entry)) for entry in _entries(config))
+    own = map(_own_measure, _entries(config))
     return next(filter(None, own), config.get("measure", DEFAULT_MEASURE))
 
 
 def constraints_text(config: Config) -> str:
     """Empty if the study has none."""
     parts = [f"{name} {value}" for name, value in config.get("constraints", {}).items()]
-    if any(entry.get("constraints") for entry in _entries(config)):
+    if any(isinstance(x, dict) and x.get("constraints") for x in config.get("datasets", ())):
         parts.append("those on the features of single data sets")
     return ", ".join(parts)
 
 
-def check_questions(
-    config: Config, datasets: Iterable[Dataset], warn: Callable[[str], None]
-) -> None:
+def check_questions(config: Config, datasets: list[Dataset], warn: Callable[[str], None]) -> None:
     """Refuse what cannot be done, and say once what is left out."""
-    datasets, methods = list(datasets), variants(config).values()
-    _check_measure(config, datasets)
-    _check_lists(config)
-    left_out: dict[str, dict[str, None]] = defaultdict(dict)
+    methods = variants(config).values()
+
+    def lacking(needs: Iterable[str]) -> list[str]:
+        return [v.label for v in methods if not get_method(v.method).capabilities >= {*needs}]
+
     for dataset in datasets:
-        asked = asked_of_all(config, dataset)
-        for listed in methods:
-            for need, words in _needs(asked).items():
-                if need not in get_method(listed.method).capabilities:
-                    left_out[words][listed.label] = None
-        if not any(can_answer(listed.method, asked) for listed in methods):
-            needs = " with ".join(_needs(asked).values())
-            raise ValueError(f"none of the `methods` takes {needs}; add exact")
+        if unfit := lacking(dataset.needs):
+            words = " and ".join(_TARGET_NEEDS[need] for need in dataset.needs)
+            message = f"{dataset.name} has {words}, which {', '.join(unfit)} cannot take"
+            if len(unfit) == len(methods):
+                raise ValueError(f"{message}; list another of the `methods`")
+            warn(f"{message}, so their results leave it out")
+    _check_measure(config, datasets)
+    for listed in methods:
+        for name in _scenarios(config, [listed.name]):
+            for need, words in question_of(_asked_in_section(config, name, listed)).needs.items():
+                if listed.label in lacking([need]):
+                    raise ValueError(f"{name}.methods: {listed.label} {words}")
+    all_needs: dict[str, str] = {}
+    for dataset in datasets:
+        all_needs |= (needs := needs_of(asked_of_all(config, dataset)))
+        if len(lacking(needs)) == len(methods):
+            raise ValueError(
+                f"none of the `methods` takes {' with '.join(needs.values())}; add exact"
+            )
         if dataset.own_question and _scenarios(config, config["methods"]):
             warn(f"{dataset.name} gets a rule for each class, and so no other list")
-    for words, labels in left_out.items():
-        warn(f"{', '.join(labels)} cannot take {words}, so those tasks are left out")
+    for need, words in all_needs.items():
+        if unfit := lacking([need]):
+            warn(f"{', '.join(unfit)} cannot take {words}, so those tasks are left out")
 
 
 def _check_measure(config: Config, datasets: list[Dataset]) -> None:
@@ -136,23 +143,11 @@ def _check_measure(config: Config, datasets: list[Dataset]) -> None:
             )
 
 
-def _check_lists(config: Config) -> None:
-    for listed in variants(config).values():
-        for name in _scenarios(config, [listed.name]):
-            for need, words in question_of(_asked_in_section(config, name, listed)).needs.items():
-                if need not in get_method(listed.method).capabilities:
-                    raise ValueError(f"{name}.methods: {listed.label} {words}")
-
-
 def _own_measure(settings: Settings) -> str | None:
     return (Target.chosen(settings) or Target).own_measure
 
 
-def _settings(entry: dict[str, Any]) -> Settings:
-    return Settings(**{key: entry[key] for key in settings_at("entry") if key in entry})
-
-
-def _needs(asked: Asked) -> dict[str, str]:
+def needs_of(asked: Asked) -> dict[str, str]:
     """The capabilities that the measure and the constraints call for, each with its words."""
     needs = {"measure": f"the measure {asked['measure']!r}"} if "measure" in asked else {}
     return needs | {name: f"the constraint {name}" for name in asked.get("constraints", ())}
@@ -162,5 +157,6 @@ def _scenarios(config: Config, methods: list[str]) -> list[str]:
     return [s for s in scenarios() if {*methods} & {*config.get(s, {}).get("methods", ())}]
 
 
-def _entries(config: Config) -> list[dict[str, Any]]:
-    return [entry for entry in config.get("datasets", ()) if isinstance(entry, dict)]
+def _entries(config: Config) -> list[Settings]:
+    keys, entries = settings_at("entry"), config.get("datasets", ())
+    return [Settings(**{k: x[k] for k in keys if k in x}) for x in entries if isinstance(x, dict)]

@@ -21,8 +21,6 @@ from csd.study.storage.formats import Row
 from csd.study.storage.optima import Optimum, read_optima, write_optima
 from csd.study.storage.prepared import Prepared, load
 
-_COLUMNS = ["dataset", "fold", "method", "k", "tau", "status", "upper_bound", "subgroup"]
-
 
 def tabulated_datasets(plan: Plan) -> list[str]:
     """Only PMLB's, so that no user's data ends up in the package."""
@@ -42,16 +40,20 @@ def write_improved(plan: Plan, output: Path, earlier: Path | None = None) -> Non
     for optimum in before:
         table[optimum.training_set].append(optimum)
     methods = {name: variant.method for name, variant in variants(plan.config).items()}
-    for dataset, runs_by_fold in _runs(plan).items():
+    # The searches for a single rule, by data set and fold.
+    runs = defaultdict(list)
+    for row in pq.read_table(plan.folder / "results.parquet").to_pylist():
+        if row["tau"] is None and not row.get("list"):
+            runs[row["dataset"], row["fold"]].append(row | {"method": methods[row["method"]]})
+    for dataset in tabulated_datasets(plan):
         prepared = load(plan.prepared(dataset))
-        for fold, runs in runs_by_fold.items():
+        for fold in (fold for name, fold in runs if name == dataset):
             train, _ = prepared.split(fold)
-            training_set = dataset, fold, checksum(train)
-            stored = table[training_set]
+            stored = table[training_set := (dataset, fold, checksum(train))]
             try:
                 for optimum in stored:
                     checked_rule(optimum, train)
-                found = list(_candidates(runs, methods, training_set, train))
+                found = _candidates(runs[dataset, fold], training_set, train)
                 table[training_set] = _best_by_k([*stored, *found])
             except ValueError as error:
                 raise ValueError(
@@ -65,28 +67,14 @@ def write_improved(plan: Plan, output: Path, earlier: Path | None = None) -> Non
     print(f"{output} has {len(after):,} cases: {proven:,} proven, {changed:,} new or improved")
 
 
-def _runs(plan: Plan) -> dict[str, dict[int, list[Row]]]:
-    """The searches for a single rule, by data set and fold."""
-    runs: dict[str, dict[int, list[Row]]] = {
-        name: defaultdict(list) for name in tabulated_datasets(plan)
-    }
-    with pq.ParquetFile(plan.folder / "results.parquet") as file:
-        columns = [name for name in [*_COLUMNS, "list"] if name in file.schema.names]
-        rows = file.read(columns).to_pylist()
-    for row in rows:
-        if row["dataset"] in runs and row["tau"] is None and not row.get("list"):
-            runs[row["dataset"]][row["fold"]].append(row)
-    return runs
-
-
 def _candidates(
-    runs: list[Row], methods: dict[str, str], training_set: tuple[str, int, str], train: Prepared
+    runs: list[Row], training_set: tuple[str, int, str], train: Prepared
 ) -> Iterator[Optimum]:
     """Each run as a line of the table. Exact's come first, as they win a tie."""
     dataset, fold, content = training_set
     problem = encode(train.table, np.ones(train.table.n_rows))
-    for run in sorted(runs, key=lambda run: methods[run["method"]] != "exact"):
-        method, k = methods[run["method"]], run["k"] or math.inf
+    for run in sorted(runs, key=lambda run: run["method"] != "exact"):
+        method, k = run["method"], run["k"] or math.inf
         # A search without an answer may still have a bound, and "all rows" is always a rule.
         rule = Subgroup.from_json(run["subgroup"]) if run["subgroup"] else Subgroup()
         # Whatever bounds a method chose, those in the table are training values.
@@ -114,15 +102,13 @@ def _best_by_k(candidates: list[Optimum]) -> list[Optimum]:
     for k in sorted({c.k for c in candidates}):
         rules = [c for c in candidates if sizes[c.subgroup] <= k]
         best = max(rules, key=lambda c: (c.weight, c.k == k))._replace(k=k)
-        bounds = [(c.bound, c) for c in candidates if c.bound is not None and c.k >= k]
-        if bounds:
-            bound, proof = min(bounds, key=lambda pair: (pair[0], pair[1].k != k))
-            if best.weight > bound:
-                raise ValueError(
-                    f"{best.case}: the rule of {best.found_by} scores {best.weight}/{best.scale}, "
-                    f"above the bound of {bound}/{best.scale} from {proof.proven_by}"
-                )
-            lines.append(best._replace(bound=bound, proven_by=proof.proven_by))
-        else:
-            lines.append(best._replace(bound=None, proven_by=""))
+        proofs = [c for c in candidates if c.bound is not None and c.k >= k]
+        proof = min(proofs, key=lambda c: (c.bound, c.k != k), default=None)
+        bound, prover = (proof.bound, proof.proven_by) if proof else (None, "")
+        if bound is not None and best.weight > bound:
+            raise ValueError(
+                f"{best.case}: the rule of {best.found_by} scores {best.weight}/{best.scale}, "
+                f"above the bound of {bound}/{best.scale} from {prover}"
+            )
+        lines.append(best._replace(bound=bound, proven_by=prover))
     return lines

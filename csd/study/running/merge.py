@@ -10,12 +10,12 @@ import numpy as np
 
 from csd.description.rounding import with_short_bounds
 from csd.description.subgroup import Subgroup
+from csd.metrics import jaccard
 from csd.study.planning.plan import Plan
-from csd.study.planning.planted import Planted
+from csd.study.planning.planted import RECOVERY_KEY, Planted
 from csd.study.planning.questions import asks_more, measure_name
 from csd.study.running.details import add_details
 from csd.study.running.known import known_of
-from csd.study.running.recovery import recovery
 from csd.study.running.scoring import scores
 from csd.study.storage.formats import DETAIL_COLUMNS, RESULT_COLUMNS, Row, write_text
 from csd.study.storage.prepared import Prepared, load
@@ -36,18 +36,18 @@ def result_columns(plan: Plan) -> dict[str, str]:
 def merged_dataset(plan: Plan, dataset: str, is_partial: bool = False) -> Row:
     """Its size, the rows and number of its tasks, and what is known of its best rules."""
     prepared = load(plan.prepared(dataset))
-    tasks = {
-        path: task for path, task in plan.tasks(dataset).items() if not is_partial or is_whole(path)
-    }
-    rows: list[Row] = []
-    recovered: list[Row] = []
+    rows, recovered, missing, n_tasks = [], [], [], 0
     planted = plan.datasets[dataset].planted
     names, has_details = result_columns(plan), asks_more(plan.config)
     split = lru_cache(1)(prepared.split)
-    for path, task in tasks.items():
+    for path, task in plan.tasks(dataset).items():
+        is_single = not task.tau and not task.list_name
+        if is_partial and not is_whole(path):
+            missing += [[dataset, task.fold, task.name, task.k]] * is_single
+            continue
+        n_tasks += 1
         found = read_task(path)
         timeouts = plan.shorter_timeouts(task.name)
-        is_single = not task.tau and not task.list_name
         if timeouts and is_single and not plan.config["timeouts"]["separate_jobs"]:
             is_constrained = "constraints" in task.asked
             found = [*rows_at(timeouts, found[0], *split(task.fold), is_constrained), *found]
@@ -65,15 +65,24 @@ def merged_dataset(plan: Plan, dataset: str, is_partial: bool = False) -> Row:
             "unique_values": sum(len(np.unique(c.values[~c.missing()])) for c in columns),
         },
         "results": [[row.get(column) for column in names] for row in rows],
-        "tasks": len(tasks),
-        "missing": [
-            [dataset, task.fold, task.name, task.k]
-            for path, task in plan.tasks(dataset).items()
-            if path not in tasks and not task.tau and not task.list_name
-        ],
+        "tasks": n_tasks,
+        "missing": missing,
         "content": _content(prepared),
         "known": known_of(plan, dataset, prepared),
         "recovery": recovered,
+    }
+
+
+def recovery(row: Row, planted: Planted, test: Prepared) -> Row:
+    """How well a row's rule recovers the planted one. Without an answer, it recovers nothing."""
+    found = Subgroup.from_json(row["subgroup"]) if row["subgroup"] else Subgroup(empty=True)
+    rule, taken = planted.rule, set(found.features)
+    hits = len(taken.intersection(rule.features))
+    return {key: row[key] for key in RECOVERY_KEY} | {
+        "jaccard": jaccard(found.contains(test.table), rule.contains(test.table)),
+        "precision": hits / len(taken) if taken else 0.0,
+        "recall": hits / planted.k,
+        "decoys": len(taken.intersection(planted.decoy_names)),
     }
 
 

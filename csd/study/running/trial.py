@@ -7,7 +7,6 @@ import json
 import os
 import signal
 import sys
-import tempfile
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
@@ -67,11 +66,9 @@ def _rows(case: dict[str, Any]) -> Prepared:
     if Path(case["prepared"]).exists():
         return load(case["prepared"]).split(case["fold"])[0]
     from csd.study.planning.datasets import Dataset
-    from csd.study.planning.prepare import prepare
+    from csd.study.planning.prepare import read_prepared
 
-    with tempfile.TemporaryDirectory() as folder:
-        prepare(Dataset(**case["source"]), path := Path(folder, "table"))
-        return load(path).split(case["fold"])[0]
+    return read_prepared(Dataset(**case["source"]), print).split(case["fold"])[0]
 
 
 def _search(case: dict[str, Any], rows: Prepared) -> None:

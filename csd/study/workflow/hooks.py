@@ -51,9 +51,9 @@ class Hooks:
 
     def _write_partial(self) -> bool:
         folder = self._run.folder
-        name = "partial" if "figures" in self._run.needed else "partial_results"
-        job = [sys.executable, "-m", "csd.study", name, f"{folder}/logs/partial.log", folder]
-        is_written = subprocess.run([*job, self._run.figures]).returncode == 0
+        figures = [self._run.figures] if "figures" in self._run.needed else []
+        job = [sys.executable, "-m", "csd.study", "partial", f"{folder}/logs/partial.log", folder]
+        is_written = subprocess.run([*job, *figures]).returncode == 0
         self._show_summary(Path(folder, "partial"))
         return is_written
 

@@ -6,10 +6,9 @@ from collections.abc import Iterable
 
 from csd.study.competitors.plan import CompetitorPlan
 from csd.study.planning import revisions
-from csd.study.planning.config import options_of
 from csd.study.planning.plan import Plan, Task
 from csd.study.planning.questions import asked_of_all
-from csd.study.planning.variants import variants
+from csd.study.planning.variants import variant, variants
 from csd.study.storage.tasks import Place
 
 
@@ -24,33 +23,17 @@ def before_study(plan: Plan) -> None:
             warn(f"{first} and {name} are the same table, which will count twice in every mean")
     previous = plan.previous()
     places = [item for name in plan.datasets for item in plan.places(name).items()]
-    _tell_repeats(
-        (task.name, _reason(place, _changed_input(plan, previous, task), "keep_results"))
-        for place, task in places
-        if place.is_pending
-    )
+    repeats = [(t.name, p, _changed_input(plan, previous, t)) for p, t in places if p.is_pending]
+    _tell_repeats(repeats, "keep_results")
     kept = {(task.method, task.source_key) for place, task in places if place.state == "done"}
     _tell_unrevised(plan, [key for key in kept if key[0] in plan.revisions])
 
 
 def before_competitors(plan: CompetitorPlan) -> None:
     changed = "the data, the settings or the package's pins have changed"
-    _tell_repeats(
-        (method, _reason(place, changed, "competitors.keep_results"))
-        for place, (_, method) in plan.places.items()
-        if place.is_pending
-    )
-    kept = {method for place, (_, method) in plan.places.items() if place.state == "done"}
-    _tell_unrevised(plan.study, [(method, method) for method in kept])
-
-
-def _reason(place: Place, changed_input: str, key: str) -> str:
-    """Empty for a task that has never had a result."""
-    return {
-        "unusable": "the stored file is truncated or holds no result",
-        "other code": f"the code has changed (`{key}` would keep the results)",
-        "other inputs": changed_input,
-    }.get(place.state, "")
+    places = [(method, place, changed) for place, (_, method) in plan.places.items()]
+    _tell_repeats(places, "competitors.keep_results")
+    _tell_unrevised(plan.study, [(name, name) for name, p, _ in places if p.state == "done"])
 
 
 def _changed_input(plan: Plan, previous: Plan | None, task: Task) -> str:
@@ -65,7 +48,7 @@ def _changed_input(plan: Plan, previous: Plan | None, task: Task) -> str:
         return "the data, the folds or the options have changed"
     if earlier.method != task.method:
         return f"it was {earlier.method} and is now {task.method}"
-    old, new = earlier.options, options_of(plan.config, task.name)
+    old, new = earlier.options, variant(plan.config, task.name).options
     if names := sorted(name for name in old | new if old.get(name) != new.get(name)):
         return f"the options have changed ({', '.join(names)})"
     if task.tau and task.n_alternatives != previous.config["alternatives"]["n"]:
@@ -80,10 +63,17 @@ def _changed_input(plan: Plan, previous: Plan | None, task: Task) -> str:
     return ""
 
 
-def _tell_repeats(repeats: Iterable[tuple[str, str]]) -> None:
-    counts = Counter(repeat for repeat in repeats if repeat[1])
-    if counts:
-        lines = [f"  {method}: {n:,}, because {reason}" for (method, reason), n in counts.items()]
+def _tell_repeats(tasks: Iterable[tuple[str, Place, str]], keeping_key: str) -> None:
+    """Each task comes with its method, and with words for the input that may have changed."""
+    reasons = {
+        "unusable": "the stored file is truncated or holds no result",
+        "other code": f"the code has changed (`{keeping_key}` would keep the results)",
+    }
+    counts = Counter(
+        (method, changed if place.state == "other inputs" else reasons.get(place.state))
+        for method, place, changed in tasks
+    )
+    if lines := [f"  {method}: {n:,}, because {why}" for (method, why), n in counts.items() if why]:
         print("Tasks that will be repeated:", *lines, sep="\n", file=sys.stderr)
 
 

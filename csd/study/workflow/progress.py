@@ -22,9 +22,7 @@ def shorten_terminal_output() -> None:
 
 
 class _BriefProgress(logging.Filter):
-    def __init__(self) -> None:
-        super().__init__()
-        self._next_line = 0.0
+    _next_line = 0.0
 
     def filter(self, record: logging.LogRecord) -> bool:
         details = vars(record)

@@ -5,7 +5,6 @@ Nothing here writes a file, so neither parsing nor a dry run changes the folder.
 
 import gc
 import json
-import math
 import os
 import re
 import sys
@@ -60,8 +59,10 @@ class Run:
         # What the targets need, noted as Snakemake asks for inputs. `partial` needs nothing.
         self.needed: set[str] = set()
         self._imports: dict[str, list[str]] = {}
+        if is_main:
+            _refuse_stale_kernels()
         with _planning():
-            self.plan = _new_plan(config, root) if is_main else _submitted_plan(config)
+            self.plan = make_plan(config, root) if is_main else _submitted_plan(config)
         self.folder = str(self.plan.folder)
         # These settings stay out of the plan, so that changing them only redraws.
         self.figures = json.dumps(self.plan.config.pop("figures", {}))
@@ -166,15 +167,9 @@ class Run:
             raise SystemExit(f"error: the plan has no task {wildcards.method}/{wildcards.task}")
         return tasks[key]
 
-    def memory_mb(self, wildcards: Wildcards, attempt: int) -> int:
-        return resources.memory_mb(self.task(wildcards), self._cells(wildcards), attempt)
-
-    def runtime(self, wildcards: Wildcards, attempt: int) -> int:
-        return resources.runtime_minutes(self.task(wildcards), self._cells(wildcards), attempt)
-
-    def priority(self, wildcards: Wildcards) -> int:
-        """The longest tasks start first, so that short ones fill the cores at the end."""
-        return math.ceil(resources.task_seconds(self.task(wildcards), self._cells(wildcards)))
+    def workload(self, wildcards: Wildcards) -> tuple[Task, int]:
+        """What a job's resources depend on: its task, and the cells of its table."""
+        return self.task(wildcards), self.plan.datasets[wildcards.dataset].cells
 
     # Snakemake does not record a parameter whose function takes `threads`. So moving the
     # environment, or code that keeps its revision, repeats no job.
@@ -215,23 +210,21 @@ class Run:
     @cached_property
     def competitor_repairs(self) -> set[str]:
         """The packages that pending tasks need, and whose installation must be tried again."""
-        records = {
-            Path(record)
-            for place, key in self.competitors.places.items()
-            for record in self.competitors.needs(*key)[1:]
-            if place.is_pending
-        }
-        failed = [record for record in records if record.exists() and not _is_installed(record)]
-        return {record.name.partition(".")[0] for record in failed}
+        pending = {key for place, key in self.competitors.places.items() if place.is_pending}
+        failed = set()
+        for record in {Path(x) for key in pending for x in self.competitors.needs(*key)[1:]}:
+            try:
+                if record.exists():
+                    installed_python(record)
+            except InstallError:
+                failed.add(record.name.partition(".")[0])
+        return failed
 
     @cached_property
     def _optima(self) -> str:
         """Changes with the shipped table. A damaged one stops the run before any search."""
         with _planning():
             return digest(read_optima(SHIPPED))
-
-    def _cells(self, wildcards: Wildcards) -> int:
-        return self.plan.datasets[wildcards.dataset].cells
 
     def _again_if_truncated(self, *paths: str) -> list[str]:
         truncated = [path for path in paths if self.again_if_truncated(path)]
@@ -263,11 +256,6 @@ def make_plan(config: Mapping[str, Any], root: Path) -> Plan:
     return plan
 
 
-def _new_plan(config: Mapping[str, Any], root: Path) -> Plan:
-    _refuse_stale_kernels()
-    return make_plan(config, root)
-
-
 def _submitted_plan(config: Mapping[str, Any]) -> Plan:
     """A cluster job follows the run that submitted it, whatever has been edited since."""
     if PLANS_VARIABLE not in os.environ:
@@ -284,14 +272,6 @@ def _planning() -> Iterator[None]:
         yield
     except (ValueError, ImportError) as error:
         raise SystemExit(f"error: cannot plan the study: {error}") from None
-
-
-def _is_installed(record: Path) -> bool:
-    try:
-        installed_python(record)
-    except InstallError:
-        return False
-    return True
 
 
 def _refuse_stale_kernels() -> None:
