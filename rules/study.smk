@@ -7,13 +7,12 @@ from snakemake.utils import min_version
 min_version("9.27")
 
 from csd.study.planning.datasets import NAME_PATTERN
-from csd.study.workflow.hooks import Hooks
+from csd.study.workflow.hooks import on_error, on_start, on_success
 from csd.study.workflow.run import Run
 
 RUN = Run(
     config, Path(workflow.snakefile).parents[1], Path(workflow.basedir), workflow.is_main_process
 )
-HOOKS = Hooks(RUN, workflow)
 PLAN = RUN.plan
 STUDY = RUN.folder
 config.update(PLAN.config)
@@ -56,12 +55,12 @@ rule again:
 
 
 onstart:
-    HOOKS.start()
+    on_start(RUN, workflow)
 
 
 onsuccess:
-    HOOKS.succeed()
+    on_success(RUN)
 
 
 onerror:
-    HOOKS.fail()
+    on_error(RUN)

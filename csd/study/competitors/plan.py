@@ -60,8 +60,11 @@ class CompetitorPlan:
     @cached_property
     def places(self) -> dict[Place, tuple[str, str]]:
         """Where each task's result is or will be, with its data set and method."""
-        places = {}
+        places, existing = {}, range(self.study.config["folds"])
+        folds = existing if self.config["folds"] == "all" else self.config["folds"]
         try:
+            if max(folds) not in existing:
+                raise ValueError(f"there is no fold {max(folds)}, only 0 to {existing[-1]}")
             for method in chosen(self.config["methods"]):
                 for dataset in self.config["datasets"]:
                     if own := self.study.dataset(dataset).own_question:
@@ -70,18 +73,11 @@ class CompetitorPlan:
                         )
                     path = f"{self.folder}/tasks/{dataset}/{method}"
                     folder = TaskFolder(path, self.config["keep_results"], is_result)
-                    for fold in self._folds():
+                    for fold in folds:
                         places[folder.place(*self._names(dataset, method, fold))] = dataset, method
         except ValueError as error:
             raise ValueError(f"competitors: {error}") from None
         return places
-
-    def _folds(self) -> list[int]:
-        existing = list(range(self.study.config["folds"]))
-        folds = existing if self.config["folds"] == "all" else self.config["folds"]
-        if max(folds) not in existing:
-            raise ValueError(f"there is no fold {max(folds)}, only 0 to {existing[-1]}")
-        return folds
 
     def _names(self, dataset: str, method: str, fold: int) -> tuple[Name, Name]:
         """The task's name, and the one that release 0.1 gave it."""

@@ -1,5 +1,8 @@
 """Claims of an optimum, of an upper bound or of infeasibility that a known rule refutes."""
 
+import math
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
@@ -33,8 +36,7 @@ def claims_warning(study: Study) -> str:
     if claims.empty:
         return ""
     makers = study.labels(claims["method"].unique())
-    first = claims.iloc[0]
-    show = f"{{:.{_digits(claims[:1])}f}}".format
+    first, show = claims.iloc[0], _format(claims[:1])
     said = _WORDS[first["claim"]].format(claimed=show(first["claimed"]))
     return (
         f"WARNING: {counted(len(claims), 'false claim')} by {makers} (see the table `claims`): on "
@@ -55,11 +57,10 @@ def claims_table(study: Study) -> Content:
         f"Claims that a rule with at most k features refutes, in training {study.measure}. Each "
         "is wrong, or holds only for a narrower kind of rule, and none counts as a proof."
     )
-    show = f"{{:.{_digits(claims)}f}}".format
-    return Content(frame, note, {"Claimed": show, "Known rule": show})
+    return Content(frame, note, dict.fromkeys(["Claimed", "Known rule"], _format(claims)))
 
 
-def _digits(claims: pd.DataFrame) -> int:
+def _format(claims: pd.DataFrame) -> Callable[[float], str]:
     """Enough decimals to tell each claim from the rule that refutes it."""
     least = (claims["known"] - claims["claimed"]).fillna(1).clip(upper=1).min()
-    return max(3, int(np.ceil(-np.log10(least))))
+    return f"{{:.{max(3, math.ceil(-np.log10(least)))}f}}".format

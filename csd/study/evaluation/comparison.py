@@ -51,15 +51,12 @@ class Comparison:
         if (used := self.rows["dataset"].nunique()) < len(self.study.datasets):
             datasets = f"{used} of the {datasets}"
         shared = f"Over {counted(self.n_folds, 'shared fold')} from {datasets}."
-        return sentences(shared, *self.remarks, limits(self.study, self.rows), self._replaced())
-
-    def _replaced(self) -> str:
-        replaced = self.rows[self.rows["stand_in_k"].notna()]
-        parts = [
+        replaced = "; ".join(
             f"{self.study.label(method)} by {k_phrase(k)} in {counted(count, 'run')}"
-            for (method, k), count in replaced.groupby(["method", "stand_in_k"]).size().items()
-        ]
-        return f"* Replaced after hitting a limit: {'; '.join(parts)}." if parts else ""
+            for (method, k), count in self.rows.groupby(["method", "stand_in_k"]).size().items()
+        )
+        replaced = replaced and f"* Replaced after hitting a limit: {replaced}."
+        return sentences(shared, *self.remarks, limits(self.study, self.rows), replaced)
 
 
 def compare(study: Study, rows: pd.DataFrame, cell: list[str]) -> Comparison:

@@ -17,7 +17,6 @@ _HOURS = ["Low", "Estimate", "High"]
 
 
 def core_hours(study: Study) -> Content:
-    paper.require_its_problem(study)
     study = study.unfiltered
     is_same = paper.datasets_in(study)
     runs = study.main[study.main["dataset"].isin(is_same.index[is_same])].fillna(_ORIGINAL)

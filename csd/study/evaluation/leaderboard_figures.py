@@ -1,5 +1,7 @@
 """The leaderboard in more detail: a performance profile, and quality against time."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -31,8 +33,8 @@ def performance_profile(study: Study, figure: Figure, most_methods: bool = False
         x = np.union1d(own.dropna(), ticks)
         shares = own.searchsorted(x, side="right") / len(own)
         marked = list(np.searchsorted(x, ticks))
-        style = look(study, method) | {"markevery": marked, "clip_on": False, "in_layout": False}
-        axes.step(x, shares, where="post", **style)
+        style: dict[str, Any] = look(study, method) | {"clip_on": False, "in_layout": False}
+        axes.step(x, shares, where="post", markevery=marked, **style)
     axes.set_xscale("symlog", linthresh=1, linscale=0.4)
     axes.set_xticks(ticks, map(str, ticks))
     axes.set_xticks([], minor=True)

@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import stdtrit
 
 from csd.discovery.confirmation import holm
 from csd.study.evaluation.content import Content, stacked_by_k
 from csd.study.evaluation.scores import conditions, scores
-from csd.study.evaluation.statistics import LEVEL, p_text, signed_rank_p, signed_ranks, t_interval
+from csd.study.evaluation.statistics import LEVEL, p_text, signed_rank_p, signed_ranks
 from csd.study.evaluation.study import FOLD, NothingToShow, Study
 from csd.study.evaluation.tabular import fine_decimals
 
@@ -73,13 +74,14 @@ def _test(first: str, second: str, lead: np.ndarray, n_tasks: int, n_failed: int
     if len(lead) < 2:
         return {}
     ranks = signed_ranks(lead)
-    low, high = t_interval(lead)
+    # Student's interval stays honest with few data sets.
+    margin = stdtrit(len(lead) - 1, 1 - LEVEL / 2) * lead.std(ddof=1) / len(lead) ** 0.5
     return {
         "A": first,
         "B": second,
         "Mean A − B": lead.mean(),
-        "95% low": low,
-        "95% high": high,
+        "95% low": lead.mean() - margin,
+        "95% high": lead.mean() + margin,
         "Wins": int((ranks > 0).sum()),
         "Ties": len(lead) - len(ranks),
         "Losses": int((ranks < 0).sum()),

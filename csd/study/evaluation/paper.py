@@ -17,13 +17,10 @@ def figures() -> pd.DataFrame:
     return _read("published.csv").fillna({"k": UNCONSTRAINED})
 
 
-def require_its_problem(study: Study) -> None:
-    if study.departures:
-        raise NothingToShow("The paper maximises WRAcc, with no constraint but k.")
-
-
 def datasets_in(study: Study) -> pd.Series:
     """For each of the paper's data sets, whether the study has it, and not just its name."""
+    if study.departures:
+        raise NothingToShow("The paper maximises WRAcc, with no constraint but k.")
     shapes = _read("published_datasets.csv").set_index("dataset")
     return study.datasets.reindex(shapes.index)[shapes.columns].eq(shapes).all(axis="columns")
 

@@ -6,12 +6,13 @@ from itertools import combinations
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from scipy.stats import friedmanchisquare
 
 from csd.discovery.confirmation import holm
 from csd.study.evaluation.charts import COLUMN, MOST_IN_A_COLUMN, PAGE, stress, wrapped
 from csd.study.evaluation.looks import look
 from csd.study.evaluation.scores import conditions, headline_group, setting
-from csd.study.evaluation.statistics import LEVEL, friedman_p, signed_rank_p
+from csd.study.evaluation.statistics import LEVEL, signed_rank_p
 from csd.study.evaluation.study import SPLITS, NothingToShow, Study
 from csd.study.evaluation.wording import sentences
 
@@ -34,7 +35,9 @@ def critical_difference(
     order = list(ranks.index)
     pairs = list(combinations(order, 2))
     p_values = holm([signed_rank_p(means[a] - means[b]) for a, b in pairs])
-    overall = friedman_p(means) if len(order) > 2 else p_values[0]
+    overall = p_values[0]
+    if len(order) > 2 and (means.nunique(axis="columns") > 1).any():
+        overall = friedmanchisquare(*means.to_numpy().T).pvalue
     alike = {pair for pair, p in zip(pairs, p_values, strict=True) if max(p, overall) >= LEVEL}
     bars = cliques(order, alike)
     _draw(study, figure, ranks, bars)

@@ -34,7 +34,6 @@ _QUANTITIES: dict[str, tuple[str, Callable[[pd.DataFrame], float]]] = {
 
 
 def replication(study: Study) -> Content:
-    paper.require_its_problem(study)
     study = study.unfiltered
     published = paper.figures()
     published["is_main"] = ~(published["timeout"] < published["timeout"].max())

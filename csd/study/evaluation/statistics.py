@@ -5,8 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.special import stdtrit
-from scipy.stats import friedmanchisquare, rankdata
+from scipy.stats import rankdata
 
 # Far below 1 / rows², the least that two subgroups' qualities can differ by in a study's data.
 TIE = 1e-12
@@ -23,18 +22,6 @@ def mean_interval(values: pd.Series, datasets: pd.Series) -> tuple[float, float]
     drawn = np.random.default_rng(0).integers(len(sums), size=(1000, len(sums)))
     low, high = np.percentile(sums[drawn].sum(axis=1) / counts[drawn].sum(axis=1), [2.5, 97.5])
     return float(low), float(high)
-
-
-def t_interval(values: np.ndarray) -> tuple[float, float]:
-    """Student's 95% interval of the mean, which stays honest with few data sets."""
-    margin = stdtrit(len(values) - 1, 1 - LEVEL / 2) * values.std(ddof=1) / len(values) ** 0.5
-    return float(values.mean() - margin), float(values.mean() + margin)
-
-
-def friedman_p(values: pd.DataFrame) -> float:
-    """One row per data set, and one column for each of at least three methods."""
-    is_all_tied = (values.nunique(axis="columns") == 1).all()
-    return 1.0 if is_all_tied else float(friedmanchisquare(*values.to_numpy().T).pvalue)
 
 
 def signed_ranks(differences: ArrayLike) -> np.ndarray:

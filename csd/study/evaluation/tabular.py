@@ -76,10 +76,6 @@ def seconds(value: float) -> str:
     return f"{value:.{max(0, 2 - math.floor(math.log10(float(f'{value:.3g}'))))}f}"
 
 
-def decimals(value: float) -> str:
-    return f"{value:z.3f}"
-
-
 def fine_decimals(value: float) -> str:
     """Good methods differ in the fourth."""
     return f"{value:z.4f}"
@@ -157,7 +153,7 @@ def _marked_up(table: ResultTable, escape: Callable[[str], str], bold: str) -> l
 
 
 def _default(value: Any) -> str:
-    return decimals(value) if isinstance(value, float) else str(value)
+    return f"{value:z.3f}" if isinstance(value, float) else str(value)
 
 
 def _one_line(text: str) -> str:

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple, Self
@@ -74,8 +74,10 @@ class Plan:
     sources: dict[str, str]  # Fingerprints of the code. A plan of release 0.1 has none.
     revisions: dict[str, int]
     released_code: dict[str, str]
-    _named: dict[str, dict[tuple[str, Name], Task]] = field(default_factory=dict, repr=False)
-    _places: dict[str, dict[Place, Task]] = field(default_factory=dict, repr=False)
+
+    def __post_init__(self) -> None:
+        # Snakemake asks for these thousands of times.
+        self.named_tasks, self.places = cache(self._named_tasks), cache(self._places)
 
     @classmethod
     def make(cls, config: Config, warn: Callable[[str], None]) -> Self:
@@ -124,8 +126,8 @@ class Plan:
         }
         return json.dumps(stored)
 
-    def save(self, file: str = "plan.json") -> None:
-        write_text(self.folder / file, self.text())
+    def save(self) -> None:
+        write_text(self.folder / "plan.json", self.text())
 
     def previous(self) -> "Plan | None":
         with suppress(ValueError, OSError):
@@ -139,29 +141,25 @@ class Plan:
     def prepared(self, name: str) -> str:
         return f"{self.folder}/data/{name}/{self.dataset(name).key}.parquet"
 
-    def named_tasks(self, dataset: str) -> dict[tuple[str, Name], Task]:
+    def _named_tasks(self, dataset: str) -> dict[tuple[str, Name], Task]:
         """A data set's tasks, by their method's folder and their name. This reads no file."""
-        if dataset not in self._named:
-            data = self.datasets[dataset]
-            self._named[dataset] = {
-                (folder_of(task.name), self._name(task, data.key)): task
-                for listed in variants(self.config).values()
-                for task in self._tasks_of(dataset, listed)
-                if get_method(task.method).capabilities
-                >= {*data.needs, *questions.needs_of(task.asked)}
-            }
-        return self._named[dataset]
+        data = self.datasets[dataset]
+        return {
+            (folder_of(task.name), self._name(task, data.key)): task
+            for listed in variants(self.config).values()
+            for task in self._tasks_of(dataset, listed)
+            if get_method(task.method).capabilities
+            >= {*data.needs, *questions.needs_of(task.asked)}
+        }
 
-    def places(self, dataset: str) -> dict[Place, Task]:
+    def _places(self, dataset: str) -> dict[Place, Task]:
         """Where each of a data set's results is or will be, as of the first call."""
-        if dataset not in self._places:
-            opened, places = cache(TaskFolder), {}
-            for (method, name), task in self.named_tasks(dataset).items():
-                is_kept = task.name in self.config["keep_results"]
-                folder = opened(f"{self.folder}/tasks/{dataset}/{method}", is_kept)
-                places[folder.place(name, self._released_name(task), released.holds)] = task
-            self._places[dataset] = places
-        return self._places[dataset]
+        opened, places = cache(TaskFolder), {}
+        for (method, name), task in self.named_tasks(dataset).items():
+            is_kept = task.name in self.config["keep_results"]
+            folder = opened(f"{self.folder}/tasks/{dataset}/{method}", is_kept)
+            places[folder.place(name, self._released_name(task), released.holds)] = task
+        return places
 
     def tasks(self, dataset: str) -> dict[str, Task]:
         """A data set's tasks, by the path of their files."""

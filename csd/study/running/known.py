@@ -27,7 +27,10 @@ def known_of(plan: Plan, dataset: str, prepared: Prepared) -> Row:
     stored = [optimum for optimum in read_optima(SHIPPED) if optimum.dataset == dataset]
     if not stored:
         return {"unused": "absent"}
-    if asked_of_all(plan.config, plan.datasets[dataset]) or not _is_plain(prepared):
+    # Two classes, no weights and only numbers, as in PMLB.
+    is_plain = all(column.kind == "number" for column in prepared.table.columns)
+    is_plain &= not prepared.target.needs and len(prepared.target.parts()) == 1
+    if asked_of_all(plan.config, plan.datasets[dataset]) or not is_plain:
         return {"unused": "other question"}
     known: Row = {"rows": [], "dropped": []}
     for fold in sorted({optimum.fold for optimum in stored} & {*range(plan.config["folds"])}):
@@ -87,12 +90,6 @@ def weight(rule: Subgroup, train: Prepared) -> int:
 def scale(train: Prepared) -> int:
     positives = int(train.target.values.sum())
     return positives * (train.table.n_rows - positives)
-
-
-def _is_plain(prepared: Prepared) -> bool:
-    """Two classes, no weights and only numbers, as in PMLB."""
-    are_numbers = all(column.kind == "number" for column in prepared.table.columns)
-    return are_numbers and not prepared.target.needs and len(prepared.target.parts()) == 1
 
 
 def _as_read(condition: Condition, train: Prepared) -> Condition:

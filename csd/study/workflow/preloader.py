@@ -58,12 +58,8 @@ def start(loads: Mapping[str, Load]) -> None:
                     pass_fds=[listener.fileno()],
                     env=os.environ | ONE_THREAD,
                 )
-            atexit.register(_stop, process)
-
-
-def _stop(process: subprocess.Popen[bytes]) -> None:
-    process.kill()
-    process.communicate()
+            atexit.register(process.communicate)
+            atexit.register(process.kill)  # The last one runs first.
 
 
 class _Server:

@@ -8,6 +8,7 @@ import json
 import os
 import re
 import sys
+import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cached_property
@@ -55,7 +56,7 @@ class Run:
         """`root` holds the rules and the default config, and `basedir` the user's Snakefile."""
         # Snakemake keeps its many objects, so frequent collections only cost a tenth of planning.
         gc.set_threshold(50_000)
-        self.is_main = is_main
+        self.is_main, self.started = is_main, time.time()
         # What the targets need, noted as Snakemake asks for inputs. `partial` needs nothing.
         self.needed: set[str] = set()
         self._imports: dict[str, list[str]] = {}
