@@ -17,9 +17,8 @@ from csd.search.solvers.anytime import supervise
 from csd.study.planning.prepare import prepare
 from csd.study.running.collect import collect_finished
 from csd.study.running.merge import rows_at
-from csd.study.running.scoring import scores
 from csd.study.running.status import report
-from csd.study.running.task import run_task
+from csd.study.running.task import run_task, scores
 from csd.study.storage.prepared import load
 from csd.study.storage.tasks import is_whole, progress_file, read_task, write_task
 from csd.study.workflow import handover

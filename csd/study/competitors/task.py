@@ -13,8 +13,7 @@ from csd.search.peers.running import Fit, run_peer, worker_command
 from csd.search.registry import get_method
 from csd.study.competitors.methods import OURS, worker_of
 from csd.study.competitors.records import COLUMNS, UNAVAILABLE, installed_python, is_result
-from csd.study.running.scoring import scores
-from csd.study.running.task import raise_failure
+from csd.study.running.task import raise_failure, scores
 from csd.study.storage.formats import Row
 from csd.study.storage.prepared import Prepared, load
 from csd.study.storage.tasks import remove_replaced, write_task

@@ -62,6 +62,13 @@ def distance_axis(panels: Iterable[Axes], means: pd.Series) -> str:
     return f"The scale of distances is linear up to {linear:g} and logarithmic beyond."
 
 
+def label_grid(panels: np.ndarray, n_used: int, xlabel: str, ylabel: str) -> None:
+    """Only the outer panels get a label, and unused ones are hidden."""
+    for place, axes in enumerate(panels.flat):
+        is_lowest, is_first = place + panels.shape[1] >= n_used, place % panels.shape[1] == 0
+        axes.set(visible=place < n_used, xlabel=xlabel * is_lowest, ylabel=ylabel * is_first)
+
+
 def mean_line(
     axes: Axes, rows: pd.DataFrame, x: str, y: str, style: Mapping[str, Any], band: bool = True
 ) -> Line2D:

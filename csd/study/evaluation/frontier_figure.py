@@ -1,6 +1,7 @@
 """Each data set's frontiers: the rate that a rule reaches at each size."""
 
 import math
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from csd.study.evaluation.axes import label_grid
 from csd.study.evaluation.charts import PAGE, method_legend
 from csd.study.evaluation.comparison import compare, limits
 from csd.study.evaluation.looks import look
@@ -29,18 +31,12 @@ def frontiers(study: Study, figure: Figure) -> str:
     n_pairs = 1 if len(shown) <= 4 else 2
     n_rows = math.ceil(len(shown) / n_pairs)
     figure.set_size_inches(PAGE, max(2.4, _ROW_INCHES * n_rows))
-    pairs = figure.subplots(n_rows, 2 * n_pairs, squeeze=False).reshape(-1, 2)
-    drawn = []
-    for name, pair in zip(shown, pairs, strict=False):
+    panels, drawn = figure.subplots(n_rows, 2 * n_pairs, squeeze=False), []
+    for name, pair in zip(shown, panels.reshape(-1, 2), strict=False):
         shared = compare(study, rows[rows["dataset"] == name], ["method"]).rows
         _draw_fold(study, pair, name, shared[shared["fold"] == shared["fold"].min()])
         drawn += study.ordered(shared)
-    for axes in pairs[len(shown) :].flat:
-        axes.set_visible(False)
-    for axes in pairs[: len(shown)][-n_pairs:].flat:
-        axes.set_xlabel("Share of the rows")
-    for axes in pairs[::n_pairs, 0]:
-        axes.set_ylabel("Rate or mean")
+    label_grid(panels, 2 * len(shown), "Share of the rows", "Rate or mean")
     method_legend(study, figure)
     return sentences(
         f"The first fold that a data set's methods share, {k_phrase(rows['k'].iloc[0])}. Each "
@@ -87,6 +83,5 @@ def _draw_curve(axes: Axes, rules: pd.DataFrame, split: str, style: dict) -> Non
     curve = np.interp(between, shares, shares * rates) / between
     curve[::_STEPS] = rates
     axes.plot(between, curve, **style, markevery=_STEPS)
-    axes.plot(
-        shares[is_open], rates[is_open], **style | {"linestyle": "", "markerfacecolor": "white"}
-    )
+    hollow: dict[str, Any] = style | {"linestyle": "", "markerfacecolor": "white"}
+    axes.plot(shares[is_open], rates[is_open], **hollow)

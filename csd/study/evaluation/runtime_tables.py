@@ -1,6 +1,7 @@
 """The paper's runtime tables. Runtime is CPU seconds for one subgroup."""
 
-import math
+from contextlib import suppress
+from dataclasses import replace
 
 import pandas as pd
 
@@ -22,15 +23,13 @@ def aggregates(study: Study, timeout_free: bool) -> Content:
 
 
 def correlation(study: Study) -> Content:
-    try:
-        comparison = at_k(study, UNCONSTRAINED, timeout_free=True)
-        has_enough = comparison.rows["dataset"].nunique() > 1
-    except NothingToShow:
-        has_enough = False
-    if not has_enough:
-        comparison = at_k(study, UNCONSTRAINED).remarking(
-            "All data sets are used, since no exact method finished on two of them."
-        )
+    remark = "All data sets are used, since no exact method finished on two of them."
+    comparison = at_k(study, UNCONSTRAINED).remarking(remark)
+    with suppress(NothingToShow):
+        if (finished := at_k(study, UNCONSTRAINED, timeout_free=True)).rows[
+            "dataset"
+        ].nunique() > 1:
+            comparison = finished
     if comparison.rows["dataset"].nunique() < 2:
         raise NothingToShow("A correlation with size needs at least two data sets.")
     sizes = {
@@ -39,12 +38,10 @@ def correlation(study: Study) -> Content:
         "Rows": study.datasets["rows"],
         "Features": study.datasets["features"],
     }
+    rows = comparison.rows.join(pd.DataFrame(sizes), on="dataset")
     frame = per_method(
-        comparison,
-        lambda rows: {
-            name: _spearman(rows["runtime"], rows["dataset"].map(size))
-            for name, size in sizes.items()
-        },
+        replace(comparison, rows=rows),
+        lambda own: dict(own[["runtime", *sizes]].corr("spearman").iloc[0, 1:]),
     )
     return Content(frame, comparison.note, dict.fromkeys(sizes, "{:z.2f}".format))
 
@@ -56,9 +53,3 @@ def for_alternatives(study: Study) -> Content:
     frame = means.rename(index=study.label, level="method").reset_index(names=["Method", "τ"])
     frame = frame.astype({"τ": int}).assign(Tasks=comparison.n_folds)
     return Content(frame, comparison.note, dict.fromkeys(means.columns, seconds))
-
-
-def _spearman(first: pd.Series, second: pd.Series) -> float:
-    if first.nunique() < 2 or second.nunique() < 2:
-        return math.nan
-    return float(first.rank().corr(second.rank()))

@@ -12,6 +12,7 @@ from csd.study.evaluation.axes import (
     band_note,
     distance_axis,
     k_axis,
+    label_grid,
     log_seconds_axis,
     mean_line,
     method_lines,
@@ -128,16 +129,9 @@ def _proofs_over_time(study: Study, figure: Figure, comparisons: dict[float, Com
         extents.append(f"{k_phrase(k)}, {counted(comparison.n_folds, 'task')}")
         if len(comparisons) > 1:
             axes.set_title(extents[-1], fontsize=8)
-    for axes in panels.flat[len(comparisons) :]:
-        axes.set_visible(False)
-    panels[0, 0].update_datalim(
-        [(first, axes.dataLim.ymax) for axes in panels.flat[: len(extents)]]
-    )
-    for axes in panels[:, 0]:
-        axes.set_ylabel("Tasks proven")
+        panels[0, 0].update_datalim([(first, axes.dataLim.ymax)])
+    label_grid(panels, len(comparisons), "Search time (s)", "Tasks proven")
     share_axis(panels[0, 0], "Tasks proven")
-    for axes in panels.flat[len(comparisons) - n_columns : len(comparisons)]:
-        axes.set_xlabel("Search time (s)")
     method_legend(study, figure)
     extent = f"Setting: {extents[0]}. " * (len(extents) == 1)
     return f"{extent}A line ends at its method's limit. {limits(study, runs)}"

@@ -16,7 +16,7 @@ from csd.study.planning.planted import RECOVERY_KEY, Planted
 from csd.study.planning.questions import asks_more, measure_name
 from csd.study.running.details import add_details
 from csd.study.running.known import known_of
-from csd.study.running.scoring import scores
+from csd.study.running.task import scores
 from csd.study.storage.formats import DETAIL_COLUMNS, RESULT_COLUMNS, Row, write_text
 from csd.study.storage.prepared import Prepared, load
 from csd.study.storage.tasks import is_whole, read_task

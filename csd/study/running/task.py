@@ -1,6 +1,7 @@
 """One task: a search on one fold, with its alternatives or the rest of its list."""
 
 import json
+import math
 import resource
 import sys
 from contextlib import suppress
@@ -8,14 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from csd.description.subgroup import Subgroup
+from csd.discovery.scoring import score
 from csd.discovery.search import Finding, Search
 from csd.model.measures import DEFAULT_MEASURE
 from csd.questions import Alternatives, Discovery, Question, question_of
 from csd.search.registry import get_method
 from csd.settings.constraints import Constraints
-from csd.study.running.scoring import scores
 from csd.study.storage.formats import Row
-from csd.study.storage.prepared import load
+from csd.study.storage.prepared import Prepared, load
 from csd.study.storage.tasks import is_whole, progress_file, read_task, remove_replaced, write_task
 
 
@@ -68,6 +69,22 @@ def posed(settings: dict[str, Any]) -> tuple[Question, Search]:
     if settings["tau"] is None:
         return question_of(asked), search
     return Alternatives(settings["n_alternatives"], settings["tau"]), search
+
+
+def scores(
+    subgroup: Subgroup, train: Prepared, test: Prepared, original: Subgroup | None = None
+) -> Row:
+    """A subgroup's columns in the results."""
+    imitated = None if original is None else original.contains(train.table)
+    trained = score(subgroup.contains(train.table), train.target, imitated)
+    return {
+        "train_nwracc": trained.nwracc,
+        "test_nwracc": score(subgroup.contains(test.table), test.target).nwracc,
+        "hamming": trained.hamming,
+        "jaccard": None if math.isnan(trained.jaccard or 0) else trained.jaccard,
+        "rule": str(subgroup),
+        "subgroup": subgroup.to_json(),
+    }
 
 
 def raise_failure(finding: Finding) -> None:
