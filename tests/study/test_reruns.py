@@ -113,7 +113,7 @@ def test_editing_a_kernel_redoes_only_its_method(study):
 
 
 def test_editing_the_loop_for_alternatives_redoes_only_alternatives(study):
-    append(study / "csd/discovery/alternatives.py")
+    append(study / "csd/questions/alternatives.py")
     assert due(study) == redone(["beam/fold0_k1_tau1"])
 
 

@@ -236,10 +236,10 @@ def test_a_method_that_cannot_take_the_measure_is_left_out_in_one_line(capsys):
         ([], {"measure": "binomal"}, "did you mean 'binomial'"),
         ([], {"measure": "lift"}, "needs constraints.min_size"),
         ([], {"measure": "f1", "methods": ["prim"]}, "none of the `methods` takes the measure"),
-        ([], {"constraints": {"max_size": "10%"}}, "max_size must be a number of rows, or a share"),
+        ([], {"constraints": {"max_size": "ten"}}, "max_size must be a number of rows, or a share"),
         ([], {"constraints": {"max_size": 2.5}}, "max_size must be a number of rows, or a share"),
         ([], {"constraints": {"forbidden": ["a"]}}, "belongs under `constraints` in the entry"),
-        ([], {"top": {"max_overlap": 1}}, "max_overlap must be a number from 0 to below 1"),
+        ([], {"top": {"max_overlap": 1}}, "max_overlap must be a share from 0 to below 1"),
         ([], {"top": {"methods": ["exakt"]}}, "top.methods: unknown method"),
         ([], {"methods": ["bi"], "top": {"methods": ["bi"]}}, "BI finds no top list"),
         ([], {"methods": ["bi"], "frontier": {"methods": ["bi"]}}, "BI finds no frontier"),
@@ -253,6 +253,11 @@ def test_a_method_that_cannot_take_the_measure_is_left_out_in_one_line(capsys):
 def test_what_cannot_be_done_is_refused_before_the_run(entries, changes, message):
     with pytest.raises(ValueError, match=message):
         plan_of(*entries, **changes)
+
+
+def test_a_percentage_names_the_same_tasks_as_its_share():
+    one, other = (plan_of(constraints={"max_size": size}) for size in ("10%", 0.1))
+    assert all_tasks(one).keys() == all_tasks(other).keys()
 
 
 @pytest.mark.parametrize(
