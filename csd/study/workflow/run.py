@@ -11,7 +11,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cache, cached_property
 from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 from typing import Any
@@ -59,7 +59,7 @@ class Run:
         self.is_main, self.started = is_main, time.time()
         # What the targets need, noted as Snakemake asks for inputs. `partial` needs nothing.
         self.needed: set[str] = set()
-        self._imports: dict[str, list[str]] = {}
+        self.imports = cache(self._imports)
         if is_main:
             _refuse_stale_kernels()
         with _planning():
@@ -120,14 +120,13 @@ class Run:
                     tasks.setdefault(task.name, []).append(task)
         return tasks
 
-    def imports(self, name: str) -> list[str]:
+    def _imports(self, name: str) -> list[str]:
         """What a user's method imports. The first call tries it, and may end the run."""
-        if name not in self._imports:
-            with _planning():
-                tasks = self.pending.get(name) if self.is_main else None
-                is_own = tasks and tasks[0].method not in METHODS
-                self._imports[name] = trials.tried(self.plan, tasks) if tasks and is_own else []
-        return self._imports[name]
+        with _planning():
+            tasks = self.pending.get(name) if self.is_main else None
+            return (
+                trials.tried(self.plan, tasks) if tasks and tasks[0].method not in METHODS else []
+            )
 
     @property
     def quick_folders(self) -> str:
