@@ -150,7 +150,7 @@ class Study:
         return sentences(*parts)
 
     def with_footnote(self, note: str) -> str:
-        return sentences(note, self.departures, self.caveats)
+        return f"{note} {sentences(self.departures, self.caveats)}".strip()
 
     @cached_property
     def headline_k(self) -> float:

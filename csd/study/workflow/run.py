@@ -124,9 +124,8 @@ class Run:
         """What a user's method imports. The first call tries it, and may end the run."""
         with _planning():
             tasks = self.pending.get(name) if self.is_main else None
-            return (
-                trials.tried(self.plan, tasks) if tasks and tasks[0].method not in METHODS else []
-            )
+            is_own = tasks and tasks[0].method not in METHODS
+            return trials.tried(self.plan, tasks) if tasks and is_own else []
 
     @property
     def quick_folders(self) -> str:
