@@ -49,20 +49,10 @@ def write_report(study: Study, charts: list[Chart], tables: list[ResultTable], p
         autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
     )
     environment.filters["base64"] = _base64
+    environment.tests["startswith"] = str.startswith
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     rules = next(table for table in tables if table.name == "best-rules")
     by_dataset = () if rules.frame.empty else rules.frame.groupby("Data set")
-    drawn = [chart for chart in charts if chart.has_data]
-    filled = [table for table in tables if not table.frame.empty]
-    sections = [
-        {
-            "key": starts[0],
-            "title": title,
-            "charts": [chart for chart in drawn if chart.name.startswith(starts)],
-            "tables": [table for table in filled if table.name.startswith(starts)],
-        }
-        for title, starts in _SECTIONS.items()
-    ]
     empty = [chart.caption for chart in charts if not chart.has_data]
     empty += [f"{table.heading}. {table.note}" for table in tables if table.frame.empty]
     html = environment.from_string(template).render(
@@ -79,7 +69,9 @@ def write_report(study: Study, charts: list[Chart], tables: list[ResultTable], p
         rules_by_dataset={
             name: replace(rules, frame=x.drop(columns="Data set")) for name, x in by_dataset
         },
-        sections=[section for section in sections if section["charts"] or section["tables"]],
+        sections=_SECTIONS,
+        charts=[chart for chart in charts if chart.has_data],
+        tables=[table for table in tables if not table.frame.empty],
         empty=empty,
         provenance=_provenance(study),
         results=_results(study),
