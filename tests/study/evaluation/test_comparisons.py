@@ -76,7 +76,8 @@ def test_a_peer_at_its_limit_is_replaced_by_the_largest_finished_k(tmp_path, sta
     rows = [row(method="bsd", k=k, train_nwracc=k / 10, runtime=k) for k in (5, 4)]
     rows += [at_limit(method="bsd", status=status, runtime=3600), row()]
     comparison = at_k(study_of(tmp_path, rows), UNCONSTRAINED)
-    assert comparison.of("bsd")[["train_nwracc", "runtime"]].to_numpy().tolist() == [[0.5, 5]]
+    bsd = comparison.rows.query("method == 'bsd'")
+    assert bsd[["train_nwracc", "runtime"]].to_numpy().tolist() == [[0.5, 5]]
     assert [comparison.marked_label(method) for method in comparison.methods] == ["BSD*", "Beam"]
     assert "BSD by k = 5 in 1 run" in comparison.note
 
