@@ -2,13 +2,11 @@
 
 from typing import Any
 
-import numpy as np
-
 from csd.data.table import position_of
 from csd.description.bounds import has_nanoseconds, magnitude
 from csd.description.conditions import Categories, Condition, Presence, Range
 from csd.description.subgroup import Subgroup
-from csd.model.box import EMPTY, Box, Cut, Span, Subset
+from csd.model.box import EMPTY, Box, Cut, Subset
 from csd.model.constraints import Limits
 from csd.model.problem import Problem
 
@@ -32,13 +30,8 @@ def box_of(problem: Problem, subgroup: Subgroup) -> Box:
         feature = position_of(condition.feature, problem.table.names)
         if feature in cuts:
             raise ValueError(f"the subgroup has two conditions on {condition.feature!r}")
-        inside = np.zeros(problem.n_levels[feature] + 1, dtype=bool)
-        inside[problem.codes[feature]] = condition.holds(problem.table.columns[feature])
-        codes, missing = np.flatnonzero(inside[:-1]).tolist(), bool(inside[-1])
-        if problem.nominal[feature]:
-            cuts[feature] = Subset(frozenset(codes), missing)
-        else:
-            cuts[feature] = Span(min(codes, default=0), max(codes, default=-1), missing)
+        inside = condition.holds(problem.table.columns[feature])
+        cuts[feature] = problem.cut_around(feature, problem.codes[feature][inside])
     return problem.normalised(Box(cuts))
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from csd.model.box import EMPTY, Box, Cut, Span, Subset
+from csd.model.box import EMPTY, Box, Cut, Span
 from csd.model.problem import Problem
 
 
@@ -18,24 +18,16 @@ def tightened(problem: Problem, box: Box) -> Box:
         return EMPTY
     cuts: dict[int, Cut] = {}
     for feature, cut in box.cuts.items():
-        n_levels = int(problem.n_levels[feature])
-        codes = problem.codes[feature][members]
-        present = codes[codes < n_levels] if cut.missing else codes
-        missing = len(present) < len(codes)
-        if isinstance(cut, Subset):
-            tight = Subset(frozenset(np.unique(present).tolist()), missing)
-            cuts[feature] = (
-                tight if problem.is_short(feature, tight) else Subset(cut.codes, missing)
-            )
-        elif len(present) == 0:
-            cuts[feature] = cut
+        tight = problem.cut_around(feature, problem.codes[feature][members])
+        if isinstance(cut, Span) and isinstance(tight, Span):
+            low = min(tight.low, problem.low_range(feature)[1]) if cut.low > 0 else cut.low
+            high = cut.high
+            if high < problem.n_levels[feature] - 1:
+                high = max(tight.high, problem.high_range(feature)[0])
+            cuts[feature] = cut if tight.low > tight.high else Span(low, high, tight.missing)
         else:
-            low, high = cut.low, cut.high
-            if low > 0:
-                low = min(int(present.min()), problem.low_range(feature)[1])
-            if high < n_levels - 1:
-                high = max(int(present.max()), problem.high_range(feature)[0])
-            cuts[feature] = Span(low, high, missing)
+            is_short = problem.is_short(feature, tight)
+            cuts[feature] = tight if is_short else cut._replace(missing=tight.missing)
     return Box(cuts)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from csd.data.table import Table
 from csd.description.subgroup import Subgroup
 from csd.model.box import EMPTY, Box, Cut, Span, Subset
-from csd.model.encoded_constraints import EncodedConstraints
+from csd.model.encoded_constraints import EncodedConstraints, RowLimit
 
 Status = Literal["optimal", "timeout", "heuristic", "infeasible", "memory"]
 Failure = Literal["memory", "crash", "no proof", "wrong proof"]
@@ -108,12 +108,32 @@ class Problem:
         least, most = self.constraints.high_ranges.get(feature, (lowest, last))
         return max(least, lowest), most
 
+    def row_limits(self) -> tuple[RowLimit, ...]:
+        """With the minimum size among them."""
+        limits, least = self.constraints.row_limits, self.constraints.min_size
+        if not least:
+            return limits
+        return (*limits, RowLimit("min_size", np.ones(self.n_rows, dtype=np.int64), least))
+
+    def cut_between(self, feature: int, low: int, high: int, missing: bool) -> Cut:
+        if self.nominal[feature]:
+            return Subset(frozenset(range(low, high + 1)), missing)
+        return Span(low, high, missing)
+
     def full_cut(self, feature: int) -> Cut:
         """The cut that excludes no row."""
-        n_levels, missing = self.n_levels.item(feature), bool(self.has_missing[feature])
+        last = self.n_levels.item(feature) - 1
+        return self.cut_between(feature, 0, last, bool(self.has_missing[feature]))
+
+    def cut_around(self, feature: int, codes: np.ndarray) -> Cut:
+        """The smallest cut that holds these codes, of which one may stand for "missing"."""
+        present = codes[codes < self.n_levels[feature]]
+        missing = len(present) < len(codes)
         if self.nominal[feature]:
-            return Subset(frozenset(range(n_levels)), missing)
-        return Span(0, n_levels - 1, missing)
+            return Subset(frozenset(np.flatnonzero(np.bincount(present)).tolist()), missing)
+        if len(present) == 0:
+            return Span(0, -1, missing)
+        return Span(int(present.min()), int(present.max()), missing)
 
     def is_short(self, feature: int, cut: Cut) -> bool:
         """Does the cut keep, or else drop, at most `max_categories` categories?

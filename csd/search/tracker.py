@@ -1,6 +1,5 @@
 """The best box so far and the proven upper bound on quality, for every anytime search."""
 
-import threading
 import time
 from collections.abc import Callable, Iterable
 
@@ -22,7 +21,7 @@ class Tracker:
         self,
         problem: Problem,
         progress: Report | None = None,
-        known: Iterable[Box] = (),
+        known: Iterable[Box | None] = (),
         waits_for_clock: bool = False,
         enough: int | None = None,
         on_box: Callable[[Box], None] | None = None,
@@ -32,7 +31,7 @@ class Tracker:
         self._started = None if waits_for_clock else time.monotonic()
         # A box and its weight are stored in one step, so that Ctrl-C cannot separate them.
         self._history: list[tuple[int, Incumbent]] = []
-        if admissible := [box for box in known if problem.admits(box)]:
+        if admissible := [box for box in known if box and problem.admits(box)]:
             best = problem.normalised(max(admissible, key=problem.weight))
             self._history.append((problem.weight(best), Incumbent(0.0, best)))
         self._n_known = len(self._history)
@@ -40,7 +39,6 @@ class Tracker:
         self._progress, self._on_box = progress, on_box
         self._reported_box: Box | None = None
         self._reported: tuple[int | None, int | None] | None = None
-        self._lock = threading.Lock()
 
     @property
     def weight(self) -> int | None:
@@ -56,10 +54,6 @@ class Tracker:
         box = self.answer
         assert isinstance(box, Box | None)
         return box
-
-    @property
-    def incumbents(self) -> tuple[Incumbent, ...]:
-        return tuple(incumbent for _, incumbent in self._history[self._n_known :])
 
     def start_clock(self, moment: float) -> None:
         """Count seconds from this reading of `time.monotonic`."""
@@ -84,9 +78,8 @@ class Tracker:
     def offer(self, box: Box, at: float | None = None) -> int:
         """Keep a box if it is admissible and the best so far. Returns its weight either way."""
         weight = self.problem.weight(box)
-        with self._lock:
-            if (self.weight is None or weight > self.weight) and self.problem.admits(box):
-                self.accept(box, weight, at or self.elapsed())
+        if (self.weight is None or weight > self.weight) and self.problem.admits(box):
+            self.accept(box, weight, at or self.elapsed())
         return weight
 
     def accept(self, answer: Box | Subgroup, weight: int, at: float) -> None:
@@ -116,13 +109,11 @@ class Tracker:
             return
         assert isinstance(best[1].box, Box)
         box = simplified(self.problem, tightened(self.problem, best[1].box))
-        weight = self.problem.weight(box)
-        with self._lock:
-            if weight > self._history[-1][0]:
-                self._polished = (weight, Incumbent(self.elapsed(), box))
-                self._history.append(self._polished)
-            elif best is self._history[-1]:
-                self._polished = self._history[-1] = (weight, Incumbent(best[1].seconds, box))
+        if (weight := self.problem.weight(box)) > best[0]:
+            self.accept(box, weight, self.elapsed())
+        else:
+            self._history[-1] = weight, Incumbent(best[1].seconds, box)
+        self._polished = self._history[-1]
 
     def outcome(self, polish: bool = True) -> Outcome:
         if polish:
@@ -130,7 +121,8 @@ class Tracker:
         status: Status = "timeout"
         if self.is_settled():
             status = "infeasible" if self.answer is None else "optimal"
-        return Outcome(self.answer, status, self.upper_bound, self.incumbents, self.elapsed())
+        incumbents = tuple(incumbent for _, incumbent in self._history[self._n_known :])
+        return Outcome(self.answer, status, self.upper_bound, incumbents, self.elapsed())
 
 
 def _least(first: int | None, second: int | None) -> int | None:

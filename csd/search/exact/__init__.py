@@ -1,6 +1,7 @@
 """The best box with a proof, or at the timeout the best so far with an upper bound on quality."""
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import replace
 from importlib import import_module
 
@@ -10,7 +11,8 @@ from csd.model.box import Box
 from csd.model.encoded_constraints import EncodedConstraints
 from csd.model.problem import Outcome, Problem, Report
 from csd.search.exact.limits import is_limited
-from csd.search.exact.proof import Proof
+from csd.search.exact.proof import Proof, Stop
+from csd.search.exact.schedule import Schedule
 from csd.search.tracker import Tracker
 
 # Ahead of a solver, each stage gets this share of the time left, and at most this many seconds.
@@ -53,16 +55,21 @@ def search(
     tracker = Tracker(problem, progress, known, enough=enough, on_box=on_box)
     interrupted, message, failure = False, "", None
 
-    def until() -> float:
+    def prove(limits: EncodedConstraints, gives_way: bool) -> None:
         now = tracker.elapsed()
         share = min(_RELAXED_SHARE * (deadline - now), _RELAXED_SECONDS)
-        return now + share if constraints.need_solver else deadline
+        until = now + share if constraints.need_solver else deadline
+        proof = Proof(problem.under(limits), tracker, until, gives_way)
+        with suppress(Stop):
+            proof.run_heuristics(n_jobs)
+            if proof.is_open():
+                Schedule(proof, n_jobs).run()
 
     try:
         if is_limited(problem):
-            Proof(problem.under(on_features), tracker, until(), n_jobs, gives_way=True).run()
+            prove(on_features, gives_way=True)
         if tracker.is_open():
-            Proof(problem.under(with_limits), tracker, until(), n_jobs).run()
+            prove(with_limits, gives_way=False)
         if constraints.need_solver and tracker.is_open() and tracker.elapsed() < deadline:
             solved = _run_solver(tracker, deadline)
             interrupted, message, failure = solved.interrupted, solved.message, solved.failure

@@ -178,6 +178,47 @@ cdef class LimitedTree(Relaxation):
             if self.switches[offset + code] == OPEN and not self.is_minor[offset + code]:
                 self.offer_split(feature, SWITCH, code, code + 1, bins)
 
+    cdef void offer_split(self, int32_t feature, int32_t kind, int32_t first, int32_t end, Histogram bins) noexcept nogil:
+        """Make this range of open codes the `choice` if it has the most weight so far.
+
+        It is split at its median weight. Excluding the outer half comes first if that half is
+        mostly negative.
+        """
+        cdef const int64_t* positive = bins.positive
+        cdef const int64_t* negative = bins.negative
+        cdef int64_t total = 0, passed = 0, balance = 0
+        cdef int32_t code, step = -1 if kind == END else 1
+        for code in range(first, end):
+            total += positive[code] + negative[code]
+        if total <= self.choice_weight:
+            return
+        code = end - 1 if kind == END else first
+        while True:
+            passed += positive[code] + negative[code]
+            balance += negative[code] - positive[code]
+            if passed >= total - passed:
+                break
+            code += step
+        self.choice_weight = total
+        self.choice = Decision(feature, kind, code + (kind == START), balance > 0)
+
+    cdef void split_by_gain(self, int32_t feature, Histogram bins, Gains gains) noexcept nogil:
+        """Choose to ask whether a candidate's better end makes over half of its best gain."""
+        cdef int64_t running = 0, best = max(gains.low, gains.high)
+        cdef int32_t code
+        if gains.low >= gains.high:
+            code = 0
+            while running <= best // 2:
+                running += gain(&bins, code)
+                code += 1
+            self.choice = Decision(feature, START, code, True)
+        else:
+            code = self.windows[feature].max_end
+            while running <= best // 2:
+                code -= 1
+                running += gain(&bins, code)
+            self.choice = Decision(feature, END, code, True)
+
     cdef int32_t best_candidate(self, bint with_minor) noexcept nogil:
         """The candidate of most gain that has something to split, or -1."""
         cdef int32_t index, feature, best = -1

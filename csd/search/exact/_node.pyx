@@ -117,9 +117,7 @@ cdef class Node(Walk):
 
     # Changes are not taken back one by one: `restore` does that.
 
-    cdef void count_selection(self, int32_t feature, int32_t step) noexcept nogil:
-        if step < 0:
-            return
+    cdef void count_selection(self, int32_t feature) noexcept nogil:
         cdef Window window = self.windows[feature]
         cdef int32_t code, state, n_ordered = self.n_ordered[feature]
         self.change(feature, 0, window.min_start, EXCLUDE)
@@ -131,13 +129,10 @@ cdef class Node(Walk):
             if state != IN:
                 self.change(feature, code, code + 1, EXCLUDE if state == OUT else DOUBT)
 
-    cdef void count_switch(self, int32_t feature, int32_t code, int32_t step) noexcept nogil:
-        if step > 0:
-            self.change(feature, code, code + 1, EXCLUDE if self.switches[self.offsets[feature] + code] == OUT else SETTLE)
+    cdef void count_switch(self, int32_t feature, int32_t code) noexcept nogil:
+        self.change(feature, code, code + 1, EXCLUDE if self.switches[self.offsets[feature] + code] == OUT else SETTLE)
 
-    cdef void count_narrowing(self, int32_t feature, Window wide, Window narrow, int32_t step) noexcept nogil:
-        if step < 0:
-            return
+    cdef void count_narrowing(self, int32_t feature, Window wide, Window narrow) noexcept nogil:
         self.change(feature, wide.min_start, narrow.min_start, EXCLUDE)
         self.change(feature, narrow.max_end, wide.max_end, EXCLUDE)
         if wide.max_start < wide.min_end:

@@ -20,7 +20,6 @@ cdef class PricedNode(Walk):
     cdef const uint8_t* signs  # By row: 1 if it helps a sum, plus 2 if it harms one.
 
     # The alive rows. The arrays below `rows` go by position in it.
-    cdef bint is_stale  # A selected feature has changed since they were gathered.
     cdef Snapshot* snapshot  # The top of a stack, each at most 3/4 as long as the one below.
     cdef int32_t n_alive
     cdef int32_t* rows

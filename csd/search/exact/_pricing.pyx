@@ -10,7 +10,7 @@ from libc.string cimport memcpy, memset
 
 import numpy as np
 
-from csd.search.exact.limits import row_limits, row_signs
+from csd.search.exact.limits import row_signs
 
 from csd.search.exact._game cimport solve_game
 from csd.search.exact._walk cimport IN, OPEN, OUT, Decision
@@ -30,7 +30,7 @@ cdef class PricedNode(Walk):
     def __init__(self, problem):
         Walk.__init__(self, problem)
         cdef int32_t row
-        limits = row_limits(problem)
+        limits = problem.row_limits()
         coefficients = np.array([problem.weights, *[limit.coefficients for limit in limits]], dtype=np.int64)
         totals = np.abs(coefficients).sum(axis=1) + 1
         # A least value beyond the total means the same as the total, which cannot overflow.
@@ -82,15 +82,6 @@ cdef class PricedNode(Walk):
         while self.snapshot.n_changes > n_changes:
             self.snapshot -= 1
         Walk.undo(self, n_changes)
-
-    cdef void count_selection(self, int32_t feature, int32_t step) noexcept nogil:
-        self.is_stale = True
-
-    cdef void count_switch(self, int32_t feature, int32_t code, int32_t step) noexcept nogil:
-        self.is_stale = True
-
-    cdef void count_narrowing(self, int32_t feature, Window wide, Window narrow, int32_t step) noexcept nogil:
-        self.is_stale = True
 
     cdef void gather_rows(self) noexcept nogil:
         """List the alive rows, with their doubts and coefficients.

@@ -39,7 +39,7 @@ cdef class Pruner(Node):
     cdef int64_t* best_gains  # Of the candidates, in falling order.
     cdef Conflicts conflicts
     cdef int32_t fewest_for_conflicts
-    cdef int64_t[N_RULES] n_uses
+    cdef readonly int64_t[N_RULES] uses  # How often each pruning rule has applied.
 
     # Set by `prune`.
     cdef int64_t margin, candidate_share

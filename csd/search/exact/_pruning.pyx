@@ -60,11 +60,6 @@ cdef class Pruner(Node):
         if self.k >= self.fewest_for_conflicts:
             self.conflicts = Conflicts(self)
 
-    @property
-    def uses(self):
-        """How often each pruning rule has applied."""
-        return [self.n_uses[rule] for rule in range(<int>N_RULES)]
-
     cdef int prune(self, int64_t slack) except -1 nogil:
         """False if every box of the node loses more than `slack`. Otherwise narrows the node.
 
@@ -88,10 +83,10 @@ cdef class Pruner(Node):
             self.candidate_share = self.scale // self.n_more
             self.margin += self.candidates_gain(slack)
         if self.margin < 0:
-            self.n_uses[NODE] += 1
+            self.uses[NODE] += 1
             return False
         if self.n_more == 0 and self.n_open >= self.fewest_for_conflicts and not self.survives_conflicts(slack):
-            self.n_uses[CONFLICTS] += 1
+            self.uses[CONFLICTS] += 1
             return False
         self.narrow_candidates()
         self.open_weight = self.closed_weight = 0
@@ -151,12 +146,12 @@ cdef class Pruner(Node):
             # What this feature must gain, even with the best others beside it.
             least = max(gain, self.best_gains[self.n_more - 1]) - self.margin
             if gain < least:
-                self.n_uses[CANDIDATE] += 1
+                self.uses[CANDIDATE] += 1
                 self.drop_candidate(index)
                 continue
             window, least = groups.window, least - self.switch_gains[feature]
             drop_inner_groups(self.candidate_bins(feature), &window, groups, least)
-            self.n_uses[CANDIDATE_CUT] += _differ(window, groups.window)
+            self.uses[CANDIDATE_CUT] += _differ(window, groups.window)
             if _differ(window, self.windows[feature]):
                 self.set_window(feature, window)
             if window.max_start == 0 and window.min_end == self.n_codes[feature]:
@@ -174,11 +169,11 @@ cdef class Pruner(Node):
         cdef int64_t gain, weight
         drop_inner_groups(bins, &window, groups, groups.best - self.margin)
         drop_outer_groups(bins, &window, groups, groups.best - self.margin)
-        self.n_uses[SELECTED_CUT] += _differ(window, groups.window)
+        self.uses[SELECTED_CUT] += _differ(window, groups.window)
         window.max_start, window.min_end = min(window.max_start, window.max_end), max(window.min_end, window.min_start)
         before = window
         _drop_dominated(bins, positive, negative, &window)
-        self.n_uses[DOMINATED_CUT] += _differ(window, before)
+        self.uses[DOMINATED_CUT] += _differ(window, before)
         self.set_window(feature, window)
         for index in range(bins.count):
             weight = positive[index] + negative[index]
@@ -198,7 +193,7 @@ cdef class Pruner(Node):
                 self.set_switch(feature, code, OUT)
             else:
                 continue
-            self.n_uses[SWITCH_STATE if positive[index] and negative[index] else DOMINATED_SWITCH] += 1
+            self.uses[SWITCH_STATE if positive[index] and negative[index] else DOMINATED_SWITCH] += 1
             self.closed_weight += positive[index] + negative[index]
         return 0
 
@@ -270,7 +265,7 @@ cdef inline int64_t _best_gain(Pruner node, int32_t feature, Bins bins, int64_t 
     cdef int32_t code
     groups.window = node.windows[feature]
     find_gains(bins, &groups.window, slack, groups)
-    node.n_uses[LOSS_ALONE] += _differ(groups.window, node.windows[feature])
+    node.uses[LOSS_ALONE] += _differ(groups.window, node.windows[feature])
     for code in range(node.n_ordered[feature], node.n_codes[feature]):
         of_switches += max(node.switch_gain(feature, &bins, code), 0)
     node.switch_gains[feature] = of_switches

@@ -1,7 +1,7 @@
 from libc.stdint cimport int32_t, int64_t, uint8_t
 from libc.stdlib cimport realloc
 
-from csd.search.exact._window cimport Gains, Histogram, Window
+from csd.search.exact._window cimport Window
 from csd.search.heuristics._space cimport Space
 
 
@@ -63,13 +63,12 @@ cdef class Walk(Space):
     # The current node.
     cdef Window* windows
     cdef uint8_t* switches
-    cdef uint8_t* is_selected
-    cdef uint8_t* permitted
     cdef int32_t* selected
     cdef int32_t* candidates
     cdef int32_t n_selected, n_candidates
     cdef Change* trail
     cdef Py_ssize_t n_changes, trail_capacity
+    cdef bint is_stale  # A selected feature has changed since the tree last cleared this.
 
     # The way to it.
     cdef Step* path
@@ -96,8 +95,6 @@ cdef class Walk(Space):
     cdef int descend(self, Decision decision, bint is_pending) except -1 nogil
     cdef int push(self, Decision decision, bint is_pending) except -1 nogil
     cdef int evaluate(self) except -1 nogil
-    cdef void offer_split(self, int32_t feature, int32_t kind, int32_t first, int32_t end, Histogram bins) noexcept nogil
-    cdef void split_by_gain(self, int32_t feature, Histogram bins, Gains gains) noexcept nogil
     cdef outer_box(self)
     cdef int decide(self, Decision decision) except -1 nogil
     cdef int join_selected(self, int32_t feature) except -1 nogil
@@ -109,9 +106,9 @@ cdef class Walk(Space):
     cdef int record(self, int32_t feature, int32_t kind, int32_t code, Window after) except -1 nogil
     cdef Py_ssize_t save(self) except -1 nogil
     cdef void restore(self, Py_ssize_t mark) noexcept nogil
-    cdef void count_selection(self, int32_t feature, int32_t step) noexcept nogil
-    cdef void count_switch(self, int32_t feature, int32_t code, int32_t step) noexcept nogil
-    cdef void count_narrowing(self, int32_t feature, Window wide, Window narrow, int32_t step) noexcept nogil
+    cdef void count_selection(self, int32_t feature) noexcept nogil
+    cdef void count_switch(self, int32_t feature, int32_t code) noexcept nogil
+    cdef void count_narrowing(self, int32_t feature, Window wide, Window narrow) noexcept nogil
 
 
 cdef inline void* grown(void* items, Py_ssize_t* capacity, Py_ssize_t needed, size_t item_size) except NULL nogil:

@@ -17,8 +17,6 @@ import numpy as np
 from csd.model.box import Box, Span, Subset
 from csd.search.exact.parts import Subtree
 
-from csd.search.exact._window cimport gain
-
 
 cdef class Walk(Space):
     def __init__(self, problem):
@@ -32,15 +30,13 @@ cdef class Walk(Space):
         self.k = min(problem.constraints.k or self.n_features, self.n_features)
         self.windows = <Window*>self.keep(np.zeros((self.n_features, 4), dtype=np.int32))
         self.switches = <uint8_t*>self.keep(np.zeros(self.offsets[self.n_features], dtype=np.uint8))  # All OPEN.
-        self.is_selected = <uint8_t*>self.keep(np.zeros(self.n_features, dtype=np.uint8))
-        self.permitted = <uint8_t*>self.keep(np.zeros(self.n_features, dtype=np.uint8))
         self.selected = <int32_t*>self.keep(np.zeros(self.n_features, dtype=np.int32))
         self.candidates = <int32_t*>self.keep(np.zeros(self.n_features, dtype=np.int32))
 
         quotas = problem.constraints.all_quotas(self.n_features)
         in_quota = {f for quota in quotas if len(quota.features) > quota.most for f in quota.features}
         self.free_features = sorted(set(range(self.n_features)) - in_quota)
-        self.permit(self.is_selected, self.permitted)
+        self.permit()
         for feature in range(self.n_features):
             self.windows[feature] = Window(
                 0,
@@ -184,47 +180,6 @@ cdef class Walk(Space):
         with gil:
             raise NotImplementedError
 
-    cdef void offer_split(self, int32_t feature, int32_t kind, int32_t first, int32_t end, Histogram bins) noexcept nogil:
-        """Make this range of open codes the `choice` if it has the most weight so far.
-
-        It is split at its median weight. Excluding the outer half comes first if that half is
-        mostly negative.
-        """
-        cdef const int64_t* positive = bins.positive
-        cdef const int64_t* negative = bins.negative
-        cdef int64_t total = 0, passed = 0, balance = 0
-        cdef int32_t code, step = -1 if kind == END else 1
-        for code in range(first, end):
-            total += positive[code] + negative[code]
-        if total <= self.choice_weight:
-            return
-        code = end - 1 if kind == END else first
-        while True:
-            passed += positive[code] + negative[code]
-            balance += negative[code] - positive[code]
-            if passed >= total - passed:
-                break
-            code += step
-        self.choice_weight = total
-        self.choice = Decision(feature, kind, code + (kind == START), balance > 0)
-
-    cdef void split_by_gain(self, int32_t feature, Histogram bins, Gains gains) noexcept nogil:
-        """Choose to ask whether a candidate's better end makes over half of its best gain."""
-        cdef int64_t running = 0, best = max(gains.low, gains.high)
-        cdef int32_t code
-        if gains.low >= gains.high:
-            code = 0
-            while running <= best // 2:
-                running += gain(&bins, code)
-                code += 1
-            self.choice = Decision(feature, START, code, True)
-        else:
-            code = self.windows[feature].max_end
-            while running <= best // 2:
-                code -= 1
-                running += gain(&bins, code)
-            self.choice = Decision(feature, END, code, True)
-
     cdef outer_box(self):
         """The node's largest box."""
         cdef int32_t index, feature, code, n_levels
@@ -266,7 +221,7 @@ cdef class Walk(Space):
     cdef int select(self, int32_t feature) except -1 nogil:
         cdef int32_t index
         self.is_selected[feature] = True
-        self.permit(self.is_selected, self.permitted)
+        self.permit()
         for index in range(self.n_candidates - 1, -1, -1):
             if self.candidates[index] == feature or not self.permitted[self.candidates[index]]:
                 self.drop_candidate(index)
@@ -277,7 +232,7 @@ cdef class Walk(Space):
         self.selected[self.n_selected] = feature
         self.n_selected += 1
         self.record(feature, SELECT, 0, self.windows[feature])
-        self.count_selection(feature, 1)
+        self.count_selection(feature)
         return 0
 
     cdef int set_window(self, int32_t feature, Window window) except -1 nogil:
@@ -288,14 +243,14 @@ cdef class Walk(Space):
             self.record(feature, START, 0, window)
             self.windows[feature] = window
             if self.is_selected[feature]:
-                self.count_narrowing(feature, before, window, 1)
+                self.count_narrowing(feature, before, window)
         return 0
 
     cdef int set_switch(self, int32_t feature, int32_t code, uint8_t state) except -1 nogil:
         self.record(feature, SWITCH, code, Window(state, 0, 0, 0))
         self.switches[self.offsets[feature] + code] = state
         if self.is_selected[feature]:
-            self.count_switch(feature, code, 1)
+            self.count_switch(feature, code)
         return 0
 
     cdef void drop_candidate(self, int32_t index) noexcept nogil:
@@ -310,6 +265,7 @@ cdef class Walk(Space):
             self.trail = <Change*>grown(self.trail, &self.trail_capacity, self.n_changes + 1, sizeof(Change))
         self.trail[self.n_changes] = Change(feature, kind, code, self.n_candidates, self.windows[feature], after)
         self.n_changes += 1
+        self.is_stale |= self.is_selected[feature]
         return 0
 
     cdef void undo(self, Py_ssize_t n_changes) noexcept nogil:
@@ -318,17 +274,13 @@ cdef class Walk(Space):
             self.n_changes -= 1
             change = self.trail[self.n_changes]
             self.n_candidates = change.n_candidates
+            self.is_stale |= self.is_selected[change.feature]
             if change.kind == SELECT:
-                self.count_selection(change.feature, -1)
                 self.is_selected[change.feature] = False
                 self.n_selected -= 1
             elif change.kind == SWITCH:
-                if self.is_selected[change.feature]:
-                    self.count_switch(change.feature, change.code, -1)
                 self.switches[self.offsets[change.feature] + change.code] = OPEN
             else:
-                if self.is_selected[change.feature]:
-                    self.count_narrowing(change.feature, change.before, self.windows[change.feature], -1)
                 self.windows[change.feature] = change.before
 
     # Where a decision's opposite is pending, a tree may keep a copy of what it would not undo.
@@ -347,15 +299,15 @@ cdef class Walk(Space):
     cdef int take_hint(self, Py_ssize_t depth, bytes hint) except -1:
         return 0
 
-    # A tree hears here of each change to a selected feature: `step` is 1, or -1 when it is undone.
+    # A tree hears here of each change to a selected feature, but not of its undoing.
 
-    cdef void count_selection(self, int32_t feature, int32_t step) noexcept nogil:
+    cdef void count_selection(self, int32_t feature) noexcept nogil:
         pass
 
-    cdef void count_switch(self, int32_t feature, int32_t code, int32_t step) noexcept nogil:
+    cdef void count_switch(self, int32_t feature, int32_t code) noexcept nogil:
         pass
 
-    cdef void count_narrowing(self, int32_t feature, Window wide, Window narrow, int32_t step) noexcept nogil:
+    cdef void count_narrowing(self, int32_t feature, Window wide, Window narrow) noexcept nogil:
         pass
 
 

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from csd.model.encoded_constraints import RowLimit
 from csd.model.problem import Problem
 
 # A row helps if it adds to the weight or to a limit's sum, and harms if it takes from one.
@@ -17,19 +16,10 @@ def is_limited(problem: Problem) -> bool:
     return constraints.max_categories is not None and bool(long_features(problem).any())
 
 
-def row_limits(problem: Problem) -> tuple[RowLimit, ...]:
-    """With the minimum size among them."""
-    constraints = problem.constraints
-    if not constraints.min_size:
-        return constraints.row_limits
-    size = RowLimit("min_size", np.ones(problem.n_rows, dtype=np.int64), constraints.min_size)
-    return (*constraints.row_limits, size)
-
-
 def row_signs(problem: Problem) -> np.ndarray:
     """For each row HELPS, HARMS, their sum, or 0."""
     helps, harms = problem.weights > 0, problem.weights < 0
-    for limit in row_limits(problem):
+    for limit in problem.row_limits():
         helps |= limit.coefficients > 0
         harms |= limit.coefficients < 0
     return HELPS * helps.view(np.uint8) | HARMS * harms.view(np.uint8)

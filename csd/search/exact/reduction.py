@@ -9,7 +9,7 @@ from csd.model.box import Box, Cut, Span, Subset
 from csd.model.encoded_constraints import Quota
 from csd.model.problem import Problem
 from csd.search.exact._merging import equal_rows, merge_values
-from csd.search.exact.limits import is_limited, long_features, row_limits
+from csd.search.exact.limits import is_limited, long_features
 
 _MOST_ROUNDS = 3
 # A larger table is copied only if that halves its rows, as the copy would be most of the memory.
@@ -51,7 +51,7 @@ def reduce(problem: Problem, checkpoint: Callable[[], None]) -> Reduction:
     """
     merges = []
     if problem.constraints.min_size:  # Merged rows must carry their number along.
-        limits = row_limits(problem)
+        limits = problem.row_limits()
         problem = problem.under(replace(problem.constraints, min_size=0, row_limits=limits))
     is_permitted = np.ones(problem.n_features, dtype=np.uint8)
     for quota in problem.constraints.quotas:

@@ -35,15 +35,11 @@ class _Node(NamedTuple):
     n_checked: int  # This many refused rows are known not to come along with any of `positives`.
 
 
-def takes(problem: Problem) -> bool:
-    n_pairs = np.count_nonzero(problem.weights > 0) * np.count_nonzero(problem.weights < 0)
-    has_switches = (problem.nominal | problem.has_missing).any()
-    return bool(0 < n_pairs <= MOST_PAIRS and not has_switches and not is_limited(problem))
-
-
 def if_promising(problem: Problem, floor: int) -> "RowBranching | None":
     """The search, if one row's pairs already take most of the way from the ideal to the floor."""
-    if not takes(problem):
+    n_pairs = np.count_nonzero(problem.weights > 0) * np.count_nonzero(problem.weights < 0)
+    has_switches = (problem.nominal | problem.has_missing).any()
+    if not 0 < n_pairs <= MOST_PAIRS or has_switches or is_limited(problem):
         return None
     search = RowBranching(problem)
     gap = search.upper_bound - floor

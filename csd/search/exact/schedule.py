@@ -9,14 +9,14 @@ import math
 from collections import Counter
 from collections.abc import Callable
 from functools import cached_property, partial
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 from csd.model.box import Box
-from csd.model.problem import Problem
 from csd.search.exact import row_branching, sieve
 from csd.search.exact.neighbourhood import Neighbourhood
 from csd.search.exact.parts import Part, only
-from csd.search.exact.reduction import Reduction
+from csd.search.exact.proof import Proof, Stop
+from csd.search.exact.reduction import reduce
 from csd.search.exact.sweep import Sweep
 from csd.search.exact.trees import TreePool
 from csd.search.exact.upper_bound import UpperBoundSearch
@@ -35,56 +35,60 @@ _MOST_ROWS_FOR_NEIGHBOURS = 200_000  # Beyond this, a try ends before it has beg
 _ROW_BRANCHING_HEAD_START = 300  # In work items.
 
 
-class ProofState(Protocol):
-    """What is known of the problem so far."""
-
-    floor: int
-    incumbent: Box | None
-
-    @property
-    def upper_bound(self) -> int: ...
-    def checkpoint(self) -> None: ...
-    def offer(self, box: Box) -> None: ...
-    def prove(self, level: int) -> None: ...
-
-
 class _Result(NamedTuple):
     work: int
     boxes: list[Box]  # Of the problem before its reduction.
     conclude: Callable[[], None] | None = None
 
 
-class _ShutDown(Exception):
-    pass
-
-
 class Schedule:
-    def __init__(self, problem: Problem, reduction: Reduction, proof: ProofState, n_jobs: int):
-        self._reduction, self._proof = reduction, proof
+    def __init__(self, proof: Proof, n_jobs: int) -> None:
+        self._proof, self._reduction = proof, (reduction := reduce(proof.problem, proof.checkpoint))
         self._item_work = max(ITEM_WORK, ITEM_WORK_PER_CELL * reduction.problem.codes.size)
         self._workers: WorkerPool[tuple[str, int, _Result]] = WorkerPool(n_jobs)
         self._trees = TreePool(reduction.problem, self._checkpoint)
         self._main, self._upper_bounds = Sweep(proof.floor), UpperBoundSearch(self._item_work)
-        self._neighbourhood = Neighbourhood(problem, 2 * SLICE, self._checkpoint)
-        self._has_neighbours = problem.n_rows <= _MOST_ROWS_FOR_NEIGHBOURS
-        self._row_branching: row_branching.RowBranching | None = None
-        self._row_branching_may_help = True
+        self._neighbourhood = Neighbourhood(proof.problem, 2 * SLICE, self._checkpoint)
         self._sieve: sieve.Sieve | None = None
         # By search: its work, with the items that are out at their most; and how many are out.
         self._work, self._n_out = Counter[str](), Counter[str]()
         self._n_read = self._work_read = 0
-        self.heaviest: tuple[int, Box] | None = None  # Its item's result may still be unread.
+        self._heaviest: tuple[int, Box] | None = None  # Its item's result may still be unread.
         self._is_shut_down = False
 
     @property
-    def has_worked_alone(self) -> bool:
+    def _has_worked_alone(self) -> bool:
         return self._work_read >= WORK_ALONE * self._item_work
 
     @cached_property
     def _sieve_due(self) -> float:
         return sieve.due_after(self._reduction.problem)
 
-    def advance(self) -> None:
+    @cached_property
+    def _row_branching(self) -> row_branching.RowBranching | None:
+        return row_branching.if_promising(self._reduction.problem, self._proof.floor)
+
+    def run(self) -> None:
+        """Branch and bound, until the proof is done or gives way."""
+        proof = self._proof
+        try:
+            proof.prove(self._reduction.problem.trivial_bound)
+            while proof.is_open() and not (self._has_worked_alone and proof.must_give_way()):
+                self._advance()
+                if self._has_worked_alone:
+                    proof.polish()
+                proof.tracker.report()
+        except (Stop, KeyboardInterrupt):
+            if self._heaviest:
+                proof.offer(self._heaviest[1])
+            raise
+        finally:
+            self._is_shut_down = True
+            self._workers.shutdown()
+            # These refer back to the schedule, so the trees would wait for the garbage collector.
+            del self._workers, self._trees, self._neighbourhood, self._sieve
+
+    def _advance(self) -> None:
         """Submit more work items, and read one result."""
         while len(self._workers) < self._n_ahead() and self._ask():
             pass
@@ -98,16 +102,9 @@ class Schedule:
         if result.conclude:
             result.conclude()
 
-    def shutdown(self) -> None:
-        """End all threads, and free the trees."""
-        self._is_shut_down = True
-        self._workers.shutdown()
-        # These refer back to the schedule, so they would otherwise wait for the garbage collector.
-        del self._workers, self._trees, self._neighbourhood
-
     def _checkpoint(self) -> None:
         if self._is_shut_down:
-            raise _ShutDown
+            raise Stop
         self._proof.checkpoint()
 
     def _n_ahead(self) -> int:
@@ -117,10 +114,11 @@ class Schedule:
     def _ask(self) -> bool:
         """Submit an item of the first search that is behind its share. False if none has one."""
         if self._n_read and self._work_read >= self._sieve_due:
-            self._sieve, self._sieve_due = sieve.Sieve(self._reduction.problem), math.inf
-        if self.has_worked_alone and (self._ask_row_branching() or self._ask_neighbourhood()):
+            self._sieve_due, binning = math.inf, self._trees.binning
+            self._sieve = sieve.Sieve(self._reduction.problem, binning, self._checkpoint)
+        if self._has_worked_alone and (self._ask_row_branching() or self._ask_neighbourhood()):
             return True
-        if self.has_worked_alone:
+        if self._has_worked_alone:
             floor, work = self._proof.floor, self._work
             sweep = self._upper_bounds.sweep(floor, self._proof.upper_bound)
             # If the proof is out of reach, the upper bound is all that more work can improve.
@@ -174,16 +172,15 @@ class Schedule:
 
     def _expand(self, box: Box, weight: int) -> Box:
         box = self._reduction.expand(box)
-        if self.heaviest is None or weight > self.heaviest[0]:
-            self.heaviest = weight, box
+        if self._heaviest is None or weight > self._heaviest[0]:
+            self._heaviest = weight, box
         return box
 
     def _ask_sieve(self, search: sieve.Sieve) -> bool:
-        floor, binning = self._proof.floor, self._trees.binning
-        batches = search.hand_out(self._item_work // 4 + 1)
+        floor, batches = self._proof.floor, search.hand_out(self._item_work // 4 + 1)
 
         def sift() -> _Result:
-            results = [search.sift(binning, batch, floor, self._checkpoint) for batch in batches]
+            results = [search.sift(batch, floor) for batch in batches]
             return _Result(sum(work for _, work in results), [], partial(conclude, results))
 
         def conclude(results: list[tuple[list[sieve.Features], int]]) -> None:
@@ -203,7 +200,8 @@ class Schedule:
     def _ask_neighbourhood(self) -> bool:
         neighbourhood, start = self._neighbourhood, self._proof.incumbent
         allowance = int((self._work["main"] + self._work["upper bound"]) * _SIDE_SHARE)
-        if self._n_out["neighbourhood"] or not self._has_neighbours or start is None:
+        is_large = self._proof.problem.n_rows > _MOST_ROWS_FOR_NEIGHBOURS
+        if self._n_out["neighbourhood"] or is_large or start is None:
             return False
 
         def improve() -> _Result:
@@ -217,16 +215,13 @@ class Schedule:
         return neighbourhood.deserves_more(allowance) and self._submit("neighbourhood", 0, improve)
 
     def _ask_row_branching(self) -> bool:
-        if self._n_out["rows"] or not self._row_branching_may_help:
+        if self._n_out["rows"] or (search := self._row_branching) is None:
             return False
         floor, others = self._proof.floor, self._work["main"] + self._work["upper bound"]
-        if self._row_branching is None:
-            self._row_branching = row_branching.if_promising(self._reduction.problem, floor)
-            self._row_branching_may_help = self._row_branching is not None
         # Where it helps at all, it is far quicker than the tree.
         head_start = _ROW_BRANCHING_HEAD_START * self._item_work
         allowance = min(4 * others, head_start + int(others * _SIDE_SHARE))
-        if (search := self._row_branching) is None or search.total_work >= allowance:
+        if search.total_work >= allowance:
             return False
 
         def run() -> _Result:

@@ -56,7 +56,8 @@ class Sieve:
     A set passes untried if one of its features is nominal or has missing values.
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, binning: Binning, checkpoint: Callable[[], None]) -> None:
+        self._binning, self._checkpoint = binning, checkpoint
         self._problem, self._features = problem, _features(problem)
         self._has_switches = problem.nominal | problem.has_missing
         self._k = problem.constraints.k or 0
@@ -81,38 +82,29 @@ class Sieve:
             work -= len(batches[-1]) * _work_per_set(self._problem)
         return batches
 
-    def sift(
-        self, binning: Binning, batch: list[int], floor: int, checkpoint: Callable[[], None]
-    ) -> tuple[list[Features], int]:
+    def sift(self, batch: list[int], floor: int) -> tuple[list[Features], int]:
         """The sets that may beat the floor, and the work done. Any thread may call it."""
         head, lasts = batch[: self._k - 1], batch[self._k - 1 :]
         untried = [last for last in lasts if self._has_switches[[*head, last]].any()]
         lasts, work = sorted(set(lasts) - set(untried)), 0
         if lasts and self._k == 2:
-            search = PairSearch(self._problem, head[0], floor, checkpoint)
+            search = PairSearch(self._problem, head[0], floor, self._checkpoint)
             lasts = search.passing(lasts, NODES_PER_CODE * int(self._problem.n_levels[head[0]]))
             work = search.work
         elif lasts:
-            lasts, work = self._through_grids(binning, head, lasts, floor, checkpoint)
+            lasts, work = self._on_grids(head, lasts, floor)
         return [(*head, last) for last in lasts + untried], work
 
-    def _through_grids(
-        self,
-        binning: Binning,
-        head: list[int],
-        thirds: list[int],
-        floor: int,
-        checkpoint: Callable[[], None],
-    ) -> tuple[list[int], int]:
+    def _on_grids(self, head: list[int], thirds: list[int], floor: int) -> tuple[list[int], int]:
         total_work = 0
         for n_cells in CELLS_PER_AXIS:
             passed, step = [], max(_CELLS_AT_ONCE // n_cells**3, 1)
             # A grid gives up at about the cost of the next one, or of a few of the tree's nodes.
             most_nodes = 2 * n_cells**2 + self._problem.n_rows * n_cells // 512
             for start in range(0, len(thirds), step):
-                checkpoint()
+                self._checkpoint()
                 features = [*head, *thirds[start : start + step]]
-                passing, work = may_exceed(binning, features, n_cells, floor, most_nodes)
+                passing, work = may_exceed(self._binning, features, n_cells, floor, most_nodes)
                 passed += passing
                 total_work += work
             thirds = passed

@@ -44,7 +44,7 @@ cdef class Beam(Histograms):
     cdef Cut* parents
     cdef Cut* full
     cdef Cut* next_parents
-    cdef uint8_t[::1] inside, selected, permitted
+    cdef uint8_t[::1] inside
     cdef list subsets, storage
     cdef dict subset_indices
     cdef object max_categories
@@ -59,8 +59,6 @@ cdef class Beam(Histograms):
         self.parents = <Cut*>self.allocate(width * self.n_features * sizeof(Cut))
         self.next_parents = <Cut*>self.allocate(width * self.n_features * sizeof(Cut))
         self.inside = np.empty(self.n_rows, dtype=np.uint8)
-        self.selected = np.empty(self.n_features, dtype=np.uint8)
-        self.permitted = np.empty(self.n_features, dtype=np.uint8)
 
         cdef Py_ssize_t feature, slot
         cdef int64_t weight = problem.weights.sum()
@@ -117,12 +115,12 @@ cdef class Beam(Histograms):
         cdef Py_ssize_t feature
         cdef const Bin* bins
         self.enter(box)
-        self.permit(&self.selected[0], &self.permitted[0])
+        self.permit()
         if self.n_threads > 1:
             n_cells = min(self.n_changed, self.total.count) * np.count_nonzero(self.permitted)
             if n_cells >= threads.FEWEST_CELLS:
                 threads.share_features(self.update_histograms, self.n_features, self.n_threads)
-        self.update_in_fours(&self.permitted[0])
+        self.update_in_fours()
         for feature in range(self.n_features):
             if not self.permitted[feature]:
                 continue
@@ -153,8 +151,8 @@ cdef class Beam(Histograms):
         cdef uint32_t n_codes
         memset(inside, 1, n_rows)
         for feature in range(self.n_features):
-            self.selected[feature] = not _same(box[feature], self.full[feature])
-            if not self.selected[feature]:
+            self.is_selected[feature] = not _same(box[feature], self.full[feature])
+            if not self.is_selected[feature]:
                 continue
             codes, low = &self.codes[feature, 0], box[feature].low
             if self.nominal[feature]:

@@ -15,7 +15,7 @@ cdef class Histograms(Space):
     cdef void move_to(self, const uint8_t* members) noexcept
     cdef const Bin* coarse(self, Py_ssize_t feature) noexcept nogil
     cdef void update_four(self, const Py_ssize_t* features, bint by_changes) noexcept
-    cdef void update_in_fours(self, const uint8_t* wanted) noexcept
+    cdef void update_in_fours(self) noexcept
     cdef bint can_update(self, Py_ssize_t feature) noexcept nogil
     cdef const Bin* fine(self, Py_ssize_t feature, int32_t low, int32_t high) noexcept
     cdef bint may_exceed(self, Py_ssize_t feature, int64_t weight) noexcept

@@ -80,7 +80,7 @@ cdef class Histograms(Space):
                 _add(bins + (codes[row] >> shift), sign * weights[row], sign)
         elif self.versions[feature] < self.version:
             memset(bins, 0, (self.offsets[feature + 1] - self.offsets[feature]) * sizeof(Bin))
-            _fill(bins, codes, shift, weights, &self.rows[0], self.total.count)
+            _fill(self, bins, codes, shift)
         self.versions[feature] = self.version
         return bins
 
@@ -88,14 +88,14 @@ cdef class Histograms(Space):
         """Is the histogram one move behind, and did that move change fewer rows than it left?"""
         return 0 < self.versions[feature] == self.version - 1 and self.n_changed < self.total.count
 
-    cdef void update_in_fours(self, const uint8_t* wanted) noexcept:
-        """Do the work of `coarse` for most features with few values, four in each pass."""
+    cdef void update_in_fours(self) noexcept:
+        """Do the work of `coarse` for most permitted features with few values, four in each pass."""
         cdef Py_ssize_t[2][4] groups
         cdef Py_ssize_t[2] lengths = [0, 0]
         cdef Py_ssize_t feature
         cdef int by_changes
         for feature in range(self.n_features):
-            if wanted[feature] and self.n_levels[feature] <= FEW_BINS:
+            if self.permitted[feature] and self.n_levels[feature] <= FEW_BINS:
                 if self.versions[feature] < self.version:
                     by_changes = self.can_update(feature)
                     groups[by_changes][lengths[by_changes]] = feature
@@ -132,7 +132,7 @@ cdef class Histograms(Space):
         cdef Bin* bins = <Bin*>&self.fine_bins[0, 0]
         memset(bins + low, 0, max(high - low + 1, 0) * sizeof(Bin))
         bins[self.n_levels[feature]] = Bin(0, 0)
-        _fill(bins, &self.codes[feature, 0], 0, &self.weights[0], &self.rows[0], self.total.count)
+        _fill(self, bins, &self.codes[feature, 0], 0)
         return bins
 
     cdef bint may_exceed(self, Py_ssize_t feature, int64_t weight) noexcept:
@@ -155,14 +155,9 @@ cdef class Histograms(Space):
         return best * (1 + 1e-9) + 1 > weight
 
 
-cdef inline void _fill(
-    Bin* bins,
-    const int32_t* codes,
-    int32_t shift,
-    const int64_t* weights,
-    const int32_t* rows,
-    Py_ssize_t n_rows,
-) noexcept nogil:
+cdef inline void _fill(Histograms owner, Bin* bins, const int32_t* codes, int32_t shift) noexcept nogil:
+    cdef const int64_t* weights = &owner.weights[0]
+    cdef const int32_t* rows = &owner.rows[0]
     cdef Py_ssize_t i
-    for i in range(n_rows):
+    for i in range(owner.total.count):
         _add(bins + (codes[rows[i]] >> shift), weights[rows[i]], 1)

@@ -69,7 +69,7 @@ cdef class Neighbours(Sums):
     cdef list parents
     cdef int32_t max_categories
     cdef int32_t[::1] blame, rows
-    cdef uint8_t[::1] selected, permitted, kept
+    cdef uint8_t[::1] kept
     # The feature at hand: its parent, its histogram, and the sums over all of that.
     cdef int32_t parent, feature
     cdef uint64_t other_shapes
@@ -92,8 +92,6 @@ cdef class Neighbours(Sums):
         self.max_categories = min(problem.constraints.max_categories or n_codes, n_codes)
         self.blame = np.empty(self.n_rows, dtype=np.int32)
         self.rows = np.empty(self.n_rows + 1, dtype=np.int32)
-        self.selected = np.empty(self.n_features, dtype=np.uint8)
-        self.permitted = np.empty(self.n_features, dtype=np.uint8)
         self.kept = np.empty(n_codes, dtype=np.uint8)
         self.bins = np.empty((n_codes, self.n_columns), dtype=np.int64)
         self.total = np.empty(self.n_columns, dtype=np.int64)
@@ -160,17 +158,17 @@ cdef class Neighbours(Sums):
         cdef int32_t feature
         cdef uint64_t shape = 0
         self.blame[:] = MEMBER
-        self.selected[:] = False
+        self.is_selected[:] = False
         for feature, cut in cuts.items():
-            self.selected[feature] = True
+            self.is_selected[feature] = True
             self.exclude(feature, cut)
             shape += self.shape_of_cut(feature, cut)
-        self.permit(&self.selected[0], &self.permitted[0])
+        self.permit()
         cdef Py_ssize_t n_members = self.list_rows(MEMBER, 0)
         for feature in range(self.n_features):
             PyErr_CheckSignals()
             self.feature, self.other_shapes = feature, shape
-            if self.selected[feature]:
+            if self.is_selected[feature]:
                 self.other_shapes -= self.shape_of_cut(feature, cuts[feature])
                 self.recut(cuts[feature], self.list_rows(feature, n_members))
             elif self.permitted[feature]:

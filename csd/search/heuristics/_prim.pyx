@@ -2,7 +2,7 @@
 
 from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport ceil, floor
-from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.stdint cimport int32_t, int64_t
 
 import numpy as np
 
@@ -29,7 +29,6 @@ cdef class Peeler(Space):
     cdef int64_t[::1] offsets, size_bins
     cdef int64_t[:, ::1] bins
     cdef int32_t[::1] rows, peeled, lows, highs, n_dropped
-    cdef uint8_t[::1] selected, permitted
 
     def __init__(self, problem, double alpha, sizes):
         Space.__init__(self, problem)
@@ -42,12 +41,11 @@ cdef class Peeler(Space):
         self.peeled = np.arange(self.n_rows, dtype=np.int32)
         self.lows = np.zeros(self.n_features, dtype=np.int32)
         self.highs = problem.n_levels - 1
-        self.selected = np.zeros(self.n_features, dtype=np.uint8)
-        self.permitted = np.ones(self.n_features, dtype=np.uint8)
         self.total = Bin(problem.weights.sum(), self.n_rows)
         if self.by_mean:
             self.sizes, self.total_size = sizes, sizes.sum()
             self.size_bins = np.zeros(self.bins.shape[0], dtype=np.int64)
+        self.permit()
         self.count_peeled(self.n_rows, 1)
 
     def run(self, double beta0):
@@ -58,7 +56,7 @@ cdef class Peeler(Space):
         while self.total.count / <double>self.n_rows > beta0:
             PyErr_CheckSignals()
             self.best.removed = Bin(0, 0)
-            self.permit(&self.selected[0], &self.permitted[0])
+            self.permit()
             for feature in range(self.n_features):
                 if self.permitted[feature] and self.n_levels[feature] + self.has_missing[feature] > 1:
                     self.consider_feature(feature)
@@ -150,7 +148,7 @@ cdef class Peeler(Space):
         self.n_dropped[peel.feature] += peel.first < self.n_levels[peel.feature]
         self.count_peeled(n_peeled, -1)
         self.total = Bin(self.total.weight - peel.removed.weight, n_kept)
-        self.selected[peel.feature] = True
+        self.is_selected[peel.feature] = True
 
     cdef void count_peeled(self, Py_ssize_t n_peeled, int64_t sign) noexcept:
         cdef Py_ssize_t feature, i

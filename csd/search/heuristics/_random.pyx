@@ -1,11 +1,11 @@
 """Random boxes. To score one, start from the rows of its narrowest cut and filter by the others."""
 
 from cpython.exc cimport PyErr_CheckSignals
-from libc.stdint cimport INT64_MIN, int32_t, int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport INT64_MIN, int32_t, int64_t, uint32_t, uint64_t
 
 import numpy as np
 
-from csd.search.heuristics._space cimport Bin, Space, sort_by_code
+from csd.search.heuristics._space cimport Bin, Space
 
 
 cdef struct Cut:
@@ -20,7 +20,6 @@ cdef class Sampler(Space):
     cdef int32_t[:, ::1] sorted_rows, cuts
     cdef int32_t[::1] starts, order, rows
     cdef int64_t[::1] offsets
-    cdef uint8_t[::1] selected, permitted
     cdef Py_ssize_t most_features
 
     def __init__(self, problem, uint64_t seed):
@@ -33,17 +32,21 @@ cdef class Sampler(Space):
         self.cuts = np.empty((self.n_features, 4), dtype=np.int32)
         self.order = np.arange(self.n_features, dtype=np.int32)
         self.rows = np.empty(self.n_rows, dtype=np.int32)
-        self.selected = np.empty(self.n_features, dtype=np.uint8)
-        self.permitted = np.empty(self.n_features, dtype=np.uint8)
         for feature in range(self.n_features):
-            sort_by_code(
-                &self.codes[feature, 0],
-                NULL,
-                self.n_rows,
-                self.n_levels[feature] + 1,
-                &self.starts[self.offsets[feature]],
-                &self.sorted_rows[feature, 0],
-            )
+            self.sort_rows(feature)
+
+    cdef void sort_rows(self, Py_ssize_t feature) noexcept:
+        """Counting sort: code c gets the sorted rows from starts[c] up to starts[c + 1]."""
+        cdef const int32_t* codes = &self.codes[feature, 0]
+        cdef int32_t* starts = &self.starts[self.offsets[feature]]
+        cdef Py_ssize_t row, code
+        for row in range(self.n_rows):
+            starts[codes[row] + 2] += 1
+        for code in range(self.n_levels[feature] + 1):
+            starts[code + 2] += starts[code + 1]
+        for row in range(self.n_rows):
+            self.sorted_rows[feature, starts[codes[row] + 1]] = row
+            starts[codes[row] + 1] += 1
 
     def run(self, Py_ssize_t n_iterations):
         """The cuts of the best box drawn, as rows of (feature, low, high, missing)."""
@@ -74,16 +77,16 @@ cdef class Sampler(Space):
         cdef Py_ssize_t i, other, n_cuts = 0
         cdef int32_t feature
         cdef bint has_quotas = self.quota_sizes.shape[0] > 0
-        self.selected[:] = 0
+        self.is_selected[:] = 0
         for i in range(self.n_features):
             other = i + self.below(self.n_features - i)
             feature = self.order[other]
             self.order[other], self.order[i] = self.order[i], feature
             if has_quotas:
-                self.permit(&self.selected[0], &self.permitted[0])
+                self.permit()
                 if not self.permitted[feature]:
                     continue
-            self.selected[feature] = True
+            self.is_selected[feature] = True
             (<Cut*>&self.cuts[n_cuts, 0])[0] = self.draw_cut(feature)
             n_cuts += 1
             if n_cuts == self.most_features:

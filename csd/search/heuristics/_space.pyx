@@ -25,11 +25,14 @@ cdef class Space:
                 flags[index, feature] = 1
         self.no_lower, self.no_upper, self.quota_features = flags[0], flags[1], flags[2:]
         self.quota_sizes = np.array([quota.most for quota in quotas], dtype=np.int64)
+        self.is_selected, self.permitted = np.zeros((2, self.n_features), dtype=np.uint8)
 
-    cdef void permit(self, const uint8_t* selected, uint8_t* permitted) noexcept nogil:
+    cdef void permit(self) noexcept nogil:
         """A feature is permitted if it is selected already, or is in no quota that is used up."""
         cdef Py_ssize_t quota, feature, used, n_features = self.n_features
         cdef const uint8_t* members
+        cdef const uint8_t* selected = &self.is_selected[0]
+        cdef uint8_t* permitted = &self.permitted[0]
         memset(permitted, 1, n_features)
         for quota in range(self.quota_sizes.shape[0]):
             members = &self.quota_features[quota, 0]

@@ -41,18 +41,13 @@ cdef class Sums(Space):
         self, int64_t* bins, Py_ssize_t feature, int32_t shift, const int32_t* rows, Py_ssize_t n_rows
     ) noexcept:
         """A histogram of these rows, with a bin per 2**shift codes and a last one for "missing"."""
-        cdef int32_t n_levels = self.n_levels[feature]
-        cdef int32_t n_bins = (n_levels + (1 << shift) - 1) >> shift
-        cdef const int32_t* codes = &self.codes[feature, 0]
-        cdef const int64_t* columns = &self.columns[0, 0]
-        memset(bins, 0, (n_bins + 1) * self.n_columns * sizeof(int64_t))
         # The compiler unrolls the inner loop for a constant number of columns.
         if self.n_columns == 2:
-            _add_rows(bins, n_bins, codes, n_levels, shift, rows, n_rows, columns, 2)
+            _fill(self, bins, feature, shift, rows, n_rows, 2)
         elif self.n_columns == 4:
-            _add_rows(bins, n_bins, codes, n_levels, shift, rows, n_rows, columns, 4)
+            _fill(self, bins, feature, shift, rows, n_rows, 4)
         else:
-            _add_rows(bins, n_bins, codes, n_levels, shift, rows, n_rows, columns, self.n_columns)
+            _fill(self, bins, feature, shift, rows, n_rows, self.n_columns)
 
     cdef double closeness(self, const int64_t* sums) noexcept:
         """1 if the sums meet every limit. Else the product of supply / demand over those missed.
@@ -74,22 +69,17 @@ cdef inline int64_t _amount(Amount amount, const int64_t* sums) noexcept:
     return amount.constant + (sums[amount.column] if amount.column >= 0 else 0)
 
 
-cdef inline void _add_rows(
-    int64_t* bins,
-    int32_t n_bins,
-    const int32_t* codes,
-    int32_t n_levels,
-    int32_t shift,
-    const int32_t* rows,
-    Py_ssize_t n_rows,
-    const int64_t* columns,
-    Py_ssize_t n_columns,
+cdef inline void _fill(
+    Sums sums, int64_t* bins, Py_ssize_t feature, int32_t shift, const int32_t* rows, Py_ssize_t n_rows, Py_ssize_t n_columns
 ) noexcept:
+    cdef int32_t code, n_levels = sums.n_levels[feature], n_bins = (n_levels + (1 << shift) - 1) >> shift
+    cdef const int32_t* codes = &sums.codes[feature, 0]
+    cdef const int64_t* columns = &sums.columns[0, 0]
     cdef Py_ssize_t i, column
-    cdef int32_t code
     cdef int64_t first, second
     cdef int64_t* target
     cdef const int64_t* source
+    memset(bins, 0, (n_bins + 1) * n_columns * sizeof(int64_t))
     for i in range(n_rows):
         code, source = codes[rows[i]], columns + rows[i] * n_columns
         target = bins + (n_bins if code == n_levels else code >> shift) * n_columns

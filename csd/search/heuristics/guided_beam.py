@@ -85,7 +85,8 @@ class GuidedBeam:
         parents = self._not_yet_expanded([Box()])
         while parents:
             entered = self._round(self._neighbours.of(parents, checkpoint))
-            parents = self._not_yet_expanded(entered) or self._not_yet_expanded(self._loosened())
+            looser = (each for _, box in self._beam.best(self._n_swapped) for each in loosened(box))
+            parents = self._not_yet_expanded(entered) or self._not_yet_expanded(looser)
         return self.best()
 
     def best(self) -> Box | None:
@@ -131,10 +132,6 @@ class GuidedBeam:
             log_quality = np.log(quality)
             yield from (log_quality + penalty * log_closeness for penalty in _PENALTIES)
             yield closeness
-
-    def _loosened(self) -> Iterator[Box]:
-        for _, box in self._beam.best(self._n_swapped):
-            yield from loosened(box)
 
     def _not_yet_expanded(self, boxes: Iterable[Box]) -> list[Box]:
         new = []

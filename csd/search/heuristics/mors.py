@@ -41,17 +41,13 @@ def search(problem: Problem, *, greedy: bool = False) -> Outcome:
 
 
 def _enclosing_cut(problem: Problem, feature: int, rows: np.ndarray) -> Cut:
-    n_levels = int(problem.n_levels[feature])
-    codes = problem.codes[feature, rows]
-    present = codes[codes < n_levels]
-    missing = len(present) < len(codes)
-    if problem.nominal[feature]:
-        return _shortened(problem, feature, Subset(frozenset(np.unique(present).tolist()), missing))
-    if len(present) == 0:
-        return Span(0, -1, missing)
-    low = 0 if feature in problem.constraints.no_lower else int(present.min())
-    high = n_levels - 1 if feature in problem.constraints.no_upper else int(present.max())
-    return Span(low, high, missing)
+    cut = problem.cut_around(feature, problem.codes[feature, rows])
+    if isinstance(cut, Subset):
+        return _shortened(problem, feature, cut)
+    if cut.low > cut.high:
+        return cut
+    low, high = problem.low_range(feature)[1], problem.high_range(feature)[0]
+    return Span(min(cut.low, low), max(cut.high, high), cut.missing)
 
 
 def _shortened(problem: Problem, feature: int, cut: Subset) -> Subset:

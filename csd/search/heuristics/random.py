@@ -3,7 +3,7 @@
 import numpy as np
 
 from csd._utils.parameters import whole_number
-from csd.model.box import Box, Cut, Span, Subset
+from csd.model.box import Box
 from csd.model.problem import Outcome, Problem
 from csd.search.heuristics._random import Sampler
 
@@ -18,10 +18,5 @@ def search(
         random_state = int((random_state or np.random.RandomState()).randint(2**31))
     seed = whole_number("random_state", random_state, least=0, most=2**64 - 1)
     drawn = Sampler(problem, seed).run(whole_number("n_iterations", n_iterations))
-    cuts: dict[int, Cut] = {}
-    for feature, low, high, missing in drawn:
-        if problem.nominal[feature]:
-            cuts[feature] = Subset(frozenset(range(low, high + 1)), bool(missing))
-        else:
-            cuts[feature] = Span(low, high, bool(missing))
+    cuts = {f: problem.cut_between(f, low, high, bool(missing)) for f, low, high, missing in drawn}
     return Outcome(Box(cuts))

@@ -13,7 +13,6 @@ import numpy as np
 
 from csd._utils.processes import launched
 from csd._utils.threads import ONE_THREAD
-from csd.description.conditions import Range
 from csd.description.subgroup import Subgroup
 from csd.search.peers.workers.protocol import OUT_OF_MEMORY
 
@@ -104,20 +103,10 @@ def run_peer(
 
 def _subgroup(intervals: Sequence[tuple[str, float, float]], names: Sequence[str]) -> Subgroup:
     """A peer may restrict a feature more than once, and list features that it leaves open."""
-    bounds: dict[int, tuple[float, float]] = {}
-    for column, lower, upper in intervals:
-        position = int(column.removeprefix("x"))
-        known_lower, known_upper = bounds.get(position, (-math.inf, math.inf))
-        bounds[position] = max(lower, known_lower), min(upper, known_upper)
-    if any(lower > upper for lower, upper in bounds.values()):
+    lower, upper = [-math.inf] * len(names), [math.inf] * len(names)
+    for column, low, high in intervals:
+        at = int(column.removeprefix("x"))
+        lower[at], upper[at] = max(float(low), lower[at]), min(float(high), upper[at])
+    if any(low > high for low, high in zip(lower, upper, strict=True)):
         return Subgroup(empty=True)
-    conditions = (
-        Range(names[position], position, _finite(lower), _finite(upper))
-        for position, (lower, upper) in sorted(bounds.items())
-        if (lower, upper) != (-math.inf, math.inf)
-    )
-    return Subgroup(tuple(conditions))
-
-
-def _finite(bound: float) -> float | None:
-    return float(bound) if math.isfinite(bound) else None
+    return Subgroup.from_bounds(names, lower, upper)

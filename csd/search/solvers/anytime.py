@@ -76,7 +76,7 @@ def supervise(
     solve: Callable[[Reporter], None],
     timeout: float | None,
     progress: Report | None,
-    known: Iterable[Box],
+    known: Iterable[Box | None],
     waits_for_clock: bool = False,
     polish: bool = False,
 ) -> Outcome:

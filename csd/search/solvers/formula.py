@@ -30,8 +30,7 @@ class Formula:
         self._conjunctions: dict[frozenset[int], int] = {}
 
     def variable(self) -> int:
-        self.n_variables += 1
-        return self.n_variables
+        return self.variables(1)[0]
 
     def variables(self, count: int) -> list[int]:
         self.n_variables += count

@@ -17,6 +17,7 @@ from csd.model.box import Box, Span
 from csd.model.decoding import decode
 from csd.search.solvers.smtlib import Encoding
 
+_Moves = list[tuple[z3.ArithRef, z3.ArithRef]]  # Bounds, each with its new value.
 _LOWER, _UPPER = 0, 1
 _FAR = 10**400  # Beyond every float: stands for an infinite bound.
 
@@ -125,7 +126,7 @@ class Demands:
         named = cuts.keys() & (frozen | {j for j, _ in bounds})
         if not named:
             return tight
-        moved: list[tuple[z3.ArithRef, z3.ArithRef]] = []
+        moved: _Moves = []
 
         def settle(condition: Condition) -> Condition:
             j, cut = condition.position, box.cuts[condition.position]
@@ -147,13 +148,7 @@ class Demands:
         return Subgroup(tuple(map(settle, decode(self._problem, Box(cuts)).conditions)))
 
     def _settle(
-        self,
-        model: z3.ModelRef,
-        moved: list[tuple[z3.ArithRef, z3.ArithRef]],
-        j: int,
-        side: int,
-        code: Any,
-        tight: Any,
+        self, model: z3.ModelRef, moved: _Moves, j: int, side: int, code: Any, tight: Any
     ) -> Any:
         """The value for one bound: the first of three that keeps the hook's constraints.
 

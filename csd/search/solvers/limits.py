@@ -6,19 +6,14 @@ admissible.
 """
 
 from collections.abc import Iterable
-from typing import NamedTuple
 
 import numpy as np
 
 from csd.model.box import EMPTY
 from csd.model.problem import Problem
 
-
-class Limit(NamedTuple):
-    """The coefficients of the true variables sum to at least `least`."""
-
-    coefficients: np.ndarray
-    least: int
+# The coefficients of the true variables sum to at least this number.
+Limit = tuple[np.ndarray, int]
 
 
 def selection_limits(problem: Problem) -> list[Limit]:
@@ -28,28 +23,18 @@ def selection_limits(problem: Problem) -> list[Limit]:
     def marks(features: Iterable[int]) -> np.ndarray:
         return np.isin(np.arange(problem.n_features), list(features)).astype(np.int64)
 
-    limits = [
-        Limit(-marks(q.features), -q.most) for q in constraints.all_quotas(problem.n_features)
-    ]
-    limits += [Limit(marks([feature]), 1) for feature in sorted(constraints.required)]
+    limits = [(-marks(q.features), -q.most) for q in constraints.all_quotas(problem.n_features)]
+    limits += [(marks([feature]), 1) for feature in sorted(constraints.required)]
     # A feature of the earlier subgroup adds to the distance if it is left out, and any other
     # feature if it is selected.
-    limits += [
-        Limit(1 - 2 * marks(d.features), d.least - len(d.features)) for d in constraints.distances
-    ]
-    return limits
+    return limits + [(1 - 2 * marks(old), least - len(old)) for old, least in constraints.distances]
 
 
 def membership_limits(problem: Problem) -> list[Limit]:
     """Limits with one coefficient per row."""
-    limits = [
-        Limit(limit.coefficients, int(limit.least)) for limit in problem.constraints.row_limits
-    ]
-    min_size = problem.constraints.min_size
-    if not min_size and not problem.admits(EMPTY) and all(limit.least <= 0 for limit in limits):
-        min_size = 1
-    if min_size:
-        limits.append(Limit(np.ones(problem.n_rows, dtype=np.int64), min_size))
+    limits = [(limit.coefficients, int(limit.least)) for limit in problem.row_limits()]
+    if all(least <= 0 for _, least in limits) and not problem.admits(EMPTY):
+        limits.append((np.ones(problem.n_rows, dtype=np.int64), 1))
     return limits
 
 
@@ -58,12 +43,3 @@ def category_limit(problem: Problem, feature: int) -> int | None:
     most = problem.constraints.max_categories
     binds = most and problem.nominal[feature] and problem.n_levels[feature] > 2 * most + 1
     return most if binds else None
-
-
-def rows_per_code(problem: Problem, feature: int) -> np.ndarray:
-    """How many rows have each code, "missing" included if it occurs."""
-    return np.bincount(problem.codes[feature], minlength=n_codes(problem, feature))
-
-
-def n_codes(problem: Problem, feature: int) -> int:
-    return int(problem.n_levels[feature]) + int(problem.has_missing[feature])

@@ -1,6 +1,7 @@
 """Core-guided MaxSAT on PySAT's RC2. The cores found so far give an upper bound on quality."""
 
 from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -58,17 +59,12 @@ def search(
     if not isinstance(encoding, str) or encoding not in ENCODINGS:
         hint = suggestion(encoding, ENCODINGS)
         raise ValueError(f"encoding is 'order' or 'appendix', not {encoding!r}{hint}")
-    return supervise(
-        problem,
-        lambda reporter: _solve(BoxFormula(problem, ENCODINGS[encoding]), reporter),
-        timeout,
-        progress,
-        known=[Box(), EMPTY, *([start] if start else [])],
-        polish=True,
-    )
+    solve = partial(_solve, problem, ENCODINGS[encoding])
+    return supervise(problem, solve, timeout, progress, [Box(), EMPTY, start], polish=True)
 
 
-def _solve(boxes: BoxFormula, reporter: Reporter) -> None:
+def _solve(problem: Problem, style: Style, reporter: Reporter) -> None:
+    boxes = BoxFormula(problem, style)
     reporter.prove(boxes.ideal)
     solver = _Solver(boxes, reporter)
     if not solver.oracle.solve():

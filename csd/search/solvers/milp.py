@@ -1,6 +1,7 @@
 """The appendix's integer program on ranks, solved by CP-SAT, which has no tolerances."""
 
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -24,14 +25,8 @@ def search(
 
     An admissible `start` is the solver's first solution.
     """
-    return supervise(
-        problem,
-        lambda reporter: _solve(problem, start, reporter),
-        timeout,
-        progress,
-        known=[Box(), EMPTY, *([start] if start else [])],
-        polish=True,
-    )
+    solve = partial(_solve, problem, start)
+    return supervise(problem, solve, timeout, progress, [Box(), EMPTY, start], polish=True)
 
 
 def _solve(problem: Problem, start: Box | None, reporter: Reporter) -> None:
@@ -40,6 +35,14 @@ def _solve(problem: Problem, start: Box | None, reporter: Reporter) -> None:
     reporter.prove(ideal)
     if start and not start.empty and problem.admits(start):
         program.hint(program.boxes.literals_of(problem.normalised(start)))
+
+    def offer(response: Any) -> None:
+        reporter.offer(program.boxes.box(np.array(list(response.solution), dtype=bool)))
+
+    class Listener(cp_model.CpSolverSolutionCallback):
+        def on_solution_callback(self) -> None:
+            offer(self.response_proto)
+
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = 1
     solver.parameters.catch_sigint_signal = False
@@ -49,9 +52,9 @@ def _solve(problem: Problem, start: Box | None, reporter: Reporter) -> None:
     solver.parameters.symmetry_level = 0
     # The objective is a whole number below 2**53, which a double holds exactly.
     solver.best_bound_callback = lambda lost: reporter.prove(ideal - max(math.floor(lost), 0))
-    status = solver.solve(program.model, _Listener(program.boxes, reporter))
+    status = solver.solve(program.model, Listener())
     if status == cp_model.OPTIMAL:
-        reporter.offer(_box(program.boxes, solver.response_proto))
+        offer(solver.response_proto)
         reporter.prove(ideal - solver.value(program.lost))
     elif status == cp_model.INFEASIBLE:
         reporter.prove(None)
@@ -122,16 +125,3 @@ def _references(literals: list[int] | np.ndarray) -> list[int]:
     """CP-SAT writes the negation of variable n as -n - 1."""
     array = np.asarray(literals, dtype=np.int64)
     return (array - (array < 0)).tolist()
-
-
-class _Listener(cp_model.CpSolverSolutionCallback):
-    def __init__(self, boxes: BoxFormula, reporter: Reporter) -> None:
-        super().__init__()
-        self._boxes, self._reporter = boxes, reporter
-
-    def on_solution_callback(self) -> None:
-        self._reporter.offer(_box(self._boxes, self.response_proto))
-
-
-def _box(boxes: BoxFormula, response: Any) -> Box:
-    return boxes.box(np.array(list(response.solution), dtype=bool))

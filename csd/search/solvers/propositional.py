@@ -16,16 +16,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from csd.model.box import Box, Cut, Span, Subset
+from csd.model.box import Box, Cut, Span
 from csd.model.problem import Problem
 from csd.search.solvers.formula import FALSE, TRUE, Formula
-from csd.search.solvers.limits import (
-    category_limit,
-    membership_limits,
-    n_codes,
-    rows_per_code,
-    selection_limits,
-)
+from csd.search.solvers.limits import category_limit, membership_limits, selection_limits
 
 
 class Style(NamedTuple):
@@ -67,8 +61,8 @@ class BoxFormula:
         self._selection()
         self._codes = codes
         self._members = members = self._membership(codes)
-        for coefficients, limit in zip(figures[1:], limits, strict=True):
-            self.formula.at_least(coefficients, members, limit.least)
+        for coefficients, (_, least) in zip(figures[1:], limits, strict=True):
+            self.formula.at_least(coefficients, members, least)
         weighted = [(m, w) for m, w in zip(members, figures[0].tolist(), strict=True) if w]
         self.goals = {member if w > 0 else -member: abs(w) for member, w in weighted}
         self.ideal = sum(w for _, w in weighted if w > 0)
@@ -78,16 +72,8 @@ class BoxFormula:
         cuts: dict[int, Cut] = {}
         for j, needs in enumerate(self._needs):
             inside = (truth[np.abs(needs)] == (needs > 0)).all(axis=0)
-            if inside.all():
-                continue
-            n_levels = self._problem.n_levels[j]
-            codes, missing = np.flatnonzero(inside[:n_levels]), bool(inside[n_levels:].any())
-            if self._problem.nominal[j]:
-                cuts[j] = Subset(frozenset(codes.tolist()), missing)
-            elif len(codes):
-                cuts[j] = Span(int(codes[0]), int(codes[-1]), missing)
-            else:
-                cuts[j] = Span(0, -1, missing)
+            if not inside.all():
+                cuts[j] = self._problem.cut_around(j, np.flatnonzero(inside))
         return Box(cuts)
 
     def literals_of(self, box: Box) -> list[int]:
@@ -106,8 +92,8 @@ class BoxFormula:
 
     def _cuts(self, j: int, column: np.ndarray) -> np.ndarray:
         """A feature's two ladders. A category, or "missing", has one free literal instead."""
-        problem, size = self._problem, n_codes(self._problem, j)
-        n_levels, is_lean = int(problem.n_levels[j]), self._style.lean_cuts
+        problem, is_lean = self._problem, self._style.lean_cuts
+        n_levels, size = int(problem.n_levels[j]), problem.n_levels[j] + problem.has_missing[j]
         helps = np.bincount(column[self._helps], minlength=size) > 0
         harms = np.bincount(column[self._harms], minlength=size) > 0
         if not is_lean:
@@ -179,11 +165,11 @@ class BoxFormula:
             selected.append(-formula.conjunction(outermost.tolist()))
             if min_excluded > 1:
                 self._exclude_enough(j, selected[-1])
-        for limit in limits:
-            formula.at_least(limit.coefficients, selected, limit.least)
+        for coefficients, least in limits:
+            formula.at_least(coefficients, selected, least)
 
     def _exclude_enough(self, j: int, is_selected: int) -> None:
-        problem, needs, counts = self._problem, self._needs[j], rows_per_code(self._problem, j)
+        problem, needs, counts = self._problem, self._needs[j], np.bincount(self._problem.codes[j])
         least, n_levels = problem.constraints.min_excluded, problem.n_levels[j]
         if problem.nominal[j]:
             self.formula.at_least([*counts, least], [*-needs[0], -is_selected], least)

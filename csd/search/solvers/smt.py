@@ -8,7 +8,7 @@ from typing import Any
 import z3
 
 from csd.description.subgroup import Subgroup
-from csd.model.box import EMPTY, Box, Cut, Span, Subset
+from csd.model.box import EMPTY, Box, Cut, Subset
 from csd.model.polishing import tightened
 from csd.model.problem import Outcome, Problem, Report
 from csd.search.solvers.anytime import Reporter, supervise
@@ -103,9 +103,7 @@ def _box_reader(encoding: Encoding) -> Callable[[z3.ModelRef], Box]:
             return Subset(frozenset(inside - {n_levels}), missing)
         low = min(max(math.ceil(value_in(model, bounds[j][0])), 0), n_levels)
         high = max(min(math.floor(value_in(model, bounds[j][1])), n_levels - 1), -1)
-        if problem.nominal[j]:
-            return Subset(frozenset(range(low, high + 1)), missing)
-        return Span(low, high, missing)
+        return problem.cut_between(j, low, high, missing)
 
     def read_box(model: z3.ModelRef) -> Box:
         if encoding.explicit_empty and is_true(model, z3.Bool("box.empty")):

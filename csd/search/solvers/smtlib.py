@@ -10,14 +10,7 @@ import numpy as np
 
 from csd._utils.parameters import suggestion
 from csd.model.problem import Problem
-from csd.search.solvers.limits import (
-    Limit,
-    category_limit,
-    membership_limits,
-    n_codes,
-    rows_per_code,
-    selection_limits,
-)
+from csd.search.solvers.limits import category_limit, membership_limits, selection_limits
 
 CATEGORICAL = ("set", "single", "one_hot", "ordinal")
 MAX_ONE_HOT_CATEGORIES = 1000  # The text grows with the square of their number.
@@ -48,8 +41,8 @@ class Encoding:
 
     def flagged_codes(self, feature: int) -> range:
         """The codes with a Boolean of their own, `in.FEATURE.CODE`: categories and "missing"."""
-        first = self.problem.n_levels[feature] if self.has_bounds(feature) else 0
-        return range(first, n_codes(self.problem, feature))
+        n_levels, has_missing = self.problem.n_levels[feature], self.problem.has_missing[feature]
+        return range(n_levels if self.has_bounds(feature) else 0, n_levels + has_missing)
 
     def text(self) -> str:
         features = range(self.problem.n_features)
@@ -89,8 +82,8 @@ class Encoding:
         if most_listed := category_limit(problem, j):
             kept = [f"(and {check})" for check in self._checks(j)[: problem.n_levels[j]]]
             ones = np.ones(len(kept), dtype=np.int64)
-            few_kept = _at_least(Limit(-ones, -most_listed), kept)
-            few_dropped = _at_least(Limit(ones, len(kept) - most_listed), kept)
+            few_kept = _at_least(-ones, kept, -most_listed)
+            few_dropped = _at_least(ones, kept, len(kept) - most_listed)
             yield f"(assert (or {few_kept} {few_dropped}))"
 
     def _flags(self, j: int) -> list[str]:
@@ -112,7 +105,7 @@ class Encoding:
         for j, codes in enumerate(problem.codes):
             checks = self._checks(j)
             # Comparisons that several rows share get a name, which Z3 parses faster.
-            is_repeated = rows_per_code(problem, j)[: self.flagged_codes(j).start] > 1
+            is_repeated = np.bincount(codes)[: self.flagged_codes(j).start] > 1
             for code in np.flatnonzero(is_repeated).tolist():
                 name = f"c{j}.{code}"
                 names.append(f"({name} (and {checks[code]}))")
@@ -122,8 +115,8 @@ class Encoding:
         for member, *row in zip(members, *cells, strict=True):
             yield f"(= {member} (and box {' '.join(row)}))"
         yield ")))"
-        for limit in membership_limits(problem):
-            yield f"(assert {_at_least(limit, members)})"
+        for coefficients, least in membership_limits(problem):
+            yield f"(assert {_at_least(coefficients, members, least)})"
 
     def _selection(self) -> Iterator[str]:
         problem, limits = self.problem, selection_limits(self.problem)
@@ -140,10 +133,10 @@ class Encoding:
                 yield f"(assert (=> box.empty (not {name})))"
             if min_excluded > 1:
                 outside = [f"(not (and {check}))" for check in self._checks(j)]
-                enough = _at_least(Limit(rows_per_code(problem, j), min_excluded), outside)
+                enough = _at_least(np.bincount(problem.codes[j]), outside, min_excluded)
                 yield f"(assert (=> {name} {enough}))"
-        for limit in limits:
-            yield f"(assert {_at_least(limit, selected)})"
+        for coefficients, least in limits:
+            yield f"(assert {_at_least(coefficients, selected, least)})"
 
     def _objective(self) -> Iterator[str]:
         for i, weight in enumerate(self.problem.weights.tolist()):
@@ -152,17 +145,17 @@ class Encoding:
                 yield f"(assert-soft {goal} :weight {abs(weight)})"
 
 
-def _at_least(limit: Limit, terms: Sequence[str]) -> str:
+def _at_least(coefficients: np.ndarray, terms: Sequence[str], least: int) -> str:
     # c * x is c + |c| * (not x) for a negative c.
-    pairs = zip(limit.coefficients.tolist(), terms, strict=True)
+    pairs = zip(coefficients.tolist(), terms, strict=True)
     summands = [(abs(c), term if c > 0 else f"(not {term})") for c, term in pairs if c]
-    least = limit.least - int(limit.coefficients[limit.coefficients < 0].sum())
+    least -= int(coefficients[coefficients < 0].sum())
     total = sum(c for c, _ in summands)
     if not 0 < least <= total:
         return "true" if least <= 0 else "false"
     if total <= _LARGEST_NATIVE_SUM:
-        coefficients = " ".join(str(c) for c, _ in summands)
-        return f"((_ pbge {least} {coefficients}) {' '.join(term for _, term in summands)})"
+        factors = " ".join(str(c) for c, _ in summands)
+        return f"((_ pbge {least} {factors}) {' '.join(term for _, term in summands)})"
     return f"(>= (+ {' '.join(f'(ite {term} {c}.0 0.0)' for c, term in summands)}) {least}.0)"
 
 

@@ -9,7 +9,6 @@ from pysat.solvers import Solver
 
 from csd.search.solvers import clauses, smtlib
 from csd.search.solvers.formula import FALSE, TRUE, Formula
-from csd.search.solvers.limits import Limit
 
 N = 5
 ASSIGNMENTS = list(product((False, True), repeat=N))
@@ -45,6 +44,6 @@ def test_sums_as_text(largest):
     for _ in range(10):
         coefficients, least = draw(rng, largest, N)
         for values in ASSIGNMENTS:
-            text = smtlib._at_least(Limit(coefficients, least), [str(v).lower() for v in values])
+            text = smtlib._at_least(coefficients, [str(v).lower() for v in values], least)
             (term,) = z3.parse_smt2_string(f"(assert {text})")
             assert z3.is_true(z3.simplify(term)) == (coefficients @ values >= least)

@@ -25,15 +25,11 @@ OUT_OF_MEMORY = 3  # The exit code of a JVM under ExitOnOutOfMemoryError.
 LONGEST_WARM_UP = 3.0
 
 
-def _no_time(result: Any) -> float:
-    return 0.0
-
-
 def serve(
     start: Callable[[int], object],
     fit: Callable[..., Any],
     rule: Callable[[Any], list[Interval]],
-    own_time: Callable[[Any], float] = _no_time,
+    own_time: Callable[[Any], float] = lambda _: 0.0,
     steps: Callable[[Any], list[list[Interval]]] = lambda result: [],
 ) -> NoReturn:
     """Call `start(memory_mb)`, then `rule(fit(X, y, **settings))` for each of the runs.
@@ -66,7 +62,7 @@ def send(**message: Any) -> None:
 
 
 def timed(
-    call: Callable[[], Any], repeat_for: float, own_time: Callable[[Any], float] = _no_time
+    call: Callable[[], Any], repeat_for: float, own_time: Callable[[Any], float] = lambda _: 0.0
 ) -> tuple[float, float, Any]:
     """A call's CPU seconds, wall seconds and result.
 

@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import Any, NamedTuple
 
 import numpy as np
-from protocol import Interval, below, cpu_seconds, limit_memory, serve
+from protocol import Interval, below, cpu_seconds, importing, serve
 
 
 class Sliced(NamedTuple):
@@ -14,8 +14,7 @@ class Sliced(NamedTuple):
 
 
 def start(memory_mb: int) -> None:
-    import_module("sliceline.slicefinder")
-    limit_memory(memory_mb)
+    importing("sliceline.slicefinder")(memory_mb)
     # Numba compiles at the first call, which is no part of a search.
     pandas = import_module("pandas")
     values = np.arange(200) // [[1], [3]] % 2
