@@ -1,6 +1,6 @@
 """Work in a child process that streams messages back and cannot outlive its parent.
 
-    with forked(work) as child:            # The child runs work(send).
+    with forked(work, "its") as child:     # The child runs work(send).
         child.stop_in(60)
         for message in child.messages():
             ...
@@ -25,10 +25,10 @@ import time
 import traceback
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager, suppress
-from functools import partial
-from typing import Any, Literal, NoReturn
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from typing import Any, Literal
 
+_Guard = subprocess.Popen[bytes]
 Send = Callable[[Any], None]
 Ending = Literal["finished", "failed", "deadline", "interrupted"]
 
@@ -79,11 +79,18 @@ class Child:
         return f"{how}\n{self.output}".strip()
 
 
-@contextmanager
-def forked(work: Callable[[Send], object]) -> Iterator[Child]:
-    """Run `work(send)` in a fork. Only messages are pickled, so `work` may be any closure."""
+def forked(work: Callable[[Send], object], whose: str) -> AbstractContextManager[Child]:
+    """Run `work(send)` in a fork. Only messages are pickled, so `work` may be any closure.
 
-    def start(pipe: int, guard: subprocess.Popen[bytes]) -> Callable[[], int]:
+    What it raises is raised again among the messages, with a note on `whose` process that was.
+    """
+
+    def decode(line: bytes) -> Any:
+        if isinstance(message := pickle.loads(base64.b64decode(line)), BaseException):
+            raise message
+        return message
+
+    def start(pipe: int, guard: _Guard) -> Callable[[], int]:
         parent, code = os.getpid(), 1
         _flush()
         try:
@@ -92,17 +99,17 @@ def forked(work: Callable[[Send], object]) -> Iterator[Child]:
                 warnings.filterwarnings("ignore", ".*fork", DeprecationWarning)
                 pid = os.fork()
             if pid == 0:
-                code = _serve(work, pipe, guard)
+                _serve(work, whose, pipe, guard)
+                code = 0
         finally:
             if os.getpid() != parent:
-                _leave(code)
+                os._exit(code)  # Runs none of the parent's exit handlers.
         # Parent and child both set the group, because either may run first.
         with suppress(OSError):
             os.setpgid(pid, guard.pid)
         return lambda: os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
 
-    with _supervised(start, lambda line: pickle.loads(base64.b64decode(line))) as child:
-        yield child
+    return _supervised(start, decode)
 
 
 @contextmanager
@@ -118,7 +125,7 @@ def launched(
         json.dump(request, given)
         given.seek(0)
 
-        def start(pipe: int, guard: subprocess.Popen[bytes]) -> Callable[[], int]:
+        def start(pipe: int, guard: _Guard) -> Callable[[], int]:
             return subprocess.Popen(
                 command,
                 stdin=given,
@@ -135,18 +142,9 @@ def launched(
         child.output = printed.read().decode(errors="replace")
 
 
-def portable(error: BaseException, whose: str) -> BaseException:
-    """The error that a child is handling, in a form that it can send."""
-    copy: BaseException = RuntimeError(f"{type(error).__name__}: {error}")
-    with suppress(Exception):
-        copy = pickle.loads(pickle.dumps(error))
-    copy.add_note(f"In {whose} process:\n{traceback.format_exc()}")
-    return copy
-
-
 @contextmanager
 def _supervised(
-    start: Callable[[int, subprocess.Popen[bytes]], Callable[[], int]],
+    start: Callable[[int, _Guard], Callable[[], int]],
     decode: Callable[[bytes], Any],
 ) -> Iterator[Child]:
     with ExitStack() as cleanup:
@@ -172,7 +170,7 @@ def _supervised(
         try:
             yield child
             if child.ending == "finished":
-                _let_exit(child, wait, partial(_kill_group, guard))
+                _let_exit(child, wait, guard)
         except KeyboardInterrupt:
             child.ending = "interrupted"
         finally:
@@ -182,9 +180,9 @@ def _supervised(
                     child.exit_code = wait()
 
 
-def _let_exit(child: Child, wait: Callable[[], int], kill: Callable[[], None]) -> None:
+def _let_exit(child: Child, wait: Callable[[], int], guard: _Guard) -> None:
     """Learn the exit code of a child that has closed its pipe, without waiting for ever."""
-    timer = threading.Timer(5, kill)
+    timer = threading.Timer(5, _kill_group, [guard])
     timer.start()
     try:
         with suppress(ChildProcessError):  # A host that ignores SIGCHLD keeps no exit codes.
@@ -196,12 +194,12 @@ def _let_exit(child: Child, wait: Callable[[], int], kill: Callable[[], None]) -
         child.ending = "failed"
 
 
-def _kill_group(guard: subprocess.Popen[bytes]) -> None:
+def _kill_group(guard: _Guard) -> None:
     with suppress(ProcessLookupError, PermissionError):
         os.killpg(guard.pid, signal.SIGKILL)
 
 
-def _serve(work: Callable[[Send], object], pipe: int, guard: subprocess.Popen[bytes]) -> int:
+def _serve(work: Callable[[Send], object], whose: str, pipe: int, guard: _Guard) -> None:
     os.setpgid(0, guard.pid)
     assert guard.stdin is not None
     guard.stdin.close()
@@ -211,22 +209,19 @@ def _serve(work: Callable[[Send], object], pipe: int, guard: subprocess.Popen[by
     stream = open(pipe, "wb", closefd=False)  # noqa: SIM115
 
     def send(message: Any) -> None:
+        _flush()  # Any message may be the one at which the parent ends this process.
         stream.write(base64.b64encode(pickle.dumps(message)) + b"\n")
         stream.flush()
 
     try:
         work(send)
-    except Exception:
-        traceback.print_exc()
-        return 1
-    return 0
-
-
-def _leave(code: int) -> NoReturn:
-    try:
-        _flush()
-    finally:
-        os._exit(code)  # Runs none of the parent's exit handlers.
+    except (Exception, SystemExit) as error:
+        copy: BaseException = RuntimeError(f"{type(error).__name__}: {error}")
+        with suppress(Exception):
+            copy = pickle.loads(pickle.dumps(error))
+        copy.add_note(f"In {whose} process:\n{traceback.format_exc()}")
+        send(copy)
+    _flush()
 
 
 def _flush() -> None:

@@ -31,10 +31,9 @@ def conditions_of(
         if position in listed:
             if bounds != (None, None):
                 raise ValueError(f"{name!r} has both bounds and categories; give one of them")
-            values = sorted({*map(as_category, _several(listed[position]))}, key=_text_last)
-            yield (
-                Categories(name, position, tuple(values), keeps_missing) if values else only_missing
-            )
+            inside = {*map(as_category, _several(listed[position]))}
+            values = tuple(sorted(inside, key=lambda value: (isinstance(value, str), value)))
+            yield Categories(name, position, values, keeps_missing) if values else only_missing
         elif any(isinstance(bound, float) and math.isinf(bound) for bound in bounds):
             yield only_missing
         elif bounds != (None, None):
@@ -60,10 +59,6 @@ def _by_position(argument: str, given: Any, names: list[str]) -> dict[int, Any]:
 
 def _several(values: Any) -> Iterable[Any]:
     return values if isinstance(values, Iterable) and not isinstance(values, str) else [values]
-
-
-def _text_last(category: Any) -> tuple[bool, Any]:
-    return isinstance(category, str), category
 
 
 def _has_zone(value: Any) -> bool:

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from csd._utils.files import atomic_write
 from csd.data.table import Table
@@ -18,11 +18,8 @@ from csd.plots.rule import BOX_HEIGHT, conditions_height, plot_box, plot_conditi
 from csd.targets import Target
 
 _SUFFIXES = (".png", ".pdf", ".svg")
-
-
-class _Part(NamedTuple):
-    width: float  # Relative to the others in its row.
-    draw: Callable[..., Any]
+# Its width, relative to the others in its row, and what draws it.
+_Part = tuple[float, Callable[..., Any]]
 
 
 def check_plot_path(path: str | os.PathLike[str]) -> None:
@@ -49,10 +46,10 @@ def save_overview(
     strips = figure.subfigures(len(rows), squeeze=False, height_ratios=heights, hspace=0.02)
     with warnings.catch_warnings(record=True) as caught:
         for strip, (_, parts) in zip(strips[:, 0], rows, strict=True):
-            widths = [part.width for part in parts]
+            widths = [width for width, _ in parts]
             places = strip.subfigures(1, len(parts), squeeze=False, width_ratios=widths)[0]
-            for place, part in zip(places, parts, strict=True):
-                part.draw(figure=place)
+            for place, (_, draw) in zip(places, parts, strict=True):
+                draw(figure=place)
     for message in {str(warning.message): warning.message for warning in caught}.values():
         warnings.warn(message, stacklevel=2)  # Once, though each part may give it.
     with atomic_write(path) as temporary:
@@ -64,10 +61,10 @@ def _rows(
 ) -> list[tuple[float, list[_Part]]]:
     """Each row's height and parts. Small parts share a row, so that no panel is stretched."""
     first, n_conditions = subgroups[0], len(subgroups[0].conditions)
-    box = _Part(1.4, partial(plot_box, first, table, target))
-    conditions = _Part(min(n_conditions, 3), partial(plot_conditions, first, table, target))
+    box = (1.4, partial(plot_box, first, table, target))
+    conditions = (min(n_conditions, 3), partial(plot_conditions, first, table, target))
     # One estimate makes no curve.
-    scores = [_Part(1.1, partial(plot_quality, estimates))] if len(estimates) > 1 else []
+    scores = [(1.1, partial(plot_quality, estimates))] if len(estimates) > 1 else []
     rows: list[tuple[float, list[_Part]]]
     if n_conditions == 0:
         rows = [(1, [box])]
@@ -78,6 +75,6 @@ def _rows(
     else:
         rows = [(BOX_HEIGHT, [box]), (conditions_height(first), [conditions, *scores])]
     if len(subgroups) > 1:
-        overlap = _Part(1, partial(plot_overlap, subgroups, table))
+        overlap = (1, partial(plot_overlap, subgroups, table))
         rows.append((overlap_height(len(subgroups)), [overlap]))
     return rows

@@ -26,13 +26,6 @@ _LAYERS = 8
 _MOST_CONDITIONS = 12
 
 
-class _Class(NamedTuple):
-    label: str
-    rows: np.ndarray
-    colour: str
-    marker: str
-
-
 class _Cut(NamedTuple):
     condition: Condition
     column: Column
@@ -194,12 +187,13 @@ def _named(cuts: list[_Cut], features: Sequence[str]) -> list[_Cut]:
     return [by_name[name] for name in names]
 
 
-def _classes(target: Target) -> tuple[_Class, _Class]:
+def _classes(target: Target) -> list[tuple[str, np.ndarray, str, str]]:
+    """The label, rows, colour and marker of each."""
     # A legend leaves out labels that start with an underscore.
     name = style.plain(quoted(target.name) if target.name.startswith("_") else target.name, 24)
     low, high = target.sides_text(name, lambda label: style.plain(label, 24))
     is_high = target.highlighted()
-    return _Class(low, ~is_high, style.NEGATIVE, "o"), _Class(high, is_high, style.POSITIVE, "^")
+    return [(low, ~is_high, style.NEGATIVE, "o"), (high, is_high, style.POSITIVE, "^")]
 
 
 def _shade(axes: Any, across: tuple[float, float], up: tuple[float, float]) -> None:

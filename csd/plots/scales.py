@@ -59,8 +59,7 @@ def scale_of(column: Column, condition: Condition | None = None) -> Scale:
     missing = column.missing()
     holds = np.ones(len(missing), dtype=bool) if condition is None else condition.holds(column)
     if missing.all():
-        no_ticks: dict[float, str] = {}
-        scale = Scale(column.name, missing * 0.0, np.empty(0), 1, missing, no_ticks, [], (0, 0))
+        scale = Scale(column.name, missing * 0.0, np.empty(0), 1, missing, {}, [], (0, 0))
     elif column.kind in ("nominal", "ordinal"):
         scale = _categories(column, holds)
     else:

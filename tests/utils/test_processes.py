@@ -27,7 +27,7 @@ def send_pid_and_hang(send):
 
 
 def all_messages(work):
-    with forked(work) as child:
+    with forked(work, "its") as child:
         messages = list(child.messages())
     return messages, child
 
@@ -40,7 +40,7 @@ def test_a_closure_streams_messages_of_any_size():
 
 
 def test_the_deadline_kills_and_reaps():
-    with forked(send_pid_and_hang) as child:
+    with forked(send_pid_and_hang, "its") as child:
         for pid in child.messages():
             assert psutil.pid_exists(pid)
             child.stop_in(0.05)
@@ -53,14 +53,14 @@ def test_the_deadline_holds_against_a_flood_of_messages():
         while True:
             send(0)
 
-    with forked(flood) as child:
+    with forked(flood, "its") as child:
         child.stop_in(0.05)
         assert not any(child.messages())
     assert child.ending == "deadline"
 
 
 def test_ctrl_c_ends_the_child_and_is_swallowed():
-    with forked(send_pid_and_hang) as child:
+    with forked(send_pid_and_hang, "its") as child:
         for pid in child.messages():
             assert psutil.pid_exists(pid)
             signal.raise_signal(signal.SIGINT)
@@ -75,19 +75,24 @@ def test_cpu_time_of_a_killed_child_is_counted():
         send_pid_and_hang(send)
 
     before = sum(os.times()[2:4])
-    with forked(burn) as child:
+    with forked(burn, "its") as child:
         next(child.messages())
     assert sum(os.times()[2:4]) - before > 0.15
 
 
 @pytest.mark.parametrize(
     ("work", "failure"),
-    [(lambda send: 1 / 0, "exit code 1"), (lambda send: signal.raise_signal(9), "signal 9")],
+    [(lambda send: os._exit(1), "exit code 1"), (lambda send: signal.raise_signal(9), "signal 9")],
 )
 def test_a_failure_is_named(work, failure):
     _, child = all_messages(work)
     assert child.ending == "failed"
     assert failure in child.failure
+
+
+def test_an_error_is_raised_in_the_parent_with_its_origin():
+    with pytest.raises(ZeroDivisionError, match=r"(?s)In its process:.*1 / 0"):
+        all_messages(lambda send: 1 / 0)
 
 
 def test_children_nest_and_start_from_threads():
@@ -114,7 +119,7 @@ def test_the_child_dies_with_a_killed_parent():
     script = """
 import os, time
 from csd._utils.processes import forked
-with forked(lambda send: (send(os.getpid()), time.sleep(600))) as child:
+with forked(lambda send: (send(os.getpid()), time.sleep(600)), "its") as child:
     for pid in child.messages():
         print(pid, flush=True)
 """

@@ -8,7 +8,6 @@ import math
 import os
 import random
 import signal
-import sys
 import threading
 import time
 from contextlib import suppress
@@ -17,7 +16,7 @@ from typing import Any, NamedTuple
 
 from csd._utils.clocks import cpu_seconds
 from csd._utils.parameters import seconds, with_grace
-from csd._utils.processes import Send, forked, portable
+from csd._utils.processes import Send, forked
 from csd.discovery.own.answers import Reader
 from csd.discovery.own.forms import Inputs, prepared_call
 from csd.model.box import Box
@@ -88,17 +87,10 @@ def _call_in_child(
 
     def work(send: Send) -> None:
         random.setstate(state)
-        last: object
-        try:
-            last = _call(method, reader, send, send)
-        except (Exception, SystemExit) as error:
-            last = portable(error, "the method's")
-        with suppress(OSError):
-            sys.stdout.flush()  # The next message ends this process.
-        send(last)
+        send(_call(method, reader, send, send))
 
     started, cpu, wall = None, 0.0, 0.0
-    with forked(work) as child:
+    with forked(work, "the method's") as child:
         for message in child.messages():
             match message:
                 case _Started():
@@ -109,8 +101,6 @@ def _call_in_child(
                     reported.append(message)
                 case Timed():
                     return message
-                case BaseException():
-                    raise message
         if started and child.ending == "deadline":
             cpu = wall = time.monotonic() - started.at
             with suppress(ImportError):

@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -25,7 +24,9 @@ def _search(
 ) -> Outcome:
     limit = seconds("timeout", timeout)
     heap_mb = whole_number("heap_mb", heap_mb, _SMALLEST_HEAP_MB)
-    counts = _bin_counts(bins)
+    listed = bins if isinstance(bins, Iterable) and not isinstance(bins, str) else [bins]
+    if not (counts := [whole_number("each of bins", count, 2, _MOST_BINS) for count in listed]):
+        raise ValueError("bins must hold at least one bin count")
     # A constant column would only give conditions that hold for all rows.
     features = [
         feature
@@ -71,13 +72,6 @@ def _search(
 
 
 bsd, sdmap = partial(_search, "BSD"), partial(_search, "SDMap")
-
-
-def _bin_counts(bins: Any) -> list[int]:
-    counts = list(bins) if isinstance(bins, Iterable) and not isinstance(bins, str) else [bins]
-    if not counts:
-        raise ValueError("bins must hold at least one bin count")
-    return [whole_number("each of bins", count, 2, _MOST_BINS) for count in counts]
 
 
 def _restored(

@@ -12,7 +12,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from csd._utils.parameters import seconds
-from csd._utils.processes import Child, Send, forked, portable
+from csd._utils.processes import Child, Send, forked
 from csd.description.subgroup import Subgroup
 from csd.model.box import EMPTY, Box
 from csd.model.polishing import tightened
@@ -89,8 +89,15 @@ def supervise(
     tracker = Tracker(problem, progress, known, waits_for_clock)
     if tracker.is_settled():
         return tracker.outcome(polish)
+
+    def work(send: Send) -> None:
+        try:
+            solve(Reporter(problem, send, tracker.weight))
+        except MemoryError:
+            send(_Failed("memory", "the solver ran out of memory"))
+
     failed = _Failed(None, "")
-    with forked(lambda send: _serve(solve, Reporter(problem, send, tracker.weight), send)) as child:
+    with forked(work, "the solver's") as child:
         if not waits_for_clock:
             child.stop_in(time_limit - tracker.elapsed())
         for remark in _follow(child, tracker, time_limit):
@@ -118,8 +125,6 @@ def _follow(child: Child, tracker: Tracker, time_limit: float) -> Iterator[_Fail
                 tracker.prove(upper_bound)
             case _Failed():
                 yield message
-            case BaseException():
-                raise message
         found, proven = tracker.weight, tracker.upper_bound
         if found is not None and (proven is None or proven < found):
             tracker.upper_bound = tracker.problem.trivial_bound
@@ -128,12 +133,3 @@ def _follow(child: Child, tracker: Tracker, time_limit: float) -> Iterator[_Fail
         tracker.report()
         if tracker.is_settled():
             return
-
-
-def _serve(solve: Callable[[Reporter], None], reporter: Reporter, send: Send) -> None:
-    try:
-        solve(reporter)
-    except MemoryError:
-        reporter.give_up("the solver ran out of memory")
-    except Exception as error:
-        send(portable(error, "the solver's"))

@@ -116,7 +116,7 @@ def as_box(problem, answer):
 
 
 @contextmanager
-def not_forked(work):
+def not_forked(work, whose):
     """Stands in for `forked`: on a tiny problem, a fork costs ten times as much as the search."""
     messages = []
     work(messages.append)
