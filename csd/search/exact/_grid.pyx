@@ -72,7 +72,7 @@ def may_exceed(binning, list features, Py_ssize_t n_cells, int64_t floor, int64_
     return passing, work
 
 
-cdef int _set_up(Axis* axis, Py_ssize_t feature, binning, Py_ssize_t n_cells) except -1:
+cdef void _set_up(Axis* axis, Py_ssize_t feature, binning, Py_ssize_t n_cells):
     cdef const int32_t[::1] edges = binning.edges[feature]
     cdef Py_ssize_t cell, n_bins = binning.n_bins[feature]
     axis.feature = feature
@@ -81,7 +81,6 @@ cdef int _set_up(Axis* axis, Py_ssize_t feature, binning, Py_ssize_t n_cells) ex
     axis.n_cells = ((n_bins - 1) >> axis.shift) + 1
     for cell in range(axis.n_cells):
         axis.is_wide[cell] = edges[min((cell + 1) << axis.shift, n_bins)] > edges[cell << axis.shift] + 1
-    return 0
 
 
 cdef void _count(

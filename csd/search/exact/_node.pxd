@@ -46,7 +46,7 @@ cdef class Node(Walk):
     cdef int64_t* stack
     cdef Py_ssize_t stack_size, stack_capacity
 
-    cdef int set_up_rows(self, int sign) except -1
+    cdef void set_up_rows(self, int sign)
     cdef Order* order_of(self, int32_t feature, int sign) noexcept nogil
     cdef void change(self, int32_t feature, int32_t first, int32_t end, int32_t step) noexcept nogil
     cdef void update_histograms(self, Rows* rows) noexcept nogil

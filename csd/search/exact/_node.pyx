@@ -56,7 +56,7 @@ cdef class Node(Walk):
     def __dealloc__(self):
         free(self.stack)
 
-    cdef int set_up_rows(self, int sign) except -1:
+    cdef void set_up_rows(self, int sign):
         cdef Rows* rows = &self.rows[sign]
         cdef Py_ssize_t feature, slot, row, n_switches, count = len(self.binning.table_rows[sign])
         cdef int32_t shift = 0, most_buckets = MOST_BUCKETS, n_buckets = 0
@@ -92,7 +92,6 @@ cdef class Node(Walk):
             )
             numbers += count + n_buckets
         self.most_buckets = most_buckets
-        return 0
 
     cdef Order* order_of(self, int32_t feature, int sign) noexcept nogil:
         """A selected feature's order. It takes the next slot that no selected feature holds."""

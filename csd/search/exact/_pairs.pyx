@@ -61,7 +61,7 @@ cdef class PairSearch:
             passed += [feature for lane, feature in enumerate(features) if self.passed >> lane & 1]
         return passed
 
-    cdef int sift(self, list features, int64_t most_nodes) except -1:
+    cdef void sift(self, list features, int64_t most_nodes):
         cdef const int64_t[::1] starts
         cdef const int32_t[::1] weights
         cdef const int32_t[:, ::1] cells
@@ -76,7 +76,6 @@ cdef class PairSearch:
         self.work += 30_000 + 2 * by_lane.size
         with nogil:
             self.search(0, self.n_first_codes - 1, 0, self.n_first_codes - 1)
-        return 0
 
     cdef int search(self, int32_t first_start, int32_t last_start, int32_t first_end, int32_t last_end) except -1 nogil:
         """Mark the lanes that may beat the floor. Here an interval holds both its start and its end."""

@@ -52,7 +52,6 @@ cdef struct Step:
 
 
 cdef class Walk(Space):
-    cdef list storage
     cdef list free_features  # Those that no quota limits.
     cdef const int32_t* all_codes
     cdef const int64_t* offsets  # Where each feature starts in an array by code.
@@ -85,8 +84,7 @@ cdef class Walk(Space):
     cdef Decision choice
     cdef int64_t choice_weight
 
-    cdef void* keep(self, array) except NULL
-    cdef int make_root(self, checkpoint) except -1
+    cdef void make_root(self, checkpoint)
     cdef int redo(self, Change change) except -1 nogil
     cdef bytes hint(self, Py_ssize_t depth)
     cdef int take_hint(self, Py_ssize_t depth, bytes hint) except -1

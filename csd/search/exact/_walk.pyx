@@ -8,7 +8,6 @@ chooses how to split it.
 The walk runs in short slices of work, so that its caller can watch the clock and Ctrl-C.
 """
 
-from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
 from libc.stdlib cimport free
 from libc.string cimport memcmp, memcpy
 
@@ -22,7 +21,6 @@ cdef class Walk(Space):
     def __init__(self, problem):
         Space.__init__(self, problem)
         cdef int32_t feature
-        self.storage = []
         self.all_codes = &self.codes[0, 0]
         self.offsets = <int64_t*>self.keep(np.concatenate([[0], np.cumsum(problem.n_levels + 3, dtype=np.int64)]))
         self.n_ordered = <int32_t*>self.keep(np.where(problem.nominal, 0, problem.n_levels).astype(np.int32))
@@ -52,17 +50,7 @@ cdef class Walk(Space):
         free(self.trail)
         free(self.path)
 
-    cdef void* keep(self, array) except NULL:
-        """The data of an array that lives as long as the node."""
-        cdef Py_buffer view
-        array = np.ascontiguousarray(array if array.size else np.zeros(1))
-        self.storage.append(array)
-        PyObject_GetBuffer(array, &view, PyBUF_SIMPLE)
-        cdef void* data = view.buf
-        PyBuffer_Release(&view)
-        return data
-
-    cdef int make_root(self, checkpoint) except -1:
+    cdef void make_root(self, checkpoint):
         """Select the features that no quota limits, which costs nothing. Ends a tree's `__init__`.
 
         `checkpoint` is called now and then, and may raise to abandon the work.
@@ -73,7 +61,6 @@ cdef class Walk(Space):
         self.root_changes, self.root_candidates = self.n_changes, _as_bytes(self.candidates, self.n_candidates * sizeof(int32_t))
         self.is_done = True
         self.root_saved = self.save()
-        return 0
 
     def start(self, part=None):
         """Search a part of the tree. What this object did before has no effect on the course."""

@@ -45,7 +45,7 @@ cdef class Beam(Histograms):
     cdef Cut* full
     cdef Cut* next_parents
     cdef uint8_t[::1] inside
-    cdef list subsets, storage
+    cdef list subsets
     cdef dict subset_indices
     cdef object max_categories
 
@@ -53,11 +53,11 @@ cdef class Beam(Histograms):
         Histograms.__init__(self, problem)
         self.width, self.whole_intervals, self.n_threads = width, whole_intervals, n_threads
         self.max_categories = problem.constraints.max_categories
-        self.subsets, self.subset_indices, self.storage = [], {}, []
-        self.slots = <Slot*>self.allocate(width * sizeof(Slot))
-        self.full = <Cut*>self.allocate(self.n_features * sizeof(Cut))
-        self.parents = <Cut*>self.allocate(width * self.n_features * sizeof(Cut))
-        self.next_parents = <Cut*>self.allocate(width * self.n_features * sizeof(Cut))
+        self.subsets, self.subset_indices = [], {}
+        self.slots = <Slot*>self.keep(np.zeros(width * sizeof(Slot), dtype=np.uint8))
+        self.full = <Cut*>self.keep(np.zeros(self.n_features * sizeof(Cut), dtype=np.uint8))
+        self.parents = <Cut*>self.keep(np.zeros(width * self.n_features * sizeof(Cut), dtype=np.uint8))
+        self.next_parents = <Cut*>self.keep(np.zeros(width * self.n_features * sizeof(Cut), dtype=np.uint8))
         self.inside = np.empty(self.n_rows, dtype=np.uint8)
 
         cdef Py_ssize_t feature, slot
@@ -72,11 +72,6 @@ cdef class Beam(Histograms):
         for slot in range(width):
             # All slots start alike, so the first one's candidates stand for all.
             self.slots[slot] = Slot(weight, 0, 0, slot == 0, self.full[0])
-
-    cdef char* allocate(self, Py_ssize_t n_bytes) except NULL:
-        memory = bytearray(n_bytes)
-        self.storage.append(memory)
-        return memory
 
     def run(self, checkpoint=None):
         """The best box. If `checkpoint` raises, `best` still gives the best one so far."""
@@ -110,7 +105,7 @@ cdef class Beam(Histograms):
         self.parents, self.next_parents = self.next_parents, self.parents
         return changed
 
-    cdef int expand(self, Py_ssize_t parent) except -1:
+    cdef void expand(self, Py_ssize_t parent):
         cdef Cut* box = self.parents + parent * self.n_features
         cdef Py_ssize_t feature
         cdef const Bin* bins
@@ -132,7 +127,6 @@ cdef class Beam(Histograms):
                 self.offer_subset(bins, box[feature])
             else:
                 self.offer_spans(bins, box[feature])
-        return 0
 
     def update_histograms(self, features):
         cdef Py_ssize_t feature
@@ -141,7 +135,7 @@ cdef class Beam(Histograms):
                 with nogil:
                     self.coarse(feature)
 
-    cdef int enter(self, const Cut* box) except -1:
+    cdef void enter(self, const Cut* box):
         """Make the box's members the rows of the histograms."""
         cdef Py_ssize_t feature, row, n_rows = self.n_rows
         cdef uint8_t* inside = &self.inside[0]
@@ -165,7 +159,6 @@ cdef class Beam(Histograms):
                 for row in range(n_rows):
                     inside[row] &= (<uint32_t>(codes[row] - low) < n_codes) | (codes[row] == missing_code)
         self.move_to(inside)
-        return 0
 
     cdef void offer_spans(self, const Bin* bins, Cut cut) noexcept:
         """Offer candidates with the missing rows inside, if there are any, then without."""
@@ -248,13 +241,13 @@ cdef class Beam(Histograms):
         if best.weight > self.total.weight:
             self.offer(best_cut, best.weight, best.count)
 
-    cdef int offer_subset(self, const Bin* bins, Cut cut) except -1:
+    cdef void offer_subset(self, const Bin* bins, Cut cut):
         cdef Py_ssize_t code, n_levels = self.n_levels[self.feature]
         cdef int64_t weight = 0, count = 0
         for code in range(n_levels + 1):
             weight += max(bins[code].weight, 0)
         if weight <= self.slots[self.worst].weight:
-            return 0
+            return
         pairs = np.asarray(<int64_t[: n_levels + 1, :2]><int64_t*>bins)
         if self.max_categories is None:
             categories = heaviest_subset(pairs[:, 0], pairs[:, 1], self.min_size)
@@ -272,7 +265,6 @@ cdef class Beam(Histograms):
                 self.subset_indices[key] = len(self.subsets)
                 self.subsets.append(key)
             self.offer(Cut(self.subset_indices[key], 0, 0), weight, count)
-        return 0
 
     cdef int64_t offer(self, Cut cut, int64_t weight, int64_t count) noexcept:
         """Replace the first of the worst slots, if the candidate beats it and is new.

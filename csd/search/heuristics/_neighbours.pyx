@@ -154,7 +154,7 @@ cdef class Neighbours(Sums):
                 floor = scores[slots[worst]]
         return [(slots[s], scores[slots[s]], candidates[slots[s]].shape) for s in range(n_filled)]
 
-    cdef int expand(self, cuts) except -1:
+    cdef void expand(self, cuts):
         cdef int32_t feature
         cdef uint64_t shape = 0
         self.blame[:] = MEMBER
@@ -173,9 +173,8 @@ cdef class Neighbours(Sums):
                 self.recut(cuts[feature], self.list_rows(feature, n_members))
             elif self.permitted[feature]:
                 self.recut(None, n_members)
-        return 0
 
-    cdef int exclude(self, int32_t feature, cut) except -1:
+    cdef void exclude(self, int32_t feature, cut):
         cdef const int32_t* codes = &self.codes[feature, 0]
         cdef const uint8_t* kept = &self.kept[0]
         cdef int32_t* blame = &self.blame[0]
@@ -187,22 +186,20 @@ cdef class Neighbours(Sums):
             for row in range(self.n_rows):
                 blamed = feature if blame[row] == MEMBER else SEVERAL
                 blame[row] = blame[row] if kept[codes[row]] else blamed
-            return 0
+            return
         low, high, missing_code = cut.low, cut.high, self.n_levels[feature] if cut.missing else -1
         for row in range(self.n_rows):
             inside = ((low <= codes[row]) & (codes[row] <= high)) | (codes[row] == missing_code)
             blamed = feature if blame[row] == MEMBER else SEVERAL
             blame[row] = blame[row] if inside else blamed
-        return 0
 
-    cdef int mark_kept(self, int32_t feature, cut) except -1:
+    cdef void mark_kept(self, int32_t feature, cut):
         cdef int32_t code
         memset(&self.kept[0], cut is None, self.n_levels[feature] + 1)
         if cut is not None:
             for code in cut.codes:
                 self.kept[code] = True
             self.kept[self.n_levels[feature]] = cut.missing
-        return 0
 
     cdef Py_ssize_t list_rows(self, int32_t blamed, Py_ssize_t n_listed) noexcept:
         """Append the rows with this blame to the first `n_listed`. Returns the new length."""
@@ -214,7 +211,7 @@ cdef class Neighbours(Sums):
             n_listed += blame[row] == blamed
         return n_listed
 
-    cdef int recut(self, cut, Py_ssize_t n_rows) except -1:
+    cdef void recut(self, cut, Py_ssize_t n_rows):
         """Add the candidates that replace `cut`, which is None if the feature has none."""
         cdef int32_t feature = self.feature, n_levels = self.n_levels[feature], shift = 0, code
         while cut is None and not self.nominal[feature] and n_levels >> shift > MOST_BINS:
@@ -232,20 +229,16 @@ cdef class Neighbours(Sums):
             self.try_spans(0, n_bins - 1, n_bins, shift)
         else:
             self.try_spans(cut.low, cut.high, n_bins, shift)
-        return 0
 
-    cdef int try_spans(self, int32_t low, int32_t high, int32_t n_bins, int32_t shift) except -1:
+    cdef void try_spans(self, int32_t low, int32_t high, int32_t n_bins, int32_t shift):
         cdef int missing
         for missing in range(1 + (self.bins[n_bins, COUNT] > 0)):
             if not self.no_lower[self.feature]:
                 self.try_bounds(high, -1, missing, n_bins, shift)
             if not self.no_upper[self.feature]:
                 self.try_bounds(low, 1, missing, n_bins, shift)
-        return 0
 
-    cdef int try_bounds(
-        self, int32_t fixed, int32_t step, bint missing, int32_t n_bins, int32_t shift
-    ) except -1:
+    cdef void try_bounds(self, int32_t fixed, int32_t step, bint missing, int32_t n_bins, int32_t shift):
         """Keep one bound at the bin `fixed`, and move the other away from it, bin by bin."""
         cdef int32_t kind = SPAN_OR_MISSING if missing else SPAN
         cdef int32_t last = self.n_levels[self.feature] - 1, moving = fixed, low, high
@@ -265,9 +258,9 @@ cdef class Neighbours(Sums):
             moves[self.n_trials - 1].first = 0
         elif self.n_trials > missing:
             moves[self.n_trials - 1].last = last
-        return self.emit_corners(True)
+        self.emit_corners(True)
 
-    cdef int try_subsets(self, cut) except -1:
+    cdef void try_subsets(self, cut):
         """The hull of all sets of categories has their prefixes by mean weight as its corners.
 
         Under `max_categories` the purest few may be tiny, so orders that favour large categories
@@ -282,9 +275,8 @@ cdef class Neighbours(Sums):
                 self.try_prefixes(False, mean)
         if n_levels + self.has_missing[self.feature] > 2:
             self.try_single_categories(cut)
-        return 0
 
-    cdef int try_prefixes(self, bint by_mean, double price) except -1:
+    cdef void try_prefixes(self, bint by_mean, double price):
         """Order the categories by mean weight, or else by weight less `price` times size."""
         cdef int32_t n_levels = self.n_levels[self.feature], code, place, n_present = 0, n_kept = 0
         cdef Ranked* ranking = <Ranked*>&self.ranking[0, 0]
@@ -308,9 +300,9 @@ cdef class Neighbours(Sums):
                 sums = self.note(Move(ONLY, start, place, n_kept))
             elif n_dropped <= self.max_categories:
                 sums = self.note(Move(ALL_BUT, place + 1, end, n_levels - n_dropped))
-        return self.emit_corners(True)
+        self.emit_corners(True)
 
-    cdef int try_single_categories(self, cut) except -1:
+    cdef void try_single_categories(self, cut):
         """Each category alone, and each one added to the parent's or taken from them."""
         cdef int32_t n_levels = self.n_levels[self.feature], code, place, sign, n_after
         cdef int32_t n_kept = n_levels if cut is None else len(cut.codes)
@@ -333,7 +325,7 @@ cdef class Neighbours(Sums):
             if min(n_after, n_levels - n_after) <= self.max_categories:
                 self.add(sums, own, code, sign)
                 sums = self.note(Move(SWITCHED, place, place, n_after))
-        return self.emit_corners(False)
+        self.emit_corners(False)
 
     cdef int32_t reserve_listed(self, Py_ssize_t n_codes) except -1:
         self.n_listed += n_codes
@@ -362,7 +354,7 @@ cdef class Neighbours(Sums):
             sums[n_columns + column] = sums[column]
         return sums + n_columns
 
-    cdef int emit_corners(self, bint is_sorted) except -1:
+    cdef void emit_corners(self, bint is_sorted):
         """Make candidates of both hulls' corners, and of the trial that misses the limits least.
 
         The hulls come from Andrew's monotone chain, which needs the trials sorted by size.
@@ -399,7 +391,6 @@ cdef class Neighbours(Sums):
                 self.emit(&self.trial_sums[trial, 0], moves[trial])
         if closest >= 0:
             self.emit(&self.trial_sums[closest, 0], moves[closest])
-        return 0
 
     cdef inline bint is_corner(self, Py_ssize_t left, Py_ssize_t middle, Py_ssize_t right) noexcept:
         """Does the middle trial lie above the line between the other two?"""

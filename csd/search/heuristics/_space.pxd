@@ -9,6 +9,7 @@ cdef struct Bin:
 cdef class Space:
     cdef Py_ssize_t n_rows, n_features
     cdef int64_t min_size
+    cdef list storage
     cdef const int32_t[:, ::1] codes
     cdef const int32_t[::1] n_levels
     cdef const int64_t[::1] weights
@@ -17,4 +18,5 @@ cdef class Space:
     cdef const int64_t[::1] quota_sizes
     cdef uint8_t[::1] is_selected, permitted
 
+    cdef void* keep(self, array) except NULL
     cdef void permit(self) noexcept nogil

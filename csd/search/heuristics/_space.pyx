@@ -1,5 +1,6 @@
 """A problem's arrays as the kernels read them, and which features may still be restricted."""
 
+from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
 from libc.string cimport memset
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 
 cdef class Space:
     def __init__(self, problem):
-        constraints = problem.constraints
+        constraints, self.storage = problem.constraints, []
         self.codes = problem.codes
         self.n_features, self.n_rows = problem.codes.shape
         self.n_levels = problem.n_levels
@@ -26,6 +27,16 @@ cdef class Space:
         self.no_lower, self.no_upper, self.quota_features = flags[0], flags[1], flags[2:]
         self.quota_sizes = np.array([quota.most for quota in quotas], dtype=np.int64)
         self.is_selected, self.permitted = np.zeros((2, self.n_features), dtype=np.uint8)
+
+    cdef void* keep(self, array) except NULL:
+        """The data of an array that lives as long as the kernel."""
+        cdef Py_buffer view
+        array = np.ascontiguousarray(array if array.size else np.zeros(1))
+        self.storage.append(array)
+        PyObject_GetBuffer(array, &view, PyBUF_SIMPLE)
+        cdef void* data = view.buf
+        PyBuffer_Release(&view)
+        return data
 
     cdef void permit(self) noexcept nogil:
         """A feature is permitted if it is selected already, or is in no quota that is used up."""

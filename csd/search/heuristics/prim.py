@@ -21,7 +21,7 @@ def search(problem: Problem, *, alpha: float = 0.05, beta0: float = 0.0) -> Outc
 
 
 def trajectory(
-    problem: Problem, sizes: np.ndarray | None = None, *, alpha: float = 0.05, beta0: float = 0.0
+    problem: Problem, sizes: np.ndarray, *, alpha: float = 0.05, beta0: float = 0.0
 ) -> list[Box]:
     """Classic PRIM's boxes, from the whole table to the purest one.
 
@@ -29,8 +29,6 @@ def trajectory(
     Fisher's patient criterion; without it, peels of whole categories would use up the rows at once.
     `sizes` are the sample weights as integers. Of the limits on rows, only `min_size` applies.
     """
-    if sizes is None:
-        sizes = np.ones(problem.n_rows, dtype=np.int64)
     peels, box_weights, box_sizes = _peel(problem, alpha, beta0, sizes)
     means = list(map(Fraction, box_weights, box_sizes))
     boxes = [Box()]

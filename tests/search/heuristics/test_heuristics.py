@@ -52,7 +52,7 @@ def test_the_trajectory_equals_its_plain_twin():
     lengths = []
     for index, problem in enumerate(itertools.islice(problems(), 40)):
         sizes = np.random.default_rng(index).integers(1, 2 + index % 4, problem.n_rows)
-        boxes = prim.trajectory(problem, sizes if index % 4 else None, alpha=0.1)
+        boxes = prim.trajectory(problem, sizes, alpha=0.1)
         expected = plain.trajectory(problem, sizes, 0.1)
         assert list(map(problem.normalised, boxes)) == list(map(problem.normalised, expected))
         lengths.append(len(boxes))
