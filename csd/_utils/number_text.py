@@ -20,6 +20,10 @@ def number_text(value: float, *others: float) -> str:
     return text
 
 
+def p_text(p: float) -> str:
+    return "<0.001" if p < 0.001 else f"{p:.3f}"
+
+
 def _with_digits(value: float, digits: int) -> str:
     if not _PLAIN[0] <= abs(value) < _PLAIN[1]:
         return f"{value:z.{digits}g}"

@@ -144,8 +144,7 @@ def launched(
 
 @contextmanager
 def _supervised(
-    start: Callable[[int, _Guard], Callable[[], int]],
-    decode: Callable[[bytes], Any],
+    start: Callable[[int, _Guard], Callable[[], int]], decode: Callable[[bytes], Any]
 ) -> Iterator[Child]:
     with ExitStack() as cleanup:
         with _STARTING:

@@ -5,7 +5,7 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
-from csd._utils.files import atomic_write
+from csd._utils.files import write_text
 from csd.answers.paths import check_rules_path
 from csd.report.blocks import Labelled, as_html, as_text
 from csd.report.document import as_json
@@ -46,8 +46,7 @@ class Answer:
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write that JSON to a file, for `csd.apply` and `csd apply`."""
         check_rules_path(os.fspath(path))
-        with atomic_write(path) as temporary:
-            temporary.write_text(self._json + "\n", encoding="utf-8")
+        write_text(path, self._json + "\n")
 
     def __repr__(self) -> str:
         return self._text

@@ -138,8 +138,7 @@ def _categorical(
         return Column(name, "ordinal", codes, categories, stored_as=stored_as)
     # Sort the categories, so that results do not depend on the order of the rows.
     order = sorted(
-        range(len(categories)),
-        key=lambda i: (isinstance(categories[i], str), categories[i]),
+        range(len(categories)), key=lambda i: (isinstance(categories[i], str), categories[i])
     )
     new_codes = np.full(len(categories) + 1, -1)
     new_codes[order] = np.arange(len(categories))

@@ -29,7 +29,9 @@ def settled_positive(
     if positive is None:
         return _default_positive(labels, classes, weights)
     if not isinstance(positive, Hashable) or positive not in classes.tolist():
-        raise ValueError(f"the target has no label {positive!r}; it has {_listing(classes)}")
+        raise ValueError(
+            f"the target has no label {positive!r}; it has {listing(classes.tolist(), 6)}"
+        )
     return positive
 
 
@@ -85,7 +87,7 @@ def has_natural_positive(classes: np.ndarray) -> bool:
 
 def _default_positive(labels: np.ndarray, classes: np.ndarray, weights: np.ndarray | None) -> Any:
     if len(classes) == 1:
-        raise ValueError(f"the target has only one class, {_listing(classes)}")
+        raise ValueError(f"the target has only one class, {listing(classes.tolist(), 6)}")
     if len(classes) > 2:
         if classes.dtype.kind == "f" and (classes != np.rint(classes)).any():
             raise ValueError(
@@ -94,7 +96,7 @@ def _default_positive(labels: np.ndarray, classes: np.ndarray, weights: np.ndarr
             )
         raise ValueError(
             f"Only binary classification is supported. The target has {len(classes)} classes "
-            f"({_listing(classes)}); pass positive=LABEL to set one against the rest"
+            f"({listing(classes.tolist(), 6)}); pass positive=LABEL to set one against the rest"
             + (', or target="numeric" to seek a high mean' if classes.dtype.kind in "iuf" else "")
         )
     first, second = classes.tolist()
@@ -104,10 +106,6 @@ def _default_positive(labels: np.ndarray, classes: np.ndarray, weights: np.ndarr
     weights = None if weights is None else in_lowest_terms(weights)
     is_rare = np.average(like_first_row, weights=weights) <= 0.5
     return first if (labels[0] == first) == is_rare else second
-
-
-def _listing(classes: np.ndarray) -> str:
-    return ", ".join(map(repr, classes[:6].tolist())) + (", ..." if len(classes) > 6 else "")
 
 
 def _as_number(label: Any) -> float | None:

@@ -10,12 +10,7 @@ from typing import Any
 import numpy as np
 
 from csd._utils.parameters import suggestion
-from csd.data.columns import (
-    LARGEST_EXACT_FLOAT,
-    Column,
-    column_from_array,
-    column_from_series,
-)
+from csd.data.columns import LARGEST_EXACT_FLOAT, Column, column_from_array, column_from_series
 
 _PLAIN_TYPES = {np.dtype(np.float64), np.dtype(np.int64)}
 # Up to here, copying a DataFrame whole is quicker than asking pandas for each column.

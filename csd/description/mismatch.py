@@ -20,9 +20,7 @@ _LARGEST_FLOAT32 = float(np.finfo(np.float32).max)
 
 
 def checked_columns(
-    conditions: Sequence[Condition],
-    X: Any,
-    seen: Mapping[str, Collection[Category]] | None = None,
+    conditions: Sequence[Condition], X: Any, seen: Mapping[str, Collection[Category]] | None = None
 ) -> Table:
     """Each condition's column, with a warning or a refusal where the two do not suit.
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from csd._utils.number_text import number_text
+from csd._utils.number_text import number_text, p_text
 from csd._utils.text_table import text_table
 from csd.data.table import Table
 from csd.description.conditions import name_text
@@ -193,7 +193,7 @@ def columns_of(results: Results, hidden: Sequence[str] = ()) -> dict[str, list[s
         ("in rows left", "rate_left", rate),
         ("recall", "recall", "{:.1%}".format),
         ("held out", "held_out_rate", rate),
-        ("p", "p_value", lambda p: "<0.001" if p < 0.001 else f"{p:.3f}"),
+        ("p", "p_value", p_text),
         ("nWRAcc", "nwracc", score),
         (results.measure, "quality", number_text),
         ("Hamming", "hamming", score),

@@ -26,10 +26,7 @@ _SAMPLE_WEIGHT_BUDGET = 2**30
 
 
 def encode_constraints(
-    constraints: Constraints | None,
-    k: int | None,
-    problem: Problem,
-    target: RowScores | None,
+    constraints: Constraints | None, k: int | None, problem: Problem, target: RowScores | None
 ) -> EncodedConstraints:
     if constraints is None:
         return EncodedConstraints(k)
@@ -206,10 +203,7 @@ def _column_value(name: str, value: Any, table: Table, feature: int) -> Any:
 
 
 def _code_range(
-    problem: Problem,
-    feature: int,
-    limits: tuple[Any, Any],
-    side: Literal["left", "right"],
+    problem: Problem, feature: int, limits: tuple[Any, Any], side: Literal["left", "right"]
 ) -> tuple[int, int]:
     levels = problem.levels(feature)
 

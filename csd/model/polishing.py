@@ -6,6 +6,11 @@ from csd.model.box import EMPTY, Box, Cut, Span
 from csd.model.problem import Problem
 
 
+def loosened(box: Box) -> list[Box]:
+    """The box without each of its cuts in turn, so that another feature can take that place."""
+    return [Box({f: cut for f, cut in box.cuts.items() if f != dropped}) for dropped in box.cuts]
+
+
 def tightened(problem: Problem, box: Box) -> Box:
     """Move each bound that excludes a row to the members' extreme value, as the paper does.
 

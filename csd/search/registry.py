@@ -21,11 +21,7 @@ _EXACT = ANY_DATA | ALL_CONSTRAINTS | {"alternatives", "symmetric", "top", "proo
 _ANY_MEASURE = frozenset(["measure", "frontier"])
 FIRST_CORNERS = "beam"  # The method that a proof over the convex hull starts from.
 _PEER = frozenset(["forbidden"])
-_PEER_OPTIONS = {
-    "timeout": 3600,
-    "heap_mb": 4096,
-    "bins": (2, 3, 4, 5, 10, 15, 20, 30, 40, 50),
-}
+_PEER_OPTIONS = {"timeout": 3600, "heap_mb": 4096, "bins": (2, 3, 4, 5, 10, 15, 20, 30, 40, 50)}
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,9 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from csd._utils.files import write_text
 from csd.study.running.logs import logged
 from csd.study.running.process import confine, preload, watch
-from csd.study.storage.formats import write_text
 
 if TYPE_CHECKING:
     from csd.study.planning.plan import Plan

@@ -120,17 +120,8 @@ def _parser() -> argparse.ArgumentParser:
 def _key(bench: Bench) -> str:
     searches = [method.search.partition(":")[0] for method in METHODS.values()]
     code = fingerprint("scripts.benchmark.__main__", "csd.estimators.methods", *searches)
-    return digest(
-        [
-            code,
-            bench.datasets,
-            float(bench.limit),
-            float(bench.scale),
-            bench.fold,
-            bench.seed,
-            machine(),
-        ]
-    )
+    limits = float(bench.limit), float(bench.scale)
+    return digest([code, bench.datasets, *limits, bench.fold, bench.seed, machine()])
 
 
 def _run(items: Sequence[WorkItem], lanes: int, report: Report) -> int:

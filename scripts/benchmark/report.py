@@ -8,10 +8,11 @@ from typing import Any
 
 import pandas as pd
 
+from csd._utils.files import write_text
 from csd.search.peers.workers.protocol import LONGEST_WARM_UP
 from csd.study.evaluation.tabular import ResultTable, seconds, to_csv, to_markdown, to_text
 from csd.study.running import collect
-from csd.study.storage.formats import FORMAT_VERSION, check_version, write_text
+from csd.study.storage.formats import FORMAT_VERSION, check_version
 from scripts.benchmark.measuring import JVM_REPEAT_SECONDS, REPEAT_SECONDS
 from scripts.benchmark.rows import Cells, Totals
 

@@ -66,7 +66,7 @@ def test_counts_are_held_out_like_so_many_rows():
 @pytest.mark.parametrize("target_of", [Label.of, Mean.of])
 def test_the_interval_for_counts_is_that_of_the_repeated_rows(target_of):
     random = np.random.default_rng(0)
-    y = np.arange(12) % (2 if target_of is Label.of else 5)
+    y = np.arange(12) % (2 if target_of == Label.of else 5)
     counts, members = random.integers(1, 30, 12), random.random(12) < 0.5
     counted = nwracc_interval(target_of(y, sample_weight=counts).sampled(Counted), members, 0.9)
     repeated = nwracc_interval(target_of(y.repeat(counts)), members.repeat(counts), 0.9)
@@ -104,7 +104,7 @@ def test_find_takes_counts(tmp_path, capsys):
     X.assign(y=Y, n=COUNTS).to_csv(path := tmp_path / "shifts.csv", index=False)
     find = ["find", str(path), "--target=y", "--weights-are-counts", "--permutations=19"]
     assert main(find) == 1
-    assert "needs --weights COLUMN" in capsys.readouterr().err
+    assert "needs --weights" in capsys.readouterr().err
     assert main([*find, "--weights=n", "--json"]) == 0
     saved = json.loads(capsys.readouterr().out)
     assert saved["confirmed"] and saved["target"]["weights_are_counts"]

@@ -4,11 +4,13 @@ import re
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pandas as pd
 import pytest
 from studies import ROOT, planned, snakemake
 
+from csd._utils.files import write_text
 from csd.study.evaluation.outputs import summary
 from csd.study.evaluation.study import load_study
 from csd.study.running.status import report
@@ -104,7 +106,7 @@ def test_snakemake_on_a_node_follows_the_submitted_plan(tmp_path, monkeypatch):
     monkeypatch.setenv(run.PLANS_VARIABLE, "")
     monkeypatch.setattr(run, "_runs", [])
     submitted = run.Run({"study": "first", "datasets": ["spect"]}, ROOT, tmp_path, is_main=True)
-    submitted.plan.save(submitted.plan_file.removeprefix("results/first/"))
+    write_text(Path(submitted.plan_file), submitted.plan_text)
     planned(study="first", datasets=["spectf"]).save()  # A later run.
 
     monkeypatch.setattr(run, "_runs", [])

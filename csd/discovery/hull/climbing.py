@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from csd.discovery.hull.corners import Hull, Point
+from csd.model.polishing import loosened
 from csd.search.heuristics._neighbours import Neighbours
-from csd.search.heuristics.guided_beam import loosened
 
 
 class Climb:

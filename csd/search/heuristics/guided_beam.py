@@ -17,7 +17,7 @@ from math import ceil, inf
 import numpy as np
 
 from csd.model.box import EMPTY, Box, Cut
-from csd.model.polishing import simplified, tightened
+from csd.model.polishing import loosened, simplified, tightened
 from csd.model.problem import Problem
 from csd.search.heuristics._neighbours import Neighbours
 
@@ -28,12 +28,6 @@ _SIZE_GUIDES_PENALTY = 2.0
 _PENALTIES = (0.0, 0.5, 1.0, 2.0, 4.0, 8.0)
 # A guide's width, and the number of boxes whose features are swapped, as shares of the width.
 _GUIDE_SHARE, _SWAP_SHARE = 0.4, 0.3
-
-
-def loosened(box: Box) -> Iterator[Box]:
-    """The box without each of its cuts in turn, so that another feature can take that place."""
-    for dropped in box.cuts:
-        yield Box({feature: cut for feature, cut in box.cuts.items() if feature != dropped})
 
 
 class _Ranking:

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from csd._utils.files import write_text
 from csd.search.peers.environments import InstallError, ensure_environment
 from csd.search.peers.running import PeerError, run_peer, worker_command
 from csd.study.competitors.methods import worker_of
-from csd.study.storage.formats import FORMAT_VERSION, check_version, write_text
+from csd.study.storage.formats import FORMAT_VERSION, check_version
 from csd.study.storage.tasks import is_whole, read_task
 
 UNAVAILABLE = "unavailable"

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from csd._utils.files import write_text
 from csd.study.competitors.methods import package_of
 from csd.study.competitors.records import COLUMNS, UNAVAILABLE
 from csd.study.evaluation.tabular import ResultTable, seconds, to_csv, to_text, write_table
-from csd.study.storage.formats import write_text
 from csd.study.storage.prepared import load
 
 _LIMITS = {"timeout": "time", "memory": "memory"}

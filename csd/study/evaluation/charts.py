@@ -15,11 +15,10 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.text import Text
 
-from csd._utils.files import atomic_write
+from csd._utils.files import atomic_write, write_text
 from csd.plots.fonts import legible
 from csd.study.evaluation.study import NothingToShow, Study
 from csd.study.evaluation.tabular import PARTIAL, latex
-from csd.study.storage.formats import write_text
 
 # Inches, in a paper of two columns.
 COLUMN, PAGE, HEIGHT = 3.3, 6.9, 2.3
@@ -105,9 +104,8 @@ def method_legend(study: Study, figure: Figure, label: Callable[[str], str] | No
     """Of the methods that have been drawn, each with its first line."""
     lines = {line.get_gid(): line for axes in figure.axes[::-1] for line in axes.lines[::-1]}
     methods = [method for method in study.methods if method in lines]
-    stress(
-        study, add_legend(figure, {(label or study.label)(m): lines[m] for m in methods}), methods
-    )
+    texts = add_legend(figure, {(label or study.label)(m): lines[m] for m in methods})
+    stress(study, texts, methods)
 
 
 def render(study: Study, name: str, title: str, draw: Callable[[Study, Figure], str]) -> Chart:

@@ -43,10 +43,8 @@ class Content(NamedTuple):
     formats: Mapping[str, Callable[[Any], str]] = {}
 
     def titled(self, study: Study, name: str, title: str) -> ResultTable:
-        note, stressed = (
-            study.with_footnote(self.note),
-            study.highlight and study.label(study.highlight),
-        )
+        note = study.with_footnote(self.note)
+        stressed = study.highlight and study.label(study.highlight)
         return ResultTable(name, title, self.frame, note, self.formats, study.partial, stressed)
 
 

@@ -24,11 +24,8 @@ def lists(study: Study) -> Content:
         shared = compare(study, group, ["method"])
         for place, rules in shared.rows.groupby("place"):
             for method, own in study.by_method(rules).items():
-                where = {
-                    "List": name,
-                    "k": k_label(k),
-                    "Place": own["label"].iloc[0] or f"{place:g}",
-                }
+                where = {"List": name, "k": k_label(k)}
+                where["Place"] = own["label"].iloc[0] or f"{place:g}"
                 lines.append(where | _means(study, method, own) | {"Tasks": shared.n_folds})
     frame = pd.DataFrame(lines).astype({"Proven": "Int64"})
     note = (

@@ -4,6 +4,7 @@ from functools import partial
 
 import pandas as pd
 
+from csd._utils.number_text import p_text
 from csd.discovery.confirmation import holm
 from csd.study.evaluation.comparison import limits
 from csd.study.evaluation.content import Content, listed, per_method, stacked_by_k
@@ -14,7 +15,7 @@ from csd.study.evaluation.optima import (
     reference_note,
     references,
 )
-from csd.study.evaluation.statistics import TIE, p_text, signed_rank_p
+from csd.study.evaluation.statistics import TIE, signed_rank_p
 from csd.study.evaluation.study import FOLD, Study, nonempty
 from csd.study.evaluation.tabular import seconds
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from csd._utils.files import write_text
 from csd._utils.paragraphs import paragraph
 from csd.study.evaluation.catalogue import build_tables, draw_figures
 from csd.study.evaluation.charts import write_chart
@@ -14,7 +15,6 @@ from csd.study.evaluation.list_table import LISTS_TITLE, lists
 from csd.study.evaluation.report import write_report
 from csd.study.evaluation.study import NothingToShow, Study, load_study
 from csd.study.evaluation.tabular import ResultTable, to_text, write_table
-from csd.study.storage.formats import write_text
 
 _LONGEST_LABEL = 26  # So that the leaderboard fits a terminal of 100 columns.
 

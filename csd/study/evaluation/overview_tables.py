@@ -5,6 +5,7 @@ from functools import partial
 
 import pandas as pd
 
+from csd._utils.number_text import p_text
 from csd.study.evaluation.comparison import (
     across_k,
     at_k,
@@ -14,7 +15,6 @@ from csd.study.evaluation.comparison import (
     timed_out,
 )
 from csd.study.evaluation.content import Content, listed, per_method, stacked_by_k
-from csd.study.evaluation.statistics import p_text
 from csd.study.evaluation.study import (
     SPLITS,
     UNCONSTRAINED,
@@ -98,9 +98,8 @@ def means_by_k(study: Study, column: str = "runtime") -> Content:
         comparison,
         lambda rows: {name: rows.loc[rows["k"] == k, column].mean() for k, name in names.items()},
     )
-    return Content(
-        frame, comparison.note, {} if column in SPLITS else dict.fromkeys(names.values(), seconds)
-    )
+    formats = {} if column in SPLITS else dict.fromkeys(names.values(), seconds)
+    return Content(frame, comparison.note, formats)
 
 
 def best_rules(study: Study) -> Content:

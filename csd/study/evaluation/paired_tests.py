@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
+from csd._utils.number_text import p_text
 from csd.discovery.confirmation import holm
 from csd.study.evaluation.content import Content, stacked_by_k
 from csd.study.evaluation.scores import conditions, scores
-from csd.study.evaluation.statistics import LEVEL, p_text, signed_rank_p, signed_ranks
+from csd.study.evaluation.statistics import LEVEL, signed_rank_p, signed_ranks
 from csd.study.evaluation.study import FOLD, NothingToShow, Study
 from csd.study.evaluation.tabular import fine_decimals
 

@@ -11,6 +11,7 @@ from typing import Any
 import jinja2
 import yaml
 
+from csd._utils.files import write_text
 from csd.study.evaluation.charts import Chart
 from csd.study.evaluation.claims import claims_warning
 from csd.study.evaluation.content import HEADINGS, LIST_HEADINGS
@@ -18,7 +19,6 @@ from csd.study.evaluation.leaderboard import boards
 from csd.study.evaluation.study import Study, k_label
 from csd.study.evaluation.tabular import ResultTable
 from csd.study.evaluation.wording import counted
-from csd.study.storage.formats import write_text
 
 # A figure or table belongs to the section that has the start of its name. The first is its anchor.
 _SECTIONS = {

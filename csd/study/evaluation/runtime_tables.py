@@ -26,9 +26,8 @@ def correlation(study: Study) -> Content:
     remark = "All data sets are used, since no exact method finished on two of them."
     comparison = at_k(study, UNCONSTRAINED).remarking(remark)
     with suppress(NothingToShow):
-        if (finished := at_k(study, UNCONSTRAINED, timeout_free=True)).rows[
-            "dataset"
-        ].nunique() > 1:
+        finished = at_k(study, UNCONSTRAINED, timeout_free=True)
+        if finished.rows["dataset"].nunique() > 1:
             comparison = finished
     if comparison.rows["dataset"].nunique() < 2:
         raise NothingToShow("A correlation with size needs at least two data sets.")

@@ -45,7 +45,3 @@ def signed_rank_p(differences: ArrayLike) -> float:
         chances /= 2
     smaller = min(doubled[ranks > 0].sum(), doubled[ranks < 0].sum())
     return min(1.0, 2 * float(chances[: smaller + 1].sum()))
-
-
-def p_text(p: float) -> str:
-    return "<0.001" if p < 0.001 else f"{p:.3f}"

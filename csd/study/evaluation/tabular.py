@@ -9,9 +9,10 @@ from typing import Any
 
 import pandas as pd
 
+from csd._utils.files import write_text
 from csd._utils.paragraphs import paragraph
 from csd._utils.text_table import text_table
-from csd.study.storage.formats import write_text
+from csd.study.storage.formats import no_formula
 
 PARTIAL = "Partial results"
 _ROWS_PER_PAGE = 40
@@ -88,11 +89,11 @@ def write_table(table: ResultTable, folder: Path) -> None:
 
 
 def to_csv(table: ResultTable) -> str:
-    frame = table.frame.rename(columns=_no_formula)
+    frame = table.frame.rename(columns=no_formula)
     if frame.columns.empty:
         frame = pd.DataFrame({"Note": [table.note]})
     for column in frame.select_dtypes(exclude="number"):
-        frame[column] = frame[column].map(_no_formula)
+        frame[column] = frame[column].map(no_formula)
     if table.partial:
         frame[PARTIAL] = "yes"
     return frame.to_csv(index=False, lineterminator="\n")
@@ -158,12 +159,6 @@ def _default(value: Any) -> str:
 
 def _one_line(text: str) -> str:
     return "".join(character if character.isprintable() else " " for character in text)
-
-
-def _no_formula(value: Any) -> Any:
-    """A spreadsheet would run a text cell that starts like a formula."""
-    is_risky = isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
-    return f"'{value}" if is_risky else value
 
 
 def _markdown(text: str) -> str:

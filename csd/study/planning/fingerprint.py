@@ -68,10 +68,8 @@ def sources(modules: Iterable[str], without: Iterable[str] = ()) -> dict[Path, s
         is_followed = module.partition(".")[0] in packages
         for path in module_files(module, is_followed):
             found[path] = module
-            pending += [
-                module.rpartition(".")[0] or module,
-                *_read(path, module, path.read_bytes())[1],
-            ]
+            _, imported = _read(path, module, path.read_bytes())
+            pending += [module.rpartition(".")[0] or module, *imported]
     return found
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, Self
 
 from csd._utils.extras import require
+from csd._utils.files import write_text
 from csd._utils.parameters import suggestion
 from csd.questions import question_of
 from csd.search.registry import get_method
@@ -18,7 +19,7 @@ from csd.study.planning.datasets import Dataset, described, listed_datasets
 from csd.study.planning.fingerprint import defined_names, digest, module_files
 from csd.study.planning.revisions import REVISIONS, SCENARIO_MODULES, code_hash, modules_of, source
 from csd.study.planning.variants import Variant, variant, variants
-from csd.study.storage.formats import FORMAT_VERSION, check_version, write_text
+from csd.study.storage.formats import FORMAT_VERSION, check_version
 from csd.study.storage.tasks import Name, Place, TaskFolder
 
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from csd._utils.files import write_text
 from csd.model.constraints import encode_constraints
 from csd.model.encoding import encode
 from csd.reading import ReadOptions
@@ -19,7 +20,6 @@ from csd.settings.audience import ConfigKeys, addressing
 from csd.settings.constraints import Constraints
 from csd.study.planning.catalogue import look_up
 from csd.study.planning.planted import Planted
-from csd.study.storage.formats import write_text
 from csd.study.storage.prepared import Prepared, content_hash, load, save
 from csd.targets import Target
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from csd._utils.files import write_text
 from csd.description.rounding import with_short_bounds
 from csd.description.subgroup import Subgroup
 from csd.metrics import jaccard
@@ -17,7 +18,7 @@ from csd.study.planning.questions import asks_more, measure_name
 from csd.study.running.details import add_details
 from csd.study.running.known import known_of
 from csd.study.running.task import scores
-from csd.study.storage.formats import DETAIL_COLUMNS, RESULT_COLUMNS, Row, write_text
+from csd.study.storage.formats import DETAIL_COLUMNS, RESULT_COLUMNS, Row
 from csd.study.storage.prepared import Prepared, load
 from csd.study.storage.tasks import is_whole, read_task
 

@@ -1,6 +1,7 @@
 """The columns of the results, and the version that every stored format carries."""
 
 import csv
+import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
@@ -64,16 +65,14 @@ def check_version(version: Any, path: str | Path) -> None:
         )
 
 
+def no_formula(value: Any) -> Any:
+    """A spreadsheet would run a text cell that starts like a formula."""
+    is_risky = isinstance(value, str) and re.match(r"(?!-[\d.]+$)[=+\-@\t\r]", value)
+    return f"'{value}" if is_risky else value
+
+
 def write_rows(path: Path, columns: Sequence[str], rows: Iterable[Row]) -> None:
-    with (
-        atomic_write(path) as temporary,
-        temporary.open("w", newline="", encoding="utf-8") as file,
-    ):
+    with atomic_write(path) as temporary, temporary.open("w", newline="", encoding="utf-8") as file:
         writer = csv.DictWriter(file, columns, extrasaction="ignore", lineterminator="\n")
         writer.writeheader()
         writer.writerows(rows)
-
-
-def write_text(path: Path, text: str) -> None:
-    with atomic_write(path) as temporary:
-        temporary.write_text(text, encoding="utf-8")

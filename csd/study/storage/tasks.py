@@ -13,13 +13,7 @@ from itertools import count
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from csd.study.storage.formats import (
-    FORMAT_VERSION,
-    RESULT_COLUMNS,
-    Row,
-    check_version,
-    write_rows,
-)
+from csd.study.storage.formats import FORMAT_VERSION, RESULT_COLUMNS, Row, check_version, write_rows
 
 _COLUMNS = (*RESULT_COLUMNS, "incumbents")
 # Only a task's last row has the mark `end`, so the last bytes show whether its file is whole.
