@@ -14,11 +14,11 @@ _SBATCH = """\
 id=$(($(wc -l <jobs) + 1))
 cat >job$id.sh
 for option; do case $option in --comment=*) comment=${option#*=} ;; esac; done
-echo "$id|PENDING||Priority|main|$1|$comment" | tee -a jobs >>queue
+echo "$id|PENDING||None|main|$1|$comment" | tee -a jobs >>queue
 """
 _SCANCEL = 'for id; do sed -i "s/^$id|[A-Z_]*|/$id|CANCELLED|/" queue; done'
 _USUAL = {"sbatch": _SBATCH + "echo $id", "squeue": "cat queue", "scancel": _SCANCEL}
-_USUAL["sacct"] = "cat history"
+_USUAL |= {"sacct": "cat history", "scontrol": "exit 1", "sinfo": "echo 2"}
 
 
 class MockSlurm:

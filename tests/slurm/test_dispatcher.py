@@ -2,13 +2,15 @@
 
 import os
 import threading
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 from mock_slurm import MockSlurm
 from study_folder import wait_for
 
-from csd.study.cluster import records
+from csd.study.cluster import dispatcher, records
+from csd.study.cluster.commands import clusters_of
 from csd.study.cluster.dispatcher import CannotGoOn, Dispatcher, Job
 from csd.study.cluster.script import Step
 
@@ -135,6 +137,20 @@ def test_a_job_in_any_other_state_lives_as_long_as_squeue_lists_it(slurm, run, s
         ("PENDING", "AssocMaxMemPerJob"),
         ("PENDING", "BadConstraints"),
         ("PENDING", "DependencyNeverSatisfied"),
+        ("PENDING", "Job's QOS not permitted to use this partition (a allows long not normal)"),
+        ("PENDING", "Job's account not permitted to use this partition (a denies b including b)"),
+        ("PENDING", "uid 7 not in group permitted to use this partition (a). groups allowed: b"),
+        ("PENDING", "uid_7_not_in_group_permitted_to_use_this_partition_(a)"),
+        ("PENDING", "InvalidAccount"),
+        ("PENDING", "InvalidQOS"),
+        ("PENDING", "QOSNotAllowed"),
+        ("PENDING", "QOSMinMemory"),
+        ("PENDING", "QOSMinCpuNotSatisfied"),
+        ("PENDING", "QOSUsageThreshold"),
+        ("PENDING", "PartitionConfig"),
+        ("PENDING", "ReservationInvalid"),
+        ("PENDING", "user env retrieval failed requeued held"),
+        ("REQUEUE_HOLD", "launch failure limit exceeded requeued held"),
     ],
 )
 def test_a_job_that_slurm_will_never_start_is_cancelled(slurm, run, state, reason):
@@ -143,27 +159,100 @@ def test_a_job_that_slurm_will_never_start_is_cancelled(slurm, run, state, reaso
     run.rounds(2)
     assert job.failures
     assert slurm.states() == ["CANCELLED"]
-    assert (state if reason == "None" else reason) in described("a")[1]
+    words = state if reason == "None" else reason
+    assert words in described("a")[1]
+    assert words in run.said[0]
+
+
+def test_a_choice_of_partitions_does_not_save_an_invalid_account(slurm, run):
+    job = run.add("a")
+    slurm.list_as(1, "PENDING", "InvalidAccount", "short,long")
+    run.rounds(2)
+    assert job.failures
+
+
+def test_a_dead_job_that_scancel_missed_is_cancelled_at_the_end(slurm, run):
+    run.add("a")
+    slurm.list_as(1, "PENDING", "QOSMinMemory")
+    slurm.fails("scancel", NO_CONTROLLER)
+    run.rounds(2)
+    slurm.mend("scancel")
+    run.dispatcher.close()
+    assert slurm.states() == ["CANCELLED"]
 
 
 @pytest.mark.parametrize(
-    ("state", "reason", "partition", "said"),
+    ("state", "reason", "partition", "meaning"),
     [
-        ("PENDING", "JobHeldAdmin", "main", 1),
-        ("PENDING", "PartitionDown", "main", 1),
-        ("PENDING", "ReqNodeNotAvail, Reserved for maintenance", "main", 1),
-        ("PENDING", "AssocGrpCPUMinutesLimit", "main", 1),
-        ("PENDING", "QOSMaxJobsPerUserLimit", "main", 0),
-        ("PENDING", "PartitionTimeLimit", "short,long", 0),
-        ("RUNNING", "PartitionTimeLimit", "main", 0),
+        ("PENDING", "Priority", "main", "waits for its turn"),
+        ("PENDING", "JobHeldAdmin", "main", "is held"),
+        ("PENDING", "job requeued in held state", "main", "is held"),
+        ("PENDING", "PartitionDown", "main", "waits for a partition"),
+        ("PENDING", "ReqNodeNotAvail, UnavailableNodes:QOSMin1", "main", "waits for nodes"),
+        ("PENDING", "AssocGrpCPUMinutesLimit", "main", "hours are used up"),
+        ("PENDING", "AssocGrpCPURunMinutesLimit", "main", "until running jobs"),
+        ("PENDING", "QOSMaxJobsPerUserLimit", "main", "waits ("),
+        ("PENDING", "PartitionTimeLimit", "short,long", "waits ("),
+        ("PENDING", "AReasonOfTheFuture", "main", "waits ("),
+        ("PENDING", "ask us | or else\ncall 555|1", "main", "waits ("),
+        ("A_FUTURE_STATE", "None", "main", "waits ("),
+        ("CONFIGURING", "None", "main", "waits ("),
+        ("COMPLETING", "None", "main", "waits ("),
+        ("SUSPENDED", "None", "main", "is suspended"),
     ],
 )
-def test_a_job_that_can_still_start_is_left_alone(slurm, run, state, reason, partition, said):
+@pytest.mark.parametrize("is_inherited", [False, True])
+def test_any_other_wait_is_told_in_slurms_words(
+    slurm, run, state, reason, partition, meaning, is_inherited
+):
     job = run.add("a")
+    if is_inherited:
+        run = Run("new")
+        job = run.add("a")
     slurm.list_as(1, state, reason, partition)
     run.rounds(3)
-    assert (job.is_over, slurm.calls("scancel")) == (False, [])
-    assert [reason in message for message in run.said] == [True] * said
+    assert (job.is_over, slurm.n_jobs(), slurm.calls("scancel")) == (False, 1, [])
+    words = state if reason == "None" else " ".join(reason.split())
+    for message in (*run.said[is_inherited:], described("a")[1]):
+        assert f"({words})" in message
+        assert meaning in message
+    assert len(run.said) == 1 + is_inherited
+
+
+def test_a_job_that_starts_and_ends_as_usual_is_no_news(slurm, run):
+    job = run.add("a")
+    for state in ("CONFIGURING", "RUNNING", "RUNNING", "COMPLETING"):
+        slurm.list_as(1, state, "PartitionTimeLimit")
+        run.rounds()
+    assert (job.is_over, run.said) == (False, [])
+
+
+def test_a_reason_is_told_once_for_all_jobs_and_again_later(slurm, run, monkeypatch):
+    for job_id, name in enumerate("ab", 1):
+        run.add(name)
+        slurm.list_as(job_id, "PENDING", "Licenses")
+    run.rounds(2)
+    assert run.said == ["SLURM job 1 waits (Licenses)."]
+    monkeypatch.setattr(dispatcher, "_SECONDS_TO_REMINDER", 0)
+    run.rounds()
+    assert run.said[1] == run.said[0]
+
+
+@pytest.mark.parametrize(
+    ("reason", "command", "answer"),
+    [
+        ("InvalidAccount", "scontrol", "AccountingStorageType   = (null)"),
+        ("InvalidAccount", "scontrol", "AccountingStorageType   = accounting_storage/none"),
+        ("PartitionConfig", "sinfo", "0"),
+    ],
+)
+def test_a_reason_that_can_clear_at_this_site_is_waited_out(slurm, run, reason, command, answer):
+    slurm.does(command, f"echo '{answer}'")
+    job = run.add("a")
+    slurm.list_as(1, "PENDING", reason)
+    run.rounds(3)
+    assert not job.is_over
+    assert reason in run.said[0]
 
 
 @pytest.mark.parametrize("state", ["PREEMPTED", "NODE_FAIL"])
@@ -212,6 +301,15 @@ def test_a_forgotten_job_is_judged_by_what_it_left(slurm, run, is_atomic):
         "ran out of time (SLURM job 3: no longer listed)",
         "ended without a result, and SLURM no longer knows why (SLURM job 4: no longer listed)",
     ]
+
+
+@pytest.mark.parametrize("ending", ["***", "DUE to SIGNAL Terminated ***"])
+def test_a_forgotten_jobs_output_says_that_it_was_cancelled(slurm, run, ending):
+    run.add(a="kill $$")
+    slurm.run(1, f"error: *** JOB 1 ON node1 CANCELLED AT 2025-06-01T12:00:00 {ending}")
+    slurm.forget()
+    run.rounds(2)
+    assert described("a")[1] == "cancelled (SLURM job 1: no longer listed)"
 
 
 def test_a_forgotten_jobs_files_may_be_late(slurm):
@@ -273,6 +371,10 @@ def test_a_script_that_starts_again_repeats_nothing_and_keeps_text_as_text(slurm
         FAILED_SUBMISSION + "Resource temporarily unavailable",
         FAILED_SUBMISSION + "Zero Bytes were transmitted or received",
         FAILED_SUBMISSION + "Required partition not available (inactive or drain)",
+        FAILED_SUBMISSION + "MaxJobCount limit reached",
+        FAILED_SUBMISSION + "Unable to create job record, try again",
+        f"sbatch: error: Mind the requested reservation on Monday\n{TIMED_OUT}",
+        "sbatch: error: 'far' can't be reached now, or it is an invalid entry for --cluster.",
     ],
 )
 def test_a_passing_refusal_is_waited_out(slurm, run, message):
@@ -280,6 +382,7 @@ def test_a_passing_refusal_is_waited_out(slurm, run, message):
     jobs = [run.add(name) for name in "abc"]
     # One call in each round, however many jobs wait.
     assert len(slurm.calls("sbatch")) == 3
+    run.rounds(10)
     assert len(run.said) == 1
     assert described("a")[0] == "queued"
     slurm.mend("sbatch")
@@ -294,6 +397,8 @@ def test_a_passing_refusal_is_waited_out(slurm, run, message):
         f"sbatch: error: QOSMaxWallDurationPerJobLimit\n{POLICY}",
         FAILED_SUBMISSION + "Requested node configuration is not available",
         "sbatch: error: our site wants a project code",
+        "sbatch: error: add a project code and try again",
+        f"sbatch: error: choose a socket and try again\n{FAILED_SUBMISSION}Unspecified error",
     ],
 )
 def test_a_lasting_refusal_fails_only_that_job(slurm, run, message):
@@ -307,6 +412,29 @@ def test_a_lasting_refusal_fails_only_that_job(slurm, run, message):
 @pytest.mark.parametrize(
     "message",
     [
+        f"sbatch: error: Not now, try again later\n{FAILED_SUBMISSION}Unspecified error",
+        f"sbatch: error: Your project has timed out\n{FAILED_SUBMISSION}Unspecified error",
+        f"sbatch: error: Your project has no hours left\n{POLICY}",
+    ],
+)
+def test_a_sites_own_words_are_believed_while_our_jobs_drain_and_for_ten_tries(slurm, run, message):
+    run.add("a")
+    slurm.fails("sbatch", message)
+    job = run.add("b")
+    run.rounds(11)
+    slurm.run(1)
+    run.rounds(9)
+    assert not job.is_over
+    run.rounds(2)
+    assert message.splitlines()[0][15:] in described("b")[1]
+    assert job.failures
+
+
+@pytest.mark.parametrize(
+    "message",
+    [
+        FAILED_SUBMISSION + "User's group not permitted to use this partition",
+        "sbatch: error: No cluster 'far' known by database.\n'far' can't be reached now",
         FAILED_SUBMISSION + "Invalid account or account/partition combination specified",
         "sbatch: error: invalid partition specified: backup",
         "sbatch: error: Connection timed out\nfatal: Could not establish a configuration source",
@@ -419,7 +547,50 @@ def test_jobs_that_cannot_be_cancelled_stay_recorded(slurm, run):
     slurm.fails("squeue", NO_CONTROLLER)
     run.dispatcher.cancel()
     assert run.said[-1].endswith("scancel --name=run")
-    assert described("a") == ("queued", "SLURM job 1: PENDING")
+    phase, text = described("a")
+    assert phase == "queued"
+    assert text.endswith(f"SLURM does not answer: {NO_CONTROLLER} (SLURM job 1: PENDING)")
+
+
+def test_squeue_is_asked_only_for_the_jobs_of_whoever_submitted_them(slurm, run):
+    run.add("a")
+    run.rounds()
+    records.write("logs/a", replace(records.read("logs/a"), user=os.getuid() + 1))
+    described("a")
+    assert [call.split()[0] for call in slurm.calls("squeue")] == [
+        "--me",
+        f"--user={os.getuid() + 1}",
+    ]
+
+
+@pytest.mark.parametrize("then", ['echo "$id;far"', f"echo '{TIMED_OUT}' >&2; exit 1"])
+@pytest.mark.parametrize("clusters", ["far", "near,far", "all"])
+def test_a_job_is_followed_to_the_cluster_that_took_it(slurm, run, monkeypatch, clusters, then):
+    monkeypatch.setenv("SBATCH_CLUSTERS", clusters)
+    slurm.sbatch_queues_and_then(then)
+    listing = "echo CLUSTER: near; echo; echo CLUSTER: far; cat queue"
+    slurm.does("squeue", f'case "$*" in *--clusters=*far\\ *|*--clusters=all*) {listing};; esac')
+    job = run.add("a")
+    run.rounds(3)
+    monkeypatch.delenv("SBATCH_CLUSTERS")
+    assert (job.is_over, slurm.n_jobs()) == (False, 1)
+    assert described("a") == ("queued", "SLURM job 1: PENDING, cluster far")
+    run.dispatcher.cancel()
+    assert slurm.calls("scancel") == ["--clusters=far 1"]
+
+
+@pytest.mark.parametrize("option", ["-M far", "-Mfar", "--clusters far", "--cluster=far"])
+def test_an_option_chooses_the_cluster_before_a_variable(monkeypatch, option):
+    monkeypatch.setenv("SBATCH_CLUSTERS", "near")
+    assert clusters_of(["sbatch", *option.split(), "--cluster-constraint=x"]) == "far"
+
+
+def test_a_users_defaults_reach_sbatch_unless_they_change_how_it_answers(slurm, run, monkeypatch):
+    for name in ("WAIT", "WAIT_ALL_NODES", "ARRAY_INX", "ERROR"):
+        monkeypatch.setenv(f"SBATCH_{name}", "1")
+    slurm.sbatch_queues_and_then("env | grep ^SBATCH_ >seen")
+    run.add("a")
+    assert (slurm.folder / "seen").read_text() == "SBATCH_WAIT_ALL_NODES=1\n"
 
 
 def test_a_users_defaults_cannot_hide_a_job(slurm, run, monkeypatch):

@@ -7,46 +7,25 @@ import subprocess
 import tempfile
 import threading
 import time
-from collections.abc import Collection
+from collections import defaultdict
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 
+from csd.study.cluster.errors import CommandError
 from csd.study.cluster.states import Status
 
 # sbatch itself retries a full queue for two minutes.
 _TIME_LIMIT = 180
 _SECONDS_AFTER_INTERRUPT = 3
-# A user's defaults for these commands could hide jobs, or make scancel ask.
-_USER_DEFAULTS = ("SQUEUE_", "SACCT_", "SCANCEL_")
-_PASSING = re.compile(
-    r"(Max|Grp)Submit|unable to contact|timed out|zero bytes|temporarily|try again|standby"
-    r"|backup|connection|communication|socket|message (send|receive)|transport endpoint"
-    r"|authentication|munge|I/O error|inactive or drain|submissions disabled|rate limit",
-    re.IGNORECASE,
+# A user's defaults for these commands could hide jobs, make scancel ask, make sbatch wait for the
+# job's end, multiply the job, or divert SLURM's last words from its output.
+_USER_DEFAULTS = (
+    *("SQUEUE_", "SACCT_", "SCANCEL_", "SINFO_"),
+    *("SBATCH_WAIT=", "SBATCH_ARRAY_INX=", "SBATCH_ERROR="),
 )
-# SLURM ends every refusal for a limit with this. Most versions name the limit before it.
-_POLICY = "violates accounting/QOS policy"
-_LASTING_LIMIT = re.compile(r"Per(Job|Node)|QOSMin|Max\w+Per(User|Account)|Grp")
-_SETTINGS = re.compile(
-    r"invalid (account|partition|qos)|no partition|cannot run|configuration (source|file)"
-    r"|unrecognized option|permission denied|reservation",
-    re.IGNORECASE,
-)
-
-
-class CommandError(Exception):
-    """A command failed. The message is in SLURM's words."""
-
-    @property
-    def may_pass(self) -> bool:
-        """Whether the same call could succeed later."""
-        words = str(self)
-        is_some_limit = _POLICY in words and not _LASTING_LIMIT.search(words)
-        return not self.is_about_settings and (is_some_limit or bool(_PASSING.search(words)))
-
-    @property
-    def is_about_settings(self) -> bool:
-        """Whether every other job would be refused too."""
-        return bool(_SETTINGS.search(str(self)))
+# A pending reason may be free text, with bars and line breaks. The job's name marks its end.
+_ROW = r"^ *(\d+)\|([^|\n]*)\|([^|\n]*)\|((?:.|\n(?!\d+\|))*?)\|([^|\n]*)\|({names})(?:\|(.*?))? *$"
+_CLUSTER_HEADING = re.compile(r"^CLUSTER: (\S+)$", re.MULTILINE)
 
 
 class Slurm:
@@ -57,39 +36,66 @@ class Slurm:
         # Once set, a command that hangs is soon given up.
         self.interrupted = threading.Event()
 
-    def submit(self, sbatch: list[str], script: str) -> str:
-        """The job's id, or nothing if a site's own messages leave it unclear."""
-        ids = re.findall(r"^(\d+)(?:;\S+)?$", self._run(sbatch, script), re.MULTILINE)
-        return ids[0] if len(ids) == 1 else ""
+    def submit(self, sbatch: list[str], script: str) -> tuple[str, str]:
+        """The job's id and its cluster. The id is empty if a site's messages leave it unclear."""
+        answers = re.findall(r"^(\d+)(?:;(\S+))?$", self._run(sbatch, script), re.MULTILINE)
+        job_id, cluster = answers[0] if len(answers) == 1 else ("", "")
+        return job_id, cluster or clusters_of(sbatch)
 
-    def queue(self, names: Collection[str], cluster: str) -> list[Status]:
-        """The jobs of these names that the controller remembers, in hidden partitions too."""
-        command = ["squeue", "--all", "--states=all", "--noheader", f"--name={','.join(names)}"]
-        return self._statuses([*command, "--format=%i|%T|%N|%r|%P|%j|%k"], cluster)
+    def queue(self, names: Collection[str], cluster: str, user: int | None) -> list[Status]:
+        """The user's jobs of these names that the controller remembers, hidden partitions' too."""
+        # Without a user, the controller would send the jobs of everyone.
+        command = ["squeue", "--me" if user in (None, os.getuid()) else f"--user={user}"]
+        command += ["--all", "--states=all", f"--name={','.join(names)}"]
+        # Only its headings say which of several clusters has a job.
+        command += [*(_on(cluster) or ["--noheader"]), "--format=%i|%T|%N|%r|%P|%j|%k"]
+        return self._with_excuses(_statuses(self._run(command), names, cluster))
 
-    def history(self, job_ids: Collection[str], cluster: str) -> list[Status]:
+    def history(
+        self, job_ids: Collection[str], names: Collection[str], cluster: str
+    ) -> list[Status]:
         """What the accounting database knows of these jobs, at a site that has one."""
-        command = ["sacct", "--allocations", "--noheader", "--parsable2"]
+        command = ["sacct", "--allocations", "--noheader", "--parsable2", *_on(cluster)]
         command += [f"--jobs={','.join(job_ids)}"]
-        try:
-            fields = "--format=JobIDRaw,State,NodeList,Reason,Partition,JobName"
-            return self._statuses([*command, fields], cluster)
-        except CommandError:
-            return []
+        command += ["--format=JobIDRaw,State,NodeList,Reason,Partition,JobName"]
+        return _statuses(self._try(command), names, cluster)
 
-    def cancel(self, job_ids: Collection[str], cluster: str) -> None:
+    def cancel(self, jobs: Iterable[Status]) -> None:
         """Ask only: scancel also fails for a job that has just ended, so see the queue."""
-        with suppress(CommandError):
-            self._run(["scancel", *_on(cluster), *job_ids])
+        job_ids = defaultdict(set)
+        for job in jobs:
+            job_ids[job.cluster].add(job.job_id)
+        for cluster, here in job_ids.items():
+            self._try(["scancel", *_on(cluster), *sorted(here)])
 
-    def _statuses(self, command: list[str], cluster: str) -> list[Status]:
-        lines = self._run([*command, *_on(cluster)]).splitlines()
-        rows = [line.strip().split("|", len(Status._fields) - 1) for line in lines]
-        statuses = [Status(*row) for row in rows if len(row) > 1 and row[0].isdigit()]
-        return [s._replace(nodes="") if s.nodes == "None assigned" else s for s in statuses]
+    def _with_excuses(self, statuses: list[Status]) -> list[Status]:
+        cases = {(s.reason, s.partition, s.cluster) for s in statuses if s.dead_end}
+        excused = {case for case in cases if self._is_excused(*case)}
+        return [
+            s._replace(is_excused=(s.reason, s.partition, s.cluster) in excused) for s in statuses
+        ]
+
+    def _is_excused(self, reason: str, partition: str, cluster: str) -> bool:
+        """Two reasons that are final at most sites clear by themselves at some."""
+        if reason == "InvalidAccount":
+            # Where there are no accounts, none can be invalid.
+            config = self._try(["scontrol", *_on(cluster), "show", "config"])
+            return bool(re.search(r"AccountingStorageType *= *(\(null\)|\S*none)", config))
+        if reason == "PartitionConfig":
+            # A partition may have no nodes until jobs wait for them.
+            sinfo = ["sinfo", *_on(cluster), "--all", "--noheader", f"--partition={partition}"]
+            return self._try([*sinfo, "--format=%D"]).split()[-1:] == ["0"]
+        return False
+
+    def _try(self, command: list[str]) -> str:
+        try:
+            return self._run(command)
+        except CommandError:
+            return ""
 
     def _run(self, command: list[str], stdin: str = "") -> str:
-        environment = {k: v for k, v in os.environ.items() if not k.startswith(_USER_DEFAULTS)}
+        variables = os.environ.items()
+        environment = {k: v for k, v in variables if not f"{k}=".startswith(_USER_DEFAULTS)}
         # A file, unlike a pipe, never blocks while the command is not reading.
         with tempfile.TemporaryFile() as file:
             file.write(os.fsencode(stdin))
@@ -127,6 +133,24 @@ class Slurm:
         with suppress(ProcessLookupError):
             os.killpg(process.pid, signal.SIGKILL)
         raise CommandError(f"{name} timed out")
+
+
+def clusters_of(sbatch: list[str]) -> str:
+    """Those that this call may choose from: none but the local one, a name, a list or `all`."""
+    given = re.findall(r"\0(?:-M\0?|--clusters?[=\0])([^\0]+)", "\0".join(sbatch))
+    return given[-1] if given else os.getenv("SLURM_CLUSTERS") or os.getenv("SBATCH_CLUSTERS", "")
+
+
+def _statuses(listing: str, names: Collection[str], cluster: str) -> list[Status]:
+    row = re.compile(_ROW.format(names="|".join(map(re.escape, names))), re.MULTILINE)
+    parts = [cluster, *_CLUSTER_HEADING.split(listing)]
+    statuses = []
+    for heading, text in zip(parts[::2], parts[1::2], strict=True):
+        for job_id, state, nodes, reason, partition, name, comment in row.findall(text):
+            nodes = "" if nodes == "None assigned" else nodes
+            reason = "" if reason == "None" else " ".join(reason.split())
+            statuses.append(Status(job_id, state, nodes, reason, partition, name, comment, heading))
+    return statuses
 
 
 def _on(cluster: str) -> list[str]:

@@ -4,16 +4,17 @@ Every round first asks what is in the queue, and then submits. So a job that is 
 from a killed run or from an sbatch that timed out, is found before it could be sent again.
 """
 
+import os
 import time
 import uuid
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from csd.study.cluster import records
-from csd.study.cluster.commands import CommandError, Slurm
+from csd.study.cluster.commands import Slurm, clusters_of
+from csd.study.cluster.errors import CommandError
 from csd.study.cluster.records import Listing, Record
 from csd.study.cluster.script import Step, Transcript, job_script
 from csd.study.cluster.states import Status
@@ -21,6 +22,9 @@ from csd.study.cluster.states import Status
 # Preemption is no fault of the job, so it spends an attempt only after this many times.
 _FREE_PREEMPTIONS = 10
 _CANCEL_ROUNDS = 5
+# How often a site's own "try again later" is believed, while none of our jobs is in the queue.
+_HOPEFUL_TRIES = 10
+_SECONDS_TO_REMINDER = 3600
 
 
 class CannotGoOn(Exception):
@@ -34,7 +38,6 @@ class Job:
     steps: list[Step]
     sbatch: Callable[[Sequence[Step]], list[str]]
     output_pattern: str
-    cluster: str = ""
     label: str = ""
     # Set by the dispatcher.
     record: Record | None = None
@@ -68,10 +71,11 @@ class Dispatcher:
         self._latency = latency
         self._jobs: list[Job] = []
         self._doubtful: set[Record] = set()
-        self._said: set[str] = set()
+        self._said: dict[str, float] = {}
         self._may_submit = True
         self._has_submitted = False
         self._stuck_since: float | None = None
+        self._hopeful_tries = 0
 
     def add(self, job: Job) -> None:
         for step in job.steps:
@@ -133,7 +137,9 @@ class Dispatcher:
                 self._follow_inherited(job, listing)
             elif job.record:
                 self._follow(job, job.record, listing)
-        if not self._jobs or any(job.is_submitted or job.inherited for job in self._jobs):
+        if any(job.is_submitted or job.inherited for job in self._jobs):
+            self._stuck_since, self._hopeful_tries = None, 0
+        elif not self._jobs:
             self._stuck_since = None
 
     def _submit(self, job: Job) -> None:
@@ -142,26 +148,29 @@ class Dispatcher:
             job.is_over = True
             return
         token = job.record.token if job.record else f"{job.label}#{uuid.uuid4().hex[:12]}"
-        record = Record(self._run, token, job.cluster, job.output_pattern)
+        command = [*job.sbatch(job.steps), f"--comment={token}"]
+        record = Record(
+            self._run, token, clusters_of(command), job.output_pattern, user=os.getuid()
+        )
         try:
             _prepare(job)
         except OSError as error:
             raise CannotGoOn(f"cannot write {error.filename}: {error.strerror}") from None
         # Recorded first, so that a run that is killed during sbatch leaves no unknown job.
         self._record(job, record)
-        command = [*job.sbatch(job.steps), f"--comment={token}"]
         try:
-            job_id = self.slurm.submit(command, job_script(job.steps, self._latency))
+            job_id, cluster = self.slurm.submit(command, job_script(job.steps, self._latency))
         except CommandError as error:
             self._refused(job, record, error)
             return
         job.is_submitted = self._has_submitted = True
         job.doubted_since = self._stuck_since = None
-        self._record(job, replace(record, job_id=job_id, state="PENDING"))
+        self._hopeful_tries = 0
+        self._record(job, replace(record, job_id=job_id, cluster=cluster, state="PENDING"))
 
     def _refused(self, job: Job, record: Record, error: CommandError) -> None:
         cause = f"sbatch refused the job: {error}"
-        if error.may_pass:
+        if error.may_pass or self._has_hope(error):
             self._record(job, replace(record, cause=cause))
             self._doubtful.add(record)
             self._may_submit = False
@@ -179,6 +188,12 @@ class Dispatcher:
                 "the partition in profiles/slurm/config.yaml"
             )
 
+    def _has_hope(self, error: CommandError) -> bool:
+        if not error.sounds_passing:
+            return False
+        self._hopeful_tries += 1
+        return self._hopeful_tries <= _HOPEFUL_TRIES
+
     def _wait_for_slurm(self, why: str) -> None:
         now = time.monotonic()
         if self._stuck_since is None:
@@ -188,17 +203,19 @@ class Dispatcher:
                 f"{why}. Gave up after {self._patience:g} s (--csd-slurm-patience). Repeat the "
                 "command later: it takes over any job that is still in the queue"
             )
-        self._say_once(f"{why}. Waiting, which spends no attempt.")
+        self._say(f"{why}. Waiting, which spends no attempt.")
 
     def _follow_inherited(self, job: Job, listing: Listing) -> None:
         """Wait for another run's jobs to leave the queue. Whatever is missing then is submitted."""
         for record in list(job.inherited):
             status = listing.status(record)
             if status and status.dead_end:
-                self.slurm.cancel([status.job_id], record.cluster)
+                self._give_up(status)
             elif status and not (status.has_ended and self._is_sure(job, status)):
-                self._say_once("Waiting for jobs that an earlier run left in the queue.")
-                self._mention_obstacle(status)
+                self._say("Waiting for jobs that an earlier run left in the queue.")
+                self._mention_wait(status, record)
+                job.inherited.remove(record)
+                job.inherited.add(record.seen_as(status))
             else:
                 job.inherited.remove(record)
                 ended = Transcript((record.seen_as(status) if status else record).slurm_log)
@@ -206,8 +223,7 @@ class Dispatcher:
 
     def _follow(self, job: Job, record: Record, listing: Listing) -> None:
         status = listing.status(record)
-        if twins := listing.twins(record):
-            self.slurm.cancel(twins, record.cluster)
+        self.slurm.cancel(listing.twins(record))
         if status:
             job.is_submitted = self._has_submitted = True
             record = record.seen_as(status)
@@ -220,7 +236,7 @@ class Dispatcher:
             return
         if status and not (status.has_ended or status.dead_end):
             job.doubted_since = None
-            self._mention_obstacle(status)
+            self._mention_wait(status, job.record)
             self._record(job, record)
             return
         transcript = Transcript(record.slurm_log)
@@ -231,6 +247,10 @@ class Dispatcher:
             self._succeed(job)
         elif self._is_sure(job, status):
             job.record = record
+            if status and status.dead_end:
+                self._give_up(status)
+                # In case that scancel fails.
+                self._doubtful.add(record)
             self._settle(job, status, transcript)
 
     def _is_sure(self, job: Job, status: Status | None) -> bool:
@@ -243,11 +263,9 @@ class Dispatcher:
         return bool(status) or time.monotonic() - job.doubted_since >= self._latency
 
     def _settle(self, job: Job, status: Status | None, transcript: Transcript) -> None:
-        if status and status.dead_end:
-            self.slurm.cancel([status.job_id], job.cluster)
         job.steps = [step for step in job.steps if not self._drop_if_done(step, transcript)]
         if status and status.word == "PREEMPTED" and job.preemptions < _FREE_PREEMPTIONS:
-            self._say_once("Preempted jobs are submitted again, which spends no attempt.")
+            self._say("Preempted jobs are submitted again, which spends no attempt.")
             job.preemptions += 1
             job.record, job.is_submitted = None, False
         else:
@@ -282,7 +300,7 @@ class Dispatcher:
             for log in step.logs:
                 records.write(log, replace(record, earlier=job.earlier.get(log, "")))
         except OSError as error:
-            self._say_once(f"Cannot record SLURM's jobs for `csd status`: {error.strerror}.")
+            self._say(f"Cannot record SLURM's jobs for `csd status`: {error.strerror}.")
 
     def _clear(self, doomed: set[Record]) -> bool:
         """Cancel until the queue shows none of these jobs, and say whether that came about."""
@@ -291,28 +309,31 @@ class Dispatcher:
                 listing = Listing(self.slurm, doomed)
             except CommandError:
                 break
-            alive = defaultdict(set)
-            for record in doomed:
-                status = listing.status(record)
-                if status and not status.has_ended and status.word != "COMPLETING":
-                    alive[record.cluster].add(status.job_id)
-                for twin in listing.twins(record):
-                    alive[record.cluster].add(twin)
+            own = filter(None, map(listing.status, doomed))
+            alive = [s for s in own if not s.has_ended and s.word != "COMPLETING"]
+            alive += [twin for record in doomed for twin in listing.twins(record)]
             if not alive:
                 return True
-            for cluster, job_ids in alive.items():
-                self.slurm.cancel(sorted(job_ids), cluster)
-        commands = "; ".join(sorted({f"scancel --name={record.run}" for record in doomed}))
+            self.slurm.cancel(alive)
+        commands = "; ".join(sorted({record.scancel for record in doomed}))
         self._warn(f"SLURM may still have jobs of this study. To end them: {commands}")
         return False
 
-    def _mention_obstacle(self, status: Status) -> None:
-        if status.obstacle:
-            self._say_once(f"SLURM job {status.job_id} {status.obstacle}.", status.obstacle)
+    def _give_up(self, status: Status) -> None:
+        message = f"Cancelling SLURM job {status.job_id}, which can never start: {status.dead_end}."
+        self._say(message, topic=status.dead_end)
+        self.slurm.cancel([status])
 
-    def _say_once(self, message: str, topic: str = "") -> None:
-        if (topic or message) not in self._said:
-            self._said.add(topic or message)
+    def _mention_wait(self, status: Status, before: Record | None) -> None:
+        # Every job passes through states such as COMPLETING. Only staying in one is news.
+        if status.wait and (not status.is_on_a_node or (before and before.state == status.state)):
+            self._say(f"SLURM job {status.job_id} {status.wait}.", topic=status.wait)
+
+    def _say(self, message: str, topic: str = "") -> None:
+        """Once for all jobs, and again every hour while it holds."""
+        now, last = time.monotonic(), self._said.get(topic or message)
+        if last is None or now - last >= _SECONDS_TO_REMINDER:
+            self._said[topic or message] = now
             self._warn(message)
 
 

@@ -7,6 +7,7 @@ Ours can go once a release of that plugin does all of the following. 2.8.0 does 
 - It waits out a refused sbatch, and finds the job of one that timed out.
 - It stops submitting before it cancels, and takes over the jobs of a killed run.
 - It keeps SLURM_CONF inside a job.
+- It starts where job arrays are off.
 - It asks one CPU for a batch that runs in turn, and runs it past a failure.
 
 `csd status` would then need another source for SLURM's states than our records.
@@ -24,6 +25,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Optional
+from unittest.mock import patch
 
 import snakemake_executor_plugin_slurm as plugin
 from snakemake_executor_plugin_slurm.submit_string import get_submit_command
@@ -41,7 +43,7 @@ common_settings = plugin.common_settings
 
 # These say where the cluster is. SLURM's other variables describe the job that we run in.
 _SITE_VARIABLES = ("SLURM_CONF", "SLURM_CONF_SERVER", "SLURM_CLUSTERS", "SLURM_JWT")
-_CLUSTER_RESOURCES = ("cluster", "clusters", "slurm_cluster")
+_ANY_ARRAY_SIZE = 1000
 
 
 def _setting(default: Any, description: str) -> Any:
@@ -74,7 +76,10 @@ class Executor(plugin.Executor):
         super().__init__(workflow, logger)
 
     def __post_init__(self) -> None:
-        super().__post_init__()
+        # We submit no arrays, but the plugin refuses to start where it could not.
+        self.executor_settings.array_limit = _ANY_ARRAY_SIZE
+        with patch.object(plugin, "get_max_array_size", lambda: _ANY_ARRAY_SIZE, create=True):
+            super().__post_init__()
         self._dispatcher = Dispatcher(
             self.run_uuid,
             self.logger.warning,
@@ -117,11 +122,10 @@ class Executor(plugin.Executor):
             call = get_submit_command(request, options, self.executor_settings, excluded)
             return shlex.split(call + gres)
 
-        cluster = next(filter(None, map(job.resources.get, _CLUSTER_RESOURCES)), "")
         info = SubmittedJobInfo(job)
         # With an atomic output marked as incomplete, a new run would repeat the finished job.
         self.report_job_submission(info, register_job=not is_self_contained)
-        self._arrivals.put((Job(list(needs), sbatch, output, cluster, label), info))
+        self._arrivals.put((Job(list(needs), sbatch, output, label), info))
 
     def additional_general_args(self) -> str:
         """One Snakemake on the node. The plugin's second one, under srun, loses SLURM_CONF."""
@@ -200,7 +204,7 @@ class Executor(plugin.Executor):
         """Of a batch, only the members that failed."""
         for step, record in (job_info.aux or {}).items():
             for member in requests.members(job_info.job):
-                if not member.output or member.output[0] in step.outputs:
+                if not step.is_atomic or member.output[0] in step.outputs:
                     member.log_error(record.describe(), external_jobid=job_info.external_jobid)
 
     def _remove_outdated_outputs(self, job: Any) -> None:

@@ -12,7 +12,8 @@ from functools import cache
 from pathlib import Path
 
 from csd._utils.files import atomic_write
-from csd.study.cluster.commands import CommandError, Slurm
+from csd.study.cluster.commands import Slurm
+from csd.study.cluster.errors import CommandError
 from csd.study.cluster.script import RECORD_SUFFIX, Transcript
 from csd.study.cluster.states import Status
 
@@ -27,7 +28,8 @@ _FORGOTTEN = "ended without a result, and SLURM no longer knows why"
 class Record:
     """`run` is the job's name in SLURM. `token`, its comment, identifies it if sbatch gave no id.
 
-    `phase` is "queued", "running" or "failed". `state` is SLURM's own.
+    `phase` is "queued", "running" or "failed". `state` is SLURM's own. `cluster` may name several
+    until SLURM has said which took the job. `user` is the id of whoever submitted it.
     """
 
     run: str
@@ -41,15 +43,23 @@ class Record:
     nodes: str = ""
     cause: str = ""
     earlier: str = ""
+    user: int | None = None
 
     @property
     def slurm_log(self) -> str:
         return self.output_pattern.replace("%j", self.job_id) if self.job_id else ""
 
+    @property
+    def scancel(self) -> str:
+        """The command that ends all jobs of its run."""
+        where = f" --clusters={self.cluster}" if self.cluster else ""
+        return f"scancel --name={self.run}{where}"
+
     def describe(self, error: str = "") -> str:
         """The cause, the job's id and its state. `error` is the task's own last word."""
         where = f" on {self.nodes}" if self.nodes else ""
         job = f"SLURM job {self.job_id}{where}: {self.state or 'no longer listed'}"
+        job += f", cluster {self.cluster}" if self.cluster else ""
         # A task that SLURM ended can only say that it got a signal.
         is_own_failure = self.cause.startswith(("exited", "failed"))
         cause = error if error and is_own_failure else self.cause
@@ -65,10 +75,11 @@ class Record:
         return replace(
             self,
             job_id=status.job_id,
+            cluster=status.cluster,
             phase="running" if status.is_on_a_node else "queued",
             state=status.state,
             nodes=status.nodes,
-            cause=status.dead_end or status.obstacle,
+            cause=status.wait,
         )
 
     def failed(self, status: Status | None, transcript: Transcript) -> "Record":
@@ -105,13 +116,14 @@ class Listing:
 
     def __init__(self, slurm: Slurm, records: Collection[Record]) -> None:
         self.queued: dict[tuple[str, str], list[Status]] = defaultdict(list)
-        for cluster in {record.cluster for record in records}:
-            here = [record for record in records if record.cluster == cluster]
-            for status in slurm.queue(sorted({record.run for record in here}), cluster):
+        for cluster, user in {(record.cluster, record.user) for record in records}:
+            here = [r for r in records if (r.cluster, r.user) == (cluster, user)]
+            runs = sorted({record.run for record in here})
+            for status in slurm.queue(runs, cluster, user):
                 self.queued[cluster, status.job_id].append(status)
                 self.queued[cluster, status.comment].append(status)
             if unlisted := {r.job_id for r in here if r.job_id and not self.status(r)}:
-                for status in slurm.history(sorted(unlisted), cluster):
+                for status in slurm.history(sorted(unlisted), runs, cluster):
                     if status.has_ended:
                         self.queued[cluster, status.job_id].append(status)
 
@@ -119,20 +131,24 @@ class Listing:
         candidates = self.queued.get((record.cluster, record.job_id or record.token), [])
         return next(filter(record.matches, candidates), None)
 
-    def twins(self, record: Record) -> list[str]:
+    def twins(self, record: Record) -> list[Status]:
         """Further live jobs of one submission: an sbatch that timed out arrived after all."""
         same = self.queued.get((record.cluster, record.token), [])
         own = self.status(record)
-        return [status.job_id for status in same if status != own and not status.has_ended]
+        return [status for status in same if status != own and not status.has_ended]
 
 
 def look_up(logs: Iterable[Path]) -> dict[Path, Record]:
     """The current records of those tasks without a result that were last run on SLURM."""
     found = {log: record for log in logs if (record := read(str(log)))}
     unsettled = {log: record for log, record in found.items() if record.phase != "failed"}
-    # If SLURM does not answer, what was recorded last is all that is known.
-    with suppress(CommandError):
+    try:
         listing = Listing(Slurm(_STATUS_TIME_LIMIT), unsettled.values())
+    except CommandError as error:
+        for log, record in unsettled.items():
+            cause = f"{record.cause or 'as last seen'}; now SLURM does not answer: {error}"
+            found[log] = replace(record, cause=cause)
+    else:
         transcript_at = cache(Transcript)
         for log, record in unsettled.items():
             status = listing.status(record)

@@ -51,7 +51,14 @@ def members(job: Any) -> list[Any]:
 
 
 def is_self_contained(job: Any) -> bool:
-    return all(m.resources.get(_SELF_CONTAINED) and m.shellcmd and m.output for m in members(job))
+    return all(
+        member.resources.get(_SELF_CONTAINED)
+        and member.shellcmd
+        and member.output
+        # Only a Snakemake on the node can fetch and store such files.
+        and not any(file.is_storage for file in (*member.input, *member.output, *member.log))
+        for member in members(job)
+    )
 
 
 def own_step(job: Any) -> Step:
@@ -66,7 +73,9 @@ def own_step(job: Any) -> Step:
 
 def snakemake_step(job: Any, command: str) -> Step:
     """Any other job starts Snakemake again on the node."""
-    return Step(command, (), _paths(job.output), _paths(job.log), is_atomic=False)
+    # A stored output has this path only on the node.
+    outputs = [file for file in job.output if not file.is_storage]
+    return Step(command, (), _paths(outputs), _paths(job.log), is_atomic=False)
 
 
 def _paths(files: Sequence[Any]) -> tuple[str, ...]:

@@ -40,7 +40,7 @@ _LAST_WORDS = {
     r"DUE TO TIME LIMIT": "ran out of time",
     r"DUE TO PREEMPTION": "preempted by another job",
     r"DUE TO NODE FAILURE": "its node failed",
-    r"\*\*\* JOB \d+ ON \S+ CANCELLED AT \S+ \*\*\*": "cancelled",
+    r"\*\*\* JOB \d+ ON \S+ CANCELLED AT \S+ (\*\*\*|DUE (to|TO) SIGNAL)": "cancelled",
 }
 _TAIL_BYTES = 1_000_000
 

@@ -29,29 +29,44 @@ _ON_A_NODE = {
     "STOPPED",
     "SUSPENDED",
 }
-# SLURM keeps these in the queue, but will never start them by itself.
+# The tables below match the start of a state or a reason. Some versions write _ for a space.
+# SLURM keeps these jobs in the queue, but will never start them by itself.
 _DEAD_ENDS = {
     r"SPECIAL_EXIT": "held by SLURM for its exit status",
-    r"RESV_DEL_HOLD|Reservation ?Deleted": "its reservation was deleted",
-    r"launch.failed.requeued.held|JobHoldMaxRequeue": "held by SLURM after failed starts",
-    r"PartitionTimeLimit": "asks for more time than its partition allows",
-    r"Max\w*Per(Job|Node)|MaxMemPerLimit": "asks for more than one job may have",
-    r"BadConstraints": "no node meets its constraints",
+    r"RESV_DEL_HOLD|Reservation.*(Deleted|deleted|Invalid)": "its reservation is gone or invalid",
+    r".*requeued.held|JobHoldMaxRequeue": "held by SLURM after failed starts",
+    r"Invalid(Account|QOS)": "its account or QOS is not valid",
     r"DependencyNeverSatisfied": "depends on a job that failed",
 }
-# These last until a person acts.
-_OBSTACLES = {
-    r"JobHeld|REQUEUE_HOLD|held.state": "is held; `scontrol release` lets it run",
+# Nor will it start these in the partition that the reason is about.
+_DEAD_ENDS_IN_PARTITION = {
+    r"PartitionTimeLimit": "asks for more time than its partition allows",
+    r"\w*Max\w*Per(Job|Node)|MaxMemPerLimit": "asks for more than one job may have",
+    r"QOSMin": "asks for less than its QOS demands",
+    r"QOSUsageThreshold": "its account has used too much for this QOS",
+    r".*permitted.to.use.this.partition|uid.\d+.not.in.group|(Account|QOS)NotAllowed": (
+        "may not use its partition"
+    ),
+    r"PartitionConfig": "does not fit its partition",
+    r"BadConstraints": "no node meets its constraints",
+}
+# These only add a word of explanation. Any other reason is passed on without one.
+_WAITS = {
+    r"Priority|Resources": "waits for its turn",
+    r"JobHeld|REQUEUE_HOLD|.*held.state": "is held; `scontrol release` lets it run",
     r"Partition(Down|Inactive|Config|NodeLimit)": "waits for a partition that cannot run it now",
-    r"ReqNodeNotAvail|DOWN, DRAINED": "waits for nodes that are down or reserved",
-    r"InvalidQOS|(Account|QOS)NotAllowed": "may not use its account or QOS there",
+    r"ReqNodeNotAvail|.*DOWN,.DRAINED": "waits for nodes that are down or reserved",
+    r"(Assoc|QOS)Grp\w*RunMinutes": "waits until running jobs have less time left",
     r"(Assoc|QOS)Grp\w*(Minutes|Wall)": "waits because the account's hours are used up",
     r"SUSPENDED|STOPPED": "is suspended",
 }
 
 
 class Status(NamedTuple):
-    """A job as squeue or sacct lists it. `state` is SLURM's whole text: `CANCELLED by 1000`."""
+    """A job as squeue or sacct lists it. `state` is SLURM's whole text: `CANCELLED by 1000`.
+
+    `is_excused` says that its reason can clear at this site, unlike at others.
+    """
 
     job_id: str
     state: str
@@ -60,6 +75,8 @@ class Status(NamedTuple):
     partition: str = ""
     name: str = ""
     comment: str = ""
+    cluster: str = ""
+    is_excused: bool = False
 
     @property
     def word(self) -> str:
@@ -84,21 +101,29 @@ class Status(NamedTuple):
     @property
     def dead_end(self) -> str:
         """Why the job will never start, if that is so."""
-        # The reason of a job with a choice of partitions is that of only one of them.
-        has_choice = "," in self.partition and self.word == "PENDING"
-        if self.has_ended or self.is_on_a_node or (has_choice and "held" not in self.reason):
+        if self.has_ended or self.is_on_a_node or self.is_excused:
             return ""
-        return self._look_up(_DEAD_ENDS)
+        # The reason of a job with a choice of partitions is that of only one of them.
+        has_choice = "," in self.partition
+        meaning = self._look_up(_DEAD_ENDS if has_choice else _DEAD_ENDS | _DEAD_ENDS_IN_PARTITION)
+        return meaning and self._quoting(meaning)
 
     @property
-    def obstacle(self) -> str:
-        """What keeps the job waiting, if that is more than a busy cluster."""
-        return "" if self.has_ended else self._look_up(_OBSTACLES)
+    def wait(self) -> str:
+        """Why the job is not running, with SLURM's own words. Empty if it gives no reason."""
+        if self.has_ended or self.word == "RUNNING" or (self.word, self.reason) == ("PENDING", ""):
+            return ""
+        return self.dead_end or self._quoting(self._look_up(_WAITS) or "waits")
+
+    @property
+    def _words(self) -> list[str]:
+        # A job keeps its last reason for a while after it has started.
+        reason = "" if self.is_on_a_node else self.reason
+        return [text for text in (self.state, reason) if text not in ("", "PENDING")]
+
+    def _quoting(self, meaning: str) -> str:
+        return f"{meaning} ({', '.join(self._words)})"
 
     def _look_up(self, meanings: dict[str, str]) -> str:
-        # A job keeps its last reason for a while after it has started.
-        for text in (self.state,) if self.is_on_a_node else (self.state, self.reason):
-            for pattern, meaning in meanings.items():
-                if re.search(pattern, text):
-                    return meaning if text == self.state else f"{meaning} ({text})"
-        return ""
+        found = (m for pattern, m in meanings.items() for w in self._words if re.match(pattern, w))
+        return next(found, "")

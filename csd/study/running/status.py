@@ -110,12 +110,19 @@ def _state_on_slurm(
 
 
 def _queue(on_slurm: Collection[records.Record]) -> str:
-    """SLURM's jobs by state, and each reason for an unusual wait."""
-    alive = [record for record in on_slurm if record.phase != "failed"]
-    states = Counter({r.job_id: r.state for r in alive if r.job_id}.values())
+    """SLURM's jobs by state, and each reason for which some wait."""
+    alive = {(r.run, r.token): r for r in on_slurm if r.phase != "failed"}.values()
+    states = Counter(record.state for record in alive if record.job_id)
     jobs = ", ".join(f"{n:,} {state}" for state, n in sorted(states.items()))
-    waits = {record.cause: f"  {record.describe()}" for record in alive if record.cause}
-    return "\n".join([f"Jobs on SLURM: {jobs or 'none'}", *waits.values()]) if alive else ""
+    waiting = defaultdict(list)
+    for record in alive:
+        if record.cause:
+            waiting[record.cause].append(record)
+    waits = [
+        f"  {first.describe()}" + (f", and {len(others):,} more" if others else "")
+        for first, *others in waiting.values()
+    ]
+    return "\n".join([f"Jobs on SLURM: {jobs or 'none'}", *waits]) if alive else ""
 
 
 def _lines(log: Path) -> list[str]:
