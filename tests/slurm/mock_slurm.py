@@ -18,7 +18,7 @@ echo "$id|PENDING||None|main|$1|$comment" | tee -a jobs >>queue
 """
 _SCANCEL = 'for id; do sed -i "s/^$id|[A-Z_]*|/$id|CANCELLED|/" queue; done'
 _USUAL = {"sbatch": _SBATCH + "echo $id", "squeue": "cat queue", "scancel": _SCANCEL}
-_USUAL |= {"sacct": "cat history", "scontrol": "exit 1", "sinfo": "echo 2"}
+_USUAL |= {"sacct": "cat history", "scontrol": "exit 1", "sinfo": "echo main 2"}
 
 
 class MockSlurm:

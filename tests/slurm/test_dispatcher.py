@@ -243,7 +243,7 @@ def test_a_reason_is_told_once_for_all_jobs_and_again_later(slurm, run, monkeypa
     [
         ("InvalidAccount", "scontrol", "AccountingStorageType   = (null)"),
         ("InvalidAccount", "scontrol", "AccountingStorageType   = accounting_storage/none"),
-        ("PartitionConfig", "sinfo", "0"),
+        ("PartitionConfig", "sinfo", "main 0"),
     ],
 )
 def test_a_reason_that_can_clear_at_this_site_is_waited_out(slurm, run, reason, command, answer):

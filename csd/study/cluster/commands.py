@@ -83,8 +83,8 @@ class Slurm:
             return bool(re.search(r"AccountingStorageType *= *(\(null\)|\S*none)", config))
         if reason == "PartitionConfig":
             # A partition may have no nodes until jobs wait for them.
-            sinfo = ["sinfo", *_on(cluster), "--all", "--noheader", f"--partition={partition}"]
-            return self._try([*sinfo, "--format=%D"]).split()[-1:] == ["0"]
+            sinfo = ["sinfo", *_on(cluster), "--noheader", f"--partition={partition}"]
+            return self._try([*sinfo, "--format=%R %D"]).split()[-1:] == ["0"]
         return False
 
     def _try(self, command: list[str]) -> str:
