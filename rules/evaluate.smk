@@ -25,12 +25,13 @@ rule merge:
         "exec {params.python:q} merge {log} {input.plan} {wildcards.dataset} {output}"
 
 
+# Under a default storage provider, `rules.NAME.output` needs the flag `local`.
 rule collect:
     input:
         lambda _: list(map(RUN.merged, PLAN.datasets)),
         plan=RUN.plan_file,
     output:
-        multiext(f"{STUDY}/", *COLLECTED),
+        local(multiext(f"{STUDY}/", *COLLECTED)),
     log:
         f"{STUDY}/logs/collect.log",
     localrule: True
@@ -48,10 +49,10 @@ rule evaluate:
     input:
         RUN.to_draw,
     output:
-        directory(f"{STUDY}/figures"),
-        directory(f"{STUDY}/tables"),
-        page=f"{STUDY}/report.html",
-        summary=f"{STUDY}/summary.txt",
+        local(directory(f"{STUDY}/figures")),
+        local(directory(f"{STUDY}/tables")),
+        page=local(f"{STUDY}/report.html"),
+        summary=local(f"{STUDY}/summary.txt"),
     log:
         f"{STUDY}/logs/evaluate.log",
     localrule: True

@@ -8,6 +8,7 @@ min_version("9.27")
 
 from csd.study.planning.datasets import NAME_PATTERN
 from csd.study.workflow.hooks import on_error, on_start, on_success
+from csd.study.workflow.internals import keep_out_of_storage
 from csd.study.workflow.run import Run
 
 RUN = Run(
@@ -16,6 +17,7 @@ RUN = Run(
 PLAN = RUN.plan
 STUDY = RUN.folder
 config.update(PLAN.config)
+keep_out_of_storage(workflow, PLAN)
 # A priority above that of any search.
 URGENT = 10**12
 

@@ -63,6 +63,14 @@ def test_a_module_runs_without_hooks(finished):
     assert "2 of 2 tasks have a result" in report(finished)
 
 
+def test_a_default_storage_provider_leaves_the_studys_files_in_its_folder(folder):
+    shutil.rmtree(folder / "results")
+    storage = "--default-storage-provider", "fs", "--default-storage-prefix", "store"
+    ran = snakemake(folder, "results/small/results.csv", *storage)
+    assert "stay in results/small, and are not stored under store" in ran.output
+    assert list(pd.read_csv(folder / "results/small/results.csv")["dataset"]) == ["a+b", "copy"]
+
+
 def test_one_table_under_two_names_is_flagged(finished):
     study = finished / "results/small"
     text = " ".join(summary(load_study(study), study).split())
