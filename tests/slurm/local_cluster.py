@@ -61,6 +61,8 @@ PreemptType=preempt/partition_prio
 PreemptMode=REQUEUE
 MessageTimeout=6
 MinJobAge=300
+MaxJobCount=10000
+MaxArraySize=0
 KillWait=2
 ReturnToService=2
 JobCompType=jobcomp/filetxt
@@ -73,6 +75,7 @@ PartitionName=hidden Hidden=YES
 PartitionName=spare PreemptMode=CANCEL
 PartitionName=urgent PriorityTier=2 PreemptMode=OFF
 PartitionName=short MaxTime=1
+PartitionName=closed AllowAccounts=others
 """
 _OWN_HOSTS = "SlurmctldHost=head\nNodeName=node[1-2]"
 _LOOPBACK = """\
@@ -88,6 +91,19 @@ AccountingStorageHost=head
 AccountingStoragePass={folder}/munge.sock
 AccountingStorageEnforce=associations,limits
 """
+# A second cluster, without nodes.
+_FRONT_CONF = """\
+ClusterName=front
+SlurmctldHost=head
+SlurmctldPort=6827
+AuthInfo=socket={folder}/munge.sock
+StateSaveLocation={folder}/front-state
+SlurmctldPidFile={folder}/front.pid
+MailProg=/bin/true
+SelectType=select/cons_tres
+NodeName=none NodeAddr=127.0.0.1 State=FUTURE
+PartitionName=other Nodes=none
+"""
 _SLURMDBD_CONF = """\
 AuthInfo=socket={folder}/munge.sock
 DbdHost=head
@@ -101,7 +117,7 @@ StorageUser=root
 _WRAPPER = """\
 #!/bin/sh
 {restore}
-if [ "$SLURM_CONF" != {folder}/slurm.conf ]; then
+if [ "${{SLURM_CONF%/*}}" != {folder} ]; then
     echo "{name}: fatal: Could not establish a configuration source" >&2
     exit 1
 fi
@@ -137,9 +153,10 @@ class Host:
     def run(self, script):
         subprocess.run([*self.enter, "sh", "-ec", script], env=self._environment, check=True)
 
-    def start(self, *command):
-        with (self.folder / f"{self.name}-{command[0]}.log").open("a") as log:
-            self.daemons[command[0]] = subprocess.Popen(
+    def start(self, *command, name=None):
+        name = name or command[0]
+        with (self.folder / f"{self.name}-{name}.log").open("a") as log:
+            self.daemons[name] = subprocess.Popen(
                 [*self.enter, *command],
                 env=self._environment,
                 stdin=subprocess.DEVNULL,
@@ -257,6 +274,20 @@ class Cluster:
         finally:
             config.write_text(usual)
             self.call("scontrol reconfigure")
+
+    def restart_controller(self):
+        self.stop_controller()
+        self.start_controller()
+
+    def start_front(self):
+        """The config of a login node that belongs to another cluster of the same site."""
+        config = self.folder / "front.conf"
+        config.write_text((_FRONT_CONF + _ACCOUNTING).format(folder=self.folder))
+        (self.folder / "front-state").mkdir()
+        self.call("sacctmgr --immediate add cluster front")
+        self.hosts["head"].start("slurmctld", "-D", "-f", str(config), name="front")
+        wait_for(lambda: self.answers("squeue --clusters=front"), "the second controller")
+        return str(config)
 
     def stop(self):
         for host in reversed(self.hosts.values()):

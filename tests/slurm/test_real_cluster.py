@@ -9,6 +9,7 @@ import time
 from pathlib import Path
 
 import pytest
+import yaml
 from cluster_study import CONFIG, PROFILE, SUBMIT, ClusterStudy, new_study
 from local_cluster import NODES, has_namespaces, running_cluster
 from study_folder import wait_for
@@ -19,6 +20,13 @@ from csd.study.planning.resources import memory_mb, runtime_minutes
 pytestmark = pytest.mark.slurm
 full = pytest.mark.slurm_full
 RELEASED_PROFILE = Path(__file__).with_name("released_profile.yaml")
+OWN_RULE = """
+rule mine:
+    input: "results/small/results.csv"
+    output: "mine.txt"
+    resources: self_contained=1, mem_mb=1000, runtime=5
+    shell: "(wc -l <{input}; echo {output}) >{output}"
+"""
 
 
 @pytest.fixture(scope="module", params=["sacct", pytest.param("squeue", marks=full)])
@@ -122,11 +130,12 @@ def test_a_new_run_takes_over_the_jobs_of_a_killed_one(cluster, study, monkeypat
     study.close_gates("k1")
     with study.watched():
         kill_once_all_is_queued(study, n_jobs=4)
-        assert re.search(
-            r"all +0 +0 +0 +0 +6\s+Jobs on SLURM: 3 PENDING", study.status(monkeypatch)
-        )
+        status = study.status(monkeypatch)
+        assert re.search(r"all +0 +0 +0 +0 +6\s+Jobs on SLURM: 3 PENDING", status)
         with study.started():
             study.wait_for_message("that an earlier run left")
+            study.wait_for_message("waits for its turn (Priority)")
+            assert "waits for its turn (Priority)" in study.status(monkeypatch)
             cluster.call(f"scancel {blocker}")
             study.wait_for_start("k1")
             study.open_gates()
@@ -333,12 +342,103 @@ def test_jobs_that_squeue_has_forgotten_are_settled(cluster, study):
 
 
 @full
-def test_a_job_that_can_never_start_is_cancelled_with_the_reason(study, monkeypatch):
-    study.choose(partition="short")
+@pytest.mark.parametrize(
+    ("partition", "reason"),
+    [
+        ("short", "more time than its partition allows (PartitionTimeLimit)"),
+        ("closed", "(Job's account not permitted to use this partition (closed allows others not"),
+    ],
+    ids=["short", "closed"],
+)
+def test_a_job_that_can_never_start_is_cancelled_with_the_reason(
+    study, monkeypatch, partition, reason
+):
+    study.choose(partition=partition)
     study.run("--retries", "0", succeeds=False)
 
     study.assert_queue_is_empty()
-    assert "more time than its partition allows (PartitionTimeLimit)" in study.status(monkeypatch)
+    assert reason in study.status(monkeypatch)
+    assert reason in study.study.output
+
+
+@full
+def test_a_partition_without_nodes_is_waited_for(cluster, study, monkeypatch):
+    cluster.call("scontrol create PartitionName=elastic")
+    study.choose(partition="elastic")
+    with study.started("--retries", "0"):
+        study.wait_for(lambda: len(cluster.queue()) == 3, "the submissions")
+        study.wait_for_message("cannot run it now (PartitionConfig)")
+        told = r"\(PartitionConfig\) \(SLURM job \d+: PENDING\), and 2 more"
+        study.wait_for(lambda: re.search(told, study.status(monkeypatch)), "the status")
+        cluster.call("scontrol update PartitionName=elastic Nodes=ALL")
+
+    study.assert_undisturbed()
+
+
+@full
+def test_a_full_queue_spends_no_attempt(cluster, study):
+    if cluster.has_accounting:
+        pytest.skip("sbatch takes two minutes to give up, and the database has no part in it")
+    with cluster.setting("MinJobAge", 2), cluster.setting("MaxJobCount", 2):
+        wait_for(lambda: not cluster.queue("--states=all") or time.sleep(1), "MinJobAge")
+        cluster.restart_controller()
+        blockers = [fill_both_nodes(cluster, "main", seconds=300) for _ in range(2)]
+        with study.started("--retries", "0"):
+            study.wait_for_message("sbatch takes no job now")
+            cluster.call(f"scancel {' '.join(blockers)}")
+    cluster.restart_controller()
+
+    study.assert_undisturbed()
+    assert study.states() == ["COMPLETED"] * 3
+
+
+@pytest.fixture(scope="module")
+def front(cluster):
+    if not cluster.has_accounting:
+        pytest.skip("clusters find each other through the database")
+    return cluster.start_front()
+
+
+@full
+@pytest.mark.parametrize("clusters", ["local", "front,local"])
+def test_jobs_go_to_another_cluster_by_sbatch_clusters(front, cluster, study, clusters):
+    study.study.environment |= {"SLURM_CONF": front, "SBATCH_CLUSTERS": clusters}
+    study.close_gates("k1")
+    with study.started(succeeds=False) as snakemake:
+        study.wait_for_start("k1")
+        study.wait_for(lambda: study.states() == ["COMPLETED"] * 2, "the other jobs")
+        status = cluster.call(
+            f"{sys.executable} -m csd status {study.study.results}",
+            env=study.study.environment | {"SBATCH_CLUSTERS": ""},
+        )
+        os.killpg(snakemake.pid, signal.SIGINT)
+    assert "Jobs on SLURM: 1 RUNNING" in status
+    study.assert_queue_is_empty()
+    study.open_gates()
+    study.run("--retries", "0")
+
+    study.assert_undisturbed()
+    assert study.states() == ["CANCELLED"] + ["COMPLETED"] * 3
+
+
+@full
+def test_node_local_scratch_serves_own_rules_and_leaves_the_study_whole(study):
+    scratch = study.path / "scratch"
+    settings = yaml.safe_load(study.profile.read_text()) | {
+        "default-storage-provider": "fs",
+        "local-storage-prefix": f"{scratch}/login",
+        "remote-job-local-storage-prefix": f"{scratch}/job$SLURM_JOB_ID",
+        "shared-fs-usage": ["persistence", "software-deployment", "sources", "source-cache"],
+    }
+    study.profile.write_text(yaml.safe_dump(settings))
+    with (study.path / "Snakefile").open("a") as snakefile:
+        snakefile.write(OWN_RULE)
+    study.run("--retries", "0", "--forcerun", "mine")
+
+    study.assert_undisturbed()
+    assert study.states() == ["COMPLETED"] * 4
+    written_at = f"{scratch}/job{study.jobs()[-1].id}/fs/mine.txt"
+    assert (study.path / "mine.txt").read_text().split() == ["7", written_at]
 
 
 @full
@@ -388,10 +488,12 @@ def test_a_rule_that_is_not_self_contained_gets_snakemake_on_the_node(study):
 
 
 @full
-def test_the_released_profile_still_works(study):
+def test_the_released_profile_still_works(cluster, study):
     study.profile.write_text(RELEASED_PROFILE.read_text())
     study.choose()
-    study.run(submit=(*PROFILE, "--slurm-init-seconds-before-status-checks", "1"))
+    # Its executor needs job arrays, which the test cluster otherwise has off.
+    with cluster.setting("MaxArraySize", 1001):
+        study.run(submit=(*PROFILE, "--slurm-init-seconds-before-status-checks", "1"))
 
     study.assert_undisturbed()
     assert study.states() == ["COMPLETED"] * 3
