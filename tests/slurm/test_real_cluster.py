@@ -428,7 +428,7 @@ def test_node_local_scratch_serves_own_rules_and_leaves_the_study_whole(study):
         "default-storage-provider": "fs",
         "local-storage-prefix": f"{scratch}/login",
         "remote-job-local-storage-prefix": f"{scratch}/job$SLURM_JOB_ID",
-        "shared-fs-usage": ["persistence", "software-deployment", "sources", "source-cache"],
+        "shared-fs-usage": ["persistence", "software-deployment", "sources"],
     }
     study.profile.write_text(yaml.safe_dump(settings))
     with (study.path / "Snakefile").open("a") as snakefile:
