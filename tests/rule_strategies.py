@@ -30,6 +30,7 @@ neighbours = st.sampled_from([0.1 + 0.2, 0.3, np.nextafter(0.3, 0), 1 / 3, 1e16,
 days = st.dates(datetime.date(1900, 1, 1), datetime.date(2200, 1, 1))
 moments = st.datetimes(datetime.datetime(1969, 12, 30), datetime.datetime(1970, 1, 3))
 moments |= days.map(lambda day: datetime.datetime(day.year, day.month, day.day))
+times = st.times() | st.builds(datetime.time, st.integers(0, 23), st.sampled_from([0, 10, 59]))
 
 
 def _as(dtype):
@@ -72,6 +73,8 @@ KINDS = NUMBERS | {
     "zoned moment": (moments, _zoned, True),
     "day": (days, _as(object), True),
     "arrow day": (days, _as(pd.ArrowDtype(pa.date32())), True),
+    "time": (times, _as(object), True),
+    "arrow time": (times, _as(pd.ArrowDtype(pa.time64("ns"))), True),
 }
 
 
@@ -85,9 +88,9 @@ def frames(draw, kinds):
     usable = [kind for kind in kinds if not kind.startswith(other_backend)]
     columns = {}
     for label in labels:
-        values, convert, has_gaps = kinds[draw(st.sampled_from(usable))]
+        values, convert, has_missing = kinds[draw(st.sampled_from(usable))]
         pool = draw(st.lists(values, min_size=2, max_size=6, unique=True))
-        pool += [None] * (has_gaps and draw(st.booleans()))
+        pool += [None] * (has_missing and draw(st.booleans()))
         order = draw(st.permutations(range(n_rows)))
         columns[label] = convert([pool[index % len(pool)] for index in order])
     return pd.DataFrame(columns)

@@ -173,7 +173,7 @@ def _features(
     for condition in conditions:
         if isinstance(condition, Range) and condition.kind == "date":
             frame[condition.feature] = _in_zone_of(condition, frame[condition.feature])
-        elif isinstance(condition, Range):
+        elif isinstance(condition, Range) and condition.kind == "number":
             _warn_of_other_units(frame[condition.feature].dropna(), condition)
     return frame
 

@@ -11,8 +11,9 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from csd._utils.warning import warn_caller
+from csd.data.times import since_midnight
 
-Kind = Literal["number", "nominal", "ordinal", "date"]
+Kind = Literal["number", "nominal", "ordinal", "date", "time"]
 Category = str | bool | int | float
 # How the user's table holds a column, where an exported rule has to allow for it: as Python
 # objects, such as decimals or UUIDs, as dates that are finer than microseconds, or as floats
@@ -27,8 +28,8 @@ TEXT_OF_AN_OBJECT = re.compile(
 
 
 class Column(NamedTuple):
-    """Values by kind: floats or integers (NaN is missing), datetime64 (NaT is missing), or
-    for nominal and ordinal columns positions in `categories` (-1 is missing)."""
+    """Values by kind: floats or integers (NaN is missing), datetime64 or the timedelta64 since
+    midnight (NaT is missing), or positions in `categories` (-1 is missing)."""
 
     name: str
     kind: Kind
@@ -91,8 +92,8 @@ def column_from_series(name: str, series: Any) -> Column:
         values = series.to_numpy(f"f{getattr(dtype, 'itemsize', 8)}", na_value=np.nan)
         has_nan = np.count_nonzero(values != values) > series.isna().sum()
         return Column(name, "number", values, stored_as="nan" if has_nan else None)
-    if str(arrow_type) == "time64[ns]" and series.nunique() > series.astype(object).nunique():
-        raise ValueError(f"column {name!r} has times of day finer than microseconds; round them")
+    if str(arrow_type).startswith(("time32", "time64")):
+        return _arrow_times(name, series.array.__arrow_array__())
     if pd.api.types.is_string_dtype(dtype):
         codes, texts = pd.factorize(series)
         return _categorical(name, codes, texts.tolist())
@@ -115,6 +116,14 @@ def _dates(name: str, values: np.ndarray, utc: bool = False) -> Column:
         raise ValueError(f"column {name!r} has dates finer than nanoseconds; round them")
     is_fine = unit == "ns" and (values[values == values].astype(np.int64) % 1000).any()
     return Column(name, "date", values, utc=utc, stored_as="nanoseconds" if is_fine else None)
+
+
+def _arrow_times(name: str, times: Any) -> Column:
+    try:
+        ticks = times.cast("time64[us]").cast("int64")
+    except ValueError:
+        raise too_fine_times(name) from None
+    return Column(name, "time", ticks.cast("duration[us]").to_numpy())
 
 
 def _categorical(
@@ -162,6 +171,15 @@ def _column_from_objects(name: str, values: np.ndarray) -> Column:
         if len(zoned) > 1:
             warn_caller(f"only some dates in column {name!r} have a time zone; assumed UTC")
         return column_from_series(name, pd.to_datetime(pd.Series(values), utc=any(zoned)))
+    if all(isinstance(v, datetime.time) for v in distinct):
+        if all(v.tzinfo is None for v in distinct):
+            return Column(
+                name, "time", np.array([*map(since_midnight, distinct), None], "m8[us]")[codes]
+            )
+        warn_caller(
+            f"the times of day in column {name!r} have a time zone, so they count as categories; "
+            "remove it to get ranges of times"
+        )
     if all(isinstance(v, datetime.timedelta | np.timedelta64) for v in distinct):
         return column_from_array(name, np.empty(0, "m8[s]"))
     if all(isinstance(v, pd.Period) for v in distinct):
@@ -192,6 +210,10 @@ def _numbers(name: str, codes: np.ndarray, distinct: np.ndarray) -> Column:
         )
     values = np.append(floats, floats.dtype.type(np.nan))[codes]
     return Column(name, "number", values, stored_as=None if are_whole and not large else "objects")
+
+
+def too_fine_times(name: str) -> ValueError:
+    return ValueError(f"column {name!r} has times of day finer than microseconds; round them")
 
 
 def _large_integers(name: str) -> ValueError:

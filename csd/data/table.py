@@ -10,7 +10,13 @@ from typing import Any
 import numpy as np
 
 from csd._utils.parameters import suggestion
-from csd.data.columns import LARGEST_EXACT_FLOAT, Column, column_from_array, column_from_series
+from csd.data.columns import (
+    LARGEST_EXACT_FLOAT,
+    Column,
+    column_from_array,
+    column_from_series,
+    too_fine_times,
+)
 
 _PLAIN_TYPES = {np.dtype(np.float64), np.dtype(np.int64)}
 # Up to here, copying a DataFrame whole is quicker than asking pandas for each column.
@@ -132,6 +138,8 @@ def _from_arrow(X: Any) -> Any:
         frame = X.to_pandas()
     except (ValueError, NotImplementedError) as error:
         if len(names) == 1:
+            if "non-zero nanoseconds" in str(error):
+                raise too_fine_times(names[0]) from None
             raise ValueError(f"column {names[0]!r} has an unknown type ({error})") from None
         for name in names:
             _from_arrow(X.select([name]))

@@ -33,6 +33,8 @@ def comparable(bound: Any, dtype: np.dtype, is_lower: bool) -> Any:
         limits = np.finfo(dtype)
         fits = float(limits.smallest_subnormal) <= abs(bound) <= float(limits.max)
         return dtype.type(bound) if fits else np.float64(bound)
+    if dtype.kind == "m":  # Times of day have one unit.
+        return bound
     if dtype.kind != "M":
         return math.ceil(bound) if is_lower else math.floor(bound)
     if bound.dtype == dtype:
@@ -42,8 +44,8 @@ def comparable(bound: Any, dtype: np.dtype, is_lower: bool) -> Any:
     return np.int64(min(max(ticks, -_MOST_TICKS), _MOST_TICKS)).view(dtype)
 
 
-def magnitude(bound: Any) -> int | float:
-    """A number as it is, and a date as a Python integer that is comparable across units."""
+def magnitude(bound: Any) -> Any:
+    """A date as a Python integer that is comparable across units, and all else as it is."""
     if not isinstance(bound, np.datetime64):
         return bound
     if np.datetime_data(bound.dtype)[0] not in _ATTOSECONDS:  # Years, months or weeks.

@@ -10,7 +10,8 @@ import numpy as np
 
 from csd.data.columns import as_category
 from csd.data.table import position_of
-from csd.description.conditions import Bound, Categories, Condition, Presence, Range
+from csd.data.times import since_midnight
+from csd.description.conditions import Bound, Categories, Condition, Presence, Range, kind_of
 
 
 def conditions_of(
@@ -38,7 +39,7 @@ def conditions_of(
             yield only_missing
         elif bounds != (None, None):
             kinds = {
-                (isinstance(bound, np.datetime64), _has_zone(given))
+                (kind_of(bound), _has_zone(given))
                 for bound, given in zip(bounds, (low, high), strict=True)
                 if bound is not None
             }
@@ -74,8 +75,14 @@ def _bound(name: str, value: Any, no_bound: float) -> Bound:
         if isinstance(value, datetime.datetime) and _has_zone(value):
             value = value.astimezone(datetime.UTC).replace(tzinfo=None)
         return np.datetime64(value)
-    if not isinstance(value, Real) or value != value:
-        raise ValueError(f"a bound of {name!r} must be a number, a date or None, not {value!r}")
+    if isinstance(value, datetime.time) and not _has_zone(value):
+        return since_midnight(value)
+    # To numpy, a duration is an integer.
+    if not isinstance(value, Real) or isinstance(value, np.timedelta64) or value != value:
+        raise ValueError(
+            f"a bound of {name!r} must be a number, a date, a time of day without a zone or None, "
+            f"not {value!r}"
+        )
     if value == no_bound:
         return None
     return int(value) if isinstance(value, Integral) else float(value)

@@ -9,17 +9,19 @@ from typing import Any, Self, get_args
 import numpy as np
 
 from csd.data.columns import Category, Column, Storage
+from csd.data.times import since_midnight, time_text
 from csd.description.bounds import comparable
 
-Bound = int | float | np.datetime64 | None
+Bound = int | float | np.datetime64 | np.timedelta64 | None
 
 _PLAIN_NAME = re.compile(r"[^\W\d]\w*(?: \w+)*")
+_PLURALS = {"number": "numbers", "date": "dates", "time": "times of day"}
 _KEYWORDS = frozenset(["and", "or", "in", "is", "not", "missing", "rows"])
 
 
 @dataclass(frozen=True)
 class Range:
-    """Numbers or dates between two bounds; None is no bound."""
+    """Numbers, dates or times of day between two bounds; None is no bound."""
 
     feature: str
     position: int  # Finds the column in an array, which has no names.
@@ -39,12 +41,11 @@ class Range:
 
     @property
     def kind(self) -> str:
-        is_date = isinstance(self.lower, np.datetime64) or isinstance(self.upper, np.datetime64)
-        return "date" if is_date else "number"
+        return kind_of(self.upper if self.lower is None else self.lower)
 
     def holds(self, column: Column) -> np.ndarray:
         if column.kind != self.kind:
-            return _only_missing(column, self.missing, f"{self.kind}s")
+            return _only_missing(column, self.missing, _PLURALS[self.kind])
         if column.utc != self.utc and not column.missing().all():
             raise ValueError(
                 f"the rule needs dates {'with' if self.utc else 'without'} a time zone "
@@ -95,11 +96,14 @@ class Categories:
             listed = set(self.categories)
             inside = [(category in listed) != self.negated for category in column.categories]
             return np.array([*inside, self.missing])[column.values]
-        numbers = [category for category in self.categories if not isinstance(category, str)]
-        if column.kind == "date" or not numbers:
+        if column.kind == "time":  # A categorical's, or an earlier release's, by their text.
+            levels: list[Any] = [t for t in map(since_midnight, self.categories) if t is not None]
+        else:
+            levels = [category for category in self.categories if not isinstance(category, str)]
+        if column.kind == "date" or not levels:
             return _only_missing(column, self.missing, "categories")
         dtype = column.values.dtype
-        ends = [(comparable(n, dtype, True), comparable(n, dtype, False)) for n in numbers]
+        ends = [(comparable(n, dtype, True), comparable(n, dtype, False)) for n in levels]
         held = [low for low, high in ends if low == high]  # No integer equals 2.5.
         is_listed = np.isin(column.values, held)
         return np.where(column.missing(), self.missing, is_listed != self.negated)
@@ -142,8 +146,14 @@ class Presence:
 Condition = Range | Categories | Presence
 
 
+def kind_of(bound: Bound) -> str:
+    if isinstance(bound, np.timedelta64):
+        return "time"
+    return "date" if isinstance(bound, np.datetime64) else "number"
+
+
 def between(values: np.ndarray, lower: Bound, upper: Bound, missing: bool) -> np.ndarray:
-    """Which numbers or dates lie within the bounds, or are missing if those count."""
+    """Which values lie within the bounds, or are missing if those count."""
     inside = values == values if lower is None else values >= comparable(lower, values.dtype, True)
     if upper is not None:
         inside &= values <= comparable(upper, values.dtype, False)
@@ -197,7 +207,7 @@ def condition_from_dict(stored: Any) -> Condition:
             has_lower, has_upper = (_typed(side, bool) for side in _pair(stored["bounded"]))
             bounded = has_lower, has_upper
         return Categories(feature, position, categories, missing, bounded, negated, stored_as)
-    if kind not in ("number", "date"):
+    if kind not in ("number", "date", "time"):
         raise ValueError(f"unknown kind of condition {kind!r}")
 
     lower, upper = _loaded(stored["lower"], kind), _loaded(stored["upper"], kind)
@@ -250,7 +260,7 @@ def _pair(value: Any) -> list[Any]:
 def _stored(bound: Bound) -> int | float | str | None:
     if isinstance(bound, np.datetime64):
         return str(np.datetime_as_string(bound, unit="auto"))
-    return bound
+    return time_text(bound) if isinstance(bound, np.timedelta64) else bound
 
 
 def _loaded(value: Any, kind: str) -> Bound:
@@ -258,6 +268,10 @@ def _loaded(value: Any, kind: str) -> Bound:
         return None
     if kind == "number":
         return _typed(value, int, float)
+    if kind == "time":
+        if (elapsed := since_midnight(value)) is None:
+            raise ValueError(f"{value!r} is not a time of day")
+        return elapsed
     if not _typed(value, str)[-1:].isdigit():  # numpy also reads "NaT", "now" and "".
         raise ValueError(f"{value!r} is not a date")
     return np.datetime64(value)
@@ -273,7 +287,7 @@ def _only_missing(column: Column, missing_inside: bool, expected: str) -> np.nda
 
 
 def _bound_text(bound: Bound, utc: bool) -> str:
-    if isinstance(bound, np.datetime64):
+    if kind_of(bound) != "number":
         return f"{_stored(bound)}{' UTC' if utc else ''}"
     return repr(bound).removesuffix(".0")
 

@@ -8,10 +8,12 @@ import warnings
 from collections.abc import Sequence
 from fractions import Fraction
 from importlib.metadata import version
+from typing import cast
 
 import numpy as np
 
 from csd.data.columns import TEXT_OF_AN_OBJECT, Category
+from csd.data.times import as_time, time_text
 from csd.description.bounds import MICROSECOND, has_nanoseconds
 from csd.description.conditions import Bound, Categories, Condition, Presence, Range
 
@@ -95,6 +97,12 @@ def _query_categories(column: str, condition: Categories) -> list[str]:
 
 def _query_range(column: str, condition: Range) -> str:
     bounds = (condition.lower, condition.upper)
+    if condition.kind == "time":
+        # A query cannot write a time, but their texts have the same order. That of a missing
+        # value starts with a letter or "<", which sort after all digits.
+        lower, upper = (b if b is None else str(as_time(cast(np.timedelta64, b))) for b in bounds)
+        texts = f"{column}.map('{{}}'.format)"
+        return f"{lower!r} <= {texts} <= {upper or '24:00'!r}" if lower else f"{texts} <= {upper!r}"
     if dates := [bound for bound in bounds if isinstance(bound, np.datetime64)]:
         # Python's and Arrow's dates do not compare with text until they are converted.
         unit = "ns" if condition.stored_as or any(map(has_nanoseconds, dates)) else "us"
@@ -136,6 +144,9 @@ def _sql_term(condition: Condition) -> str:
 def _sql_range(column: str, condition: Range) -> str:
     def comparison(operator: str, bound: Bound) -> str:
         assert bound is not None
+        if isinstance(bound, np.timedelta64):
+            text = time_text(bound) if operator == ">=" else f"{as_time(bound):%H:%M:%S.%f}"
+            return f"{column} {operator} '{text}'"
         if not isinstance(bound, np.datetime64):
             return f"{column} {operator} {_sql_literal(bound)}"
         if operator == "<=" and not has_nanoseconds(bound):

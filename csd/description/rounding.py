@@ -13,6 +13,8 @@ from csd.description.bounds import MICROSECOND, comparable
 from csd.description.conditions import Condition, Range, between
 from csd.description.subgroup import Subgroup
 
+_CLOCK_STEPS = np.array([3_600_000, 1_800_000, 900_000, 300_000, 60_000, 1000, 1], "m8[ms]")
+
 
 def with_short_bounds(subgroup: Subgroup, table: Table, each_alone: bool = False) -> Subgroup:
     """Fill in `printed` for each range that has none.
@@ -64,11 +66,11 @@ def _holds_as_printed(condition: Condition, column: Column) -> np.ndarray:
 def _shortest(bound: Any, column: Column, deciding: np.ndarray, is_lower: bool) -> Any:
     """The first candidate between the same two of the sorted `deciding` values as the bound."""
     values = column.values
-    is_date, is_narrow = column.kind == "date", values.itemsize < 8
+    is_number, is_narrow = column.kind == "number", values.itemsize < 8
     if is_narrow:
         deciding = deciding.astype(np.float64)
     at = int(deciding.searchsorted(bound, "left" if is_lower else "right"))
-    value_at = deciding.__getitem__ if is_date else deciding.item
+    value_at = deciding.item if is_number else deciding.__getitem__
     below = value_at(at - 1) if at else None
     above = value_at(at) if at < len(deciding) else None
     if above != above:  # Missing values sort last.
@@ -76,7 +78,7 @@ def _shortest(bound: Any, column: Column, deciding: np.ndarray, is_lower: bool) 
     kept, excluded = (above, below) if is_lower else (below, above)
     if excluded is None:
         extreme = (np.fmin if is_lower else np.fmax).reduce(values)
-        excluded = extreme if is_date else extreme.item()
+        excluded = extreme.item() if is_number else extreme
     excludes = operator.lt if is_lower else operator.gt
 
     def fits(candidate: Any) -> bool:
@@ -97,6 +99,8 @@ def _shortest(bound: Any, column: Column, deciding: np.ndarray, is_lower: bool) 
 
 
 def _near(bound: Any) -> Iterator[Any]:
+    if isinstance(bound, np.timedelta64):
+        return _times_near(bound)
     return _dates_near(bound) if isinstance(bound, np.datetime64) else _decimals_near(bound)
 
 
@@ -110,6 +114,16 @@ def _decimals_near(bound: float) -> Iterator[float]:
         step = 10**-places
         yield round(nearest + step if nearest < bound else nearest - step, places)
         places += 1
+
+
+def _times_near(bound: np.timedelta64) -> Iterator[np.timedelta64]:
+    for step in _CLOCK_STEPS:
+        before = bound - bound % step
+        if before == bound:
+            return
+        yield before
+        if before + step < np.timedelta64(1, "D"):
+            yield before + step
 
 
 def _dates_near(bound: np.datetime64) -> Iterator[np.datetime64]:

@@ -19,8 +19,8 @@ from csd.description.conditions import (
 )
 from csd.description.mismatch import checked_columns
 
-# Version 2 adds `not in`. Other rules are saved as version 1, which every release reads.
-FORMAT_VERSIONS = (1, 2)
+# Version 2 adds `not in`, and 3 times of day. Other rules are saved as 1, which all releases read.
+FORMAT_VERSIONS = (1, 2, 3)
 
 
 @dataclass(frozen=True)
@@ -73,8 +73,8 @@ class Subgroup:
         columns : sequence
             The names of all the table's columns, such as `X.columns`.
         lower, upper : dict or sequence, optional
-            Numbers or dates by column name, or one for each column. They are inclusive.
-            None and infinity are no bound.
+            Numbers, dates or times of day by column name, or one for each column. They are
+            inclusive. None and infinity are no bound.
         categories : dict, optional
             By column name, the categories that are inside.
         missing : sequence, optional
@@ -191,7 +191,9 @@ class Subgroup:
 
 def format_version(subgroups: Iterable[Subgroup]) -> int:
     """The lowest version of the saved format that can hold these rules."""
-    conditions = (condition for subgroup in subgroups for condition in subgroup.conditions)
+    conditions = [condition for subgroup in subgroups for condition in subgroup.conditions]
+    if any(condition.kind == "time" for condition in conditions):
+        return 3
     return 2 if any(isinstance(c, Categories) and c.negated for c in conditions) else 1
 
 

@@ -14,6 +14,7 @@ from csd.data.columns import LARGEST_EXACT_FLOAT
 from csd.data.matching import position_of_feature
 from csd.data.scores import RowScores
 from csd.data.table import Table
+from csd.data.times import since_midnight
 from csd.description.bounds import comparable
 from csd.model.encoded_constraints import EncodedConstraints, Quota, RowLimit
 from csd.model.objectives import row_counts
@@ -191,6 +192,8 @@ def _column_value(name: str, value: Any, table: Table, feature: int) -> Any:
         if isinstance(value, Integral):
             return int(value)
         return int(float(value)) if is_large else float(value)
+    if column.kind == "time" and (elapsed := since_midnight(value)) is not None:
+        return elapsed
     if column.kind == "date" and not isinstance(value, Real):
         from pandas import Timestamp
 

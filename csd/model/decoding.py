@@ -86,4 +86,4 @@ def _condition(
 def _value(problem: Problem, feature: int, code: int) -> Any:
     column = problem.table.columns[feature]
     value = column.values[(problem.codes[feature] == code).argmax()]
-    return value if column.kind == "date" else value.item()
+    return value if column.kind in ("date", "time") else value.item()

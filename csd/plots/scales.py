@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from csd.data.columns import Column
+from csd.data.times import time_text
 from csd.description.conditions import Condition, Range
 from csd.plots.style import plain
 
@@ -14,6 +15,8 @@ _MOST_CATEGORIES = 12
 _BINS = 24
 _TAIL = 0.01  # Of the rows.
 _FAR = 5  # An empty stretch this many times as wide as the bulk of the values breaks the axis.
+_CLOCK_STEPS = [n * unit for unit in (1, 60) for n in (1, 2, 5, 10, 15, 30)]  # In seconds.
+_CLOCK_STEPS += [hours * 3600 for hours in (1, 2, 3, 6)]
 
 
 @dataclass(frozen=True)
@@ -178,6 +181,8 @@ def _quantities(
     few = levels if is_discrete and len(levels) <= 7 else None
     if column.kind == "date":
         ticks = _date_ticks(least, greatest, few)
+    elif column.kind == "time":
+        ticks = _time_ticks(least, greatest, few)
     else:
         # Values that start just above zero get a tick there.
         ticks = _number_ticks(0 if 0 < least < step else least, greatest, few)
@@ -207,7 +212,7 @@ def _with_slot(
 def _value_text(value: Any) -> str:
     if isinstance(value, np.datetime64):
         return str(np.datetime_as_string(value, unit="auto"))[:16].replace("T", " ")
-    return _plain_number(value, 7)
+    return time_text(value) if isinstance(value, np.timedelta64) else _plain_number(value, 7)
 
 
 def _plain_number(value: float, digits: int) -> str:
@@ -216,11 +221,11 @@ def _plain_number(value: float, digits: int) -> str:
 
 
 def _as_floats(values: Any) -> np.ndarray:
-    """Dates become days since 1970."""
+    """Dates become days since 1970, and times of day seconds since midnight."""
     array = np.asarray(values)
     if array.dtype.kind == "M":
         return (array - np.datetime64("1970-01-01")) / np.timedelta64(1, "D")
-    return array.astype(np.float64)
+    return array / np.timedelta64(1, "s") if array.dtype.kind == "m" else array.astype(np.float64)
 
 
 def _number_ticks(least: float, greatest: float, few: np.ndarray | None) -> dict[float, str]:
@@ -235,6 +240,15 @@ def _number_ticks(least: float, greatest: float, few: np.ndarray | None) -> dict
         if len(set(ticks.values())) == len(ticks):
             break
     return ticks
+
+
+def _time_ticks(least: float, greatest: float, few: np.ndarray | None) -> dict[float, str]:
+    """Up to five ticks, at round hours, minutes or seconds."""
+    if few is None:
+        step = next(step for step in _CLOCK_STEPS if greatest - least < 5 * step)
+        few = np.arange(np.ceil(least / step), greatest // step + 1) * step
+    places = few.tolist() if len(few) > 1 else [least, greatest]
+    return {place: time_text(np.timedelta64(round(place * 1e6), "us")) for place in places}
 
 
 def _date_ticks(least: float, greatest: float, few: np.ndarray | None) -> dict[float, str]:

@@ -75,6 +75,10 @@ def stored_type(column: pa.ChunkedArray) -> str | None:
         return "boolean"
     if types.is_timestamp(stored) or types.is_date(stored):
         return "date"
+    if types.is_time(stored):
+        with suppress(pa.ArrowInvalid):  # Python's times hold no nanoseconds.
+            column.cast(pa.time64("us"))
+            return "time"
     is_number = types.is_integer(stored) or types.is_floating(stored) or types.is_decimal(stored)
     return "number" if is_number else None
 
@@ -95,6 +99,8 @@ def to_series(name: str, column: pa.ChunkedArray, warn: Callable[[str], None]) -
 
 
 def as_text(column: pa.ChunkedArray) -> pa.Array:
+    if pa.types.is_time(column.type):  # Arrow would add zeros that a rule's categories lack.
+        return pa.array([time and str(time) for time in column.to_pylist()], pa.large_string())
     return column.cast(pa.large_string()).combine_chunks()
 
 

@@ -1,5 +1,6 @@
 """A file's table, first with its values as they stand and then with typed columns."""
 
+import datetime
 import os
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -71,7 +72,7 @@ def read_table(path: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
     Returns
     -------
     DataFrame
-        With columns of numbers, dates, booleans or categoricals.
+        With columns of numbers, dates, times of day, booleans or categoricals.
 
     Raises
     ------
@@ -161,7 +162,8 @@ def type_table(
             is_stored = parquet.stored_type(column) == "number"
             column = parquet.as_text(column).fill_null("")
         else:
-            is_stored = raw.sheet_values is not None and float in map(type, raw.sheet_values[name])
+            stored = raw.sheet_values[name] if raw.sheet_values else ()
+            is_stored = not {float, datetime.time}.isdisjoint(map(type, stored))
         cells = Cells(
             name,
             column,

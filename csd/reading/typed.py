@@ -19,6 +19,7 @@ from csd.reading.grid import as_mask
 from csd.reading.number_columns import propose_numbers
 from csd.reading.proposals import Proposal
 from csd.reading.strays import count_as_missing
+from csd.reading.time_columns import read_times
 from csd.settings import named, typed
 
 # The option that settles a doubt about each kind of column.
@@ -61,6 +62,9 @@ def type_columns(
 def _as_categories(cells: Cells) -> Any:
     if cells.declared_type == "text" or cells.name in cells.options.orders:
         return read_categories(cells)
+    holds_times = cells.declared_type == "time" or (cells.is_stored and not cells.declared_type)
+    if holds_times and (times := read_times(cells)) is not None:
+        return times
     booleans = read_booleans(cells, insist=cells.declared_type == "boolean")
     if booleans is not None:
         return booleans
@@ -70,7 +74,7 @@ def _as_categories(cells: Cells) -> Any:
 
 def _propose(cells: Cells, separator: str | None) -> Proposal | None:
     kind = cells.declared_type
-    if kind in ("text", "boolean") or cells.name in cells.options.orders:
+    if kind in ("text", "time", "boolean") or cells.name in cells.options.orders:
         return None
     if len(cells.values) == 0:
         nothing = pa.array([], pa.float64() if kind == "number" else pa.timestamp("us"))

@@ -104,7 +104,7 @@ def _held_out_entry(estimate: HeldOut) -> dict[str, Any]:
 
 
 def _type_of(column: Column) -> str:
-    if column.kind in ("number", "date"):
+    if column.kind in ("number", "date", "time"):
         return column.kind
     return "boolean" if all(isinstance(c, bool) for c in column.categories) else "text"
 

@@ -47,8 +47,8 @@ class ReadOptions:
     missing: Sequence[str] = setting(CELLS, "another spelling of a missing value, such as -999")
     not_missing: Sequence[str] = setting(CELLS, "a category that looks missing, such as NA")
     types: Mapping[str, str] = setting(
-        ByName("COLUMN=TYPE", choice("", "number", "text", "date", "boolean")),
-        "read a column as number, text, date or boolean",
+        ByName("COLUMN=TYPE", choice("", "number", "text", "date", "time", "boolean")),
+        "read a column as number, text, date, time or boolean",
         "Values that do not fit count as missing, unless they fill half the rows. A declared date "
         "may also be written 20240131, 2024-Q1 or 2024-W05, or be a spreadsheet's day number.",
         name="type",

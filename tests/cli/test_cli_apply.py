@@ -220,7 +220,7 @@ def test_an_unfit_table_leaves_the_output_alone(saved, change, message):
         (lambda text: "[" * 100_000, "is not JSON"),
         (lambda text: "[]", "holds no rules"),
         (lambda text: text.replace('version": 1', 'version": "1"'), "no number as format_version"),
-        (lambda text: text.replace('version": 1', 'version": 3'), "format version 3"),
+        (lambda text: text.replace('version": 1', 'version": 4'), "format version 4"),
         (lambda text: text.replace('"subgroups"', '"groups"'), "it lacks 'subgroups'"),
         (lambda text: text.replace('"upper": 39', '"upper": 50'), "differs from its conditions"),
     ],

@@ -7,7 +7,8 @@ import re
 import pandas as pd
 
 _NAME = r'"(?:[^"\\]|\\.)*"|[^\W\d]\w*(?: (?!(?:is|in|not)\b)\w+)*'
-_VALUE = r'"(?:[^"\\]|\\.)*"|True|False|\d{4}-\d\d-\d\d[T\d:.]*(?: UTC)?|-?\d[\d.]*(?:e[-+]\d+)?'
+_VALUE = r'"(?:[^"\\]|\\.)*"|True|False|'
+_VALUE += r"\d{4}-\d\d-\d\d[T\d:.]*(?: UTC)?|\d\d:[\d:.]+|-?\d[\d.]*(?:e[-+]\d+)?"
 _FORMS = [
     rf"(?P<lower>{_VALUE}) <= (?P<name>{_NAME}) <= (?P<upper>{_VALUE})",
     rf"(?P<name>{_NAME}) <= (?P<upper>{_VALUE})",
@@ -19,7 +20,8 @@ _FORMS = [
     rf"(?P<name>{_NAME}) is (?P<presence>missing|not missing)",
 ]
 _CONDITIONS = [
-    re.compile(rf"(?P<gaps>\()?{form}(?(gaps) or missing\))(?: and |\Z)") for form in _FORMS
+    re.compile(rf"(?P<or_missing>\()?{form}(?(or_missing) or missing\))(?: and |\Z)")
+    for form in _FORMS
 ]
 
 
@@ -41,7 +43,7 @@ def _holds(parts, column, cell):
     if presence := parts.get("presence"):
         return pd.isna(cell) == (presence == "missing")
     if pd.isna(cell):
-        return bool(parts["gaps"])
+        return bool(parts["or_missing"])
 
     def place(value):
         if isinstance(column.dtype, pd.CategoricalDtype) and column.cat.ordered:
@@ -61,6 +63,8 @@ def _holds(parts, column, cell):
 def _value(text, is_float):
     if re.match(r"\d{4}-\d\d-", text):
         return pd.Timestamp(text.removesuffix(" UTC"), tz="UTC" if "UTC" in text else None)
+    if re.match(r"\d\d:", text):
+        return datetime.time.fromisoformat(text)
     if text in ("True", "False"):
         return text == "True"
     return float(text) if is_float else json.loads(text)

@@ -51,8 +51,8 @@ def test_a_built_rule_finds_its_column_in_an_array():
     [
         ({"lower": {"agee": 1}}, "did you mean 'age'"),
         ({"lower": [1]}, "one entry per column"),
-        ({"lower": {"age": np.nan}}, "must be a number, a date or None"),
-        ({"lower": {"plan": "a"}}, "must be a number, a date or None"),
+        ({"lower": {"age": np.nan}}, "must be a number, a date, a time"),
+        ({"lower": {"plan": "a"}}, "must be a number, a date, a time"),
         ({"lower": {"day": 1}, "upper": {"day": X["day"][0]}}, "two kinds"),
         ({"lower": {"age": 1}, "categories": {"age": [1]}}, "both bounds and categories"),
     ],

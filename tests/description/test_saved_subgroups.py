@@ -59,7 +59,7 @@ def test_version_1_stays_readable():
         (VERSION_1[:90], "not JSON"),
         ("[" * 100_000, "not JSON"),
         ("[]", "no format_version"),
-        ('{"format_version": 3}', "version 3.*upgrade"),
+        ('{"format_version": 4}', "version 4.*upgrade"),
         ("rules.json", "read_text"),
         ('{"format_version": 1, "subgroups": []}', "does not start with a rule"),
         ('{"format_version": 1, "subgroups": [{"subgroup": 1}]}', "does not start with a rule"),

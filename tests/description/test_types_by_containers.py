@@ -13,6 +13,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import polars as pl
 import pyarrow as pa
@@ -30,6 +31,7 @@ pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWar
 STEPS = range(5)
 MIDNIGHT = pd.Timestamp("2024-03-01")
 NANOSECONDS = [MIDNIGHT + pd.Timedelta(n, "ns") for n in (-1, 0, 1, 999, 1000)]
+TIMES = ["00:00", "06:00", "06:00:01", "12:10", "23:59:59"]
 WORDS = ["it's", 'a "b"', "größe", "x, y", "2020-01"]
 Colour = enum.Enum("Colour", "red green blue grey pink")
 
@@ -82,6 +84,10 @@ KINDS = {
         True,
         "numpy rows pandas backed arrow csv parquet",
     ),
+    "time": Kind(
+        [datetime.time.fromisoformat(text) for text in TIMES], object, True, f"{TYPED} xlsx"
+    ),
+    "microsecond time": Kind([datetime.time(6, 0, 0, i) for i in STEPS], object, True, TYPED),
     "duration": Kind([pd.Timedelta(i, "D") for i in STEPS], "timedelta64[ns]", True, TYPED),
 }
 FILES = ("csv", "parquet", "xlsx")
@@ -181,13 +187,25 @@ def search_in_memory(frame, expected, container, most):
     return None
 
 
+def write_sheet(frame, path):
+    """pandas would write times of day as text."""
+    frame.to_excel(path, index=False)
+    book = openpyxl.load_workbook(path)
+    for row, value in enumerate(frame["x0"], 2):
+        if isinstance(value, datetime.time):
+            book.active.cell(row, 1, value)
+    book.save(path)
+
+
 def search_in_file(frame, expected, container, most, folder, capsys):
     path, rules, marked = (str(folder / n) for n in (f"t.{container}", "r.json", "m.parquet"))
     labelled = frame.assign(y=np.array(expected, int))
     if container == "parquet":
         pq.write_table(as_arrow(labelled), path)
+    elif container == "csv":
+        labelled.to_csv(path, index=False)
     else:
-        (labelled.to_csv if container == "csv" else labelled.to_excel)(path, index=False)
+        write_sheet(labelled, path)
     limit = [] if most is None else ["--max-categories", str(most)]
     status = main(["find", path, "--target", "y", "--hold-out", "0", "--save", rules, *limit])
     printed, told = capsys.readouterr()

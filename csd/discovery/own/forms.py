@@ -10,6 +10,7 @@ import numpy as np
 
 from csd._utils.parameters import suggestion
 from csd.data.columns import Column
+from csd.data.times import as_times
 from csd.model.objectives import Imitation, Objective
 from csd.model.problem import Outcome, Problem
 from csd.search.registry import METHODS, Method
@@ -155,7 +156,7 @@ def _in_pandas(column: Column) -> Any:
         return pd.Categorical.from_codes(column.values, categories, column.kind == "ordinal")
     if column.utc:
         return pd.DatetimeIndex(column.values).tz_localize("UTC")
-    return np.asarray(column.values)
+    return as_times(column.values) if column.kind == "time" else np.asarray(column.values)
 
 
 def _fitted_answer(label: str, model: Any) -> tuple[Outcome, Any]:

@@ -10,6 +10,7 @@ import numpy as np
 import z3
 
 from csd.data.matching import position_of_feature
+from csd.data.times import as_times
 from csd.description.bounds import comparable
 from csd.description.conditions import Condition, Range
 from csd.description.subgroup import Subgroup
@@ -78,6 +79,8 @@ class Variables:
         column, levels = self._problem.table.columns[j], self._problem.levels(j)
         if column.kind in ("nominal", "ordinal"):
             return [column.categories[position] for position in levels]
+        if column.kind == "time":
+            return as_times(levels).tolist()
         return list(levels) if column.kind == "date" else levels.tolist()
 
     def _bound(self, j: int, side: int) -> z3.ArithRef:

@@ -61,7 +61,7 @@ def content_hash(prepared: Prepared) -> str:
 def save(prepared: Prepared, path: Path) -> None:
     columns = prepared.table.columns
     arrays = [
-        column.values.view(np.int64) if column.kind == "date" else column.values
+        column.values.view(np.int64) if column.kind in ("date", "time") else column.values
         for column in columns
     ]
     target, last = prepared.target, _last_columns(prepared)
