@@ -43,6 +43,10 @@ class Column(NamedTuple):
             return self.values < 0
         return self.values != self.values
 
+    def is_numeric(self) -> bool:
+        """Does it hold numbers, be they quantities or categories?"""
+        return self.kind == "number" or (bool(self.categories) and are_numbers(self.categories))
+
 
 def column_from_array(name: str, values: np.ndarray) -> Column:
     kind = values.dtype.kind
@@ -106,6 +110,10 @@ def as_category(value: Any) -> Category:
     if isinstance(plain, float) and not np.isfinite(plain):
         return str(plain)
     return plain if isinstance(plain, str | bool | int | float) else str(plain)
+
+
+def are_numbers(categories: Collection[Category]) -> bool:
+    return not any(isinstance(category, str | bool) for category in categories)
 
 
 def _dates(name: str, values: np.ndarray, utc: bool = False) -> Column:

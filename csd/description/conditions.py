@@ -3,7 +3,7 @@
 import json
 import re
 import sys
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Self, get_args
 
 import numpy as np
@@ -131,6 +131,8 @@ class Presence:
     position: int
     missing: bool
     stored_as: Storage | None = None
+    # Did the column hold numbers? SQL then has to look for NaN. None if it is not known.
+    numeric: bool | None = field(default=None, compare=False)
 
     @property
     def kind(self) -> str:
@@ -178,6 +180,8 @@ def condition_to_dict(condition: Condition) -> dict[str, Any]:
         stored["excluded" if condition.negated else "categories"] = list(condition.categories)
         if condition.bounded is not None:
             stored["bounded"] = list(condition.bounded)
+    elif condition.numeric is not None:
+        stored["numeric"] = condition.numeric
     if condition.stored_as:
         stored["stored_as"] = condition.stored_as
     return stored
@@ -191,7 +195,8 @@ def condition_from_dict(stored: Any) -> Condition:
     if (stored_as := stored.get("stored_as")) not in (None, *get_args(Storage)):
         raise ValueError(f"unknown stored_as {stored_as!r}")
     if kind == "presence":
-        return Presence(feature, position, missing, stored_as)
+        numeric = _typed(stored["numeric"], bool) if "numeric" in stored else None
+        return Presence(feature, position, missing, stored_as, numeric)
     if kind in ("nominal", "ordinal"):
         negated = "excluded" in stored
         if negated and (kind == "ordinal" or "categories" in stored):

@@ -91,7 +91,7 @@ def _shortest(bound: Any, column: Column, deciding: np.ndarray, is_lower: bool) 
         # A float32 column is compared in float32, but by SQL in float64: both must agree.
         if is_narrow and not fits(float(comparable(candidate, values.dtype, is_lower))):
             continue
-        # The exports take the rest of an upper bound's microsecond to be inside.
+        # The query takes the rest of an upper bound's microsecond to be inside.
         is_blurred = column.stored_as == "nanoseconds" and not is_lower
         if not (is_blurred and ((candidate < values) & (values < candidate + MICROSECOND)).any()):
             return candidate

@@ -48,8 +48,8 @@ class Subgroup:
     >>> new = pd.DataFrame({"age": [20, 45, 60]})
     >>> rule.contains(new), rule.rounded().contains(new)
     (array([False, False,  True]), array([False,  True,  True]))
-    >>> rule.rounded().to_query(), rule.rounded().to_sql()
-    ('age >= 40', '"age" >= 40')
+    >>> rule.rounded().to_query(), rule.rounded().to_sql("mysql")
+    ('age >= 40', '`age` >= 40')
     >>> Subgroup.from_json(rule.to_json()) == rule
     True
     """
@@ -137,15 +137,35 @@ class Subgroup:
 
     def to_query(self) -> str:
         """An expression for `pandas.DataFrame.query` that selects the rows of `contains`."""
-        from csd.description.export import to_query
+        from csd.description.query import to_query
 
         return to_query(self.conditions, self.empty)
 
-    def to_sql(self) -> str:
-        """An SQL condition, to follow WHERE, that selects the rows of `contains`."""
-        from csd.description.export import to_sql
+    def to_sql(self, dialect: str | None = None) -> str:
+        """An SQL condition, to follow WHERE, that selects the rows of `contains`.
 
-        return to_sql(self.conditions, self.empty)
+        Parameters
+        ----------
+        dialect : str, optional
+            "athena", "bigquery", "databricks", "duckdb", "mariadb", "mysql", "postgresql",
+            "redshift", "snowflake", "spark", "sqlite", "sqlserver" or "trino". Without one,
+            the text suits SQLite, DuckDB and PostgreSQL.
+
+        Returns
+        -------
+        str
+            In it, NULL and NaN are missing values.
+
+        Examples
+        --------
+        >>> from csd import Subgroup
+        >>> rule = Subgroup.from_bounds(["unit price"], lower=[2.5])
+        >>> print(rule.to_sql("spark"))
+        `unit price` >= 2.5 AND NOT isnan(`unit price`)
+        """
+        from csd.description.sql import to_sql
+
+        return to_sql(self.conditions, self.empty, dialect)
 
     def to_dict(self) -> dict[str, Any]:
         """The subgroup in plain types, with a format version, for `from_dict`."""

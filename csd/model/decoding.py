@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from csd.data.columns import Storage
 from csd.data.table import position_of
 from csd.description.bounds import has_nanoseconds, magnitude
 from csd.description.conditions import Categories, Condition, Presence, Range
@@ -41,7 +42,7 @@ def _categories(problem: Problem, feature: int, cut: Subset) -> Condition:
     negated = problem.constraints.max_categories is not None and 2 * len(cut.codes) > n_levels
     listed = set(range(n_levels)) - cut.codes if negated else cut.codes
     if not listed:
-        return Presence(column.name, feature, missing=not negated)
+        return Presence(column.name, feature, not negated, numeric=column.is_numeric())
     positions = problem.levels(feature)[sorted(listed)]
     categories = tuple(column.categories[position] for position in positions)
     return Categories(
@@ -59,7 +60,8 @@ def _condition(
 
     has_lower, has_upper = cut.low > 0, bool(cut.high < problem.n_levels[feature] - 1)
     if cut.low > cut.high or not (has_lower or has_upper):
-        return Presence(name, feature, cut.missing, "nan" if column.stored_as == "nan" else None)
+        nan: Storage | None = "nan" if column.stored_as == "nan" else None
+        return Presence(name, feature, cut.missing, nan, column.is_numeric())
 
     lower: Any = _value(problem, feature, cut.low) if has_lower else None
     upper: Any = _value(problem, feature, cut.high) if has_upper else None

@@ -14,14 +14,16 @@ def by_query(subgroup, df):
     return df.index.isin(df.query(query).index).tolist()
 
 
-def by_sql(subgroup, frame):
+def by_sql(subgroup, frame, dialect=None):
     columns = [_stored(column) for _, column in frame.items()]
     names = ", ".join('"' + name.replace('"', '""') + '"' for name in frame)
     with closing(sqlite3.connect(":memory:")) as database:
         database.execute(f"CREATE TABLE t ({names})")
         marks = ", ".join("?" * len(columns))
         database.executemany(f"INSERT INTO t VALUES ({marks})", zip(*columns, strict=True))
-        found = database.execute(f"SELECT _rowid_ FROM t WHERE {subgroup.to_sql()}").fetchall()
+        found = database.execute(
+            f"SELECT _rowid_ FROM t WHERE {subgroup.to_sql(dialect)}"
+        ).fetchall()
     return [(row + 1,) in found for row in range(len(frame))]
 
 

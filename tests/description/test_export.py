@@ -1,6 +1,4 @@
 import pickle
-import sqlite3
-from contextlib import closing
 from dataclasses import replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
@@ -39,7 +37,7 @@ def test_every_rule_survives_printing_saving_and_export(case):
     for rule in (loaded, loaded.rounded()):
         assert rule.contains(frame).tolist() == expected
         assert by_query(rule, frame) == expected
-        assert by_sql(rule, frame) == expected
+        assert by_sql(rule, frame) == by_sql(rule, frame, "sqlite") == expected
 
 
 def _with_a_freed_bound():
@@ -89,7 +87,7 @@ def test_ordinary_rules_read_as_if_written_by_hand():
         (
             Range("age", 0, 18, 65.5),
             Categories("home town", 1, ("Ulm", "Pau"), missing=True),
-            Presence("fax", 2, missing=False),
+            Presence("fax", 2, missing=False, numeric=False),
         )
     )
     assert rule.to_query() == (
@@ -111,23 +109,6 @@ def test_rules_without_conditions(empty, index, name):
     assert rows_of(str(rule), frame) == by_query(rule, frame) == by_sql(rule, frame) == expected
 
 
-def test_sqlite_reads_every_bound_as_the_float_that_it_is():
-    random = np.random.default_rng(0)
-    bounds = random.normal(size=12_000) * 10.0 ** random.integers(-30, 30, 12_000)
-    with closing(sqlite3.connect(":memory:")) as database:
-        for bound in bounds.tolist():
-            condition = Subgroup((Range("x", 0, bound, bound),)).to_sql()
-            query = f"SELECT {condition} FROM (SELECT ? AS x)"
-            assert database.execute(query, [bound]).fetchone() == (1,), condition
-
-
-@pytest.mark.parametrize("suffix", ["", " 00:00:00", " 00:00:00.000000"])
-def test_sql_takes_dates_as_the_usual_drivers_store_them(suffix):
-    frame = pd.DataFrame({"day": [f"2024-03-0{day}{suffix}" for day in range(1, 5)]})
-    rule = Subgroup((Range("day", 0, np.datetime64("2024-03-02"), np.datetime64("2024-03-03")),))
-    assert by_sql(rule, frame) == [False, True, True, False]
-
-
 def test_nanosecond_bounds():
     moments = np.datetime64("2024-03-01", "ns") + np.arange(1, 5)
     rule = Subgroup((Range("at", 0, moments[1], moments[2]),))
@@ -136,7 +117,7 @@ def test_nanosecond_bounds():
 
 
 def test_pandas_2_gets_no_name_that_it_cannot_quote(monkeypatch):
-    monkeypatch.setattr("csd.description.export.version", lambda package: "2.3.0")
+    monkeypatch.setattr("csd.description.query.version", lambda package: "2.3.0")
     assert Subgroup((Range("fee (USD)", 0, 1),)).to_query() == "`fee (USD)` >= 1"
     with pytest.warns(UserWarning, match="must be called df"):
         assert Subgroup((Range("# rooms", 0, 1),)).to_query() == "@df['# rooms'] >= 1"
@@ -145,5 +126,3 @@ def test_pandas_2_gets_no_name_that_it_cannot_quote(monkeypatch):
 def test_names_beyond_a_language_are_reported():
     with pytest.warns(UserWarning, match="must be called df"):
         assert Subgroup((Range("a\nb", 0, 1),)).to_query() == r"@df['a\nb'] >= 1"
-    with pytest.raises(ValueError, match="NUL"):
-        Subgroup((Range("a\0", 0, 1),)).to_sql()

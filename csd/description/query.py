@@ -1,21 +1,19 @@
-"""A subgroup as a pandas query and as an SQL condition."""
+"""A subgroup as a pandas query."""
 
 import keyword
-import math
 import re
 import unicodedata
 import warnings
 from collections.abc import Sequence
-from fractions import Fraction
 from importlib.metadata import version
 from typing import cast
 
 import numpy as np
 
 from csd.data.columns import TEXT_OF_AN_OBJECT, Category
-from csd.data.times import as_time, time_text
-from csd.description.bounds import MICROSECOND, has_nanoseconds
-from csd.description.conditions import Bound, Categories, Condition, Presence, Range
+from csd.data.times import as_time
+from csd.description.bounds import has_nanoseconds
+from csd.description.conditions import Categories, Condition, Presence, Range
 
 # Backticks cannot hold control characters or line breaks, and pandas reads `inf` as a number.
 _UNQUOTABLE_NAME = re.compile(r"[\x00-\x1f\x7f\x85\u2028\u2029]|^[iI]nf$|__pd_eval_")
@@ -28,32 +26,25 @@ def to_query(conditions: Sequence[Condition], empty: bool) -> str:
     """
     if empty:
         return "index in []"
-    terms = [_query_term(condition) for condition in conditions]
+    terms = [_term(condition) for condition in conditions]
     return " and ".join(terms) or "index not in []"
 
 
-def to_sql(conditions: Sequence[Condition], empty: bool) -> str:
-    """A condition in standard SQL, where a missing value is NULL."""
-    if empty:
-        return "1 = 0"
-    return " AND ".join(map(_sql_term, conditions)) or "1 = 1"
-
-
-def _query_term(condition: Condition) -> str:
-    column = _query_column(condition.feature)
+def _term(condition: Condition) -> str:
+    column = _column(condition.feature)
     with_nan = f"{column}.astype('float64')" if condition.stored_as == "nan" else column
     if isinstance(condition, Presence):
         return f"{with_nan}.{'isna' if condition.missing else 'notna'}()"
     if isinstance(condition, Categories):
-        choices = _query_categories(column, condition)
+        choices = _categories(column, condition)
     else:
-        choices = [_query_range(column, condition)]
+        choices = [_range(column, condition)]
     if condition.missing:
         choices.append(f"{with_nan}.isna()")
     return choices[0] if len(choices) == 1 else f"({' or '.join(choices)})"
 
 
-def _query_column(name: str) -> str:
+def _column(name: str) -> str:
     is_misread = name.isidentifier() and not _is_one_token(name)
     if is_misread or _UNQUOTABLE_NAME.search(name) or _is_beyond_pandas_2(name):
         warnings.warn(
@@ -79,7 +70,7 @@ def _is_beyond_pandas_2(name: str) -> bool:
     return not (name and _is_one_token(f"_{letters}")) and version("pandas").startswith("2.")
 
 
-def _query_categories(column: str, condition: Categories) -> list[str]:
+def _categories(column: str, condition: Categories) -> list[str]:
     listed: dict[str, list[str]] = {}
     for category in condition.categories:
         by_text = isinstance(category, str) and (
@@ -95,7 +86,7 @@ def _query_categories(column: str, condition: Categories) -> list[str]:
     return [" and ".join(terms if condition.missing else [*terms, f"{column}.notna()"])]
 
 
-def _query_range(column: str, condition: Range) -> str:
+def _range(column: str, condition: Range) -> str:
     bounds = (condition.lower, condition.upper)
     if condition.kind == "time":
         # A query cannot write a time, but their texts have the same order. That of a missing
@@ -123,61 +114,6 @@ def _python_literal(value: Category) -> str:
     # pandas scans for backticks before Python parses, and loses its place at these.
     escapes = {"\\": r"\x5c", "`": r"\x60", "'": r"\x27"}
     return "'" + "".join(escapes.get(c) or repr(c)[1:-1] for c in value) + "'"
-
-
-def _sql_term(condition: Condition) -> str:
-    if "\0" in condition.feature:
-        raise ValueError(
-            f"SQL cannot name the column {condition.feature!r}: it has a NUL character"
-        )
-    column = '"' + condition.feature.replace('"', '""') + '"'
-    if isinstance(condition, Presence):
-        return f"{column} IS {'' if condition.missing else 'NOT '}NULL"
-    if isinstance(condition, Categories):
-        operator = "NOT IN" if condition.negated else "IN"
-        term = f"{column} {operator} ({', '.join(map(_sql_literal, condition.categories))})"
-    else:
-        term = _sql_range(column, condition)
-    return f"({term} OR {column} IS NULL)" if condition.missing else term
-
-
-def _sql_range(column: str, condition: Range) -> str:
-    def comparison(operator: str, bound: Bound) -> str:
-        assert bound is not None
-        if isinstance(bound, np.timedelta64):
-            text = time_text(bound) if operator == ">=" else f"{as_time(bound):%H:%M:%S.%f}"
-            return f"{column} {operator} '{text}'"
-        if not isinstance(bound, np.datetime64):
-            return f"{column} {operator} {_sql_literal(bound)}"
-        if operator == "<=" and not has_nanoseconds(bound):
-            # SQLite compares dates as text, where a trailing ".000000" counts as later.
-            step = np.timedelta64(1, "ns") if condition.stored_as else MICROSECOND
-            operator, bound = "<", bound + step
-        return f"{column} {operator} {_date_literal(bound, condition.utc)}"
-
-    sides = ((">=", condition.lower), ("<=", condition.upper))
-    return " AND ".join(comparison(*side) for side in sides if side[1] is not None)
-
-
-def _sql_literal(value: Category) -> str:
-    if isinstance(value, bool):
-        return "TRUE" if value else "FALSE"
-    if isinstance(value, str):
-        return "'" + value.replace("'", "''").replace("\0", "' || char(0) || '") + "'"
-    return _sql_float(value) if isinstance(value, float) else str(value)
-
-
-def _sql_float(value: float) -> str:
-    """The shortest decimal, unless it lies almost midway to the next float.
-
-    SQLite reads such a decimal as that neighbour, and would lose the rows on the bound.
-    Its error grows with the exponent.
-    """
-    error = Fraction(repr(value)) - Fraction(value)
-    neighbour = math.nextafter(value, math.inf if error > 0 else -math.inf)
-    safe_share = 0.499 if 1e-9 < abs(value) < 1e15 else 0.45
-    is_safe = not error or abs(error) < safe_share * abs(neighbour - value)
-    return repr(value) if is_safe else f"{value:.17e}"
 
 
 def _date_literal(moment: np.datetime64, utc: bool) -> str:
