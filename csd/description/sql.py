@@ -18,6 +18,7 @@ from csd.description.sql_dialects import Dialect, dialect_called
 # Categories of this form may stand for a column of dates or times, which has no collation.
 _DATE_OR_TIME = re.compile(r"(\d{4}-\d\d-\d\d|\d\d:\d\d:\d\d)[\d :.+-]*")
 _MOST_DIGITS = 12  # A float with more may be a longer decimal, rounded.
+_MOST_FLOAT32_DIGITS = 7
 _MOST_PLACES = 10  # DuckDB divides by a power of ten, which must be exact in float32.
 
 
@@ -107,7 +108,10 @@ def _is_long(number: float) -> bool:
     """Can a database that reads it as a decimal turn it into another float?"""
     digits = len(Decimal(repr(number)).normalize().as_tuple().digits)
     is_plain = abs(number) < 1e15 and round(number, _MOST_PLACES) == number
-    return digits > _MOST_DIGITS or not is_plain or not _is_safe(number)
+    if not is_plain or not _is_safe(number):
+        return True
+    is_float32 = not number.is_integer() and float(np.float32(number)) == number
+    return digits > (_MOST_FLOAT32_DIGITS if is_float32 else _MOST_DIGITS)
 
 
 def _long_float(number: float) -> str:

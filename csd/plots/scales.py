@@ -179,13 +179,13 @@ def _quantities(
             high = high if kept.max() == greatest else kept.max() + step / 2
         inside = [(low, high)]
     few = levels if is_discrete and len(levels) <= 7 else None
+    first = 0 if 0 < least < step else least  # Values that start just above zero get a tick there.
     if column.kind == "date":
         ticks = _date_ticks(least, greatest, few)
     elif column.kind == "time":
-        ticks = _time_ticks(least, greatest, few)
+        ticks = _time_ticks(first, greatest, few)
     else:
-        # Values that start just above zero get a tick there.
-        ticks = _number_ticks(0 if 0 < least < step else least, greatest, few)
+        ticks = _number_ticks(first, greatest, few)
     name = f"{column.name} (UTC)" if column.utc else column.name
     return Scale(name, places, slots, float(step), present & is_discrete, ticks, inside, limits)
 

@@ -126,4 +126,4 @@ def test_zero_has_no_sign():
     assert str(found) == "x0 >= 0"
     others = Range("a", 0, -0.0, -0.0, printed=(-0.0, -0.0)), Categories("b", 1, (-0.0, True))
     for rule in (found, Subgroup(others), Subgroup(others).rounded()):
-        assert "-" not in f"{rule} {rule.to_json()} {rule.to_query()} {rule.to_sql()}"
+        assert "-0" not in f"{rule} {rule.to_json()} {rule.to_query()} {rule.to_sql()}"

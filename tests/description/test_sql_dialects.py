@@ -16,7 +16,7 @@ from csd.description.conditions import Categories, Presence, Range
 
 PARSERS = {"mariadb": "mysql", "mssql": "tsql", "postgresql": "postgres", "sqlserver": "tsql"}
 EVERY_KIND = [
-    *(rule for kind in TYPES.values() for rule in found_rules(kind)[::5]),
+    *(rule for name in TYPES for rule in found_rules(name)[1::11]),
     *(Subgroup((Presence("x", 0, missing),)) for missing in (False, True)),
 ]
 

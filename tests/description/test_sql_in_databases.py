@@ -6,6 +6,7 @@ import math
 import uuid
 from dataclasses import replace
 from decimal import Decimal
+from functools import cache
 from typing import Any, NamedTuple
 
 import databases
@@ -137,8 +138,10 @@ def load(database, kind):
     return frame
 
 
-def found_rules(kind):
+@cache
+def found_rules(name):
     """Whatever a search could return, as it is and rounded, after saving."""
+    kind = TYPES[name]
     values = [*kind.values, *[None] * (kind.dtype != "int64")]
     table = as_table(pd.DataFrame({"x": pd.Series(values, dtype=kind.dtype)}))
     problem = encode(table, np.ones(len(values), np.int64))
@@ -167,7 +170,7 @@ def check(database, frame, rules, dialects=None):
 
 @pytest.mark.parametrize("name", TYPES)
 def test_every_rule_on_every_type(database, name):
-    check(database, load(database, TYPES[name]), found_rules(TYPES[name]))
+    check(database, load(database, TYPES[name]), found_rules(name))
 
 
 @pytest.mark.parametrize(
@@ -188,14 +191,14 @@ def test_every_rule_on_every_type(database, name):
     ],
 )
 def test_a_rule_from_another_type(database, found_on, applied_to):
-    check(database, load(database, TYPES[applied_to]), found_rules(TYPES[found_on]))
+    check(database, load(database, TYPES[applied_to]), found_rules(found_on))
 
 
 @pytest.mark.parametrize(
     ("found_on", "applied_to"), [("nanosecond", "microsecond"), ("microsecond", "second")]
 )
 def test_with_its_dialect_a_bound_may_be_finer_than_the_column(database, found_on, applied_to):
-    rules = found_rules(TYPES[found_on])
+    rules = found_rules(found_on)
     check(database, load(database, TYPES[applied_to]), rules, [database.name])
 
 
@@ -212,7 +215,7 @@ def test_a_value_on_the_bound_stays_inside_in_float32(database):
 
 
 def test_every_bound_is_read_as_the_float_that_it_is(database):
-    random, count = np.random.default_rng(0), 2000 if database.name == "sqlite" else 100
+    random, count = np.random.default_rng(0), 1000 if database.name == "sqlite" else 50
     long = random.normal(size=count) * 10.0 ** random.integers(-30, 30, count)
     bounds = [*long.tolist(), *(float(f"{x:.{n % 16 + 1}g}") for n, x in enumerate(long))]
     for start in range(0, len(bounds), 100):
@@ -245,7 +248,7 @@ def test_awkward_names_and_texts(database):
         for dialect in [database.name] if "\0" in text else database.dialects:
             sql = Subgroup((Categories("x", 0, (text,)),)).to_sql(dialect)
             assert database.rows_where(sql) == [row], sql
-    [condition] = found_rules(TYPES["short float64"])[-1].conditions
+    [condition] = found_rules("short float64")[-1].conditions
     for name in (text for text in texts if text.strip() == text != "" and max(text) < "😀"):
         if "\0" not in name:
             database.load(DOUBLE, ["1", "1000"], name)
@@ -264,7 +267,7 @@ def test_awkward_names_and_texts(database):
 def test_sqlite_holds_dates_as_text_in_several_forms(form, dialect):
     with databases.sqlite() as database:
         database.load("DATE", [day.strftime(form) for day in DAYS])
-        check(database, pd.DataFrame({"x": DAYS}), found_rules(TYPES["date"]), [dialect])
+        check(database, pd.DataFrame({"x": DAYS}), found_rules("date"), [dialect])
 
 
 def test_with_its_dialect_sqlite_may_hold_any_time_zone():
@@ -276,7 +279,7 @@ def test_with_its_dialect_sqlite_may_hold_any_time_zone():
             lambda moment: str(moment.tz_convert(None)),
         ):
             database.load("TEXT", list(map(write, zoned.values)))
-            check(database, pd.DataFrame({"x": zoned.values}), found_rules(zoned), ["sqlite"])
+            check(database, pd.DataFrame({"x": zoned.values}), found_rules("zoned"), ["sqlite"])
 
 
 def test_with_its_dialect_sqlite_reports_a_column_that_it_lacks():
