@@ -9,9 +9,9 @@ from typing import Any, Self
 
 import numpy as np
 
-from csd._utils.dialects import DIALECTS
 from csd._utils.parameters import suggestion
 from csd.description.bounds import comparable, has_nanoseconds
+from csd.settings.finding import DIALECTS
 
 
 @dataclass(frozen=True)

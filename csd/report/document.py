@@ -14,7 +14,7 @@ import numpy as np
 from csd.data.columns import Column, as_category
 from csd.data.spellings import IN_TEXT
 from csd.description.subgroup import format_version
-from csd.discovery.results import Result, for_json
+from csd.discovery.results import for_json
 from csd.discovery.significance import HeldOut
 from csd.model.measures import DEFAULT_MEASURE
 from csd.reading.choices import Choices
@@ -44,7 +44,7 @@ def as_json(subject: Subject) -> str:
         **{name: x for name, x in occasional.items() if x or isinstance(x, float)},
         "interrupted": state.interrupted,
         "confirmed": subject.confirmed,
-        "subgroups": [_entry(subject.results[n], state.estimates.get(n)) for n in subject.picked],
+        "subgroups": [_entry(subject, index) for index in subject.picked],
         "permutation_test": state.test
         and {"p_value": state.test.p_value, "permutations": len(state.test.shuffled)},
         "reading": _reading(subject, {name for rule in subgroups for name in rule.features}),
@@ -72,8 +72,9 @@ def _reading(subject: Subject, features: set[str]) -> dict[str, Any]:
 def _found(data: Labelled, columns: list[Column]) -> dict[str, Any]:
     """Only what is unusual, so that a plain table gives the same JSON in any format."""
     dated = {column.name for column in columns if column.kind == "date"}
-    entries = {}
-    for name in sorted({data.target.aim["target"], *(column.name for column in columns)}):
+    aim, entries = data.target.aim, {}
+    roles = [aim[role] for role in (*data.target.roles, "weights") if role in aim]
+    for name in sorted({*roles, *(column.name for column in columns)}):
         choices = asdict(data.choices.get(name, Choices()))
         if any(choices.values()) or name in dated:
             entries[name] = {option: value for option, value in choices.items() if value}
@@ -81,7 +82,8 @@ def _found(data: Labelled, columns: list[Column]) -> dict[str, Any]:
     return found | ({} if data.header_rows == 1 else {"found_header_rows": data.header_rows})
 
 
-def _entry(result: Result, estimate: HeldOut | None) -> dict[str, Any]:
+def _entry(subject: Subject, index: int) -> dict[str, Any]:
+    result, estimate = subject.results[index], subject.state.estimates.get(index)
     subgroup = result.subgroup
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # About odd names; --query shows it.
@@ -93,7 +95,7 @@ def _entry(result: Result, estimate: HeldOut | None) -> dict[str, Any]:
         **label,
         "held_out": estimate and _held_out_entry(estimate),
         "query": query,
-        "sql": subgroup.to_sql() if can_name else None,
+        "sql": subgroup.to_sql(subject.settings.sql_dialect) if can_name else None,
         "subgroup": subgroup.to_dict(),
     }
 

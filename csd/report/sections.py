@@ -28,8 +28,8 @@ def sections(subject: Subject) -> Iterator[Section]:
     rules = {f" {n + 1}" * (len(results) > 1): results[n].subgroup for n in subject.picked}
     if subject.settings.query:
         yield [Labelled(f"pandas{n}", x.to_query(), is_code=True) for n, x in rules.items()]
-    if subject.settings.sql:
-        yield [Labelled(f"SQL{n}", x.to_sql(), is_code=True) for n, x in rules.items()]
+    if (dialect := subject.settings.sql_dialect) or subject.settings.sql:
+        yield [Labelled(f"SQL{n}", x.to_sql(dialect), is_code=True) for n, x in rules.items()]
 
 
 def _target_text(subject: Subject) -> str:

@@ -10,6 +10,10 @@ DEFAULT_OVERLAP = 0.5
 DEFAULT_SHARE = 1 / 3
 EXACT_SECONDS, FRONTIER_SECONDS, OTHER_SECONDS = 3, 10, 60
 
+DIALECTS = (
+    "athena", "bigquery", "databricks", "duckdb", "mariadb", "mssql", "mysql", "postgres",
+    "postgresql", "redshift", "snowflake", "spark", "sqlite", "sqlserver", "trino",
+)  # fmt: skip
 _ERRORS = ("misclassification", "false-positive", "false-negative", "absolute", "squared")
 
 
@@ -37,7 +41,7 @@ class _Target:
     weights = setting(
         COLUMN,
         "the column with a weight of 0 or more for each row",
-        "Rates and quality are then weighted, but sizes still count rows.",
+        "Rates and quality are then weighted. Sizes count rows, unless you add {weighted_sizes}.",
     )
     weights_are_counts = setting(
         SWITCH,
@@ -65,9 +69,10 @@ class _Search:
     )
     timeout = setting(
         values.SECONDS,
-        f"seconds for each search, or none (default: {EXACT_SECONDS} for exact, "
-        f"{FRONTIER_SECONDS} for its whole frontier, {OTHER_SECONDS} for other methods)",
-        "The held-out check, each further rule and each permutation is a search of its own.",
+        f"seconds for the whole question, or none (default: each search gets {EXACT_SECONDS} with "
+        f"exact, {FRONTIER_SECONDS} for its frontier, and {OTHER_SECONDS} with other methods)",
+        "It covers all rules, their preparation and the held-out check, but not reading the table. "
+        "Each permutation gets as much time again as the first rule had.",
         default="auto",
     )
     option = setting(
@@ -133,6 +138,12 @@ class _Output:
     )
     query = setting(SWITCH, "also print each rule for pandas.DataFrame.query")
     sql = setting(SWITCH, "also print each rule as an SQL condition")
+    sql_dialect = setting(
+        choice("NAME", *DIALECTS),
+        "write that SQL for one database, such as spark, bigquery or mysql",
+        "Without it, the SQL suits SQLite, DuckDB and PostgreSQL. The names are "
+        f"{', '.join(DIALECTS)}.",
+    )
     plot = setting(
         FILE,
         "draw the rule and its quality into a .png, .pdf or .svg file",

@@ -242,3 +242,10 @@ def test_a_clean_table_draws_no_warning():
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         assert find(ignore=ROLES[2:]).notes == []
+
+
+def test_a_dialect_decides_the_sql_in_the_text_and_in_the_json():
+    table = {"unit price": range(60), "left": [1] * 20 + [0] * 40}
+    answer = csd.find(table, "left", sql_dialect="spark", type={"unit price": "number"})
+    assert answer.to_dict()["subgroups"][0]["sql"] == "`unit price` <= 19"
+    assert str(answer).endswith("SQL       `unit price` <= 19")

@@ -64,4 +64,4 @@ def test_reference_names_every_saved_field():
     saved = csd("find customers.csv --target churned -k 2 --permutations 19 --json").json
     page = read("saved-rules.md")
     assert [name for name in fields(saved) if f"`{name}`" not in page] == []
-    assert f"| `format_version` | {' or '.join(map(str, FORMAT_VERSIONS))} |" in page
+    assert f"| `format_version` | From 1 to {max(FORMAT_VERSIONS)} |" in page

@@ -11,8 +11,8 @@ from sqlglot import exp
 from test_sql_in_databases import TYPES, found_rules
 
 from csd import Subgroup
-from csd._utils.dialects import DIALECTS
 from csd.description.conditions import Categories, Presence, Range
+from csd.settings.finding import DIALECTS
 
 PARSERS = {"mariadb": "mysql", "mssql": "tsql", "postgresql": "postgres", "sqlserver": "tsql"}
 EVERY_KIND = [

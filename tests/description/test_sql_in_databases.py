@@ -4,6 +4,7 @@ import datetime
 import itertools
 import math
 import uuid
+from contextlib import ExitStack
 from dataclasses import replace
 from decimal import Decimal
 from functools import cache
@@ -34,10 +35,19 @@ SERVERS = {
 }
 
 
-@pytest.fixture(scope="module", params=SERVERS)
-def database(request):
-    with SERVERS[request.param]() as started:
-        yield started
+@pytest.fixture(scope="module")
+def started():
+    with ExitStack() as running:
+        yield cache(lambda name: running.enter_context(SERVERS[name]()))
+
+
+@pytest.fixture(params=SERVERS)
+def database(request, started):
+    return started(request.param)
+
+
+def only_on(*servers):
+    return pytest.mark.parametrize("database", servers, indirect=True)
 
 
 class Type(NamedTuple):
@@ -104,6 +114,20 @@ TYPES = {
 }
 
 
+def sql_type(kind, server):
+    types = kind.sql.split("|")
+    return types[list(SERVERS).index(server) % len(types)]
+
+
+def where_it_exists(arguments, cases):
+    """Each case on each database that has its last type."""
+    pairs = [(s, *case) for s in SERVERS for case in cases if sql_type(TYPES[case[-1]], s) != "-"]
+    return pytest.mark.parametrize(("database", *arguments), pairs, indirect=["database"])
+
+
+each_type = where_it_exists(["name"], [(name,) for name in TYPES])
+
+
 def cell(value, database):
     """As text, from which a database reads its own type. SQLite has only numbers and text."""
     if value is None or value is pd.NA or value is pd.NaT:
@@ -124,17 +148,13 @@ def cell(value, database):
 
 def load(database, kind):
     """The column in the database, and the same in pandas."""
-    types = kind.sql.split("|")
-    sql_type = types[list(SERVERS).index(database.name) % len(types)]
-    if sql_type == "-":
-        pytest.skip(f"{database.name} has no such type")
     values = [*kind.values, *kind.unseen, *[None] * (kind.dtype != "int64")]
     if database.name == "mariadb":  # It has no infinity.
         values = [value for value in values if value not in (math.inf, -math.inf)]
     frame = pd.DataFrame({"x": pd.Series(values, dtype=kind.dtype)})
     if kind.dtype == "float32":
         values = [value and float(np.float32(value)) for value in values]
-    database.load(sql_type, [cell(value, database) for value in values])
+    database.load(sql_type(kind, database.name), [cell(value, database) for value in values])
     return frame
 
 
@@ -168,12 +188,12 @@ def check(database, frame, rules, dialects=None):
             assert database.rows_where(sql) == expected, sql
 
 
-@pytest.mark.parametrize("name", TYPES)
+@each_type
 def test_every_rule_on_every_type(database, name):
     check(database, load(database, TYPES[name]), found_rules(name))
 
 
-@pytest.mark.parametrize(
+@where_it_exists(
     ("found_on", "applied_to"),
     [
         ("date", "midnight"),
@@ -202,10 +222,9 @@ def test_with_its_dialect_a_bound_may_be_finer_than_the_column(database, found_o
     check(database, load(database, TYPES[applied_to]), rules, [database.name])
 
 
+@only_on("duckdb", "postgresql")  # In the others, SQL cannot tell float32 from float64.
 def test_a_value_on_the_bound_stays_inside_in_float32(database):
     """Drivers hand the float32 0.7 to Python as the float64 0.7, and the search takes that."""
-    if database.name in ("sqlite", "mariadb"):
-        pytest.skip("its SQL cannot tell float32 from float64")
     random = np.random.default_rng(0)
     short = [float(f"{x:.{n}g}") for n in range(1, 10) for x in 10 ** random.uniform(-3, 6, 4)]
     long = random.normal(size=10).tolist()
@@ -226,16 +245,15 @@ def test_every_bound_is_read_as_the_float_that_it_is(database):
             assert row in database.rows_where(sql), sql
 
 
-@pytest.mark.parametrize("name", TYPES)
+@each_type
 def test_presence_in_a_column_of_unknown_type(database, name):
     """As in the rules of earlier releases. Without a dialect, the text "NaN" passes for NaN."""
     rules = [Subgroup((Presence("x", 0, missing),)) for missing in (False, True)]
     check(database, load(database, TYPES[name]), rules, [database.name] if name == "text" else None)
 
 
+@only_on("postgresql")
 def test_nan_among_decimals(database):
-    if database.name != "postgresql":
-        pytest.skip("only PostgreSQL has it")
     frame = load(database, Type([1.5, 2.5, math.nan], "float64", "NUMERIC"))
     check(database, frame, [*ranges([2]), Subgroup((Presence("x", 0, True),))])
 

@@ -7,6 +7,7 @@ import pytest
 
 # A float, a date, or a test for a missing value, which among floats is also NaN.
 _SQL_THAT_MAY_CHANGE = re.compile(r"\d\.\d|\d-\d\d-\d|IS (NOT )?NULL")
+_TEST_FOR_NAN = re.compile(r""" AND CAST\("[^"]+" AS CHAR\(32\)\) NOT IN \('NaN', [^)]+\)""")
 
 
 def plain(value):
@@ -27,8 +28,10 @@ def assert_kept(found, expected, place="result"):
     if isinstance(expected, dict):
         assert expected.keys() <= found.keys(), f"{place} lacks {expected.keys() - found.keys()}"
         for key, value in expected.items():
-            if not (key == "sql" and isinstance(value, str) and _SQL_THAT_MAY_CHANGE.search(value)):
+            if key != "sql" or not isinstance(value, str):
                 assert_kept(found[key], value, f"{place}[{key!r}]")
+            elif not _SQL_THAT_MAY_CHANGE.search(value):
+                assert _TEST_FOR_NAN.sub("", found[key]) == value, place
     elif isinstance(expected, list):
         assert len(found) == len(expected), f"{place}: {found} != {expected}"
         for index, value in enumerate(expected):
