@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from csd.estimators.methods import MaxSAT as MaxSAT
     from csd.estimators.methods import RandomSearch as RandomSearch
     from csd.estimators.methods import SDMap as SDMap
+    from csd.estimators.scorer import quality_scorer as quality_scorer
     from csd.model.box import Box as Box
     from csd.model.box import Span as Span
     from csd.model.box import Subset as Subset
@@ -40,6 +41,7 @@ _MODULES = {
     "apply": "csd.answers.applying",
     "find": "csd.answers.finding",
     "errors": "csd.data.model_errors",
+    "quality_scorer": "csd.estimators.scorer",
     "Subgroup": "csd.description.subgroup",
     "Constraints": "csd.settings.constraints",
     **dict.fromkeys(["Box", "Span", "Subset"], "csd.model.box"),

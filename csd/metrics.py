@@ -81,7 +81,7 @@ def deselection(new: Iterable[str], old: Iterable[str]) -> int:
 
 def in_safe_range(weights: np.ndarray) -> np.ndarray:
     """The same proportions, at a size where products of weights neither vanish nor overflow."""
-    exponent = np.frexp(weights.max())[1]
+    exponent = np.frexp(weights.max(initial=0))[1]
     return np.ldexp(weights, -exponent) if abs(exponent) > 100 else weights
 
 

@@ -29,7 +29,7 @@ def draw(subject: Subject, path: str) -> None:
 
 
 def _estimates_by_k(state: Discovery) -> dict[int | None, HeldOut]:
-    search, (share, _, seed) = state.search, state.checks
+    search, (share, _, seed) = state.search.like_first(), state.checks
     estimates: dict[int | None, HeldOut] = {
         k: held_out(replace(search, k=k), *state.rows, share=share, seed=seed)
         for k in range(1, min(search.k or len(state.table.columns), _MOST_PLOTTED_K + 1))

@@ -8,7 +8,7 @@ from csd.answers import screening
 from csd.answers.answer import Answer
 from csd.answers.loading import load
 from csd.answers.paths import check_output, check_rules_path
-from csd.answers.planning import checks_of, question_of, search_of
+from csd.answers.planning import checks_of, deadline_of, question_of, search_of
 from csd.description.wording import MOST_LISTED, has_long_list
 from csd.discovery.search import Search
 from csd.discovery.significance import can_hold_out
@@ -82,6 +82,7 @@ def _searched(source: Any, settings: Settings) -> Subject:
         cause = data.target.scarcity_text() or "too few rows of each class"
         raise ValueError(f"cannot hold out {checks.hold_out:.0%}: {cause}")
     search = replace(search, constraints=constraints, **reader.watchers())
+    search = replace(search, deadline=deadline_of(search, settings))
 
     def pass_on_message(state: Discovery) -> None:
         last = state.findings[-1]
@@ -91,7 +92,8 @@ def _searched(source: Any, settings: Settings) -> Subject:
     state = question.ask(search, data.table, data.target, checks, (), pass_on_message, reader.begin)
     subject = Subject(data, settings, question, state)
     is_long = state.found and has_long_list(state.found[0].subgroup) and subject.can_limit_lists
-    if is_long and question.starts_with_best and not (settings.json or state.interrupted):
+    has_time = not (settings.json or state.interrupted or search.is_late)
+    if is_long and question.starts_with_best and has_time:
         reader.begin("Searching for a rule with short lists")
         try:
             subject = replace(subject, simpler=_with_short_lists(subject, search))

@@ -28,8 +28,10 @@ def load(source: Any, settings: Settings) -> tuple[Labelled, Constraints | None]
     screen = partial(screening.without_identifiers, wanted=wanted)
     data = labelled_file(raw, settings, options, screen)
     screening.warn_of_copied_rows(data.features, data.target)
-    if settings.min_size or settings.max_size or settings.top:
+    if settings.top or ((settings.min_size or settings.max_size) and not settings.weighted_sizes):
         screening.warn_of_weightless_rows(data.target)
+    if not settings.weighted_sizes:
+        screening.warn_of_unweighted_sizes(data.target, settings)
     data = screening.without_thin_columns(data, wanted)
     screening.warn_of_giveaways(data.table, data.target, columns(limits.forbidden))
     return data, _on_features(limits, data, raw.names) if declared(limits) else None

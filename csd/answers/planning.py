@@ -3,6 +3,8 @@
 import math
 from dataclasses import replace
 
+from csd._utils.parameters import seconds
+from csd.discovery.deadline import Deadline
 from csd.discovery.search import Search
 from csd.questions import Best, Checks, Question
 from csd.questions.discovery import SIGNIFICANCE
@@ -52,3 +54,12 @@ def search_of(settings: Settings, question: Question) -> Search:
     sized = replace(search, constraints=Constraints(min_size=settings.min_size))
     sized.check([*question.needs, *["numeric"] * bool(target.numeric_setting(settings.given))])
     return search
+
+
+def deadline_of(search: Search, settings: Settings) -> Deadline | None:
+    """A limit that the user sets is for the whole question. The default is for each search."""
+    if search.options.get("timeout") is None:
+        return None
+    limit = seconds("timeout", search.options["timeout"])
+    is_given = "timeout" in settings.given or "timeout" in settings.option
+    return Deadline(limit) if is_given else Deadline(each=limit)

@@ -8,10 +8,12 @@ import numpy as np
 from csd._utils.warning import warn_caller
 from csd.answers.rereading import typed_as_saved
 from csd.answers.rulefile import SavedRules
+from csd.data.scores import check_sample_weight
 from csd.discovery.scoring import score
 from csd.reading import ReadOptions
 from csd.reading.tables import RawTable
 from csd.targets import Target
+from csd.targets.base import weights_in
 from csd.targets.stored import saved_kind
 
 
@@ -27,8 +29,9 @@ class Scorer(NamedTuple):
         target, inside = self.target, members[self.rows]
         rate, base_rate, nwracc = self.figures(members).values()
         shown, overall = (target.figure_text(x, rate, base_rate) for x in (rate, base_rate))
-        name = "unweighted " * bool(target.aim.get("weights")) + target.rate_name_text()
-        parts = [f"{name} {shown if inside.any() else 'unknown'} against {overall}"]
+        weighted = "unweighted " if target.sample_weight is None else "weighted "
+        name = weighted * bool(target.aim.get("weights")) + target.rate_name_text()
+        parts = [f"{name} {shown if np.isfinite(rate) else 'unknown'} against {overall}"]
         parts += [f"nWRAcc {nwracc:.3f}"] if np.isfinite(nwracc) else []
         parts += target.quality_texts(target.objective().quality(inside))
         where = f" (in the {len(inside):,} rows {target.counting_text()})"
@@ -57,4 +60,20 @@ def scorer_for(raw: RawTable, saved: SavedRules, options: ReadOptions, label: An
     except ValueError as error:
         warn_caller(f"the rules were not scored: {error}")
         return None
-    return Scorer(target, scored.index.to_numpy())
+    rows = scored.index.to_numpy()
+    return Scorer(replace(target, sample_weight=_weights(raw, saved, options, rows)), rows)
+
+
+def _weights(
+    raw: RawTable, saved: SavedRules, options: ReadOptions, rows: np.ndarray
+) -> np.ndarray | None:
+    if not (name := saved.aim.get("weights")):
+        return None
+    try:
+        columns = {name: raw.find(name)}
+        options = replace(options, types={columns[name]: "number"})
+        frame = typed_as_saved(raw, options, saved, columns, is_strict=True).set_axis(raw.lines)
+        return check_sample_weight(weights_in(frame.iloc[rows], saved.aim), len(rows))
+    except ValueError as error:
+        warn_caller(f"the rules were found with weights, but are scored without: {error}")
+        return None

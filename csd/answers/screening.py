@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from csd._utils.warning import warn_caller
@@ -11,7 +12,7 @@ from csd.discovery.warnings import gives_target_away, thin_columns
 from csd.questions import Discovery
 from csd.reading import suspects
 from csd.reading.dataset import Labelled
-from csd.settings import typed
+from csd.settings import Settings, named, typed
 from csd.targets import Target
 
 
@@ -78,6 +79,16 @@ def warn_of_weightless_rows(target: Target) -> None:
         warn_caller(
             f"{count:,} row(s) have weight 0, so limits on size and overlap do not count them; "
             "a rule may select more rows than such a limit says"
+        )
+
+
+def warn_of_unweighted_sizes(target: Target, settings: Settings) -> None:
+    limits = [named(name) for name in ("min_size", "max_size") if getattr(settings, name)]
+    weights = target.sample_weight
+    if limits and weights is not None and not np.isin(weights, (0, 1)).all():
+        warn_caller(
+            f"{' and '.join(limits)} count{'s' * (len(limits) == 1)} rows, whatever their weights; "
+            f"add {named('weighted_sizes')} to count the weights"
         )
 
 

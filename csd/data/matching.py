@@ -73,16 +73,22 @@ def check_row_order(**arguments: Any) -> None:
 
     Rows are still paired by position, as in scikit-learn: shuffling y may be the very intent.
     """
-    indexes = [(name, x.index) for name, x in arguments.items() if hasattr(type(x), "iloc")]
+    given = {name: getattr(x, "index", None) for name, x in arguments.items()}
+    indexes: list[tuple[str, Any]] = [x for x in given.items() if hasattr(x[1], "nlevels")]
     if not indexes:
         return
     first_name, first = indexes[0]
     for name, index in indexes[1:]:
         if index is not first and not index.equals(first) and _same_labels(index, first):
+            remedy = f"make {name} from the rows in the order of {first_name}"  # For `csd.errors`.
+            if hasattr(arguments[name], "loc"):
+                remedy = (
+                    f"pass {name}.loc[{first_name}.index] to pair them by label, or "
+                    f"{name}.to_numpy() to keep this order"
+                )
             warn_caller(
                 f"{name} has the index of {first_name} in another order, but rows are paired by "
-                f"position; pass {name}.loc[{first_name}.index] to pair them by label, or "
-                f"{name}.to_numpy() to keep this order"
+                f"position; {remedy}"
             )
 
 

@@ -36,16 +36,24 @@ class RowScores:
     def nwracc(self, members: np.ndarray) -> float:
         return nwracc(self.values, members, self.sample_weight)
 
-    def mean(self) -> float:
-        """The weighted mean, which for a binary target is the positive rate; NaN without rows."""
-        weights = self.sample_weight
-        if len(self.values) == 0 or (weights is not None and not weights.any()):
+    @property
+    def relative_weights(self) -> np.ndarray | None:
+        """For figures that the weights' unit does not change. Their products cannot overflow."""
+        return None if self.sample_weight is None else in_safe_range(self.sample_weight)
+
+    def average(self, values: np.ndarray) -> float:
+        """Of a value for each row, under the sample weights; NaN without rows."""
+        if len(values) == 0 or (self.sample_weight is not None and not self.sample_weight.any()):
             return math.nan
-        return float(np.average(self.values, weights=weights))
+        return float(np.average(values, weights=self.relative_weights))
+
+    def mean(self) -> float:
+        """For a binary target, this is the positive rate."""
+        return self.average(self.values)
 
     def agreement(self, first: np.ndarray, second: np.ndarray) -> float:
-        """The Hamming similarity of two sets of rows, under the sample weights."""
-        return float(np.average(first == second, weights=self.sample_weight))
+        """The Hamming similarity of two sets of rows."""
+        return self.average(first == second)
 
     def is_constant(self) -> bool:
         values = self.values if self.sample_weight is None else self.values[self.sample_weight > 0]
@@ -74,7 +82,7 @@ def check_sample_weight(sample_weight: Any, n_rows: int) -> np.ndarray | None:
         raise ValueError("sample weights must be finite, present and not negative")
     if not weights.any():
         raise ValueError("all sample weights are zero")
-    return in_safe_range(weights)
+    return weights
 
 
 def numbers_of(y: Any) -> np.ndarray:

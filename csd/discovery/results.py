@@ -59,7 +59,8 @@ class Result:
     quality : float or None
         The value of the search's measure, or its gain, unless that is nWRAcc.
     recall, weighted_share : float or None
-        On a frontier, the share of all positives that are inside, and of all sample weights.
+        On a frontier, the share of all positives that are inside. There and under
+        `weighted_sizes`, the share of all sample weights.
     held_out_rate, p_value : float or None
         The rate, or mean, on rows that the search did not see; the test of a rule in a list.
     label

@@ -13,10 +13,11 @@ from csd.data.table import Table
 from csd.description.rounding import with_short_bounds
 from csd.description.subgroup import Subgroup
 from csd.description.wording import brief
+from csd.discovery.deadline import Deadline
 from csd.discovery.hull.corners import Hull
 from csd.discovery.hull.measured import MeasuredSearch
 from csd.discovery.verification import subgroup_of, verified_members
-from csd.model.box import Box
+from csd.model.box import EMPTY, Box
 from csd.model.constraints import contradiction, encode_constraints
 from csd.model.encoding import encode
 from csd.model.measures import DEFAULT_MEASURE, get_measure
@@ -27,6 +28,11 @@ from csd.settings import named, typed
 from csd.settings.constraints import Constraints, declared
 from csd.targets import Target
 
+_OUT_OF_TIME = "the search reached its limit before it found a subgroup"
+_ROUNDED = (
+    "the weights have too many digits to search exactly at the constraints' limits, so rules that "
+    "only just meet them were left out; round the weights for a proof"
+)
 _CAPABILITY_WORDS = {
     "nominal": "nominal columns",
     "missing": "missing values",
@@ -66,6 +72,19 @@ class Finding:
         is_late = self.status == "timeout" and not self.failure
         return self.message + f"; try a longer {named('timeout')}" * is_late
 
+    def unproven(self, upper_bound: float | None, why: str) -> "Finding":
+        """As the result of a narrower search than the one that has this upper bound."""
+        if self.status not in ("optimal", "infeasible"):
+            why = self.message
+        elif self.found and upper_bound is not None and self.quality >= upper_bound:
+            return self
+        status = "heuristic" if self.status in ("optimal", "infeasible") else self.status
+        gap = upper_bound - self.quality if self.found and upper_bound is not None else None
+        return replace(self, status=status, upper_bound=upper_bound, gap=gap, message=why)
+
+
+_TOO_LATE = Finding(Subgroup(empty=True), "timeout", message=_OUT_OF_TIME, found=False)
+
 
 class Stopwatch:
     def __init__(self) -> None:
@@ -97,12 +116,31 @@ class Search:
     # For a user's method: pass on a bound that its own rule contradicts, for a study to flag.
     keeps_false_claims: bool = False
     enforces_timeout: bool = True
+    # Without one, as in a study, the option `timeout` is for each search, once it is prepared.
+    deadline: Deadline | None = None
+
+    @property
+    def is_late(self) -> bool:
+        return self.deadline is not None and self.deadline.is_over()
+
+    @property
+    def has_spare_time(self) -> bool:
+        return self.deadline is not None and 0 < self.deadline.seconds_left() < math.inf
+
+    def expect(self, n_searches: float) -> None:
+        if self.deadline:
+            self.deadline.n_searches = max(n_searches, 1)
+
+    def like_first(self) -> "Search":
+        return replace(self, deadline=self.deadline and self.deadline.like_first())
 
     def find(self, table: Table, target: Target) -> Finding:
         self.check()
         stopwatch = Stopwatch()
         if target.is_constant():
             raise ValueError("the target has only one class among the rows that count")
+        if self.is_late:
+            return _TOO_LATE
         table, target = counted_rows(table, target)
         objective = self.objective(target)
         return self.solve(self.pose(table, objective), objective, stopwatch)
@@ -150,6 +188,37 @@ class Search:
 
     def solve(self, problem: Problem, objective: Objective, stopwatch: Stopwatch) -> Finding:
         """Run the method on a problem from `pose`."""
+        if self.is_late:
+            return _TOO_LATE
+        run = partial(Search._solve, objective=objective, stopwatch=stopwatch)
+        return self.exactly(problem, stopwatch, lambda *inputs: [run(*inputs)])[0]
+
+    def exactly(
+        self,
+        problem: Problem,
+        stopwatch: Stopwatch,
+        run: Callable[["Search", Problem], list[Finding]],
+    ) -> list[Finding]:
+        """Run on its share of the time, and again if a rule misses a limit that was rounded."""
+        findings, limits = run(self._timed(stopwatch), problem), problem.constraints
+        rules = [
+            finding.subgroup for finding in findings if finding.found and limits.rounded_limits
+        ]
+        if all(limits.hold_exactly(rule.contains(problem.table)) for rule in rules):
+            return findings
+        strict = run(self._timed(stopwatch), problem.under(limits.strict()))
+        upper_bound = findings[0].upper_bound if len(findings) == 1 else None
+        return [finding.unproven(upper_bound, _ROUNDED) for finding in strict]
+
+    def _timed(self, stopwatch: Stopwatch) -> "Search":
+        if self.deadline is None:
+            return self
+        options = {**self.options, **get_method(self.method).under_deadline}
+        return replace(
+            self, options=options | {"timeout": self.deadline.take_share(stopwatch.wall())}
+        )
+
+    def _solve(self, problem: Problem, objective: Objective, stopwatch: Stopwatch) -> Finding:
         started = stopwatch.wall()
         outcome, bound = self.refusal(problem), None
         if outcome is None and isinstance(objective, Measured):
@@ -159,6 +228,8 @@ class Search:
         elif outcome is None:
             outcome = self._run(problem, objective)
             bound = None if outcome.bound is None else objective.quality_at(outcome.bound)
+            if objective.is_worse_than_none(problem, outcome.box):
+                outcome = replace(outcome, box=EMPTY)
         if outcome.search_time is None:
             outcome = replace(outcome, search_time=stopwatch.wall() - started)
         return self.finding(problem, objective, outcome, stopwatch, bound)
@@ -270,7 +341,7 @@ class Search:
 
     def _why_no_answer(self, problem: Problem, status: Status) -> str:
         if status != "infeasible":
-            return "the search reached its limit before it found a subgroup"
+            return _OUT_OF_TIME
         names = [] if self.k is None else [typed(k=int(self.k))]
         names += map(named, declared(self.constraints))
         limits = problem.constraints

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from numbers import Integral
 from typing import Any, NamedTuple
 
@@ -149,7 +150,7 @@ def split(search: Search, table: Table, target: Target, share: float, seed: Seed
         )
     parts = target.sampling.split(target, target.strata(), share, _generator(seed))
     training, held = ((table.take(rows), part) for rows, part in parts)
-    return Split(_scaled(search, table.n_rows, training[0].n_rows), training, held)
+    return Split(_scaled(search, target, training[1]), training, held)
 
 
 def estimate(
@@ -193,14 +194,14 @@ def permutation_test(
     random = _generator(seed)
     table, target = counted_rows(table, target)
     members = (observed or _run(search, table, target).subgroup).contains(table)
-    objective = search.objective(target)
+    search, objective = search.like_first(), search.objective(target)
     quality = objective.quality(members)
     shuffled = []
     for done in range(n):
         if progress:
             progress(done, n)
         rows, dealt = target.sampling.shuffled(target, random)
-        scaled = _scaled(search, table.n_rows, len(dealt.values))
+        scaled = _scaled(search, target, dealt)
         finding = _run(scaled, table if rows is None else table.take(rows), dealt)
         shuffled.append(finding.quality if finding.found else 0.0)
     # The real target counts as one more shuffle, which makes the test exact for any n.
@@ -225,16 +226,20 @@ def _run(search: Search, table: Table, target: Target) -> Finding:
     return finding
 
 
-def _scaled(search: Search, n_rows: int, n_kept: int) -> Search:
-    """The search for a table of another length: sizes given in rows change with it."""
+def _scaled(search: Search, target: Target, part: Target) -> Search:
+    """The search for a table of another length: sizes that are no shares change with it."""
     search.check()
-    if search.constraints is None or n_kept == n_rows:
+    if search.constraints is None:
         return search
+    kept = Fraction(len(part.values), len(target.values))
+    before, after = target.sample_weight, part.sample_weight
+    if search.constraints.weighted_sizes and before is not None and after is not None:
+        kept = Fraction(after.sum()) / Fraction(before.sum())
     sizes: dict[str, Any] = {}
     for name, whole in (("min_size", math.floor), ("max_size", math.ceil)):
         size = getattr(search.constraints, name)
         if isinstance(size, Integral) and int(size) > 1:
-            sizes[name] = max(whole(int(size) * n_kept / n_rows), 1)
+            sizes[name] = max(whole(int(size) * kept.limit_denominator(10**9)), 1)
     return replace(search, constraints=replace(search.constraints, **sizes))
 
 

@@ -17,6 +17,7 @@ _FEWEST_ROWS = 20
 _GIVEAWAY = 0.98  # Of the quality that the target itself would reach.
 _COPY = 0.999  # Rank correlation with a numeric target.
 _FEWEST_EACH = 5  # Rows per category. Tinier ones fit any target.
+_SAMPLE, _SAMPLING_ERROR = 2000, 0.2
 
 
 def thin_columns(names: Collection[str], table: Table, target: Target) -> Iterator[tuple[str, int]]:
@@ -46,18 +47,32 @@ def gives_target_away(column: Column, target: Target) -> bool:
 
 
 def _separates(column: Column, target: Target) -> bool:
-    levels, codes = np.unique(column.values, return_inverse=True)  # Missing values are one level.
     weights = WRAcc(target).weights
-    sums = np.bincount(codes, weights)
     if column.kind == "nominal":
-        if len(levels) > len(codes) / _FEWEST_EACH:
+        sums = np.bincount(np.unique(column.values, return_inverse=True)[1], weights)
+        has_few = len(sums) <= len(weights) / _FEWEST_EACH
+        return has_few and bool(sums[sums > 0].sum() >= _GIVEAWAY * weights[weights > 0].sum())
+    if len(weights) > 10 * _SAMPLE:
+        # Sorting every column of a large table is slow, and a sample clears most of them.
+        spread = np.cumsum(np.abs(weights))
+        rows = spread.searchsorted(
+            np.random.default_rng(0).integers(spread[-1], size=_SAMPLE), "right"
+        )
+        if (
+            _best_cut(column._replace(values=column.values[rows]), np.sign(weights[rows]))
+            < _GIVEAWAY - _SAMPLING_ERROR
+        ):
             return False
-        best = sums[sums > 0].sum()
-    else:
-        missing_weight = weights[column.missing()].sum()
-        below = np.cumsum(np.bincount(codes, weights * ~column.missing()))
-        best = max(below.max(), (below[-1] - below).max(), below[-1], 0) + max(missing_weight, 0)
-    return bool(best >= _GIVEAWAY * weights[weights > 0].sum())
+    return _best_cut(column, weights) >= _GIVEAWAY
+
+
+def _best_cut(column: Column, weights: np.ndarray) -> float:
+    """The nWRAcc of the best single bound."""
+    _, codes = np.unique(column.values, return_inverse=True)
+    missing_weight = weights[column.missing()].sum()
+    below = np.cumsum(np.bincount(codes, weights * ~column.missing()))
+    best = max(below.max(), (below[-1] - below).max(), below[-1], 0) + max(missing_weight, 0)
+    return float(best / weights[weights > 0].sum())
 
 
 def _copies_numbers(column: Column, values: np.ndarray) -> bool:

@@ -12,6 +12,7 @@ from sklearn.base import BaseEstimator
 from sklearn.exceptions import DataConversionWarning, NotFittedError, UndefinedMetricWarning
 from sklearn.utils import ClassifierTags, RegressorTags, Tags
 
+from csd._utils.parameters import seconds
 from csd._utils.warning import warn_caller
 from csd.data.matching import check_row_order, has_text_labels, matched
 from csd.data.model_errors import ErrorArray
@@ -20,6 +21,7 @@ from csd.description.conditions import Categories
 from csd.description.mismatch import checked_columns
 from csd.description.subgroup import Subgroup
 from csd.description.wording import brief
+from csd.discovery.deadline import Deadline
 from csd.discovery.search import Finding, Search
 from csd.discovery.significance import Rows
 from csd.discovery.warnings import thin_columns
@@ -67,8 +69,8 @@ class SubgroupModel(BaseEstimator):
 
         return : self
         """
-        table, target = self._data(X, y, sample_weight)
-        [finding] = asked(Best(), self._search(), (table, target)).findings
+        search, (table, target) = self._search(), self._data(X, y, sample_weight)
+        [finding] = asked(Best(), search, (table, target)).findings
         for name in ("classes_", "positive_", "feature_names_in_"):  # Of an earlier fit.
             self.__dict__.pop(name, None)
         self._remember_columns(X, table, finding.subgroup)
@@ -150,7 +152,10 @@ class SubgroupModel(BaseEstimator):
 
     def _search(self) -> Search:
         options = {name: getattr(self, name) for name in METHODS[self._method].options}
-        return Search(self._method, self.k, self.constraints, options, measure=self.measure)
+        limit = options.get("timeout")
+        deadline = None if limit is None else Deadline(seconds("timeout", limit))
+        limits = self.k, self.constraints
+        return Search(self._method, *limits, options, measure=self.measure, deadline=deadline)
 
     def _data(self, X: Any, y: Any, sample_weight: Any, are_counts: bool = False) -> Rows:
         table = as_table(X)
@@ -208,7 +213,7 @@ class SubgroupModel(BaseEstimator):
         checked_columns(conditions, table, self._levels)
         return table
 
-    def _fitted_rows(self, X: Any, y: Any, sample_weight: Any, table: Table) -> Rows:
+    def _rows_like_fitted(self, X: Any, y: Any, sample_weight: Any, table: Table) -> Rows:
         """`table` has some columns of X. The target has the positive label of the fit."""
         check_row_order(X=X, y=y, sample_weight=sample_weight)
         target: Target
@@ -218,6 +223,10 @@ class SubgroupModel(BaseEstimator):
             target = self._target.like(y, sample_weight)
         if len(target.values) != table.n_rows:
             raise ValueError(f"X has {table.n_rows} rows, but y has {len(target.values)}")
+        return table, target
+
+    def _fitted_rows(self, X: Any, y: Any, sample_weight: Any, table: Table) -> Rows:
+        table, target = self._rows_like_fitted(X, y, sample_weight, table)
         if target.is_constant():
             warnings.warn(
                 "y is constant on these rows, so nWRAcc is not defined",
@@ -259,6 +268,7 @@ def asked(
     if state.interrupted and not messages:
         messages.append("the search was interrupted; this is its best subgroup so far")
     found = [finding for finding in new if finding.found]
+    messages += [finding.message for finding in found if finding.status == "heuristic"]
     n_late = sum(finding.status == "timeout" and not finding.interrupted for finding in found)
     if n_late and not shows_status:
         messages.append(
@@ -272,6 +282,6 @@ def asked(
         "drop it if it is an identifier, or convert it if it holds numbers or dates as text"
         for name, count in thin_columns(used, state.table, state.target)
     ]
-    for message in messages:
+    for message in filter(None, dict.fromkeys(messages)):
         warn_caller(message)
     return state

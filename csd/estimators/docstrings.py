@@ -23,7 +23,7 @@ weights_are_counts : bool
 random_state : int, RandomState or None
     The seed.
 timeout : float or None
-    Seconds until the search returns its best subgroup so far. None is no limit.
+    Seconds until a call returns its best subgroups so far. None is no limit.
 width : int
     How many subgroups the beam keeps.
 tau : int

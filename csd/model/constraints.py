@@ -1,29 +1,25 @@
 """The translation of a user's constraints to rank codes."""
 
 import math
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
-from fractions import Fraction
 from numbers import Integral, Real
 from typing import Any, Literal
 
 import numpy as np
 
-from csd._utils.parameters import share, whole_number
+from csd._utils.parameters import whole_number
 from csd.data.columns import LARGEST_EXACT_FLOAT
 from csd.data.matching import position_of_feature
 from csd.data.scores import RowScores
 from csd.data.table import Table
 from csd.data.times import since_midnight
 from csd.description.bounds import comparable
-from csd.model.encoded_constraints import EncodedConstraints, Quota, RowLimit
-from csd.model.objectives import row_counts
+from csd.model.encoded_constraints import EncodedConstraints, Quota
 from csd.model.problem import Problem
+from csd.model.sum_limits import SumLimits, fraction
 from csd.settings import named
 from csd.settings.constraints import Constraints as Constraints
-
-_LARGEST_DENOMINATOR = 10**6
-_SAMPLE_WEIGHT_BUDGET = 2**30
 
 
 def encode_constraints(
@@ -43,21 +39,20 @@ def encode_constraints(
     for side in sides.values():
         if side not in ("lower", "upper"):
             raise ValueError(f"{named('one_sided')} takes 'lower' or 'upper', not {side!r}")
-    min_size = math.ceil(_rows("min_size", constraints.min_size or 0, n_rows))
-    if constraints.min_precision:
-        min_size = max(min_size, 1)  # The empty subgroup has no precision.
+    limits = SumLimits(constraints, n_rows, target)
     if (max_categories := constraints.max_categories) is not None:
         max_categories = whole_number("max_categories", max_categories)
     lower, upper = bound_limits(constraints, table)
     return EncodedConstraints(
         k=k,
         quotas=tuple(quotas),
-        min_size=min_size,
+        min_size=limits.fewest_rows,
         no_lower=frozenset(f for f, side in sides.items() if side == "upper"),
         no_upper=frozenset(f for f, side in sides.items() if side == "lower"),
         required=_positions("required", constraints.required, table),
-        row_limits=tuple(_row_limits(constraints, n_rows, target)),
-        min_excluded=math.ceil(_fraction("min_excluded", constraints.min_excluded or 0) * n_rows),
+        row_limits=tuple(limits.searched),
+        rounded_limits=tuple(limits.rounded),
+        min_excluded=math.ceil(fraction("min_excluded", constraints.min_excluded or 0) * n_rows),
         low_ranges={f: _code_range(problem, f, pair, "left") for f, pair in lower.items()},
         high_ranges={f: _code_range(problem, f, pair, "right") for f, pair in upper.items()},
         max_categories=max_categories,
@@ -94,7 +89,8 @@ def contradiction(problem: Problem) -> str:
     if constraints.min_size > problem.n_rows:
         return f"{least} asks for {constraints.min_size} rows, but there are only {problem.n_rows}"
     for limit in constraints.row_limits:
-        if limit.name == "max_size" and -limit.least < constraints.min_size:
+        is_on_rows = limit.name == "max_size" and (limit.coefficients == -1).all()
+        if is_on_rows and -limit.least < constraints.min_size:
             return f"{least} ({constraints.min_size}) is above {named('max_size')} ({-limit.least})"
     for quota in constraints.all_quotas(problem.n_features) if constraints.required else ():
         if len(clash := quota.features & constraints.required) > quota.most:
@@ -108,46 +104,6 @@ def contradiction(problem: Problem) -> str:
         if low[0] > low[1] or high[0] > high[1]:
             return f"{named('one_sided')} contradicts the limit on a bound of {names[feature]!r}"
     return ""
-
-
-def overlap_limit(earlier: np.ndarray, max_overlap: float) -> RowLimit:
-    """A Jaccard similarity of at most t to the rows A means t|B| - (1 + t)|A and B| >= -t|A|."""
-    most = _fraction("max_overlap", max_overlap)
-    coefficients = most.numerator - (most.numerator + most.denominator) * earlier.astype(np.int64)
-    return RowLimit("max_overlap", coefficients, -most.numerator * int(earlier.sum()))
-
-
-def _row_limits(
-    constraints: Constraints, n_rows: int, target: RowScores | None
-) -> Iterable[RowLimit]:
-    if constraints.max_size is not None:
-        most = min(math.floor(_rows("max_size", constraints.max_size, n_rows)), n_rows)
-        yield RowLimit("max_size", np.full(n_rows, -1, dtype=np.int64), -most)
-    for name in ("min_precision", "min_recall"):
-        if not (least := _fraction(name, getattr(constraints, name) or 0)):
-            continue
-        if target is None or not target.is_binary:
-            raise ValueError(f"{named(name)} needs a binary target y")
-        counts = row_counts(target, _SAMPLE_WEIGHT_BUDGET)
-        positives = counts * target.values
-        if name == "min_precision":
-            yield RowLimit(name, positives * least.denominator - counts * least.numerator, 0)
-        else:
-            yield RowLimit(name, positives, math.ceil(least * int(positives.sum())))
-
-
-def _fraction(name: str, value: Any) -> Fraction:
-    """A share as the fraction that the user meant: 0.1 is one tenth, not the float beside it."""
-    exact = Fraction(share(name, value))
-    return exact.limit_denominator(_LARGEST_DENOMINATOR) or (
-        exact and Fraction(1, _LARGEST_DENOMINATOR)
-    )
-
-
-def _rows(name: str, value: Any, n_rows: int) -> Fraction:
-    if isinstance(value, Integral):
-        return Fraction(whole_number(name, value, least=0))
-    return _fraction(f"{name}, unless it is a whole number of rows,", value) * n_rows
 
 
 def _listed(name: str, given: Any) -> Collection[Any]:

@@ -1,7 +1,7 @@
 """Constraints as the searches see them: on feature indices, rank codes and rows."""
 
 from collections.abc import Mapping, Set
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -31,6 +31,13 @@ class RowLimit(NamedTuple):
     least: int
 
 
+class RoundedLimit(NamedTuple):
+    """A limit of which the searches get a looser form, since its integers are too large."""
+
+    exact: RowLimit
+    strict: RowLimit  # Every box that meets this one meets the exact one.
+
+
 @dataclass(frozen=True)
 class EncodedConstraints:
     """A feature is selected if its cut, alone, excludes a row.
@@ -55,8 +62,10 @@ class EncodedConstraints:
     low_ranges: Mapping[int, tuple[int, int]] = field(default_factory=dict)
     high_ranges: Mapping[int, tuple[int, int]] = field(default_factory=dict)
 
-    # Every search takes this one; see Problem.is_short. It is last, as fields go by position too.
+    # Fields go by position too, so new ones come last.
+    # Every search takes this one; see Problem.is_short.
     max_categories: int | None = None
+    rounded_limits: tuple[RoundedLimit, ...] = ()
 
     @property
     def need_solver(self) -> bool:
@@ -78,6 +87,14 @@ class EncodedConstraints:
         if self.k is None or self.k >= n_features:
             return self.quotas
         return (Quota("k", frozenset(range(n_features)), self.k), *self.quotas)
+
+    def hold_exactly(self, members: np.ndarray) -> bool:
+        return all(x.coefficients[members].sum() >= x.least for x, _ in self.rounded_limits)
+
+    def strict(self) -> "EncodedConstraints":
+        strict = {limit.name: limit for _, limit in self.rounded_limits}
+        limits = tuple(strict.get(limit.name, limit) for limit in self.row_limits)
+        return replace(self, row_limits=limits, rounded_limits=())
 
     def permit(self, selected: Set[int]) -> bool:
         """May these features be restricted together? If so, any subset may too."""

@@ -11,8 +11,9 @@ from csd.data.columns import LARGEST_EXACT_FLOAT
 from csd.data.scores import RowScores
 from csd.data.weights import in_lowest_terms
 from csd.metrics import wracc
+from csd.model.box import EMPTY, Box
 from csd.model.measures import Measure, Population
-from csd.model.problem import BoxMeasure
+from csd.model.problem import BoxMeasure, Problem
 
 # Weights sum to at most this in magnitude, so solvers that report doubles stay exact.
 WEIGHT_BUDGET = LARGEST_EXACT_FLOAT // 8
@@ -52,6 +53,10 @@ class Objective(ABC):
     def stands_out(self, members: np.ndarray) -> bool:
         """Are these rows better than the table as a whole?"""
         return self.target.nwracc(members) > _ROUNDING_ERROR
+
+    def is_worse_than_none(self, problem: Problem, box: object) -> bool:
+        """Should "no rows" replace what a search has found? The paper's methods are left alone."""
+        return False
 
     @cached_property
     def _positive_weight(self) -> int:
@@ -99,7 +104,7 @@ class Measured(WRAcc):
         return row_sizes(self.target)
 
     def quality(self, members: np.ndarray) -> float:
-        share = np.average(members, weights=self.target.sample_weight)
+        share = self.target.average(members)
         return float(self._of(np.array([share]), np.array([self._wracc(members)]))[0])
 
     def of_sums(self, size: np.ndarray, weight: np.ndarray) -> np.ndarray:
@@ -153,6 +158,9 @@ class Sum(Objective):
     def stands_out(self, members: np.ndarray) -> bool:
         return self.quality(members) > 0
 
+    def is_worse_than_none(self, problem: Problem, box: object) -> bool:
+        return isinstance(box, Box) and problem.weight(box) < 0 and problem.admits(EMPTY)
+
     @cached_property
     def _gains(self) -> np.ndarray:
         weights = self.target.sample_weight
@@ -186,19 +194,19 @@ def row_sizes(target: RowScores) -> np.ndarray:
     return np.maximum(row_counts(target), 1)
 
 
-def row_counts(target: RowScores, budget: int = WEIGHT_BUDGET) -> np.ndarray:
+def row_counts(target: RowScores) -> np.ndarray:
     """The sample weights as integers."""
     if target.sample_weight is None:
         return np.ones(len(target.values), dtype=np.int64)
-    return as_integers(in_lowest_terms(target.sample_weight), budget)
+    return as_integers(in_lowest_terms(target.sample_weight))
 
 
-def as_integers(values: np.ndarray, budget: int = WEIGHT_BUDGET) -> np.ndarray:
+def as_integers(values: np.ndarray) -> np.ndarray:
     """Integers in the same proportions: exactly for whole numbers within the budget."""
     total = np.abs(values).sum()
     if not np.isfinite(total):
         raise ValueError("the target or the sample weights are too large to add up")
-    if total > budget or (values != np.rint(values)).any():
-        values = np.rint(values / total * budget)
+    if total > WEIGHT_BUDGET or (values != np.rint(values)).any():
+        values = np.rint(values / total * WEIGHT_BUDGET)
     whole = values.astype(np.int64)
     return whole // max(int(np.gcd.reduce(whole)), 1)

@@ -126,7 +126,7 @@ def plot_conditions(
         return _nothing_to_draw(figure)
     if len(shown) < len(cuts):
         figure.suptitle(f"The {len(shown)} of {len(cuts)} conditions that exclude most rows")
-    weights = labels.sample_weight
+    weights = labels.relative_weights
     weights = np.ones(len(labels.values)) if weights is None else weights
     grid = figure.add_gridspec(-(-len(shown) // n_columns), n_columns)
     panels = [figure.add_subplot(grid[index]) for index in range(len(shown))]

@@ -54,13 +54,15 @@ class Alternatives(Best):
     def first_only(self) -> Self:
         return replace(self, n=0)
 
+    def n_searches(self, has_timeout: bool) -> int:
+        return 1 + whole_number("the number of alternatives", self.n, least=0)
+
     def findings(self, state: Discovery) -> Iterator[Finding]:
         """The series ends early after a search without an answer."""
         yield from super().findings(state)
         earlier = [finding.subgroup for finding in state.found]
         if self.n == 0 or not earlier or not (self.imitates_trivial or earlier[0].features):
             return
-        whole_number("the number of alternatives", self.n, least=0)
         if self.dissimilarity not in ("deselection", "symmetric"):
             raise ValueError(
                 f"dissimilarity is 'deselection' or 'symmetric', not {self.dissimilarity!r}"

@@ -11,6 +11,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from csd._utils.parameters import whole_number
 from csd.data.table import Table
 from csd.discovery.confirmation import Trial, confirm
 from csd.discovery.results import Results, result_of
@@ -18,6 +19,7 @@ from csd.discovery.search import Finding, Search
 from csd.discovery.significance import HeldOut, Rows, Split, can_hold_out, permutation_test
 from csd.questions.discovery import NO_CHECKS, SIGNIFICANCE, Checks, Discovery
 from csd.settings import Kind, Settings, typed
+from csd.settings.constraints import declared
 from csd.targets import Target
 
 Columns = Iterator[dict[str, Any]]
@@ -58,8 +60,8 @@ class Question(Kind, ABC):
         return replace(self, n=1)
 
     def n_searches(self, has_timeout: bool) -> int:
-        """How many searches it may run, each within the method's timeout."""
-        return self.n
+        """How many searches it may run."""
+        return whole_number("the number of subgroups", self.n)
 
     # Finding its rules, and testing them.
 
@@ -83,6 +85,9 @@ class Question(Kind, ABC):
         holds_out = bool(checks.hold_out) and not state.too_few_rows
         if holds_out and self.hides_held_out_rows:
             state.search, (state.table, state.target), state.unseen = state.split()
+        # A check that repeats the searches gets a third of the time.
+        more = 1.5 if holds_out and not self.hides_held_out_rows else 1
+        search.expect(more * (max(self.n_searches(True), len(target.parts())) - len(known)))
         try:
             on_stage("Searching")
             for finding in self.findings(state):
@@ -91,7 +96,8 @@ class Question(Kind, ABC):
                     raise KeyboardInterrupt
                 on_finding(state)
                 on_stage(f"Searching for rule {len(state.findings) + 1}")
-            if state.found and holds_out:
+            if state.found and holds_out and (state.unseen or not search.is_late):
+                search.expect(1)
                 on_stage("Checking on held-out rows")
                 self.hold_out(state)
             if state.found and checks.permutations:
@@ -153,6 +159,8 @@ class Question(Kind, ABC):
         added = self.columns(state, members)
         for finding, inside, own in zip(findings, members, added, strict=True):
             objective = state.search.objective(state.target.for_label(finding.label))
+            if "weighted_sizes" in declared(state.search.constraints):
+                own = own | {"weighted_share": state.target.average(inside)}
             results.append(replace(result_of(finding, state.table, inside, objective), **own))
         return Results(results, objective.label, state.ceiling)
 

@@ -10,7 +10,7 @@ from csd.discovery.search import Finding
 from csd.discovery.significance import held_out
 from csd.questions.base import Columns, Question
 from csd.questions.discovery import Discovery
-from csd.settings import typed
+from csd.settings import named, typed
 
 
 class Best(Question):
@@ -41,6 +41,10 @@ class Best(Question):
                 return f"Unconfirmed. No rows could be held out, as {cause}"
             if state.too_few_rows:
                 reason = "There are too few rows to check the rule below on held-out ones"
+            elif state.checks.hold_out and state.search.is_late and not state.interrupted:
+                return (
+                    f"Unconfirmed. {reason}, as the time ran out; try a longer {named('timeout')}."
+                )
             advice = "" if state.interrupted else f" {typed(permutations=99)} tests it."
             return f"Unconfirmed. {reason}, so it may be chance.{advice}"
         if all(passed):

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from csd._utils.parameters import share, whole_number
+from csd._utils.parameters import share
 from csd.data.table import Table
 from csd.description.conditions import Range
 from csd.description.rounding import with_short_bounds
@@ -40,7 +40,9 @@ class Cover(Best):
 
     def n_searches(self, has_timeout: bool) -> int:
         """Under a decay, a rule is found again until its rows weigh little."""
-        return self.n * math.ceil(1 / (1 - self.decay))
+        if share("decay", self.decay) == 1:
+            raise ValueError("decay must be below 1, or every rule would be the same")
+        return super().n_searches(has_timeout) * math.ceil(1 / (1 - self.decay))
 
     def findings(self, state: Discovery) -> Iterator[Finding]:
         """Constraints, status and upper bound refer to the rows that still have a weight.
@@ -48,9 +50,6 @@ class Cover(Best):
         The first finding is always given. The list ends before a subgroup that does not stand out
         both there and in the whole table. A subgroup that comes again only lowers the weights.
         """
-        whole_number("the number of subgroups", self.n)
-        if share("decay", self.decay) == 1:
-            raise ValueError("decay must be below 1, or every rule would be the same")
         (table, target), rounds_bounds = state.rows, state.search.rounds_bounds
         # Rounding comes last, as it forgets which bounds a constraint has fixed.
         search = replace(state.search, rounds_bounds=False)
@@ -88,7 +87,8 @@ class Cover(Best):
         # One more trial shows the rows that a further rule would face.
         trials = self.trials([*again, state.found[0]], parts.training, parts.held)
         estimates = confirm(parts.search, trials[:-1])
-        for index in range(len(state.found)):
+        # Rules that the time was too short to test stay.
+        for index in range(len(again if state.search.is_late else state.found)):
             tested = estimates[index] if index < len(again) else None
             is_guess = tested is None or (tested.p_value or 0) > _GUESS
             if index and is_guess and can_test(trials[min(index, len(again))].unseen[1]):

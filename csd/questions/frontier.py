@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from csd.discovery.search import Finding, Search, Stopwatch, counted_rows
 from csd.discovery.significance import HeldOut, Rows, estimate
 from csd.model.measures import DEFAULT_MEASURE, SizeTimesShift
 from csd.model.objectives import Measured, WRAcc, row_sizes
-from csd.model.problem import Outcome, Status
+from csd.model.problem import Outcome, Problem, Status
 from csd.questions.base import Columns, Question
 from csd.questions.discovery import Discovery
 from csd.search.heuristics import prim
@@ -58,13 +58,23 @@ class Frontier(Question):
         table, target = counted_rows(*state.rows)
         objective = WRAcc(target)
         problem = search.pose(table, objective)
+        trace = partial(self._corners, state=state, objective=objective, stopwatch=stopwatch)
+        yield from search.exactly(problem, stopwatch, trace)
+
+    def _corners(
+        self,
+        search: Search,
+        problem: Problem,
+        state: Discovery,
+        objective: WRAcc,
+        stopwatch: Stopwatch,
+    ) -> list[Finding]:
         if refusal := search.refusal(problem):
-            yield search.finding(problem, objective, refusal, stopwatch)
-            return
+            return [search.finding(problem, objective, refusal, stopwatch)]
         hull, interrupted = search.hull(problem, objective), False
         try:
             for exponent in _EXPONENTS:
-                hull.aim(Measured(target, SizeTimesShift(exponent, "")).for_heuristics())
+                hull.aim(Measured(objective.target, SizeTimesShift(exponent, "")).for_heuristics())
             _trace(hull)
         except KeyboardInterrupt:
             interrupted = True
@@ -91,14 +101,13 @@ class Frontier(Question):
         if gaps and hull.can_prove and not hull.is_infeasible:
             sizes, weights = hull.envelope
             state.ceiling = sizes / sizes[-1], weights / problem.trivial_bound
-        yield from findings
+        return findings
 
     def hold_out(self, state: Discovery) -> None:
         """Each corner gets the held-out score of the training part's corner of nearest size."""
 
         def log_share(finding: Finding, rows: Rows) -> float:
-            share = np.average(finding.subgroup.contains(rows[0]), weights=rows[1].sample_weight)
-            return math.log(max(share, 1e-300))
+            return math.log(max(rows[1].average(finding.subgroup.contains(rows[0])), 1e-300))
 
         search, training, held = parts = state.split()
         others = {log_share(f, training): f.subgroup for f in self.repeated(parts)}

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
-from csd._utils.parameters import share, whole_number
+from csd._utils.parameters import share
 from csd.discovery.results import Results
 from csd.discovery.search import Finding, Stopwatch, counted_rows, open_end
-from csd.model.constraints import overlap_limit
+from csd.model.sum_limits import overlap_limit
 from csd.questions.base import Question
 from csd.questions.discovery import Discovery
 from csd.settings import named
@@ -24,16 +24,20 @@ class Top(Question):
 
     def findings(self, state: Discovery) -> Iterator[Finding]:
         """The first is always given. The list ends once no other subgroup stands out."""
-        whole_number("the number of subgroups", self.n)
         if share("max_overlap", self.max_overlap) == 1:
             raise ValueError("max_overlap must be below 1, or every rule would be the same")
         search, (table, target) = state.search, counted_rows(*state.rows)
         search.check(self.needs)
-        objective = search.objective(target)
+        stopwatch, objective = Stopwatch(), search.objective(target)
         problem = search.pose(table, objective)
         for index in range(self.n):
-            finding = search.solve(problem, objective, Stopwatch())
+            finding = search.solve(problem, objective, Stopwatch() if index else stopwatch)
             members = finding.subgroup.contains(table)
+            is_cut_short = finding.status == "timeout" and not finding.interrupted
+            if is_cut_short and not objective.stands_out(members) and search.has_spare_time:
+                search.expect(1)  # The list would end here, so no later search needs any time.
+                finding = search.solve(problem, objective, Stopwatch())
+                members = finding.subgroup.contains(table)
             stands_out = objective.stands_out(members)
             yield from [finding] if index == 0 or stands_out else open_end(finding)
             if not stands_out:

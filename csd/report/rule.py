@@ -74,7 +74,8 @@ def _is_same(simpler: Result, first: Result, table: Table) -> bool:
 
 
 def _figures(state: Discovery, result: Result, measure: str) -> Iterator[Labelled]:
-    yield Labelled("Size", f"{result.size:,} rows ({result.share:.1%})")
+    weight = "" if result.weighted_share is None else f", {result.weighted_share:.1%} of the weight"
+    yield Labelled("Size", f"{result.size:,} rows ({result.share:.1%}){weight}")
     if result.size:
         rates = result.rate, result.base_rate
         inside, overall = (state.target.figure_text(rate, *rates) for rate in rates)

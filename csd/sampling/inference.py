@@ -22,7 +22,7 @@ def nwracc_interval(
     Each end is the wider of the two.
     """
     z = NormalDist().inv_cdf((1 + confidence) / 2)
-    weights = target.sample_weight
+    weights = target.relative_weights
     excess = (target.values - target.mean()) * (1 if weights is None else weights)
     is_above = excess > 0
     excess /= excess[is_above].sum()
@@ -63,7 +63,7 @@ def drawn_p_value(
     if target.sample_weight is not None:
         rows = target.sample_weight > 0
         target, counts, members = target.take(rows), counts[rows], members[rows]
-    weights = 1 if target.sample_weight is None else target.sample_weight
+    weights = 1 if target.relative_weights is None else target.relative_weights
     values, codes = _few_values((target.values - target.mean()) * weights / counts, counts)
     population, inside = (np.bincount(codes, c, len(values)) for c in (counts, counts * members))
     n_draws = max(_DRAWS, 100 * n_rules)

@@ -11,7 +11,7 @@ from csd._utils.parameters import suggestion
 # Capabilities: kinds of data, kinds of question, and the fields of Constraints.
 ANY_DATA = frozenset(["nominal", "missing", "numeric", "sample_weight"])
 BASIC_CONSTRAINTS = frozenset(["min_size", "forbidden", "exclusive", "one_sided", "max_categories"])
-_ROW_LIMITS = frozenset(["max_size", "min_precision", "min_recall"])
+_ROW_LIMITS = frozenset(["max_size", "min_precision", "min_recall", "weighted_sizes"])
 ALL_CONSTRAINTS = (
     BASIC_CONSTRAINTS | _ROW_LIMITS | {"required", "lower_bounds", "upper_bounds", "min_excluded"}
 )
@@ -34,6 +34,8 @@ class Method:
     capabilities: frozenset[str] = _HEURISTIC
     needs: tuple[str, ...] = ()  # Modules that come with `extra`.
     extra: str | None = None
+    # Further options where its timeout is a share of a deadline.
+    under_deadline: Mapping[str, Any] = field(default_factory=dict)
 
     @property
     def is_builtin(self) -> bool:
@@ -58,6 +60,7 @@ METHODS = {
             "smt", "SMT", "csd.search.solvers.smt:search",
             "the paper's encoding, solved by Z3",
             {"timeout": 2048, "hook": None, "categorical": "set"}, _EXACT, ("z3",), "solvers",
+            under_deadline={"times_formulation": True},
         ),
         Method(
             "bsd", "BSD", "csd.search.peers.sd4py:bsd", "sd4py's exhaustive search on bins",

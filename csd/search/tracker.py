@@ -26,7 +26,7 @@ class Tracker:
         enough: int | None = None,
         on_box: Callable[[Box], None] | None = None,
     ) -> None:
-        self.problem, self.enough = problem, enough
+        self.problem, self.enough, self.waits_for_clock = problem, enough, waits_for_clock
         self.upper_bound: int | None = problem.trivial_bound  # None: no box is admissible.
         self._started = None if waits_for_clock else time.monotonic()
         # A box and its weight are stored in one step, so that Ctrl-C cannot separate them.

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any, Literal
 
 from csd.settings.declaring import declares, setting
-from csd.settings.values import BOUNDS, COLUMNS, GROUPS, SHARE, SIZE, ByName, choice, whole
+from csd.settings.values import BOUNDS, COLUMNS, GROUPS, SHARE, SIZE, SWITCH, ByName, choice, whole
 
 Feature = str | int
 _on_features = partial(setting, place="entry.constraints")
@@ -66,6 +66,12 @@ class Constraints:
         "the most categories that a condition lists",
         "The condition is written with `in` or with `not in`, whichever is shorter.",
     )
+    weighted_sizes: bool = setting(
+        SWITCH,
+        "{min_size} and {max_size} count the rows' weights, and not the rows",
+        "A row that stands for 500 people then counts as 500.",
+        needs="weights",
+    )
 
     def __repr__(self) -> str:
         return f"Constraints({', '.join(f'{n}={getattr(self, n)!r}' for n in declared(self))})"
@@ -74,4 +80,5 @@ class Constraints:
 def declared(constraints: Constraints | None) -> list[str]:
     """The names of the constraints that are set."""
     values = vars(constraints) if constraints else {}
-    return [n for n, x in values.items() if (len(x) if isinstance(x, Sized) else x is not None)]
+    given = {name: x for name, x in values.items() if x is not None and x is not False}
+    return [name for name, x in given.items() if not isinstance(x, Sized) or len(x)]

@@ -49,6 +49,8 @@ class Errors(Target):
         return next((name for name in ("low_mean", "numeric") if aim.get(name)), None)
 
     def checked(self) -> "Errors":
+        if len(self.values) == 0:
+            raise ValueError(f"no row can be a {self.name}, since all have the other true label")
         if self.is_constant():
             how = "equal" if not self.is_binary else "wrong" if self.mean() > 0 else "right"
             raise ValueError(f"{self.name}: all rows are {how}, so no subgroup can stand out")
@@ -109,15 +111,19 @@ def _errors(truth: Series, prediction: Series, aim: Aim) -> tuple[ErrorArray, An
     numeric, positive = Errors.numeric_setting(aim), aim.get("positive")
     if numeric and kind not in ("", *NUMERIC_KINDS):
         raise ValueError(f"{named(numeric)} does not go with {typed(error=aim['error'])}")
+    labels = truth.drop_duplicates().tolist()
+    if has_one_label := len(labels) == 1:
+        labels = list(dict.fromkeys([*labels, *prediction.drop_duplicates().tolist()]))
     if positive is not None:
-        positive = label_spelt(positive, truth.drop_duplicates().tolist(), aim["target"])
+        positive = label_spelt(positive, labels, aim["target"])
         if not kind.startswith("false"):
             kinds = f"{typed(error='false-positive')} or false-negative"
             raise ValueError(f"{named('positive')} only matters with {kinds}")
-    elif kind.startswith("false"):
+    elif kind.startswith("false") and not has_one_label:
         positive = Label.of_column(truth, None).positive
     kind = kind or ("absolute" if numeric else None)
-    return errors(truth, prediction, kind, positive=positive), positive
+    found = errors(truth, prediction, kind, positive=positive)
+    return found, found.positive
 
 
 def _tick_errors(truth: Series, prediction: Series, aim: Aim) -> tuple[ErrorArray, Any]:

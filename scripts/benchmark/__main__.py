@@ -36,10 +36,12 @@ PARTS: dict[str, Callable[[Bench], Cases]] = {
     "memory": planted.memory,
     "large": growth.large,
     "scaling": growth.scaling,
+    "deadlines": growth.deadlines,
     "overhead": overhead.overhead,
     "parallel": growth.parallel,
 }
-_ALONE = ("overhead", "parallel")  # These measure wall time, so they need an idle machine.
+# These measure wall time, so they need an idle machine.
+_ALONE = ("deadlines", "overhead", "parallel")
 
 WorkItem = tuple[str, str, Case]  # A part, and one of its cases with its name.
 

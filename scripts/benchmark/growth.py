@@ -31,6 +31,17 @@ def parallel(bench: Bench) -> Cases:
     return {name: partial(_parallel, bench, name) for name in bench.datasets or HARD_DATASETS}
 
 
+def deadlines(bench: Bench) -> Cases:
+    return {name: partial(_deadline, bench, name) for name in ("wracc", "binomial", "chi2", "f1")}
+
+
+def _deadline(bench: Bench, measure: str) -> list[Row]:
+    shape, limit = scaled(bench, (300_000, 20)), Measurement(1.0)
+    ours = _on_the_wall(bench.ours("Exact", shape, k=3, measure=measure, timeout=limit.seconds))
+    sides = f"Exact, k=3, {measure}", shape_text(shape), "its time limit"
+    return [slowdown(*sides, replace(ours, finished=True), limit, 1.5)]
+
+
 def _large(bench: Bench) -> list[Row]:
     shape = scaled(bench, (1_000_000, 50))
     ours, sorting = bench.ours("Beam", shape, k=3), bench.ours("argsort", shape)

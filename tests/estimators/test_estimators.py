@@ -55,7 +55,7 @@ def test_parameters_and_defaults_are_the_registrys(method):
     defaults = {**SHARED, **METHODS[method].options}
     assert estimator().get_params() == defaults
     assert all(name in inspect.getdoc(estimator) for name in defaults)
-    given = {name: object() for name in defaults}
+    given = {name: 7.5 if name == "timeout" else object() for name in defaults}
     assert estimator(**given).get_params() == given
     search = estimator(**given)._search()
     assert (search.method, search.k, search.constraints) == (

@@ -48,7 +48,8 @@ def find(method, k=None, table=TABLE, target=TARGET, **given):
 
 def test_there_is_a_case_for_each_constraint_and_each_one_binds():
     # This table has no categories; test_max_categories.py has the cases that do.
-    assert {*CASES, "max_categories"} == set(Constraints.__dataclass_fields__)
+    # Nor has it weights, which test_sum_limits.py adds.
+    assert {*CASES, "max_categories", "weighted_sizes"} == set(Constraints.__dataclass_fields__)
     best = find("exact").subgroup
     assert [name for name, (_, is_met) in CASES.items() if is_met(best)] == []
 

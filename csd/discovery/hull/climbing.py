@@ -5,6 +5,7 @@ one cut, and one pass over the table gives all such neighbours of a box.
 """
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 
 import numpy as np
 
@@ -27,7 +28,8 @@ class Climb:
                 return
             self._visited.add(corner)
             if not (box := hull.boxes[corner]).empty:
-                self._add_best(self._neighbours.of([box, *loosened(box)]))
+                with suppress(TimeoutError):
+                    self._add_best(self._neighbours.of([box, *loosened(box)], hull.checkpoint))
 
     def _add_best(self, candidates: np.ndarray) -> None:
         """Add the candidate that is furthest above the hull, while there is one."""

@@ -11,6 +11,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -53,7 +54,7 @@ class Hull:
         self,
         problem: Problem,
         sizes: np.ndarray,
-        guess: Callable[[Problem], Outcome],
+        guess: Callable[..., Outcome],
         prove: Callable[..., Outcome] | None,
         timeout: float,
     ) -> None:
@@ -65,7 +66,7 @@ class Hull:
         self.is_infeasible = False
         self._failed: Outcome | None = None
         self.tries: Counter[Fraction] = Counter()  # Attempts at a proof, by slope.
-        self._guess, self._prove = guess, prove
+        self._guess, self._prove = partial(guess, checkpoint=self.checkpoint), prove
         self._started, self._timeout = time.monotonic(), timeout
         self._guessed: set[Fraction] = set()
         self._proven: dict[Fraction, Fraction] = {}  # By slope, a level that no box exceeds.
@@ -80,6 +81,10 @@ class Hull:
 
     def seconds_left(self) -> float:
         return 0.0 if self._failed else self._timeout - self.elapsed()
+
+    def checkpoint(self) -> None:
+        if self.seconds_left() <= 0:
+            raise TimeoutError
 
     def with_failure(self, outcome: Outcome) -> Outcome:
         """The series ends when a solver fails, and its answer says so."""

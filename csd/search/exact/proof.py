@@ -7,6 +7,7 @@ from csd.search.heuristics.guided_beam import GuidedBeam
 from csd.search.tracker import Tracker
 
 _BEAM_WIDTH = 10
+_SHARE_BEFORE_GIVING_WAY = 0.2  # Of the time. On a large table, one step could take all of it.
 
 
 class Stop(Exception):
@@ -52,7 +53,8 @@ class Proof:
         return self.floor < self.upper_bound
 
     def checkpoint(self) -> None:
-        if self.tracker.elapsed() >= self._deadline:
+        share = _SHARE_BEFORE_GIVING_WAY if self.must_give_way() else 1
+        if self.tracker.elapsed() >= share * self._deadline:
             raise Stop
 
     def offer(self, box: Box) -> None:

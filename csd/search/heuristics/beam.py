@@ -1,5 +1,7 @@
 """Beam search whose candidates move one bound of a box."""
 
+from collections.abc import Callable
+
 from csd._utils.parameters import n_threads, whole_number
 from csd.model.problem import Outcome, Problem
 from csd.search.heuristics._beam import Beam
@@ -12,10 +14,22 @@ _NONE_FOUND = (
 )
 
 
-def search(problem: Problem, *, width: int = 10, n_jobs: int = 1) -> Outcome:
-    """The paper's search, or for a measure or limits on rows the guided one."""
+def search(
+    problem: Problem,
+    *,
+    width: int = 10,
+    n_jobs: int = 1,
+    checkpoint: Callable[[], None] | None = None,
+) -> Outcome:
+    """The paper's search, or for a measure or limits on rows the guided one.
+
+    It ends early, with its best box so far, if `checkpoint` raises a TimeoutError.
+    """
     width, n_jobs = whole_number("width", width, most=MAX_WIDTH), n_threads(n_jobs)
-    if problem.measure is None and not problem.constraints.row_limits:
-        return Outcome(Beam(problem, width, whole_intervals=False, n_threads=n_jobs).run())
-    box = GuidedBeam(problem, width).run()
+    is_plain = problem.measure is None and not problem.constraints.row_limits
+    beam = Beam(problem, width, False, n_jobs) if is_plain else GuidedBeam(problem, width)
+    try:
+        box = beam.run(checkpoint)
+    except TimeoutError:
+        box = beam.best()
     return Outcome(box, message=_NONE_FOUND if box is None else "")

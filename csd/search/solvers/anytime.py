@@ -116,7 +116,7 @@ def _follow(child: Child, tracker: Tracker, time_limit: float) -> Iterator[_Fail
     tracker.report()
     for message in child.messages():
         match message:
-            case _Started(at):
+            case _Started(at) if tracker.waits_for_clock:
                 tracker.start_clock(at)
                 child.stop_in(time_limit - tracker.elapsed())
             case _Found(at, weight, answer):

@@ -27,8 +27,9 @@ def search(
     progress: Report | None = None,
     hook: Hook | None = None,
     categorical: str = "set",
+    times_formulation: bool = False,
 ) -> Outcome:
-    """The timeout covers optimisation only. `hook` returns the user's own Z3 constraints."""
+    """By default the timeout covers optimisation only. `hook` returns the user's Z3 constraints."""
     if hook is not None and not callable(hook):
         raise ValueError(f"hook must be a function of the solver's variables, not {hook!r}")
     encoding = Encoding(problem, categorical, explicit_empty=hook is not None)
@@ -40,7 +41,7 @@ def search(
         timeout,
         progress,
         known,
-        waits_for_clock=True,
+        waits_for_clock=not times_formulation,
     )
     if categorical in _NARROWER and problem.nominal.any() and not outcome.message:
         scope = f"status and bound hold for rules with {_NARROWER[categorical]} per nominal column"

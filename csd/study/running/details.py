@@ -7,8 +7,6 @@ a finished task serves such a study too.
 import math
 from itertools import cycle
 
-import numpy as np
-
 from csd.description.subgroup import Subgroup
 from csd.discovery.confirmation import confirm
 from csd.discovery.scoring import score
@@ -56,7 +54,7 @@ def _figures(search: Search, rule: Subgroup, train: Prepared, test: Prepared) ->
         figures |= {
             f"{split}_quality": search.objective(target).quality(members),
             f"{split}_size": scores.size,
-            f"{split}_share": float(np.average(members, weights=target.sample_weight)),
+            f"{split}_share": target.average(members),
             f"{split}_rate": _number(scores.rate),
             f"{split}_base_rate": scores.base_rate,
         }
