@@ -55,7 +55,9 @@ class Layout:
         return f"it stands on line {line}; if that is the header, use {header_there}"
 
 
-def find_layout(grid: Grid, options: ReadOptions, is_sheet: bool) -> Layout:
+def find_layout(grid: Grid, options: ReadOptions, separator: str | None) -> Layout:
+    """A sheet has no separator."""
+    is_sheet = separator is None
     filled = grid.filled()
     counts = np.diff(np.concatenate([[0], np.cumsum(filled)])[grid.starts])
     rows = np.flatnonzero(counts)
@@ -91,8 +93,8 @@ def find_layout(grid: Grid, options: ReadOptions, is_sheet: bool) -> Layout:
         raise ValueError(f"the file has a header ({listing(headings)}) but no rows of data")
     check_shape(len(rows), len(headings))
     _warn_of_empty_rows(grid, rows, counts, is_sheet, options)
-    if not is_sheet:
-        headings = _fit_to_rows(grid, rows, headings, filled, options)
+    if separator is not None:
+        headings = _fit_to_rows(grid, rows, headings, filled, separator, options)
     headings += [""] * (int(grid.lengths[rows].max()) - len(headings) if is_sheet else 0)
     positions = [
         position
@@ -253,13 +255,22 @@ def _has_values(grid: Grid, rows: np.ndarray, position: int, filled: np.ndarray)
 
 
 def _fit_to_rows(
-    grid: Grid, rows: np.ndarray, headings: list[str], filled: np.ndarray, options: ReadOptions
+    grid: Grid,
+    rows: np.ndarray,
+    headings: list[str],
+    filled: np.ndarray,
+    separator: str,
+    options: ReadOptions,
 ) -> list[str]:
     """Refuse rows with more fields than the header: their values have slipped."""
     lengths, width = grid.lengths[rows], len(headings)
     if (lengths == width + 1).all() and _has_values(grid, rows, width, filled):
         labels = grid.column(0, rows)
-        if width > 1 and len(labels.unique()) == len(rows) > 2 and _are_row_names(labels):
+        if (
+            width > 1
+            and len(labels.unique()) == len(rows) > 2
+            and _are_row_names(labels, separator)
+        ):
             options.warn("the header is one name short; took the first column for row names")
             return ["", *headings]
     for index in rows[lengths > width]:
@@ -280,10 +291,12 @@ def _fit_to_rows(
     return headings
 
 
-def _are_row_names(labels: pa.Array) -> bool:
-    """As R writes them: words, or row numbers. Other numbers may be split at a decimal comma."""
+def _are_row_names(labels: pa.Array, separator: str) -> bool:
+    """As R writes them: words, or row numbers. Unless they rise, a decimal comma may have split."""
     texts = labels[:_SAMPLE_ROWS].to_pylist()
-    return texts == [str(n + 1) for n in range(len(texts))] or not has_numbers(texts)
+    if not all(re.fullmatch(r"\d{1,9}(\.\d+)?", text) for text in texts):
+        return not has_numbers(texts)
+    return separator != "," or sorted(texts, key=float) == texts
 
 
 def _names(headings: list[str], positions: list[int], options: ReadOptions) -> list[str]:

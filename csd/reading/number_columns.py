@@ -10,6 +10,7 @@ from csd.reading.proposals import Proposal, all_match
 from csd.reading.strays import fitting
 
 _LIKE_THOUSANDS = r"^[-+]?([1-9]\d{0,2}\.\d{3}|\d{1,3})$"
+_LEAST_HUNDREDS, _LEAST_WHOLE = 3, 8
 
 
 def propose_numbers(cells: Cells, separator: str | None) -> Proposal | None:
@@ -54,10 +55,16 @@ def merge_warnings(name: str, texts: pa.Array, parsed: pa.Array) -> list[str]:
 
 def _guess(cells: Cells, separator: str | None, unit: str) -> tuple[str, str] | None:
     has_comma = cells.matching(",").any()
+    n_hundreds = cells.matching(r"^\D*\d{3}\D*$").sum()
     # 1.234 is a plain decimal, unless the file looks European or it stands among values like 987.
-    if separator != ";" and not has_comma and not cells.matching(r"^\D*\d{3}\D*$").any():
+    if separator != ";" and not has_comma and not n_hundreds:
         return ".", ""
     # Where the comma is the decimal mark, programs separate fields with semicolons.
     if separator == "," or unit in ("$", "£"):
         return ".", "with commas between thousands" if has_comma else "with a decimal point"
+    # A column with three decimals hardly has many whole numbers, or several in the hundreds.
+    is_whole = ~cells.matching("[.,]")
+    if n_hundreds >= _LEAST_HUNDREDS or is_whole.sum() >= max(_LEAST_WHOLE, len(is_whole) / 2):
+        mark, between = (".", "commas") if has_comma else (",", "points")
+        return mark, f"with {between} between thousands"
     return None

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from csd.reading import numbers
 from csd.reading.limits import check_limit, check_shape
@@ -17,11 +18,16 @@ def read_parquet(data: bytes) -> pa.Table:
     from pyarrow.parquet import ParquetFile
 
     try:
-        file = ParquetFile(pa.BufferReader(data))
+        file = ParquetFile(pa.BufferReader(data), coerce_int96_timestamp_unit="us")
         check_shape(file.metadata.num_rows, len(file.schema_arrow))
         groups = map(file.metadata.row_group, range(file.num_row_groups))
         check_limit("bytes", sum(group.total_byte_size for group in groups))
         table = file.read()
+        # Spark's timestamps hold nanoseconds, but read as such they wrap around in distant years.
+        for name in (column.path for column in file.schema if column.physical_type == "INT96"):
+            if (at := table.schema.get_field_index(name)) >= 0 and _fits_nanoseconds(table[at]):
+                exact = ParquetFile(pa.BufferReader(data)).read([name])[0]
+                table = table.set_column(at, name, exact)
     except (pa.ArrowException, OSError) as error:
         raise ValueError(f"the Parquet file is damaged or cut short ({error})") from None
     if table.num_rows == 0:
@@ -29,6 +35,11 @@ def read_parquet(data: bytes) -> pa.Table:
     if len(set(table.column_names)) < table.num_columns:
         raise ValueError("the Parquet file has columns of the same name; rename them")
     return table
+
+
+def _fits_nanoseconds(microseconds: pa.ChunkedArray) -> bool:
+    ends = pc.min_max(microseconds.cast(pa.int64())).as_py().values()
+    return all(abs(end or 0) < 2**63 // 1000 for end in ends)
 
 
 def columns_as_meant(table: pa.Table, encoding: str | None) -> dict[str, pa.ChunkedArray]:

@@ -40,14 +40,18 @@ def fitting(cells: Cells, readings: Readings, chosen: str | None, kind: str) -> 
         )
         return {"": [second if first is None else first for first, second in pairs]}
     share = cells.counts[strays].sum() / cells.counts.sum()
-    if _are_negligible(cells, strays) or (cells.declared_type and share < 0.5 and not is_mixture):
+    are_few = _are_negligible(cells, strays)
+    # Words that fill half the rows are what the column is about, however few of them differ.
+    if are_few and (share < 0.5 or cells.declared_type):
+        return best
+    if cells.declared_type and share < 0.5 and not is_mixture:
         return best
     fault = f"mixes {_CONVENTIONS[kind]}" if is_mixture else _fault(cells, strays, kind)
     if cells.declared_type and strays.all() and cells.counts.sum() > _MOST_STRAYS:
         raise ValueError(f"{cells.place(0)} is not a {kind}, and nor is any other value there")
     if cells.declared_type:
         raise ValueError(f"{cells.tally(strays)} {fault}; {_remedy(cells, strays)}")
-    if share < 0.5 or (is_mixture and not strays.all()):
+    if share < 0.5 or are_few or (is_mixture and not strays.all()):
         # With two readings left, the declared type would only lead to the next question.
         can_declare = len(best) == 1 and not is_mixture and not cells.is_strict
         cells.options.warn(

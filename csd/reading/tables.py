@@ -23,6 +23,7 @@ from csd.reading.layout import Layout, find_layout
 from csd.reading.limits import check_limit
 from csd.reading.numbers import to_series
 from csd.reading.options import ReadOptions, find_column
+from csd.reading.row_numbers import are_row_numbers, unnamed_positions
 from csd.reading.source import Format, format_of, is_path, load
 from csd.reading.typed import type_columns
 from csd.reading.workbook import read_sheet
@@ -131,7 +132,7 @@ def split_table(data: bytes, options: ReadOptions, usual_sheet: str | None = Non
         text, is_plain_utf8 = decode(data, options)
         del data  # Its memory is needed for the cells.
         grid, separator = split_text(text, options)
-    layout = find_layout(grid, options, is_sheet=form == "xlsx")
+    layout = find_layout(grid, options, separator)
     positions = dict(zip(layout.names, layout.positions, strict=True))
     columns = {name: grid.column(position, layout.rows) for name, position in positions.items()}
     lines, values = grid.lines[layout.rows], None
@@ -182,6 +183,12 @@ def type_table(
         quiet = replace(options, warn=lambda _: None)
         others = (cells_of(name, quiet) for name in raw.columns.keys() - names)
         found = type_columns(map(cells_of, names), raw.separator, others)
+    for name in (raw.names[position] for position in unnamed_positions(raw.headings)):
+        is_wanted = only is not None or name in strict or name in options.types
+        if name in found and not is_wanted and are_row_numbers(found[name]):
+            del found[name]
+            keep = typed(type={name: "number"})
+            options.warn(f"left out column {name!r}, which numbers the rows; {keep} keeps it")
     for name, series in found.items():
         earlier = precedents[name].missing if precedents and name in precedents else []
         found[name] = _without_codes(series, [*options.missing, *earlier])

@@ -345,6 +345,20 @@ def test_parquet_decimals_that_merge_are_named(read):
     assert "count as one number" in warning
 
 
+@pytest.mark.parametrize(
+    "stamps",
+    [
+        pa.array([datetime.datetime(9999, 12, 31), datetime.datetime(1, 1, 1), None]),
+        pa.array([2**60, 2**60 + 1], pa.timestamp("ns")),
+    ],
+    ids=["distant", "nanoseconds"],
+)
+def test_timestamps_as_spark_stores_them(read, stamps):
+    pq.write_table(pa.table({"a": stamps}), data := io.BytesIO(), flavor="spark")
+    assert pq.ParquetFile(data).schema[0].physical_type == "INT96"
+    assert read(data.getvalue()) == ({"a": stamps.to_pylist()}, [])
+
+
 def test_parquet_periods_are_dates(read):
     content = pd.DataFrame({"a": pd.PeriodIndex(["2024-02", None], freq="M")}).to_parquet()
     assert read(content) == ({"a": [pd.Timestamp("2024-02-01"), None]}, [])

@@ -108,3 +108,42 @@ def test_the_user_overrules_what_was_found(read):
 def test_a_survey_with_a_single_answer(read):
     frame, _ = read("id,Cycle?,Own?,\n,Response,Bike,Car\n7,yes,,Car\n")
     assert (list(frame), len(frame)) == (["id", "Cycle?", "Own? - Bike", "Own? - Car"], 1)
+
+
+def numbered(header, numbers):
+    lines = zip(numbers, BODY.splitlines(keepends=True), strict=True)
+    return header + HEADER + "".join(f"{number},{line}" for number, line in lines)
+
+
+@pytest.mark.parametrize(
+    ("header", "numbers"),
+    [
+        (",", range(30)),
+        ('"",', range(1, 90, 3)),
+        ("", range(1, 90, 3)),
+        ("Unnamed: 0,", [n * 7 % 31 for n in range(30)]),
+        ("...1,", [*range(10)] * 3),
+        (",", [*range(1, 28), 7.1, 7.2, 9.1]),
+        (",Unnamed: 0.1,X,", [f"{n},{2 * n},{3 * n}" for n in range(30)]),
+    ],
+    ids=["pandas", "filtered", "one name short", "shuffled", "joined", "copies", "saved thrice"],
+)
+def test_row_numbers_are_left_out(read, header, numbers):
+    frame, warnings = read(numbered(header, numbers))
+    assert (list(frame), len(frame)) == (NAMES, 30)
+    assert "which numbers the rows" in warnings
+
+
+@pytest.mark.parametrize(
+    ("header", "numbers", "options"),
+    [
+        (",", range(30), {"types": {"column 1": "number"}}),
+        (",", [n % 2 for n in range(30)], {}),
+        (",", [n + 0.5 for n in range(30)], {}),
+        ("X,", range(30), {}),
+    ],
+    ids=["declared", "flags", "measurements", "named"],
+)
+def test_other_first_columns_stay(read, header, numbers, options):
+    frame, warnings = read(numbered(header, numbers), **options)
+    assert (frame.iloc[:, 0].tolist(), warnings) == (list(numbers), "")

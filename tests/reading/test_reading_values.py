@@ -257,6 +257,29 @@ def test_many_strays_count_as_missing_if_they_are_rare_and_no_codes(column):
     assert column(*usual, *(f"V{n}" for n in range(9)))[0][199:201] == ["199", "V0"]
 
 
+@pytest.mark.parametrize(("spelling", "kind"), [("{}.5", "number"), ("2023-02-0{}", "date")])
+def test_a_column_of_mostly_words_keeps_them(column, spelling, kind):
+    cells = [*map(spelling.format, EIGHT), *["high", "low"] * 4]
+    values, (warning,) = column(*cells)
+    assert values == cells
+    assert f'types={{"x": "{kind}"}} counts such values as missing' in warning
+    assert column(*cells, types={"x": kind})[0][8:] == [None] * 8
+
+
+@pytest.mark.parametrize(
+    ("cells", "separator"),
+    [
+        (["1,338", "196", "311", "702"], "\t"),
+        (["1.338", "196", "311", "702"], ";"),
+        (["1,338", *EIGHT], "|"),
+    ],
+)
+def test_thousands_among_whole_numbers(column, cells, separator):
+    values, (warning,) = column(*cells, separator=separator)
+    assert values == [1338, *map(int, cells[1:])]
+    assert "between thousands" in warning
+
+
 def test_a_stray_does_not_make_numbers_of_codes(column):
     cells = [*(f"0{n}" for n in EIGHT), "abroad"]
     assert column(*cells) == (cells, [])
