@@ -31,16 +31,32 @@ class Cells:
         is_stored: bool = False,
         precedent: Choices | None = None,
     ):
-        encoded = tidy_all(cells).dictionary_encode()
         self.name, self.lines, self.options = name, lines, options
+        self.cells = cells if cells.type == pa.large_string() else cells.cast(pa.large_string())
         self.is_strict, self.is_stored = is_strict, is_stored
         self.precedent, self.choices = precedent or Choices(), Choices()
         self.declared_type = options.types.get(name)
-        self.distinct = encoded.dictionary
-        self.codes = encoded.indices.to_numpy()
-        self.present = ~self.spelt_as(IN_VALUES)
-        # The distinct values that would have to be numbers, dates or booleans.
-        self.values = self.distinct.filter(self.present)
+
+    @cached_property
+    def _encoded(self) -> pa.DictionaryArray:
+        return tidy_all(self.cells).dictionary_encode()
+
+    @cached_property
+    def distinct(self) -> pa.Array:
+        return self._encoded.dictionary
+
+    @cached_property
+    def codes(self) -> np.ndarray:
+        return self._encoded.indices.to_numpy()
+
+    @cached_property
+    def present(self) -> np.ndarray:
+        return ~self.spelt_as(IN_VALUES)
+
+    @cached_property
+    def values(self) -> pa.Array:
+        """The distinct values that would have to be numbers, dates or booleans."""
+        return self.distinct.filter(self.present)
 
     @cached_property
     def texts(self) -> list[str]:

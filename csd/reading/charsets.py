@@ -28,12 +28,14 @@ _ESCAPED_BYTES = re.compile("[\udc80-\udcff]+")
 _SAMPLE = 4096
 
 
-def decode(data: bytes, options: ReadOptions) -> tuple[str, bool]:
-    """The text, and whether it was UTF-8 without a byte-order mark."""
+def as_utf8(data: bytes, options: ReadOptions) -> tuple[bytes, bool]:
+    """The text in UTF-8, and whether it was that already, without a byte-order mark."""
     marked = _marked(data)
     encoding = marked or options.encoding or _unmarked_utf16(data)
     if encoding is None and len(_CONTROL.findall(data[:_SAMPLE])) > len(data[:_SAMPLE]) / 25:
-        raise ValueError("the file is not CSV, TSV, Parquet or xlsx: it holds binary data")
+        raise ValueError("the file is no table in a known format: it holds binary data")
+    if encoding is None and data.isascii() and b"\0" not in data:
+        return data.removesuffix(b"\x1a"), True
     try:
         text = _decoded(data, encoding or "utf-8")
     except LookupError:
@@ -47,7 +49,8 @@ def decode(data: bytes, options: ReadOptions) -> tuple[str, bool]:
             remedy = "save the file again" if marked else _offers(data, value)
             raise ValueError(f"line {line} is not valid {encoding}; {remedy}") from None
     # NUL pads fixed-width exports, and DOS ends a file with Ctrl-Z.
-    return text.replace("\ufeff", "").replace("\0", "").removesuffix("\x1a"), encoding is None
+    text = text.replace("\ufeff", "").replace("\0", "").removesuffix("\x1a")
+    return text.encode(), encoding is None
 
 
 def is_unicode(data: bytes) -> bool:
@@ -81,9 +84,9 @@ def _value_at(data: bytes, offset: int) -> bytes:
 
 
 def _decode_legacy(data: bytes, value: bytes, line: int, options: ReadOptions) -> str:
-    as_utf8 = data.decode("utf-8", "replace")
-    n_invalid = as_utf8.count("\ufffd")
-    n_valid = len(as_utf8) - len(as_utf8.encode("ascii", "ignore")) - n_invalid
+    lenient = data.decode("utf-8", "replace")
+    n_invalid = lenient.count("\ufffd")
+    n_valid = len(lenient) - len(lenient.encode("ascii", "ignore")) - n_invalid
     if n_valid >= n_invalid or _marked(data):
         options.warn(
             f"the file is UTF-8 but for {n_invalid:,} character(s), which were read as Western "

@@ -6,7 +6,7 @@ All of it works on the first rows of a file, as lists of tidy cells of one lengt
 import math
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from csd.data.spellings import is_missing_spelling
@@ -89,7 +89,8 @@ def is_data(first: Row, body: list[Row]) -> bool:
         elif cell in values:
             n_recurring += len(values) > 1 or values.total() == len(body)  # Or it is a tick.
         elif _are_values(values):
-            n_words += 1
+            if (n_words := n_words + 1) > 1:
+                break
         else:
             n_new += _chance_of_new(values) < 2 * _DOUBTFUL
     # A word above numbers is the mark of a header. One may be a stray, amid known categories.
@@ -192,10 +193,10 @@ def _chance_of_new(values: Counter[str]) -> float:
     return (sum(count == 1 for count in values.values()) + 0.5) / (values.total() + 1)
 
 
-def _cells_above_values(row: Row, body: list[Row]) -> list[tuple[str, Counter[str]]]:
+def _cells_above_values(row: Row, body: list[Row]) -> Iterator[tuple[str, Counter[str]]]:
     columns = (Counter(column) for column in zip(*body, strict=True))
     present = (Counter({v: n for v, n in c.items() if not is_missing_spelling(v)}) for c in columns)
-    return [(cell, values) for cell, values in zip(row, present, strict=True) if cell and values]
+    return ((cell, values) for cell, values in zip(row, present, strict=True) if cell and values)
 
 
 def _is_among(cell: str, values: Counter[str]) -> bool:

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from csd._utils.words import excerpt, listing, tidy
 from csd.data.spellings import is_missing_spelling
 from csd.reading import header
-from csd.reading.grid import Grid
+from csd.reading.grid import Grid, are_filled
 from csd.reading.header import NUMBER_LIKE, has_numbers
 from csd.reading.limits import check_shape
 from csd.reading.options import ReadOptions
@@ -58,8 +58,7 @@ class Layout:
 def find_layout(grid: Grid, options: ReadOptions, separator: str | None) -> Layout:
     """A sheet has no separator."""
     is_sheet = separator is None
-    filled = grid.filled()
-    counts = np.diff(np.concatenate([[0], np.cumsum(filled)])[grid.starts])
+    counts = grid.counts()
     rows = np.flatnonzero(counts)
     if len(rows) == 0:
         raise ValueError("the file is empty")
@@ -94,12 +93,12 @@ def find_layout(grid: Grid, options: ReadOptions, separator: str | None) -> Layo
     check_shape(len(rows), len(headings))
     _warn_of_empty_rows(grid, rows, counts, is_sheet, options)
     if separator is not None:
-        headings = _fit_to_rows(grid, rows, headings, filled, separator, options)
+        headings = _fit_to_rows(grid, rows, headings, separator, options)
     headings += [""] * (int(grid.lengths[rows].max()) - len(headings) if is_sheet else 0)
     positions = [
         position
         for position, heading in enumerate(headings)
-        if heading.strip() or _has_values(grid, rows, position, filled)
+        if heading.strip() or _has_values(grid, rows, position)
     ]
     headings = [headings[position] for position in positions]
     names = _names(headings, positions, options)
@@ -109,7 +108,7 @@ def find_layout(grid: Grid, options: ReadOptions, separator: str | None) -> Layo
 
 
 def _tidy_row(grid: Grid, index: int) -> list[str]:
-    return [tidy(cell) for cell in grid.row(index)]
+    return [cell.strip() if cell.isascii() else tidy(cell) for cell in grid.row(index)]
 
 
 def _sample(grid: Grid, rows: np.ndarray) -> list[list[str]]:
@@ -250,21 +249,20 @@ def _units(grid: Grid, rows: np.ndarray) -> np.ndarray:
     return rows[:1]
 
 
-def _has_values(grid: Grid, rows: np.ndarray, position: int, filled: np.ndarray) -> bool:
-    return bool(filled[grid.starts[rows[grid.lengths[rows] > position]] + position].any())
+def _has_values(grid: Grid, rows: np.ndarray, position: int) -> bool:
+    return bool(are_filled(grid.column(position, rows)).any())
 
 
 def _fit_to_rows(
     grid: Grid,
     rows: np.ndarray,
     headings: list[str],
-    filled: np.ndarray,
     separator: str,
     options: ReadOptions,
 ) -> list[str]:
     """Refuse rows with more fields than the header: their values have slipped."""
     lengths, width = grid.lengths[rows], len(headings)
-    if (lengths == width + 1).all() and _has_values(grid, rows, width, filled):
+    if (lengths == width + 1).all() and _has_values(grid, rows, width):
         labels = grid.column(0, rows)
         if (
             width > 1
@@ -274,8 +272,7 @@ def _fit_to_rows(
             options.warn("the header is one name short; took the first column for row names")
             return ["", *headings]
     for index in rows[lengths > width]:
-        if filled[grid.starts[index] + width : grid.starts[index + 1]].any():
-            row = grid.row(index)
+        if any(map(str.strip, (row := grid.row(index))[width:])):
             raise ValueError(
                 f"line {grid.lines[index]} has {len(row)} fields, but the header has {width} "
                 f"(left over: {listing(row[width:])}); put quotes around values that contain "
@@ -283,7 +280,12 @@ def _fit_to_rows(
                 f"({named('header_line')})"
             )
     n_named = max(position for position, heading in enumerate(headings) if heading.strip()) + 1
-    if len(short := rows[lengths < n_named]):
+    if len(short := rows[lengths < n_named]) and separator == " ":
+        raise ValueError(
+            f"line {grid.lines[short[0]]} has fewer fields than the header, and spaces do not show "
+            "which value it lacks; write NA where one is missing, and quote names that have spaces"
+        )
+    if len(short):
         options.warn(
             f"{len(short):,} row(s) have fewer fields than the header, first on line "
             f"{grid.lines[short[0]]}; their last values count as missing"

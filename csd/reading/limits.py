@@ -2,7 +2,9 @@
 
 from typing import Any
 
-_CHUNK = 1 << 24
+import numpy as np
+
+_CHUNK, _PART = 1 << 24, 1 << 18
 
 LIMITS = {
     "bytes": 2_000_000_000,  # After unpacking.
@@ -21,15 +23,24 @@ def check_limit(unit: str, count: int, subject: str = "the file", fix: str = "")
         )
 
 
+def check_lines(unit: str, text: bytes, each: int = 1) -> None:
+    """Before a text is parsed. Each line but the first counts for so many units."""
+    if len(text) * each > LIMITS[unit]:
+        codes = np.frombuffer(text, np.uint8)
+        for end in (end for end in b"\n\r" if end in text):
+            parts = (codes[start : start + _PART] for start in range(0, len(codes), _PART))
+            check_limit(unit, each * (sum(np.count_nonzero(part == end) for part in parts) - 1))
+
+
 def check_shape(n_rows: int, n_columns: int) -> None:
     check_limit("rows", n_rows)
     check_limit("columns", n_columns)
     check_limit("cells", n_rows * n_columns)
 
 
-def read_within_limit(stream: Any) -> bytes:
+def read_within_limit(stream: Any, expected_size: int = 0) -> bytes:
     chunks, size = [], 0
-    while chunk := stream.read(_CHUNK):
+    while chunk := stream.read(max(expected_size - size, _CHUNK)):
         size += len(chunk)
         check_limit("bytes", size)
         chunks.append(chunk)

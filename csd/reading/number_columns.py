@@ -2,6 +2,7 @@
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from csd._utils.words import excerpt
 from csd.reading import numbers
@@ -26,6 +27,12 @@ def propose_numbers(cells: Cells, separator: str | None) -> Proposal | None:
         if not has_point or decimal == "." or not all_match(cells, _LIKE_THOUSANDS):
             merges = merge_warnings(cells.name, cells.values, plain)
             return Proposal(cells, "number", {"." if has_point else "": plain}, merges)
+        grouped = numbers.cast_numbers(pc.replace_substring(cells.values, ".", ""))
+        if decimal == ",":
+            return Proposal(cells, "number", {",": grouped})
+        return Proposal(
+            cells, "number", {".": plain, ",": grouped}, [], _guess(cells, separator, "")
+        )
     elif not is_declared and np.mean([numbers.looks_like_number(t) for t in cells.sample()]) < 0.5:
         return None
     found = numbers.read_numbers(cells.texts)

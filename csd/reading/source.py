@@ -28,9 +28,9 @@ def load(path: str | os.PathLike[str]) -> bytes:
     if os.fspath(path) == "-":
         return read_within_limit(sys.stdin.buffer)
     try:
-        check_limit("bytes", Path(path).stat().st_size)
+        check_limit("bytes", size := Path(path).stat().st_size)
         with Path(path).open("rb") as file:
-            return read_within_limit(file)
+            return read_within_limit(file, size)
     except OSError as error:
         raise ValueError(f"cannot read {os.fspath(path)!r}: {error.strerror}") from None
 

@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 from csd.reading import parquet
 from csd.reading.archives import unpack
 from csd.reading.cells import Cells
-from csd.reading.charsets import decode
+from csd.reading.charsets import as_utf8
 from csd.reading.choices import Choices
 from csd.reading.delimited import split_text
 from csd.reading.frames import arrow_table
@@ -129,9 +129,8 @@ def split_table(data: bytes, options: ReadOptions, usual_sheet: str | None = Non
     if form == "xlsx":
         grid, stored = read_sheet(data, options, usual_sheet)
     else:
-        text, is_plain_utf8 = decode(data, options)
-        del data  # Its memory is needed for the cells.
-        grid, separator = split_text(text, options)
+        data, is_plain_utf8 = as_utf8(data, options)
+        grid, separator = split_text(data, options)
     layout = find_layout(grid, options, separator)
     positions = dict(zip(layout.names, layout.positions, strict=True))
     columns = {name: grid.column(position, layout.rows) for name, position in positions.items()}
@@ -191,7 +190,7 @@ def type_table(
             options.warn(f"left out column {name!r}, which numbers the rows; {keep} keeps it")
     for name, series in found.items():
         earlier = precedents[name].missing if precedents and name in precedents else []
-        found[name] = _without_codes(series, [*options.missing, *earlier])
+        found[name] = _without_codes(series, [*options.missing, *earlier]).array
     return TypedTable(pd.DataFrame(found, index=pd.RangeIndex(len(raw.lines))), choices)
 
 

@@ -17,6 +17,7 @@ from csd.reading.cells import Cells
 from csd.reading.date_columns import announce_unread_dates, propose_dates
 from csd.reading.grid import as_mask
 from csd.reading.number_columns import propose_numbers
+from csd.reading.plain_numbers import read_plain_numbers
 from csd.reading.proposals import Proposal
 from csd.reading.strays import count_as_missing
 from csd.reading.time_columns import read_times
@@ -40,6 +41,10 @@ def type_columns(
         return proposal
 
     for cells in columns:
+        if plain := read_plain_numbers(cells):
+            typed[cells.name] = plain.series
+            conventions.update("." * (plain.has_point and not cells.is_stored))
+            continue
         proposal = propose(cells)
         if proposal is None:
             typed[cells.name] = _as_categories(cells)

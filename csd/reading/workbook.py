@@ -11,7 +11,7 @@ from itertools import islice
 from typing import Any
 
 from csd._utils.words import listing
-from csd.reading.grid import Grid
+from csd.reading.grid import Grid, RaggedGrid
 from csd.reading.limits import check_limit
 from csd.reading.options import ReadOptions
 from csd.settings import typed
@@ -47,7 +47,7 @@ def read_sheet(data: bytes, options: ReadOptions, usual: str | None) -> tuple[Gr
     except _DAMAGE as error:
         raise ValueError(f"the workbook is damaged or cut short ({error})") from None
     texts = ((number, [cell_text(value) for value in row]) for number, row in values.items())
-    return Grid.from_rows(texts), values
+    return RaggedGrid.from_rows(texts), values
 
 
 def cell_text(value: Any) -> str:

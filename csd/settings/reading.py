@@ -25,7 +25,7 @@ class ReadOptions:
     """
 
     encoding: str | None = setting(text("NAME"), "the encoding, such as cp1250 or shift_jis")
-    separator: str | None = setting(text("CHAR"), "between fields: one character, or 'tab'")
+    separator: str | None = setting(text("CHAR"), "between fields: one character, 'tab' or 'space'")
     decimal: str | None = setting(choice("CHAR", ".", ","), "the decimal mark, a point or a comma")
     date_order: str | None = setting(
         choice("ORDER", "dmy", "mdy"), "the order in dates like 01/02/2024: dmy or mdy"

@@ -254,7 +254,7 @@ REFUSED = {
     "an office document": zipped({"mimetype": "spreadsheet", "content.xml": ""}),
     "zip file is damaged": SILENT["zip"][:-30],
     "packed more than 3 times": gzip.compress(gzip.compress(gzip.compress(SILENT["gzip"]))),
-    "JSON, XML or HTML": '[{"a": 1}]',
+    "XML or HTML": "<html><table>",
     "binary data": bytes(range(1, 200)),
     "an .xls": b"\xd0\xcf\x11\xe0\xa1\xb1",
     "gzip file is damaged": SILENT["gzip"][:-12],

@@ -1,0 +1,118 @@
+"""Finding what separates the fields of a text file, and what quotes them."""
+
+import csv
+import io
+import re
+from collections import Counter
+from itertools import islice
+from typing import Any
+
+from csd.reading.header import has_numbers
+
+_SEPARATORS = ("\t", ";", ",", "|")
+_SAMPLE_ROWS = 100
+_SAMPLE = re.compile(rb"(?:[\r\n]*[^\r\n]+){0,300}")
+_SAMPLE_BYTES = 500_000
+_QUOTED = r"""(?<!\S)(?:"(?:[^"\\\n]|\\.|"")*"|'(?:[^'\\\n]|\\.|'')*')(?!\S)"""
+_DECIMAL_COMMA = r"(?<!\S)[-+]?\d+,\d+(?:[eE][-+]?\d+)?(?!\S)"
+
+
+def detect_separator(data: bytes) -> str:
+    """The one that gives the most rows the same number of fields. " " means any white space."""
+    sample = _SAMPLE.match(data, 0, _SAMPLE_BYTES)[0].decode(errors="ignore")  # type: ignore[index]
+    scores = {separator: _regularity(sample, separator) for separator in _SEPARATORS}
+    if _is_spaced(sample, scores["\t"][0]):
+        return " "
+    best = max(scores, key=scores.__getitem__)
+    # "a;b" over "1,5;2,5": commas that the first line lacks are decimal commas.
+    first_line = re.split(r"[\r\n]", sample.lstrip(), maxsplit=1)[0]
+    if best == "," and "," not in first_line:
+        rivals = (s for s in "\t;" if s in first_line and scores[s][0] >= scores[best][0])
+        return next(rivals, best)
+    return best if scores[best][0] else ","
+
+
+def detect_quote(data: bytes, separator: str) -> str:
+    """Single quotes count only if they are used as a program would, since 'x' may be a value."""
+    if (first := data.find(b"'")) < 0:
+        return '"'
+    mark = re.escape(separator)
+    start, end = rf"(?<![^{mark}\r\n]) *", rf"(?= *(?:[{mark}\r\n]|$))"
+    sample = data[max(first - _SAMPLE_BYTES, 0) : first + _SAMPLE_BYTES].decode(errors="ignore")
+    quoted = rf"{start}'((?:[^'\\\r\n]|\\.|'')*\\?)'{end}"
+    values, rest = re.findall(quoted, sample), re.sub(quoted, "", sample)
+    if not values or re.search(f"{start}['\"]", rest[: rest.rfind("\n")]):
+        return '"'
+    # Either whole columns have them, or the names, or only the values that need them.
+    are_usual = len(values) > max(sample.count("\n") / 2, 1)
+    is_header = len(values) > 1 and re.match(f"(?:{quoted} *{mark}?){{2,}}[\r\n]", sample)
+    are_needed = all(re.search(rf"[{mark}\s,%\\\"'{{}}]|^\??$", value) for value in values)
+    has_bare_spaces = separator != " " and re.search(rf"[^\s{mark}] [^\s{mark}]", rest)
+    protect = any(separator in value for value in values)
+    return (
+        "'" if are_usual or is_header or (are_needed and (protect or not has_bare_spaces)) else '"'
+    )
+
+
+def is_padded(text: str, separator: str, quote: str) -> bool:
+    """A space belongs to the value, unless it pads the separator, as a quote after it shows."""
+    return separator == " " or (
+        " " in text and bool(re.search(f"{re.escape(separator)} +{quote}", text))
+    )
+
+
+def rows_of(text: str, separator: str, quote: str, **dialect: Any) -> Any:
+    dialect = {"skipinitialspace": is_padded(text, separator, quote), **dialect}
+    lines = io.StringIO(text, newline="")
+    return csv.reader(lines, delimiter=separator, quotechar=quote, **dialect)
+
+
+def with_single_spaces(text: str) -> str:
+    """Each run of spaces and tabs between fields as one space, and each comment as one field."""
+    lines = []
+    for line in re.split(r"\r\n?|\n", text):
+        has_quotes = '"' in line or "'" in line
+        lines.append(" ".join(re.findall(_QUOTED + r"|\S+", line) if has_quotes else line.split()))
+    first = next((n for n, line in enumerate(lines) if line and line[0] != "#"), 0)
+    comments = {n for n, line in enumerate(lines) if n < first or line.startswith("# ")}
+    if first and has_numbers(values := lines[first].split()):
+        # The last one holds the names if numpy wrote it, or if a column is called #.
+        for names in (lines[first - 1], lines[first - 1].lstrip("# ")):
+            if len(names.split()) == len(values):
+                lines[first - 1], comments = names, comments - {first - 1}
+    for n in comments:
+        lines[n] = lines[n].replace(" ", "\N{NO-BREAK SPACE}")
+    return "\n".join(lines)
+
+
+def _regularity(sample: str, separator: str) -> tuple[int, int]:
+    """How many rows have the most usual number of fields, and that number."""
+    if separator not in sample:
+        return 0, 0
+    rows = islice(
+        filter(None, rows_of(sample, separator, detect_quote(sample.encode(), separator))),
+        _SAMPLE_ROWS,
+    )
+    widths = Counter(len(row) for row in rows if len(row) > 1)
+    return max(((count, width) for width, count in widths.items()), default=(0, 0))
+
+
+def _is_spaced(sample: str, n_even_by_tabs: int) -> bool:
+    """Values have spaces too, so those separate only where nothing else does."""
+    if " " not in sample and "\t\t" not in sample:
+        return False
+    masked = re.sub(f"{_QUOTED}|{_DECIMAL_COMMA}", "x", sample)
+    lines = [line for line in masked.splitlines() if line.strip() and line[0] != "#"][:_SAMPLE_ROWS]
+
+    def are_most(pattern: str) -> bool:
+        return sum(bool(re.search(pattern, line)) for line in lines) >= len(lines) / 2
+
+    if len(lines) < 2 or are_most("[,;|]"):
+        return False
+    widths = [len(line.split()) for line in lines]
+    width, count = Counter(widths[1:]).most_common(1)[0]
+    if are_most("\t"):
+        is_uneven = n_even_by_tabs < len(lines) - 1 and "\t\t" in sample
+        return set(widths) == {width} and (is_uneven or are_most(r"\d {2,}[-.\d]"))
+    has_names = widths[0] > 1
+    return width > 1 and count > 0.7 * (len(lines) - 1) and (has_names or width > 3)
