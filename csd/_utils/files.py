@@ -30,3 +30,11 @@ def atomic_write(path: str | os.PathLike[str]) -> Iterator[Path]:
 def write_text(path: str | os.PathLike[str], text: str) -> None:
     with atomic_write(path) as temporary:
         temporary.write_text(text, encoding="utf-8")
+
+
+def parts_of(path: Path) -> list[Path]:
+    """A file, or those in a folder. Names such as _SUCCESS and .part-0.crc hold none of its data."""
+    if not path.is_dir():
+        return [path]
+    inner = (x for x in sorted(path.iterdir()) if x.name[0] not in "._" or "=" in x.name)
+    return [part for entry in inner for part in parts_of(entry)]

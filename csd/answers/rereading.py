@@ -34,7 +34,7 @@ def read_as_saved(source: Any, options: ReadOptions, saved: SavedRules) -> RawTa
         except ValueError:
             continue
         if _has_columns(raw, features, saved):
-            if layout and raw.format != "parquet":
+            if layout and not raw.is_typed:
                 options.warn(f"read with {typed(**layout)} like the file that the rules came from")
             for warning in warnings:
                 options.warn(warning)
@@ -81,6 +81,8 @@ def _layouts(
             if layout not in tried:
                 tried.append(layout)
                 yield layout
+    if not options.separator:  # The spaces within a single column may pass for separators.
+        yield page | {"separator": ","}
 
 
 def _has_columns(raw: RawTable, features: Collection[str], saved: SavedRules) -> bool:

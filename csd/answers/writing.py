@@ -99,7 +99,7 @@ def _lines(
     Text from a typed file gets an apostrophe before it. What came from CSV stays as it was.
     """
     formulas: list[str] = []
-    special = f'["\\r\\n\\x{{{ord(separator):x}}}]'
+    special = f'["\\r\\n\\x{{{ord(separator):x}}}]' + "|^$|\t" * (separator == " ")
 
     def guarded(value: Any) -> str:
         if not isinstance(value, str):

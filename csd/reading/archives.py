@@ -26,8 +26,12 @@ _COMPRESSIONS: dict[str, tuple[bytes, Callable[[Any], Any]]] = {
     "zstd": (rb"\x28\xb5\x2f\xfd", lambda file: pa.CompressedInputStream(file, "zstd")),
 }
 _DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError)
-_TABLE = re.compile(r"\.(csv|tsv|tab|data?|parquet|xlsx)(\.(gz|bz2|xz|zst))?$", re.IGNORECASE)
+_TABLE = re.compile(
+    r"\.(csv|tsv|tab|data?|parquet|xlsx|arff|jsonl|ndjson|arrow|feather|dta)(\.(gz|bz2|xz|zst))?$",
+    re.IGNORECASE,
+)
 _PAPERWORK = re.compile(r"readme|licen[cs]e|\.(md|pdf|html?|json|xml|names)$", re.IGNORECASE)
+_PACKAGE = {"[Content_Types].xml", "xl/workbook.xml"}
 _MOST_LAYERS = 3
 
 
@@ -60,7 +64,7 @@ def _packing(data: bytes) -> str | None:
 
 def _is_workbook(data: bytes) -> bool:
     try:
-        return "xl/workbook.xml" in zipfile.ZipFile(io.BytesIO(data)).namelist()
+        return not _PACKAGE.isdisjoint(zipfile.ZipFile(io.BytesIO(data)).namelist())
     except zipfile.BadZipFile:
         return b"xl/worksheets/" in data
 
@@ -68,7 +72,7 @@ def _is_workbook(data: bytes) -> bool:
 def _from_zip(data: bytes, options: ReadOptions) -> bytes:
     archive = zipfile.ZipFile(io.BytesIO(data))
     members = {member.filename: member for member in archive.infolist() if not member.is_dir()}
-    if members.keys() & {"mimetype", "[Content_Types].xml"}:
+    if "mimetype" in members:
         raise ValueError("the file is an office document but no xlsx workbook; save it as xlsx")
     name = _choose(list(members), options)
     check_limit("bytes", members[name].file_size)
@@ -93,6 +97,7 @@ def _choose(names: list[str], options: ReadOptions) -> str:
     others = [name for name in files if not _PAPERWORK.search(PurePosixPath(name).name)]
     tables = [name for name in others if _TABLE.search(name)]
     tables = tables or list(filter(_TABLE.search, files)) or others
+    tables = tables or [name for name in files if name.lower().endswith(".json")]
     if not tables:
         raise ValueError("the archive holds no table" + f", only {listing(files)}" * bool(files))
     if len(tables) > 1:

@@ -28,8 +28,7 @@ _TOTAL = re.compile(
 @dataclass(frozen=True)
 class Layout:
     headings: list[str]  # As the file has them.
-    names: list[str]  # Tidy, and none is empty or repeated.
-    positions: list[int]
+    names: dict[int, str]  # By position. They are tidy, and none is empty or repeated.
     rows: np.ndarray
     header_line: int  # 0 if there is none.
     header_rows: int
@@ -44,8 +43,8 @@ class Layout:
         if line is None or line == self.header_line or not name:
             return None
         row, header_there = self.first_lines[line], typed(header_line=line, header_rows=1)
-        if self.header_line == 0 and row.index(name) in self.positions:
-            column = self.names[self.positions.index(row.index(name))]
+        if self.header_line == 0 and row.index(name) in self.names:
+            column = self.names[row.index(name)]
             return (
                 f"the file may have no header, and that is a value of {column!r}; name the column "
                 f"so, or take line {line} for the header with {header_there}"
@@ -101,10 +100,8 @@ def find_layout(grid: Grid, options: ReadOptions, separator: str | None) -> Layo
         if heading.strip() or _has_values(grid, rows, position)
     ]
     headings = [headings[position] for position in positions]
-    names = _names(headings, positions, options)
-    return Layout(
-        headings, names, positions, rows, header_line, count, grid.lines[rows[0]], first_lines
-    )
+    names = dict(zip(positions, _names(headings, positions, options), strict=True))
+    return Layout(headings, names, rows, header_line, count, grid.lines[rows[0]], first_lines)
 
 
 def _tidy_row(grid: Grid, index: int) -> list[str]:

@@ -1,8 +1,9 @@
-"""Parquet files, whose columns come with their types."""
+"""Parquet and Arrow files, and any other table whose columns come with their types."""
 
 import json
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -13,28 +14,76 @@ from csd.reading import numbers
 from csd.reading.limits import check_limit, check_shape
 from csd.reading.number_columns import merge_warnings
 
+_UNDETECTED = b"csd:undetected"
+
 
 def read_parquet(data: bytes) -> pa.Table:
-    from pyarrow.parquet import ParquetFile
-
-    try:
-        file = ParquetFile(pa.BufferReader(data), coerce_int96_timestamp_unit="us")
-        check_shape(file.metadata.num_rows, len(file.schema_arrow))
-        groups = map(file.metadata.row_group, range(file.num_row_groups))
-        check_limit("bytes", sum(group.total_byte_size for group in groups))
-        table = file.read()
-        # Spark's timestamps hold nanoseconds, but read as such they wrap around in distant years.
-        for name in (column.path for column in file.schema if column.physical_type == "INT96"):
-            if (at := table.schema.get_field_index(name)) >= 0 and _fits_nanoseconds(table[at]):
-                exact = ParquetFile(pa.BufferReader(data)).read([name])[0]
-                table = table.set_column(at, name, exact)
-    except (pa.ArrowException, OSError) as error:
-        raise ValueError(f"the Parquet file is damaged or cut short ({error})") from None
-    if table.num_rows == 0:
-        raise ValueError("the file has no rows of data")
-    if len(set(table.column_names)) < table.num_columns:
-        raise ValueError("the Parquet file has columns of the same name; rename them")
+    (table,) = read_parts([pa.py_buffer(data)])
     return table
+
+
+def read_parts(sources: Sequence[Any]) -> Iterator[pa.Table]:
+    """Parquet files, which have to keep the limits together."""
+    from pyarrow.parquet import ParquetFile, read_metadata
+
+    n_rows = n_bytes = 0
+    for source in sources:
+        with _as_damage("Parquet", source):
+            metadata = read_metadata(source)
+            check_shape(
+                n_rows := n_rows + metadata.num_rows, len(metadata.schema.to_arrow_schema())
+            )
+            groups = map(metadata.row_group, range(metadata.num_row_groups))
+            check_limit("bytes", n_bytes := n_bytes + sum(x.total_byte_size for x in groups))
+    for source in sources:
+        with _as_damage("Parquet", source):
+            file = ParquetFile(source, coerce_int96_timestamp_unit="us")
+            table = file.read()
+            # Spark's timestamps have nanoseconds, but as such they wrap around in distant years.
+            for name in (x.path for x in file.schema if x.physical_type == "INT96"):
+                if (at := table.schema.get_field_index(name)) >= 0 and _fits_nanoseconds(table[at]):
+                    table = table.set_column(at, name, ParquetFile(source).read([name])[0])
+        yield table
+
+
+def read_arrow(data: bytes) -> pa.Table:
+    """A file or a stream. Feather is such a file, except in its first version."""
+    from pyarrow import dataset, feather
+
+    with _as_damage("Arrow", data):
+        if data.startswith(b"ARROW1"):
+            file = dataset.IpcFileFormat().make_fragment(pa.py_buffer(data))
+            check_shape(file.count_rows(), len(file.physical_schema))
+        if data.startswith(b"\xff"):
+            stream, batches, n_rows = pa.ipc.open_stream(data), [], 0
+            for batch in stream:
+                check_shape(n_rows := n_rows + len(batch), batch.num_columns)
+                batches.append(batch)
+            table = pa.Table.from_batches(batches, stream.schema)
+        else:
+            table = feather.read_table(pa.BufferReader(data))
+        table.validate(full=True)  # Arrow trusts a file's offsets.
+    check_shape(*table.shape)
+    check_limit("bytes", table.nbytes)
+    return table
+
+
+@contextmanager
+def _as_damage(form: str, source: Any) -> Iterator[None]:
+    try:
+        yield
+    except (pa.ArrowException, OSError) as error:
+        name = f" {str(source)!r}" if isinstance(source, Path) else ""
+        raise ValueError(f"the {form} file{name} is damaged or cut short ({error})") from None
+
+
+def undetected(name: str) -> pa.Field:
+    """A column of text whose type is yet to be found, as in CSV."""
+    return pa.field(name, pa.large_string(), metadata={_UNDETECTED: b""})
+
+
+def has_type(field: pa.Field) -> bool:
+    return _UNDETECTED not in (field.metadata or {})
 
 
 def _fits_nanoseconds(microseconds: pa.ChunkedArray) -> bool:
@@ -56,6 +105,12 @@ def _as_meant(field: pa.Field, column: pa.ChunkedArray, encoding: str | None) ->
                 return column.cast(pa.large_string())
             texts = [None if cell is None else cell.decode(encoding) for cell in column.to_pylist()]
             return pa.chunked_array([texts], pa.large_string())
+    elif str(stored) == "string_view":  # As polars writes text. Little of Arrow works on it.
+        text = pa.large_string()
+        is_plain = column.type == stored
+        return column.cast(
+            text if is_plain else pa.dictionary(pa.int32(), text, column.type.ordered)
+        )
     elif frequency := _period_frequency(field):
         ordinals = column.cast(pa.int64()).fill_null(pd.NaT.value).to_numpy()
         starts = pd.PeriodIndex.from_ordinals(ordinals, freq=frequency).to_timestamp()

@@ -1,21 +1,32 @@
 """The bytes of a file or of standard input, and the format that they show."""
 
 import os
+import re
 import sys
 from pathlib import Path
 from typing import Literal
 
+import pyarrow as pa
+
+from csd.reading import stata
+from csd.reading.folders import read_folder
 from csd.reading.limits import check_limit, read_within_limit
 
-Format = Literal["text", "parquet", "xlsx"]
+Format = Literal["text", "xlsx", "parquet", "arrow", "stata", "arff", "json"]
 
+_BINARY: dict[Format, re.Pattern[bytes]] = {
+    "parquet": re.compile(rb"PAR1[^\0]{0,995}\0"),
+    "xlsx": re.compile(rb"PK\x03\x04"),
+    "arrow": re.compile(rb"ARROW1\0|FEA1[^\0]{0,995}\0|\xff{4}"),
+    "stata": stata.START,
+}
 _FOREIGN = {
     b"\xd0\xcf\x11\xe0": "an .xls or a password-protected workbook; save it as plain .xlsx",
     b"7z\xbc\xaf": "packed with 7-Zip; unpack it first",
     b"Rar!\x1a": "packed with RAR; unpack it first",
     b"%PDF-": "a PDF; export the table as CSV, Parquet or xlsx",
     b"SQLite format 3": "an SQLite database; export the table as CSV",
-    b"ARROW1": "an Arrow file; save it as Parquet",
+    b"$FL2@": "in the format of SPSS; save it as CSV or for Stata",
 }
 
 
@@ -24,10 +35,12 @@ def is_path(source: object) -> bool:
 
 
 def load(path: str | os.PathLike[str]) -> bytes:
-    """The content of a file, or of standard input for "-"."""
+    """The content of a file, or of standard input for "-". A folder gives one Arrow stream."""
     if os.fspath(path) == "-":
         return read_within_limit(sys.stdin.buffer)
     try:
+        if Path(path).is_dir():
+            return _as_stream(read_folder(Path(path)))
         check_limit("bytes", size := Path(path).stat().st_size)
         with Path(path).open("rb") as file:
             return read_within_limit(file, size)
@@ -35,14 +48,22 @@ def load(path: str | os.PathLike[str]) -> bytes:
         raise ValueError(f"cannot read {os.fspath(path)!r}: {error.strerror}") from None
 
 
+def _as_stream(table: pa.Table) -> bytes:
+    with pa.ipc.new_stream(sink := pa.BufferOutputStream(), table.schema) as stream:
+        stream.write_table(table)
+    return sink.getvalue().to_pybytes()
+
+
 def format_of(data: bytes) -> Format:
-    """By content, since extensions are often wrong and standard input has none."""
+    """By content, since extensions are often wrong and standard input has none.
+
+    Text has to be decoded before it shows whether it is ARFF or JSON.
+    """
     if not data or data.isspace():
         raise ValueError("the file is empty")
-    if data.startswith(b"PAR1") and b"\0" in data[:1000]:
-        return "parquet"
-    if data.startswith(b"PK\x03\x04"):
-        return "xlsx"
+    for form, start in _BINARY.items():
+        if start.match(data):
+            return form
     for mark, description in _FOREIGN.items():
         if data.startswith(mark):
             raise ValueError(f"the file is {description}")

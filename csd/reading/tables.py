@@ -2,6 +2,7 @@
 
 import datetime
 import os
+from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -12,34 +13,42 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from csd.reading import parquet
+from csd.reading import arff, json_tables, parquet
 from csd.reading.archives import unpack
 from csd.reading.cells import Cells
 from csd.reading.charsets import as_utf8
 from csd.reading.choices import Choices
 from csd.reading.delimited import split_text
 from csd.reading.frames import arrow_table
+from csd.reading.grid import Grid
 from csd.reading.layout import Layout, find_layout
-from csd.reading.limits import check_limit
+from csd.reading.limits import check_limit, check_lines
 from csd.reading.numbers import to_series
 from csd.reading.options import ReadOptions, find_column
 from csd.reading.row_numbers import are_row_numbers, unnamed_positions
 from csd.reading.source import Format, format_of, is_path, load
+from csd.reading.stata import read_stata
 from csd.reading.typed import type_columns
-from csd.reading.workbook import read_sheet
+from csd.reading.workbook import Sheet, read_sheet
 from csd.settings import Settings, named, typed
 
 
 @dataclass(frozen=True)
 class RawTable:
     format: Format
-    columns: dict[str, Any]  # Arrow arrays: of text, or in a Parquet file of any type.
+    columns: dict[str, Any]  # Arrow arrays: of text, or if `is_typed` of any type.
     headings: list[str]
     lines: np.ndarray  # Where each row stands in the file.
     separator: str | None = None
     sheet_values: dict[str, list[Any]] | None = None  # What a workbook stores for each cell.
     is_plain_utf8: bool = True
     layout: Layout | None = None
+    typed_names: frozenset[str] = frozenset()  # The columns whose types the source gives.
+
+    @property
+    def is_typed(self) -> bool:
+        """Does the source name its columns and store their types, unlike CSV or a sheet?"""
+        return self.layout is None
 
     @property
     def names(self) -> list[str]:
@@ -66,7 +75,8 @@ def read_table(path: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
     Parameters
     ----------
     path : str or path
-        CSV, TSV, Parquet or xlsx, also compressed or in an archive. "-" is standard input.
+        Delimited text, xlsx, Parquet, Arrow, Stata, ARFF or JSON, also compressed or in an
+        archive, or a folder of Parquet files. "-" is standard input.
     **options
         The fields of `ReadOptions`.
 
@@ -111,9 +121,17 @@ def read_raw(source: Any, options: ReadOptions) -> RawTable:
     return split_table(unpack(load(source), options), options)
 
 
-def _typed_source(table: pa.Table, options: ReadOptions) -> RawTable:
+def _typed_source(
+    table: pa.Table, options: ReadOptions, form: Format = "parquet", lines: np.ndarray | None = None
+) -> RawTable:
+    if table.num_rows == 0:
+        raise ValueError("the file has no rows of data")
+    if repeated := [name for name, n in Counter(table.column_names).items() if n > 1]:
+        raise ValueError(f"more than one column is called {repeated[0]!r}; rename them")
     columns = parquet.columns_as_meant(table, options.encoding)
-    return RawTable("parquet", columns, table.column_names, np.arange(1, table.num_rows + 1))
+    lines = np.arange(1, table.num_rows + 1) if lines is None else lines
+    stored = frozenset(field.name for field in table.schema if parquet.has_type(field))
+    return RawTable(form, columns, table.column_names, lines, typed_names=stored)
 
 
 def split_table(data: bytes, options: ReadOptions, usual_sheet: str | None = None) -> RawTable:
@@ -122,23 +140,46 @@ def split_table(data: bytes, options: ReadOptions, usual_sheet: str | None = Non
         raise ValueError(
             f"a file without a header has no header rows; leave out {named('header_rows')}"
         )
-    form = format_of(data)
-    if form == "parquet":
-        return _typed_source(parquet.read_parquet(data), options)
-    separator, stored, is_plain_utf8 = None, None, True
-    if form == "xlsx":
-        grid, stored = read_sheet(data, options, usual_sheet)
-    else:
-        data, is_plain_utf8 = as_utf8(data, options)
-        grid, separator = split_text(data, options)
-    layout = find_layout(grid, options, separator)
-    positions = dict(zip(layout.names, layout.positions, strict=True))
-    columns = {name: grid.column(position, layout.rows) for name, position in positions.items()}
-    lines, values = grid.lines[layout.rows], None
-    if stored is not None:
-        rows = [stored[line] for line in lines]
-        values = {n: [r[p] if p < len(r) else None for r in rows] for n, p in positions.items()}
-    return RawTable(form, columns, layout.headings, lines, separator, values, is_plain_utf8, layout)
+    match form := format_of(data):
+        case "parquet":
+            return _typed_source(parquet.read_parquet(data), options, form)
+        case "arrow":
+            return _typed_source(parquet.read_arrow(data), options, form)
+        case "stata":
+            return _typed_source(read_stata(data, options.warn), options, form)
+        case "xlsx":
+            return _sheet_table(read_sheet(data, options, usual_sheet), options)
+    data, is_plain_utf8 = as_utf8(data, options)
+    if arff.START.match(data):
+        check_lines("rows", data)
+        table, lines = arff.read_arff(data.decode(), options.warn)
+        return _typed_source(table, options, "arff", lines)
+    if json_tables.START.match(data):
+        return _typed_source(json_tables.read_json(data.decode(), options.warn), options, "json")
+    grid, separator = split_text(data, options)
+    raw = _laid_out(grid, find_layout(grid, options, separator), separator)
+    return replace(raw, is_plain_utf8=is_plain_utf8)
+
+
+def _laid_out(grid: Grid, layout: Layout, separator: str | None = None) -> RawTable:
+    columns = {name: grid.column(at, layout.rows) for at, name in layout.names.items()}
+    lines = grid.lines[layout.rows]
+    return RawTable("text", columns, layout.headings, lines, separator, layout=layout)
+
+
+def _sheet_table(sheet: Sheet, options: ReadOptions) -> RawTable:
+    grid, layout = sheet.grid(), None
+    try:
+        layout = find_layout(grid, options, None)
+    finally:  # They may be why no table was found.
+        sheet.warn_of_surprises(layout, options.warn)
+    raw = _laid_out(grid, layout)
+    rows = [sheet.values[line] for line in raw.lines]
+    values = {
+        name: [row[at] if at < len(row) else None for row in rows]
+        for at, name in layout.names.items()
+    }
+    return replace(raw, format="xlsx", sheet_values=values)
 
 
 def type_table(
@@ -158,7 +199,7 @@ def type_table(
 
     def cells_of(name: str, options: ReadOptions = options) -> Cells:
         column = raw.columns[name]
-        if raw.format == "parquet":
+        if raw.is_typed:
             is_stored = parquet.stored_type(column) == "number"
             column = parquet.as_text(column).fill_null("")
         else:
@@ -176,12 +217,14 @@ def type_table(
         choices[name] = cells.choices
         return cells
 
-    if raw.format == "parquet":
-        found = dict(_parquet_columns(raw, names, options, cells_of))
-    else:
-        quiet = replace(options, warn=lambda _: None)
-        others = (cells_of(name, quiet) for name in raw.columns.keys() - names)
-        found = type_columns(map(cells_of, names), raw.separator, others)
+    quiet = replace(options, warn=lambda _: None)
+    others = (cells_of(name, quiet) for name in raw.columns.keys() - names - raw.typed_names)
+    texts = (cells_of(name) for name in names if name not in raw.typed_names)
+    found = type_columns(texts, raw.separator, others)
+    found.update(
+        _stored_columns(raw, [x for x in names if x in raw.typed_names], options, cells_of)
+    )
+    found = {name: found[name] for name in names if name in found}
     for name in (raw.names[position] for position in unnamed_positions(raw.headings)):
         is_wanted = only is not None or name in strict or name in options.types
         if name in found and not is_wanted and are_row_numbers(found[name]):
@@ -214,7 +257,7 @@ def _resolved(options: ReadOptions, names: list[str]) -> ReadOptions:
     )
 
 
-def _parquet_columns(
+def _stored_columns(
     raw: RawTable, names: list[str], options: ReadOptions, cells_of: Callable[[str], Cells]
 ) -> Iterator[tuple[str, pd.Series]]:
     for name in (name for name in names if not parquet.is_index(name)):
