@@ -32,9 +32,11 @@ def write_text(path: str | os.PathLike[str], text: str) -> None:
         temporary.write_text(text, encoding="utf-8")
 
 
-def parts_of(path: Path) -> list[Path]:
-    """A file, or those in a folder. Names such as _SUCCESS and .part-0.crc hold none of its data."""
-    if not path.is_dir():
-        return [path]
-    inner = (x for x in sorted(path.iterdir()) if x.name[0] not in "._" or "=" in x.name)
-    return [part for entry in inner for part in parts_of(entry)]
+def parts_of(folder: Path) -> Iterator[Path]:
+    """The files below a folder that hold its data, unlike _SUCCESS, .part-0.crc and empty ones."""
+    for path in sorted(folder.iterdir()):
+        is_hidden = path.name.startswith((".", "_"))
+        if path.is_dir() and ("=" in path.name or not is_hidden):
+            yield from parts_of(path)
+        elif not is_hidden and path.stat().st_size:
+            yield path

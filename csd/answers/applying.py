@@ -67,7 +67,8 @@ def apply(rules: Any, data: Any, **settings: Any) -> pd.DataFrame:
         if given.output:
             marked.write(given.output)
         quiet = replace(marked.options, warn=lambda _: None)
-        frame = type_table(marked.raw, quiet).frame if is_path(data) else as_frame(data)
+        names = marked.raw.names  # Also the row numbers, by which the caller may know the rows.
+        frame = type_table(marked.raw, quiet, names).frame if is_path(data) else as_frame(data)
     frame = frame.assign(**{each.name: each.members for each in marked.marks})
     frame.attrs["scores"] = {each.name: each.figures() for each in marked.marks}
     return frame if marked.keep is None else frame[marked.keep]
@@ -165,7 +166,9 @@ def _features(
         )
     for feature in (name for name in types if types[name] == "text"):
         wanted = _texts([c for c in conditions if c.feature == feature])
-        if columns[feature] not in raw.typed_names:  # Its cells are trimmed, but maybe not the rule.
+        if (
+            columns[feature] not in raw.typed_names
+        ):  # Its cells are trimmed, but maybe not the rule.
             spelling = {tidy(text): text for text in wanted} | {text: text for text in wanted}
             frame[feature] = frame[feature].cat.rename_categories(spelling)
         seen = saved.categories.get(feature, [])

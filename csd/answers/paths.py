@@ -4,9 +4,12 @@ import os
 import re
 from pathlib import Path
 
+from csd.reading.source import is_folder
 from csd.settings import named
 
-_TABLE_NAME = re.compile(r"\.(csv|tsv|tab|txt|gz|parquet|xls[xm]?|ods)\Z")
+_TABLE_NAME = re.compile(
+    r"\.(csv|tsv|tab|txt|gz|parquet|xls[xm]?|ods|arff|jsonl|arrow|feather|dta)\Z"
+)
 
 
 def check_rules_path(path: str) -> None:
@@ -19,6 +22,9 @@ def check_rules_path(path: str) -> None:
 
 def check_output(path: str, *inputs: object) -> None:
     output = Path(path)
+    for source in filter(is_folder, inputs):
+        if Path(str(source)).resolve() in output.resolve().parents:
+            raise ValueError(f"writing {path!r} would add to the input; choose another folder")
     if output.exists():
         if not output.is_file():
             raise ValueError(f"cannot write {path!r}: it is not a regular file")

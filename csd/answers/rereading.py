@@ -12,15 +12,16 @@ from csd.reading import ReadOptions
 from csd.reading.archives import unpack
 from csd.reading.charsets import is_unicode
 from csd.reading.choices import Choices
-from csd.reading.source import is_path, load
+from csd.reading.source import is_folder, is_path, load
 from csd.reading.tables import RawTable, read_raw, split_table, type_table
 from csd.settings import typed
 
 
 def read_as_saved(source: Any, options: ReadOptions, saved: SavedRules) -> RawTable:
     """By the first layout that shows the rules' columns, or else by the user's options alone."""
-    if not is_path(source):
+    if not is_path(source) or is_folder(source):
         return read_raw(source, options)
+    options = replace(options, types=saved.types)  # They choose between Stata's codes and labels.
     data = unpack(load(source), replace(options, sheet=options.sheet or saved.options.sheet))
     needs_page = saved.options.encoding and not options.encoding and not is_unicode(data)
     features = {name for subgroup in saved.subgroups for name in subgroup.features}

@@ -106,7 +106,7 @@ def _why_left_out(name: str, series: pd.Series) -> str:
     if suspects.has_unread_values(series):
         return "holds dates or numbers that were read as text"
     if suspects.looks_like_times(series):
-        return "holds times of day; write them as numbers, such as 13.5 for 13:30"
+        return "holds times of day or durations that were read as text"
     if suspects.has_mixed_units(series):
         return "mixes units; give all its numbers the same one"
     return f"looks like an identifier or free text; {typed(type={name: 'text'})} keeps it"

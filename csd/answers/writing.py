@@ -83,7 +83,11 @@ def _batches(columns: list[Values]) -> Iterator[list[Values]]:
 
 
 def _as_list(values: Values) -> list[Any]:
-    return values if isinstance(values, list) else values.to_pylist()
+    if isinstance(values, list):
+        return values
+    if values.type == pa.float32():  # As Stata stores numbers. Python would show 8.300000190734863.
+        values = values.cast(pa.string()).cast(pa.float64())
+    return values.to_pylist()
 
 
 def _write_lines(lines: Iterator[str], file: IO[bytes]) -> None:

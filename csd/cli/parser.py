@@ -12,7 +12,10 @@ _SECTION_HELP = {
     "constraints": "SIZE is a number of rows or a SHARE, such as 0.1 or 10%.",
     "reading the file": "Needed only where a message asks for them.",
 }
-_FILE_HELP = "CSV, TSV, Parquet or xlsx, also gzipped or zipped; - reads standard input"
+_FILE_HELP = (
+    "a table as CSV, TSV, text with spaces, xlsx, Parquet, Arrow, Feather, Stata, ARFF, JSON or "
+    "JSON lines. It may be compressed, or be a folder of Parquet files. - reads standard input"
+)
 _FIND_EXAMPLES = """examples:
   csd find customers.csv --target churned
   csd find customers.csv --target plan --positive premium --ignore email -k 2

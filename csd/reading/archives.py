@@ -31,7 +31,7 @@ _TABLE = re.compile(
     re.IGNORECASE,
 )
 _PAPERWORK = re.compile(r"readme|licen[cs]e|\.(md|pdf|html?|json|xml|names)$", re.IGNORECASE)
-_PACKAGE = {"[Content_Types].xml", "xl/workbook.xml"}
+_PACKAGE = {"[content_types].xml", "xl/workbook.xml"}
 _MOST_LAYERS = 3
 
 
@@ -64,7 +64,7 @@ def _packing(data: bytes) -> str | None:
 
 def _is_workbook(data: bytes) -> bool:
     try:
-        return not _PACKAGE.isdisjoint(zipfile.ZipFile(io.BytesIO(data)).namelist())
+        return not _PACKAGE.isdisjoint(map(str.lower, zipfile.ZipFile(io.BytesIO(data)).namelist()))
     except zipfile.BadZipFile:
         return b"xl/worksheets/" in data
 

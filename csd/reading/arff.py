@@ -1,6 +1,7 @@
 """ARFF, the format of Weka and OpenML, also as KEEL writes it.
 
-scipy reads neither sparse rows nor texts, and liac-arff no dates, so it is parsed here.
+scipy reads neither sparse rows nor strings. liac-arff reads neither dates nor weights, and has had
+no release since 2020. So it is parsed here.
 """
 
 import re
@@ -32,11 +33,9 @@ _CONTROLS = {"n": "\n", "r": "\r", "t": "\t"}
 _MISSING = ("?", "<null>", "")
 _NUMERIC = ("numeric", "real", "integer")
 # Java's letters in the pattern of a date, and Python's. The longer ones come first.
-_DATE_FIELDS = {
-    **{"yyyy": "%Y", "yy": "%y", "MMMM": "%B", "MMM": "%b", "M+": "%m", "d+": "%d", "D+": "%j"},
-    **{"EEEE": "%A", "E+": "%a", "H+": "%H", "h+": "%I", "m+": "%M", "s+": "%S", "S+": "%f"},
-    **{"a+": "%p", "[XZ]+": "%z", "z+": "%Z"},
-}
+_JAVA = "yyyy yy MMMM MMM M+ d+ D+ EEEE E+ H+ h+ m+ s+ S+ a+ [XZ]+ z+"
+_PYTHON = "%Y %y %B %b %m %d %j %A %a %H %I %M %S %f %p %z %Z"
+_DATE_FIELDS = dict(zip(_JAVA.split(), _PYTHON.split(), strict=True))
 
 
 class _Attribute(NamedTuple):
@@ -57,6 +56,8 @@ def read_arff(text: str, warn: Callable[[str], None]) -> tuple[pa.Table, np.ndar
     numbered = enumerate(map(str.strip, re.split(r"\r\n?|\n", text)), start=1)
     lines = ((number, line) for number, line in numbered if line and line[0] != "%")
     attributes, rows = list(_attributes(lines)), list(lines)
+    if not rows or not attributes:
+        raise ValueError("the file has no rows of data")
     check_shape(len(rows), len(attributes))
     weights: dict[int, str] = {}
     grid = RaggedGrid.from_rows(_fields(rows, attributes, weights))
@@ -178,14 +179,15 @@ def _dates(texts: list[str | None], pattern: str) -> pa.Array:
     """Null where a text does not fit the pattern."""
 
     def in_python(part: re.Match[str]) -> str:
-        return list(_DATE_FIELDS.values())[part.lastindex - 2] if part[1] is None else part[1]  # type: ignore[operator]
+        codes = (code for java, code in _DATE_FIELDS.items() if re.fullmatch(java, part[0]))
+        return next(codes, part[0].strip("'"))
 
-    letters = "|".join(f"({field})" for field in _DATE_FIELDS)
-    form = re.sub(f"'([^']*)'|{letters}", in_python, pattern) or "ISO8601"
+    form = re.sub("|".join(["'[^']*'", *_DATE_FIELDS]), in_python, pattern) or "ISO8601"
     has_zone = "%z" in form.lower() or any(
         re.search(r":\d\d(Z|[-+]\d+:?\d*)$", x or "") for x in texts
     )
     stamps = pd.to_datetime(
         pd.Series(texts, dtype=object), format=form, errors="coerce", utc=has_zone
     )
-    return pa.array(stamps)
+    is_time = form != "ISO8601" and not re.search("%[YyBbmdjzZ]", form)
+    return pa.array(stamps).cast(pa.time64("us")) if is_time else pa.array(stamps)

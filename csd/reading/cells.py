@@ -18,7 +18,7 @@ from csd.reading.options import ReadOptions
 
 class Cells:
     """A doubt about a strict column is an error. The text of a stored one was made from numbers,
-    so it has a decimal point, or from times. `precedent` tells how an earlier file's was read."""
+    so it has a decimal point. `precedent` tells how an earlier file's was read."""
 
     def __init__(
         self,

@@ -14,15 +14,16 @@ _SAMPLE_ROWS = 100
 _SAMPLE = re.compile(rb"(?:[\r\n]*[^\r\n]+){0,300}")
 _SAMPLE_BYTES = 500_000
 _QUOTED = r"""(?<!\S)(?:"(?:[^"\\\n]|\\.|"")*"|'(?:[^'\\\n]|\\.|'')*')(?!\S)"""
+_STAMP = r"(?<!\S)\d{4}-\d\d-\d\d \d\d:\d\d[\d:.]*(?!\S)"
 _DECIMAL_COMMA = r"(?<!\S)[-+]?\d+,\d+(?:[eE][-+]?\d+)?(?!\S)"
 
 
 def detect_separator(data: bytes) -> str:
     """The one that gives the most rows the same number of fields. " " means any white space."""
     sample = _SAMPLE.match(data, 0, _SAMPLE_BYTES)[0].decode(errors="ignore")  # type: ignore[index]
-    scores = {separator: _regularity(sample, separator) for separator in _SEPARATORS}
-    if _is_spaced(sample, scores["\t"][0]):
+    if _is_spaced(sample):
         return " "
+    scores = {separator: _regularity(sample, separator) for separator in _SEPARATORS}
     best = max(scores, key=scores.__getitem__)
     # "a;b" over "1,5;2,5": commas that the first line lacks are decimal commas.
     first_line = re.split(r"[\r\n]", sample.lstrip(), maxsplit=1)[0]
@@ -69,10 +70,7 @@ def rows_of(text: str, separator: str, quote: str, **dialect: Any) -> Any:
 
 def with_single_spaces(text: str) -> str:
     """Each run of spaces and tabs between fields as one space, and each comment as one field."""
-    lines = []
-    for line in re.split(r"\r\n?|\n", text):
-        has_quotes = '"' in line or "'" in line
-        lines.append(" ".join(re.findall(_QUOTED + r"|\S+", line) if has_quotes else line.split()))
+    lines = [" ".join(_spaced_fields(line)) for line in re.split(r"\r\n?|\n", text)]
     first = next((n for n, line in enumerate(lines) if line and line[0] != "#"), 0)
     comments = {n for n, line in enumerate(lines) if n < first or line.startswith("# ")}
     if first and has_numbers(values := lines[first].split()):
@@ -82,7 +80,22 @@ def with_single_spaces(text: str) -> str:
                 lines[first - 1], comments = names, comments - {first - 1}
     for n in comments:
         lines[n] = lines[n].replace(" ", "\N{NO-BREAK SPACE}")
-    return "\n".join(lines)
+    header = next((line for line in lines if " " in line), "")
+    return _with_whole_stamps("\n".join(lines), len(_spaced_fields(header)))
+
+
+def _spaced_fields(line: str) -> list[str]:
+    return re.findall(_QUOTED + r"|\S+", line) if '"' in line or "'" in line else line.split()
+
+
+def _with_whole_stamps(text: str, n_names: int) -> str:
+    """R puts no quotes around a date with its time. They are one value if the names are too few."""
+    if not (found := re.search(f"^.*{_STAMP}.*", text[:_SAMPLE_BYTES], re.MULTILINE)):
+        return text
+    has_row_name = bool(re.match(r'"\d+" ', found[0]))
+    if len(_spaced_fields(found[0])) - has_row_name <= n_names:
+        return text
+    return re.sub(f"({_QUOTED})|{_STAMP}", lambda match: match[1] or f'"{match[0]}"', text)
 
 
 def _regularity(sample: str, separator: str) -> tuple[int, int]:
@@ -97,7 +110,7 @@ def _regularity(sample: str, separator: str) -> tuple[int, int]:
     return max(((count, width) for width, count in widths.items()), default=(0, 0))
 
 
-def _is_spaced(sample: str, n_even_by_tabs: int) -> bool:
+def _is_spaced(sample: str) -> bool:
     """Values have spaces too, so those separate only where nothing else does."""
     if " " not in sample and "\t\t" not in sample:
         return False
@@ -112,7 +125,7 @@ def _is_spaced(sample: str, n_even_by_tabs: int) -> bool:
     widths = [len(line.split()) for line in lines]
     width, count = Counter(widths[1:]).most_common(1)[0]
     if are_most("\t"):
-        is_uneven = n_even_by_tabs < len(lines) - 1 and "\t\t" in sample
+        is_uneven = len({line.count("\t") for line in lines}) > 1 and "\t\t" in sample
         return set(widths) == {width} and (is_uneven or are_most(r"\d {2,}[-.\d]"))
     has_names = widths[0] > 1
     return width > 1 and count > 0.7 * (len(lines) - 1) and (has_names or width > 3)

@@ -1,22 +1,54 @@
-"""A folder of Parquet files as one table, as Spark, Hive, DuckDB and pandas write it."""
+"""A folder of Parquet files as one table, as Spark, Hive, DuckDB and pandas write it.
+
+pyarrow's datasets would take the first file's columns for all, and read the partition 007 as 7.
+"""
 
 import re
+from collections.abc import Callable
 from pathlib import Path
 from urllib.parse import unquote
 
 import pyarrow as pa
 
 from csd._utils.files import parts_of
+from csd._utils.words import listing
 from csd.reading import parquet
-from csd.reading.limits import check_limit
+from csd.reading.limits import check_limit, check_shape
 
 _NO_VALUE = "__HIVE_DEFAULT_PARTITION__"
+_LOGS = {"_delta_log": "Delta", ".hoodie": "Hudi"}
 
 
-def read_folder(folder: Path) -> pa.Table:
+def read_folder(folder: Path, warn: Callable[[str], None]) -> pa.Table:
     """A subfolder called line=east gives its rows a column `line`."""
-    if (folder / "_delta_log").exists():
-        raise ValueError("the folder is a Delta table, which keeps deleted rows; export it first")
+    try:
+        paths = _parquet_files(folder)
+    except OSError as error:
+        raise ValueError(f"cannot read {error.filename!r}: {error.strerror}") from None
+    tables = []
+    for path, table in zip(paths, parquet.read_parquet(paths), strict=True):
+        for level in path.relative_to(folder).parent.parts:
+            name, is_partition, value = map(unquote, level.partition("="))
+            if is_partition and name not in table.column_names:
+                text = pa.scalar(None if value == _NO_VALUE else value, pa.large_string())
+                table = table.append_column(parquet.undetected(name), pa.repeat(text, len(table)))
+        tables.append(table)
+    tables = [table for table in tables if len(table)] or tables
+    names = dict.fromkeys(name for table in tables for name in table.column_names)
+    check_shape(sum(map(len, tables)), len(names))
+    shared = set(names).intersection(*(table.column_names for table in tables))
+    if rare := [name for name in names if name not in shared and not parquet.is_index(name)]:
+        warn(f"only some of the folder's files have {listing(rare)}; the others count as missing")
+    try:
+        return pa.concat_tables(tables, promote_options="permissive")
+    except pa.ArrowException as error:
+        raise ValueError(f"the folder's files do not make one table ({error})") from None
+
+
+def _parquet_files(folder: Path) -> list[Path]:
+    for log, form in _LOGS.items():
+        if (folder / log).exists():
+            raise ValueError(f"the folder is a {form} table, which keeps deleted rows; export it")
     paths = sorted(parts_of(folder), key=_in_natural_order)
     if not paths:
         raise ValueError(f"the folder {str(folder)!r} holds no Parquet files")
@@ -27,18 +59,7 @@ def read_folder(folder: Path) -> pa.Table:
                 raise ValueError(
                     f"a folder is read as Parquet files, but {str(path)!r} is none; name one file"
                 )
-    tables = []
-    for path, table in zip(paths, parquet.read_parts(paths), strict=True):
-        for level in path.relative_to(folder).parent.parts:
-            name, is_partition, value = map(unquote, level.partition("="))
-            if is_partition and name not in table.column_names:
-                text = pa.scalar(None if value == _NO_VALUE else value, pa.large_string())
-                table = table.append_column(parquet.undetected(name), pa.repeat(text, len(table)))
-        tables.append(table)
-    try:
-        return pa.concat_tables(tables, promote_options="permissive")
-    except pa.ArrowException as error:
-        raise ValueError(f"the folder's files do not make one table ({error})") from None
+    return paths
 
 
 def _in_natural_order(path: Path) -> list[str | int]:

@@ -261,11 +261,7 @@ def _fit_to_rows(
     lengths, width = grid.lengths[rows], len(headings)
     if (lengths == width + 1).all() and _has_values(grid, rows, width):
         labels = grid.column(0, rows)
-        if (
-            width > 1
-            and len(labels.unique()) == len(rows) > 2
-            and _are_row_names(labels, separator)
-        ):
+        if width > 1 and _are_row_names(labels, separator):
             options.warn("the header is one name short; took the first column for row names")
             return ["", *headings]
     for index in rows[lengths > width]:
@@ -293,6 +289,8 @@ def _fit_to_rows(
 def _are_row_names(labels: pa.Array, separator: str) -> bool:
     """As R writes them: words, or row numbers. Unless they rise, a decimal comma may have split."""
     texts = labels[:_SAMPLE_ROWS].to_pylist()
+    if len(texts) < 3 or len(labels.unique()) < len(labels):
+        return separator == " " and texts in (["1"], ["1", "2"])
     if not all(re.fullmatch(r"\d{1,9}(\.\d+)?", text) for text in texts):
         return not has_numbers(texts)
     return separator != "," or sorted(texts, key=float) == texts

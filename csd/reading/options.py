@@ -20,3 +20,9 @@ def find_column(wanted: str, names: Sequence[str]) -> str:
     if len(names) == 1:
         hint = f", only {excerpt(names[0])}; if that should be several, set {named('separator')}"
     raise ValueError(f"the table has no column {wanted!r}{hint}")
+
+
+def declared_type(name: str, options: ReadOptions) -> str | None:
+    """For a reader that must know it before the table has all its names."""
+    alike = (kind for wanted, kind in options.types.items() if plain(wanted) == plain(name))
+    return options.types.get(name) or next(alike, None)

@@ -1,4 +1,4 @@
-"""The parts of an xlsx package. They may have any names: only its relationships say which is which."""
+"""The parts of an xlsx package. They may have any names: its relationships say which is which."""
 
 import io
 import posixpath

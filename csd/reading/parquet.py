@@ -8,7 +8,6 @@ from typing import Any
 
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from csd.reading import numbers
 from csd.reading.limits import check_limit, check_shape
@@ -17,33 +16,33 @@ from csd.reading.number_columns import merge_warnings
 _UNDETECTED = b"csd:undetected"
 
 
-def read_parquet(data: bytes) -> pa.Table:
-    (table,) = read_parts([pa.py_buffer(data)])
-    return table
-
-
-def read_parts(sources: Sequence[Any]) -> Iterator[pa.Table]:
-    """Parquet files, which have to keep the limits together."""
+def read_parquet(sources: Sequence[Any]) -> list[pa.Table]:
+    """The parts of one table, which have to keep the limits together."""
     from pyarrow.parquet import ParquetFile, read_metadata
 
-    n_rows = n_bytes = 0
+    def read(source: Any, unit: str) -> pa.Table:
+        with _as_damage("Parquet", source):
+            return ParquetFile(source, coerce_int96_timestamp_unit=unit).read()
+
+    n_rows, n_bytes, stamps = 0, 0, set[str]()
     for source in sources:
         with _as_damage("Parquet", source):
             metadata = read_metadata(source)
-            check_shape(
-                n_rows := n_rows + metadata.num_rows, len(metadata.schema.to_arrow_schema())
-            )
+            schema = metadata.schema
+            check_shape(n_rows := n_rows + metadata.num_rows, len(schema.to_arrow_schema()))
             groups = map(metadata.row_group, range(metadata.num_row_groups))
             check_limit("bytes", n_bytes := n_bytes + sum(x.total_byte_size for x in groups))
-    for source in sources:
-        with _as_damage("Parquet", source):
-            file = ParquetFile(source, coerce_int96_timestamp_unit="us")
-            table = file.read()
-            # Spark's timestamps have nanoseconds, but as such they wrap around in distant years.
-            for name in (x.path for x in file.schema if x.physical_type == "INT96"):
-                if (at := table.schema.get_field_index(name)) >= 0 and _fits_nanoseconds(table[at]):
-                    table = table.set_column(at, name, ParquetFile(source).read([name])[0])
-        yield table
+            stamps.update(column.path for column in schema if column.physical_type == "INT96")
+    tables = [read(source, "us") for source in sources]
+    # Spark's timestamps have nanoseconds, but as such they wrap around in distant years.
+    stamps = {name for name in stamps if all(_fits_nanoseconds(x, name) for x in tables)}
+    for n, source in enumerate(sources):
+        if names := stamps.intersection(tables[n].column_names):
+            finer = read(source, "ns")
+            for at, name in enumerate(finer.column_names):
+                if name in names:
+                    tables[n] = tables[n].set_column(at, name, finer[at])
+    return tables
 
 
 def read_arrow(data: bytes) -> pa.Table:
@@ -86,9 +85,13 @@ def has_type(field: pa.Field) -> bool:
     return _UNDETECTED not in (field.metadata or {})
 
 
-def _fits_nanoseconds(microseconds: pa.ChunkedArray) -> bool:
-    ends = pc.min_max(microseconds.cast(pa.int64())).as_py().values()
-    return all(abs(end or 0) < 2**63 // 1000 for end in ends)
+def _fits_nanoseconds(table: pa.Table, name: str) -> bool:
+    try:
+        for at in table.schema.get_all_field_indices(name):
+            table[at].cast(pa.timestamp("ns"))
+    except pa.ArrowInvalid:
+        return False
+    return True
 
 
 def columns_as_meant(table: pa.Table, encoding: str | None) -> dict[str, pa.ChunkedArray]:

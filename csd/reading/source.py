@@ -4,12 +4,9 @@ import os
 import re
 import sys
 from pathlib import Path
-from typing import Literal
-
-import pyarrow as pa
+from typing import Any, Literal
 
 from csd.reading import stata
-from csd.reading.folders import read_folder
 from csd.reading.limits import check_limit, read_within_limit
 
 Format = Literal["text", "xlsx", "parquet", "arrow", "stata", "arff", "json"]
@@ -34,24 +31,20 @@ def is_path(source: object) -> bool:
     return isinstance(source, str | os.PathLike)
 
 
+def is_folder(source: Any) -> bool:
+    return is_path(source) and os.fspath(source) not in ("", "-") and Path(source).is_dir()
+
+
 def load(path: str | os.PathLike[str]) -> bytes:
-    """The content of a file, or of standard input for "-". A folder gives one Arrow stream."""
+    """The content of a file, or of standard input for "-"."""
     if os.fspath(path) == "-":
         return read_within_limit(sys.stdin.buffer)
     try:
-        if Path(path).is_dir():
-            return _as_stream(read_folder(Path(path)))
         check_limit("bytes", size := Path(path).stat().st_size)
         with Path(path).open("rb") as file:
             return read_within_limit(file, size)
     except OSError as error:
         raise ValueError(f"cannot read {os.fspath(path)!r}: {error.strerror}") from None
-
-
-def _as_stream(table: pa.Table) -> bytes:
-    with pa.ipc.new_stream(sink := pa.BufferOutputStream(), table.schema) as stream:
-        stream.write_table(table)
-    return sink.getvalue().to_pybytes()
 
 
 def format_of(data: bytes) -> Format:

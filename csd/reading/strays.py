@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from csd._utils.words import listing
+from csd.data.spellings import IN_TEXT
 from csd.reading import numbers
 from csd.reading.cells import Cells
 from csd.reading.dates import looks_like_date
@@ -31,7 +33,7 @@ def fitting(cells: Cells, readings: Readings, chosen: str | None, kind: str) -> 
     if not strays.any():
         return best
     pairs = list(zip(*readings.values(), strict=True))
-    is_mixture = (None, None) not in pairs
+    is_mixture = (None,) * len(readings) not in pairs
     is_typed = len(pairs) > _LEAST_VALUES or cells.declared_type
     if is_mixture and is_typed and not _have_two_meanings(readings):
         cells.options.warn(
@@ -73,6 +75,16 @@ def count_as_missing(cells: Cells, strays: np.ndarray, kind: str) -> None:
     cells.options.warn(f"{statement}, and counts as missing{text_instead(cells)}")
 
 
+def warn_of_merged_words(cells: Cells) -> None:
+    """Both "none" and "unknown" spell a missing value, but a column full of them may mean more."""
+    absent = ~cells.spelt_as(IN_TEXT) & ~cells.present
+    words = [text for text in cells.distinct.filter(absent).to_pylist() if text[0].isalpha()]
+    if len(set(map(str.lower, words))) > 1 and absent[cells.codes].mean() >= 0.5:
+        cells.options.warn(
+            f"{listing(words)} in column {cells.name!r} all count as missing{text_instead(cells)}"
+        )
+
+
 def text_instead(cells: Cells) -> str:
     """The end of a warning about a column whose type was detected."""
     if cells.declared_type:
@@ -81,8 +93,8 @@ def text_instead(cells: Cells) -> str:
 
 
 def _best(cells: Cells, readings: Readings, chosen: str | None) -> Readings:
-    first, second = readings.values()
-    if first == second:
+    first, *others = readings.values()
+    if all(other == first for other in others):
         return {"": first}
     fewest = min(values.count(None) for values in readings.values())
     best = {key: values for key, values in readings.items() if values.count(None) == fewest}

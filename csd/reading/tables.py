@@ -1,11 +1,11 @@
 """A file's table, first with its values as they stand and then with typed columns."""
 
-import datetime
 import os
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,15 +19,17 @@ from csd.reading.cells import Cells
 from csd.reading.charsets import as_utf8
 from csd.reading.choices import Choices
 from csd.reading.delimited import split_text
+from csd.reading.folders import read_folder
 from csd.reading.frames import arrow_table
 from csd.reading.grid import Grid
 from csd.reading.layout import Layout, find_layout
 from csd.reading.limits import check_limit, check_lines
 from csd.reading.numbers import to_series
 from csd.reading.options import ReadOptions, find_column
-from csd.reading.row_numbers import are_row_numbers, unnamed_positions
-from csd.reading.source import Format, format_of, is_path, load
+from csd.reading.row_numbers import row_number_columns
+from csd.reading.source import Format, format_of, is_folder, is_path, load
 from csd.reading.stata import read_stata
+from csd.reading.suspects import looks_like_times
 from csd.reading.typed import type_columns
 from csd.reading.workbook import Sheet, read_sheet
 from csd.settings import Settings, named, typed
@@ -115,9 +117,11 @@ def read_table(path: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
 
 
 def read_raw(source: Any, options: ReadOptions) -> RawTable:
-    """A file, or a table in memory. That has types already, like a Parquet file."""
+    """A file, a folder, or a table in memory. That has types already, like a Parquet file."""
     if not is_path(source):
         return _typed_source(arrow_table(source, options.warn), options)
+    if is_folder(source):
+        return _typed_source(read_folder(Path(source), options.warn), options)
     return split_table(unpack(load(source), options), options)
 
 
@@ -142,11 +146,11 @@ def split_table(data: bytes, options: ReadOptions, usual_sheet: str | None = Non
         )
     match form := format_of(data):
         case "parquet":
-            return _typed_source(parquet.read_parquet(data), options, form)
+            return _typed_source(parquet.read_parquet([pa.py_buffer(data)])[0], options, form)
         case "arrow":
             return _typed_source(parquet.read_arrow(data), options, form)
         case "stata":
-            return _typed_source(read_stata(data, options.warn), options, form)
+            return _typed_source(read_stata(data, options), options, form)
         case "xlsx":
             return _sheet_table(read_sheet(data, options, usual_sheet), options)
     data, is_plain_utf8 = as_utf8(data, options)
@@ -154,8 +158,11 @@ def split_table(data: bytes, options: ReadOptions, usual_sheet: str | None = Non
         check_lines("rows", data)
         table, lines = arff.read_arff(data.decode(), options.warn)
         return _typed_source(table, options, "arff", lines)
-    if json_tables.START.match(data):
-        return _typed_source(json_tables.read_json(data.decode(), options.warn), options, "json")
+    if json_tables.is_json(data):
+        table = json_tables.read_json(data.decode(), options, options.sheet or usual_sheet)
+        if isinstance(table, list):
+            return _sheet_table(Sheet(dict(enumerate(table, start=1))), options, "json")
+        return _typed_source(table, options, "json")
     grid, separator = split_text(data, options)
     raw = _laid_out(grid, find_layout(grid, options, separator), separator)
     return replace(raw, is_plain_utf8=is_plain_utf8)
@@ -167,7 +174,7 @@ def _laid_out(grid: Grid, layout: Layout, separator: str | None = None) -> RawTa
     return RawTable("text", columns, layout.headings, lines, separator, layout=layout)
 
 
-def _sheet_table(sheet: Sheet, options: ReadOptions) -> RawTable:
+def _sheet_table(sheet: Sheet, options: ReadOptions, form: Format = "xlsx") -> RawTable:
     grid, layout = sheet.grid(), None
     try:
         layout = find_layout(grid, options, None)
@@ -179,7 +186,7 @@ def _sheet_table(sheet: Sheet, options: ReadOptions) -> RawTable:
         name: [row[at] if at < len(row) else None for row in rows]
         for at, name in layout.names.items()
     }
-    return replace(raw, format="xlsx", sheet_values=values)
+    return replace(raw, format=form, sheet_values=values)
 
 
 def type_table(
@@ -204,7 +211,7 @@ def type_table(
             column = parquet.as_text(column).fill_null("")
         else:
             stored = raw.sheet_values[name] if raw.sheet_values else ()
-            is_stored = not {float, datetime.time}.isdisjoint(map(type, stored))
+            is_stored = float in map(type, stored)
         cells = Cells(
             name,
             column,
@@ -225,9 +232,8 @@ def type_table(
         _stored_columns(raw, [x for x in names if x in raw.typed_names], options, cells_of)
     )
     found = {name: found[name] for name in names if name in found}
-    for name in (raw.names[position] for position in unnamed_positions(raw.headings)):
-        is_wanted = only is not None or name in strict or name in options.types
-        if name in found and not is_wanted and are_row_numbers(found[name]):
+    for name in row_number_columns(raw.headings, raw.names, found) if only is None else ():
+        if name not in strict and name not in options.types:
             del found[name]
             keep = typed(type={name: "number"})
             options.warn(f"left out column {name!r}, which numbers the rows; {keep} keeps it")
@@ -272,6 +278,9 @@ def _stored_columns(
             if stored == "text":
                 declared = series.cat.categories.intersection(list(options.missing))
                 series = series.cat.remove_categories(declared) if len(declared) else series
+            if wanted is None and looks_like_times(series):
+                as_times = f"{typed(type={name: 'time'})} reads them as times, which have an order"
+                options.warn(f"column {name!r} stores times of day as text; {as_times}")
             yield name, series
         else:
             yield name, type_columns([cells_of(name)], None)[name]

@@ -19,12 +19,13 @@ from csd.reading.grid import as_mask
 from csd.reading.number_columns import propose_numbers
 from csd.reading.plain_numbers import read_plain_numbers
 from csd.reading.proposals import Proposal
-from csd.reading.strays import count_as_missing
-from csd.reading.time_columns import read_times
+from csd.reading.strays import count_as_missing, warn_of_merged_words
+from csd.reading.time_columns import propose_times
 from csd.settings import named, typed
 
 # The option that settles a doubt about each kind of column.
 _OPTIONS = {"number": "decimal", "date": "date_order"}
+_TYPES = {"number": pa.float64(), "date": pa.timestamp("us"), "time": pa.time64("us")}
 
 
 def type_columns(
@@ -67,9 +68,6 @@ def type_columns(
 def _as_categories(cells: Cells) -> Any:
     if cells.declared_type == "text" or cells.name in cells.options.orders:
         return read_categories(cells)
-    holds_times = cells.declared_type == "time" or (cells.is_stored and not cells.declared_type)
-    if holds_times and (times := read_times(cells)) is not None:
-        return times
     booleans = read_booleans(cells, insist=cells.declared_type == "boolean")
     if booleans is not None:
         return booleans
@@ -79,20 +77,22 @@ def _as_categories(cells: Cells) -> Any:
 
 def _propose(cells: Cells, separator: str | None) -> Proposal | None:
     kind = cells.declared_type
-    if kind in ("text", "time", "boolean") or cells.name in cells.options.orders:
+    if kind in ("text", "boolean") or cells.name in cells.options.orders:
         return None
     if len(cells.values) == 0:
-        nothing = pa.array([], pa.float64() if kind == "number" else pa.timestamp("us"))
-        return None if kind is None else Proposal(cells, kind, {"": nothing})
+        return None if kind is None else Proposal(cells, kind, {"": pa.array([], _TYPES[kind])})
     if kind == "date":
         return propose_dates(cells)
-    return propose_numbers(cells, separator) or propose_dates(cells)
+    if kind == "time":
+        return propose_times(cells)
+    return propose_numbers(cells, separator) or propose_dates(cells) or propose_times(cells)
 
 
 def _take(proposal: Proposal, key: str, separator: str | None) -> Any:
     cells, kind, parsed = proposal.cells, proposal.kind, proposal.readings[key]
     if parsed.null_count:
         count_as_missing(cells, as_mask(parsed.is_null()), kind)
+    warn_of_merged_words(cells)
     for warning in proposal.warnings:
         cells.options.warn(warning)
     if key and not cells.is_stored:

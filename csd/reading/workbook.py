@@ -1,7 +1,8 @@
 """The cells of one sheet of an xlsx workbook.
 
 openpyxl reads the values. Its own way to a sheet is not used, since that knows only the usual names
-of the parts, fails on styles and filters that do not matter here, and hides what is hidden.
+of the parts, and fails on styles and filters that do not matter here. calamine is no way out: it
+tells neither formulas nor hidden rows, and takes dates for numbers if the styles have another name.
 """
 
 import datetime
@@ -141,7 +142,7 @@ class _Book:
                     raise SyntaxError(error) from None
                 parser.row_dimensions.clear()
                 _note_formulas(element, cells, sheet)
-                if element.get("hidden") in _TRUE:
+                if element.get("hidden") in _TRUE or element.get("ht") == "0":
                     sheet.hidden_rows.add(number)
                 element.clear()
                 found = {c["column"]: c["value"] for c in cells if c["value"] is not None}

@@ -35,7 +35,7 @@ class ReadOptions:
     )
     sheet: str | None = setting(
         text("NAME"),
-        "the workbook's sheet, or the archive's file",
+        "the workbook's sheet, the archive's file, or the JSON's list",
         "By default it is the first visible sheet that holds a table.",
     )
     header_line: int | None = setting(

@@ -1,10 +1,14 @@
 """Made-up tables, each with one trait of public files, from `find` to `apply`."""
 
 import json
+import shutil
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from command_line import csd
+
+from csd import apply, read_table
 
 FILES = Path(__file__).parent / "files"
 # The target, the file's rows, the start of the best rule, its size and nWRAcc, and a warning.
@@ -23,7 +27,19 @@ EXPECTED = {
     "notes-above-header.xlsx": ("left", 34, "age", 13, 1, "as a title"),
     "parquet-binary-text.parquet": ("churned", 36, 'plan = "trial"', 14, 0.933, ""),
     "zip.zip": ("left", 36, "age", 14, 1, ""),
+    "row-names.csv": ("cracked", 36, "heat >= 74", 12, 0.623, "which numbers the rows"),
+    "mostly-words.csv": ("reacted", 36, 'assay = "POSITIVE"', 10, 1, "is read as text"),
+    "thousands.tsv": ("flagged", 36, "patients", 14, 1, "'1,338' is 1338"),
+    "strict.xlsx": ("y", 40, "a <= 10", 10, 1, "30 row(s) are hidden"),
+    "hidden-rows.xlsx": ("y", 40, "a <= 10", 10, 1, "30 row(s) are hidden"),
+    "formulas-never-computed.xlsx": ("y", 40, "a <= 10", 10, 1, "missing, in 'double'"),
+    "shared-formulas.xlsx": ("y", 40, "a <= 10", 10, 1, "missing, in 'double'"),
 }
+LIKE_PLAIN = [
+    *("plain.csv", "single-quotes.csv", "spaces.txt", "r-table.txt", "weka.arff", "lines.jsonl"),
+    *("arrow.feather", "stata.dta", "folder.parquet", "other-workbook-part.xlsx"),
+]
+EXPECTED |= dict.fromkeys(LIKE_PLAIN, ("cracked", 36, "heat >= 74", 12, 1, ""))
 
 
 def search(path, target, flags=""):
@@ -50,6 +66,52 @@ def test_rule_is_found_and_applied(name):
     applied = csd("apply rules.json", str(FILES / name)).err
     assert f"selects {size} of {n_rows} rows" in applied
     assert f"nWRAcc {quality:.3f}" in applied
+
+
+def rows_of(frame):
+    return sorted(frame[["heat", "line", "damp", "cracked"]].astype(object).to_numpy().tolist())
+
+
+@pytest.mark.parametrize("name", LIKE_PLAIN)
+@pytest.mark.parametrize("output", ["marked.csv", "marked.parquet", "marked.xlsx"])
+def test_every_format_holds_and_hands_on_the_same_values(name, output):
+    expected = rows_of(pd.read_csv(FILES / "plain.csv"))
+    frame = read_table(FILES / name, warn=lambda _: None)
+    assert (frame.shape[1], rows_of(frame)) == (4, expected)
+    search(FILES / "plain.csv", "cracked")
+    assert csd(f"apply rules.json -o {output}", str(FILES / name)).status == 0
+    marked = read_table(output, warn=lambda _: None)
+    assert rows_of(marked) == expected
+    assert marked["subgroup"].tolist() == (marked["heat"] >= 74).tolist()
+
+
+@pytest.mark.parametrize("name", ["formulas-never-computed.xlsx", "shared-formulas.xlsx"])
+def test_formulas_that_were_never_computed_are_missing(name):
+    with pytest.warns(UserWarning, match="'double'"):
+        assert read_table(FILES / name)["double"].isna().tolist() == [True] * 40
+
+
+def test_sparks_last_date():
+    assert read_table(FILES / "int96.parquet")["valid_to"].max() == pd.Timestamp("9999-12-31")
+    run = search(FILES / "int96.parquet", "y")
+    assert "9999-12-31" in csd("apply rules.json", str(FILES / "int96.parquet")).out
+    assert run.first["nwracc"] == 1
+
+
+def test_row_numbers_stay_in_the_marked_table():
+    search(path := FILES / "row-names.csv", "cracked")
+    assert apply("rules.json", path).iloc[:, 0].tolist() == pd.read_csv(path).iloc[:, 0].tolist()
+
+
+def test_nothing_is_written_into_a_folder_that_is_read():
+    shutil.copytree(FILES / "folder.parquet", "parts")
+    search("parts", "cracked")
+    for command in (
+        "apply rules.json parts -o parts/x.parquet",
+        "find parts --target cracked --save parts/r.json",
+    ):
+        assert "would add to the input" in csd(command).err
+    assert len(list(Path("parts").iterdir())) == 3
 
 
 def test_a_value_is_no_name_in_a_file_without_a_header():

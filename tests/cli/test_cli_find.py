@@ -221,7 +221,7 @@ def test_weights_count_like_repeated_rows():
         (lambda f: f.plan + f.age.floordiv(2).astype(str), "categories of few rows each", False),
         (lambda f: f.age + 45000, "--type extra=date", False),
         (lambda f: (f.index % 9 + 1).map("2022-0{}".format), "as months", False),
-        (lambda f: [f"{n // 60}:{n % 60:02}" for n in f.index], "holds times of day", False),
+        (lambda f: [f"{n // 6}:{n % 6}0" for n in f.index], "holds times of day", False),
         (lambda f: [f"{n} {'kg' if n % 3 else 'lb'}" for n in f.index], "mixes units", False),
     ],
 )

@@ -87,17 +87,6 @@ def parquet(**columns):
     return data.getvalue()
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        path, warnings = tmp_path / "table", []
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        frame = read_table(path, warn=warnings.append, **options)
-        return {n: [None if pd.isna(v) else v for v in frame[n]] for n in frame}, warnings
-
-    return read
-
-
 SILENT = {
     "clean": CLEAN,
     "byte-order mark": codecs.BOM_UTF8 + CLEAN.encode(),
@@ -362,3 +351,10 @@ def test_timestamps_as_spark_stores_them(read, stamps):
 def test_parquet_periods_are_dates(read):
     content = pd.DataFrame({"a": pd.PeriodIndex(["2024-02", None], freq="M")}).to_parquet()
     assert read(content) == ({"a": [pd.Timestamp("2024-02-01"), None]}, [])
+
+
+def test_words_for_missing_values_that_fill_a_column_are_named(read):
+    table, (warning,) = read("a,y\n1,0\n2,0\nnone,1\nunknown,1\n")
+    assert table["a"] == [1, 2, None, None]
+    assert "'none', 'unknown' in column 'a' all count as missing" in warning
+    assert read("a,y\n1,0\n2,0\nnone,1\nNone,1\nNA,1\n")[1] == []

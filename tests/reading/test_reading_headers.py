@@ -147,3 +147,8 @@ def test_row_numbers_are_left_out(read, header, numbers):
 def test_other_first_columns_stay(read, header, numbers, options):
     frame, warnings = read(numbered(header, numbers), **options)
     assert (frame.iloc[:, 0].tolist(), warnings) == (list(numbers), "")
+
+
+def test_a_later_column_without_a_name_numbers_the_rows_only_if_it_rises(read):
+    frame, _ = read("a,,y,\n5,1,no,30\n3,2,yes,20\n4,7,no,45\n")
+    assert list(frame) == ["a", "y", "column 4"]

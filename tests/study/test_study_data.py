@@ -3,6 +3,7 @@
 import gzip
 import json
 import re
+import shutil
 from dataclasses import fields
 
 import numpy as np
@@ -11,7 +12,7 @@ import pyarrow.parquet as pq
 import pytest
 import yaml
 from sklearn.model_selection import StratifiedKFold
-from studies import all_tasks, planned
+from studies import ROOT, all_tasks, planned
 
 from csd.data.table import as_table
 from csd.reading import ReadOptions
@@ -222,3 +223,32 @@ def test_a_known_table_that_comes_out_differently_is_refused(tmp_path):
         prepare(dataset, *files)
     with pytest.raises(ValueError, match="no longer gives the table"):
         prepare(dataset._replace(seed=1), *files)
+
+
+FILES = ROOT / "tests" / "cli" / "files"
+
+
+@pytest.mark.parametrize(
+    "name", ["weka.arff", "r-table.txt", "lines.jsonl", "arrow.feather", "stata.dta"]
+)
+def test_the_same_table_in_another_format_keeps_its_tasks(name):
+    entries = [{"path": str(FILES / x), "target": "cracked"} for x in ("plain.csv", name)]
+    plain, other = planned(datasets=entries, methods=["prim"]).datasets.values()
+    assert other.table == plain.table != ""
+
+
+def test_a_folder_is_known_by_the_names_and_contents_of_its_parts(tmp_path, prepared):
+    folder = shutil.copytree(FILES / "folder.parquet", tmp_path / "kiln.parquet")
+    entry = {"path": str(folder), "target": "cracked"}
+
+    def key():
+        return planned(datasets=[entry], methods=["prim"]).datasets["kiln"].source_key
+
+    assert prepared(entry).table.names == ("heat", "damp", "line")
+    keys = [key()]
+    (folder / "_SUCCESS").write_text("done")
+    assert key() == keys[0]
+    (folder / "line=west").rename(folder / "line=south")
+    keys.append(key())
+    shutil.copy(folder / "line=east" / "part-0.parquet", folder / "line=south")
+    assert len({*keys, key()}) == 3

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
+from csd._utils.files import parts_of
 from csd._utils.parameters import suggestion
 from csd.questions import Question
 from csd.settings import Settings
@@ -27,7 +28,10 @@ _BUNDLED = {
     "wine": (178, 13, "1"),
 }
 _RELEASED_FIELDS = 10
-_PACKED_SUFFIXES = (".gz", ".bz2", ".xz", ".zst", ".zip", ".tgz", ".parquet", ".xlsx")
+_PACKED_SUFFIXES = (
+    *(".gz", ".bz2", ".xz", ".zst", ".zip", ".tgz"),
+    *(".parquet", ".xlsx", ".arrow", ".feather", ".dta"),
+)
 
 
 class Dataset(NamedTuple):
@@ -157,16 +161,18 @@ def _planted(entry: dict[str, Any], config: Config) -> Dataset:
 
 def _file(entry: dict[str, Any], config: Config) -> Dataset:
     path = Path(entry["path"]).expanduser()
-    if not path.is_file():
+    if not (path.is_file() or path.is_dir()):
         neighbours = [str(other) for other in path.parent.glob("*")]
         raise ValueError(f"there is no file {str(path)!r}{suggestion(path, neighbours)}")
     stem = Path(re.sub(r"\.(gz|bz2|xz|zst)$", "", path.name)).stem
     name = entry.get("name", re.sub(r"[^A-Za-z0-9_.-]+", "_", stem).strip("_.-"))
     _check_name(name, str(path))
-    size = path.stat().st_size
-    cells = 2 * size if path.suffix.lower() in _PACKED_SUFFIXES else size // 3
+    parts = list(parts_of(path)) if path.is_dir() else [path]
+    size = sum(part.stat().st_size for part in parts)
+    cells = 2 * size if path.is_dir() or path.suffix.lower() in _PACKED_SUFFIXES else size // 3
+    content = _folder_hash(path, parts) if path.is_dir() else file_sha256(path)
     others = {k: entry[k] for k in settings_at("entry") if k in entry and k not in Dataset._fields}
-    dataset = Dataset(name, "file", str(path), file_sha256(path), cells, *_split(config))
+    dataset = Dataset(name, "file", str(path), content, cells, *_split(config))
     dataset = dataset._replace(
         positive=entry.get("positive"),
         target=entry["target"],
@@ -180,6 +186,11 @@ def _file(entry: dict[str, Any], config: Config) -> Dataset:
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from None
     return dataset
+
+
+def _folder_hash(folder: Path, parts: list[Path]) -> str:
+    """The names count too, since they hold the values of the partitions."""
+    return digest([[str(part.relative_to(folder)), file_sha256(part)] for part in parts])
 
 
 def _check_name(name: str, subject: str) -> None:
