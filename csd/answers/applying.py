@@ -166,9 +166,8 @@ def _features(
         )
     for feature in (name for name in types if types[name] == "text"):
         wanted = _texts([c for c in conditions if c.feature == feature])
-        if (
-            columns[feature] not in raw.typed_names
-        ):  # Its cells are trimmed, but maybe not the rule.
+        if columns[feature] not in raw.typed_names:
+            # Reading has trimmed the cells, but maybe not the rule.
             spelling = {tidy(text): text for text in wanted} | {text: text for text in wanted}
             frame[feature] = frame[feature].cat.rename_categories(spelling)
         seen = saved.categories.get(feature, [])

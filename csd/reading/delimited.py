@@ -52,7 +52,8 @@ def split_text(data: bytes, options: ReadOptions) -> tuple[Grid, str]:
 def _split_spaced(data: bytes) -> Grid:
     check_lines("rows", data)
     grid = _split(with_single_spaces(data.decode()).encode(), " ")
-    if len(np.unique(grid.lengths[grid.counts() > 0][1:])) > 1:
+    lengths = grid.lengths[grid.counts() > 0]
+    if (lengths[1:] < lengths.max(initial=0)).any():
         # Where one space separates, two may have an empty value between them.
         return _split_even(data, " ", detect_quote(data, " ")) or grid
     return grid

@@ -73,10 +73,10 @@ def with_single_spaces(text: str) -> str:
     lines = [" ".join(_spaced_fields(line)) for line in re.split(r"\r\n?|\n", text)]
     first = next((n for n, line in enumerate(lines) if line and line[0] != "#"), 0)
     comments = {n for n, line in enumerate(lines) if n < first or line.startswith("# ")}
-    if first and has_numbers(values := lines[first].split()):
+    if first and has_numbers(values := _spaced_fields(lines[first])):
         # The last one holds the names if numpy wrote it, or if a column is called #.
         for names in (lines[first - 1], lines[first - 1].lstrip("# ")):
-            if len(names.split()) == len(values):
+            if len(_spaced_fields(names)) == len(values):
                 lines[first - 1], comments = names, comments - {first - 1}
     for n in comments:
         lines[n] = lines[n].replace(" ", "\N{NO-BREAK SPACE}")
@@ -128,4 +128,6 @@ def _is_spaced(sample: str) -> bool:
         is_uneven = len({line.count("\t") for line in lines}) > 1 and "\t\t" in sample
         return set(widths) == {width} and (is_uneven or are_most(r"\d {2,}[-.\d]"))
     has_names = widths[0] > 1
+    if has_names and len({line.count(" ") for line in lines}) == 1:  # Some values may be empty.
+        return True
     return width > 1 and count > 0.7 * (len(lines) - 1) and (has_names or width > 3)

@@ -39,10 +39,20 @@ def read_folder(folder: Path, warn: Callable[[str], None]) -> pa.Table:
     shared = set(names).intersection(*(table.column_names for table in tables))
     if rare := [name for name in names if name not in shared and not parquet.is_index(name)]:
         warn(f"only some of the folder's files have {listing(rare)}; the others count as missing")
+    plain = {x.name for table in tables for x in table.schema if str(x.type).endswith("string")}
     try:
+        tables = [_decoded(table, plain) for table in tables]
         return pa.concat_tables(tables, promote_options="permissive")
     except pa.ArrowException as error:
         raise ValueError(f"the folder's files do not make one table ({error})") from None
+
+
+def _decoded(table: pa.Table, names: set[str]) -> pa.Table:
+    """Arrow does not join one file's categories to another's plain text."""
+    for at, field in enumerate(table.schema):
+        if field.name in names and pa.types.is_dictionary(field.type):
+            table = table.set_column(at, field.name, table[at].cast(field.type.value_type))
+    return table
 
 
 def _parquet_files(folder: Path) -> list[Path]:

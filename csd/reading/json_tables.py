@@ -26,11 +26,8 @@ _ROW_NUMBER = re.compile(r"\d{1,9}")
 # pandas takes the numbers under these names for dates, too.
 _DATE_NAME = re.compile(r"(_at|_time|date)$|^(timestamp|modified$)", re.IGNORECASE)
 _KINDS = {int: "number", float: "number", str: "text", bool: "boolean"}
-_DAY, _YEAR_1, _YEAR_10000 = (
-    86_400_000,
-    -62_135_596_800_000,
-    253_402_300_800_000,
-)  # In milliseconds.
+_DAY = 86_400_000  # Milliseconds.
+_YEAR_1, _YEAR_10000 = -719_162 * _DAY, 2_932_897 * _DAY
 
 Columns = dict[str, list[Any]]
 

@@ -125,7 +125,7 @@ class _Book:
         # A program that cannot compute may store 0, and ask the spreadsheet to do it.
         for at, numbers in sheet.formulas.items() if self.awaits_computing else ():
             rows = [row for n in numbers if at < len(row := sheet.values.get(n, []))]
-            if rows and all(cell_text(row[at]) in _ZEROS for row in rows):
+            if all(cell_text(row[at]) in _ZEROS for row in rows):
                 sheet.uncomputed[at] = numbers
                 for row in rows:
                     row[at] = None

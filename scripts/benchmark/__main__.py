@@ -13,7 +13,17 @@ from csd._utils.parameters import seconds, whole_number
 from csd.search.peers.environments import InstallError
 from csd.search.registry import METHODS
 from csd.study.planning.fingerprint import digest, fingerprint
-from scripts.benchmark import depths, growth, opponents, overhead, planted, proofs, release, rivals
+from scripts.benchmark import (
+    depths,
+    growth,
+    opponents,
+    overhead,
+    planted,
+    proofs,
+    reading,
+    release,
+    rivals,
+)
 from scripts.benchmark.measuring import FOLDER, Bench
 from scripts.benchmark.report import Report, machine, one_line
 from scripts.benchmark.rows import Case, Cases
@@ -37,6 +47,7 @@ PARTS: dict[str, Callable[[Bench], Cases]] = {
     "large": growth.large,
     "scaling": growth.scaling,
     "deadlines": growth.deadlines,
+    "reading": reading.reading,
     "overhead": overhead.overhead,
     "parallel": growth.parallel,
 }

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from scripts.benchmark import __main__ as command
-from scripts.benchmark import growth, opponents, release
+from scripts.benchmark import growth, opponents, reading, release
 from scripts.benchmark.measuring import Bench, Measurement
 from scripts.benchmark.report import Report
 from scripts.benchmark.rows import speedup
@@ -126,6 +126,12 @@ def test_a_real_case_is_measured_although_another_fails(tmp_path, monkeypatch, c
     assert time["Value"] == pytest.approx(time["Our s"] / time["Their s"])
     assert 0.4 < time["Our nWRAcc"] < 0.7
     assert memory["Their MB"] == pytest.approx(2000 * 50 * 8 / 2**20)
+
+
+def test_reading_is_a_ratio_to_pandas_on_the_same_file():
+    (measured,) = reading.reading(Bench(None, None, 10, 0.002))["all digits, quoted header"]()
+    assert (measured.against, measured.target) == ("pandas.read_csv", ("at most", 2))
+    assert measured.value == measured.ours.seconds / measured.theirs.seconds
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,8 @@ import pandas as pd
 import pytest
 from command_line import csd
 
-from csd import apply, read_table
+from csd import apply
+from csd.reading import read_table
 
 FILES = Path(__file__).parent / "files"
 # The target, the file's rows, the start of the best rule, its size and nWRAcc, and a warning.

@@ -54,3 +54,7 @@ def test_spaces_and_apostrophes_may_belong_to_the_values(read, content, values):
 def test_spaces_do_not_show_which_value_is_missing(read):
     with pytest.raises(ValueError, match="line 7 has fewer fields"):
         read("a  b  y\n" + "1  2  3\n" * 5 + "1     3\n")
+
+
+def test_single_spaces_may_enclose_a_column_without_values(read):
+    assert read("a b y\n1  0\n2  1\n") == ({"a": [1, 2], "b": [None, None], "y": [0, 1]}, [])

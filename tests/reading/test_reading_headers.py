@@ -150,5 +150,5 @@ def test_other_first_columns_stay(read, header, numbers, options):
 
 
 def test_a_later_column_without_a_name_numbers_the_rows_only_if_it_rises(read):
-    frame, _ = read("a,,y,\n5,1,no,30\n3,2,yes,20\n4,7,no,45\n")
-    assert list(frame) == ["a", "y", "column 4"]
+    frame, _ = read("a,b,,y,\n5,0,1,no,30\n3,1,2,yes,20\n4,0,7,no,45\n")
+    assert list(frame) == ["a", "b", "y", "column 5"]

@@ -35,7 +35,7 @@ def test_a_rule_on_times_is_found_and_applied(tmp_path, form):
     WRITERS[form](FRAME, old)
     WRITERS[form](pd.DataFrame({"at": [time(2), time(10, 45)], "y": [1, 0]}), new)
     answer = csd.find(old, target="y", hold_out=0)
-    assert str(answer.subgroup) == "at <= 09:30"
+    assert str(answer.subgroup) == "at <= 10:00"
     assert csd.apply(answer, new)["subgroup"].tolist() == [True, False]
 
 

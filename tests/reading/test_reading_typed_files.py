@@ -49,9 +49,9 @@ FORMS = {
     "polars, categories": lambda: written(CATEGORIES.write_ipc),
     "polars, stream": lambda: written(CATEGORIES.write_ipc_stream),
     "Stata 114": lambda: stata(FRAME, version=114),
-    "Stata 117": lambda: stata(FRAME, version=117, byteorder=">", convert_strl=["city"]),
+    "Stata 117": lambda: stata(FRAME, version=117, byteorder=">"),
     "Stata 118": lambda: stata(FRAME, version=118, convert_dates={"joined": "td"}),
-    "Stata 119, gzip": lambda: gzip.compress(stata(FRAME, version=119)),
+    "Stata 119, gzip": lambda: gzip.compress(stata(FRAME, version=119, convert_strl=["city"])),
     "Stata, labels": lambda: stata(FRAME.astype({"city": "category"}), version=118),
 }
 
