@@ -29,7 +29,8 @@ def check_lines(unit: str, text: bytes, each: int = 1) -> None:
         codes = np.frombuffer(text, np.uint8)
         for end in (end for end in b"\n\r" if end in text):
             parts = (codes[start : start + _PART] for start in range(0, len(codes), _PART))
-            check_limit(unit, each * (sum(np.count_nonzero(part == end) for part in parts) - 1))
+            n_lines = sum(int(np.count_nonzero(part == end)) for part in parts)
+            check_limit(unit, each * (n_lines - 1))
 
 
 def check_shape(n_rows: int, n_columns: int) -> None:
