@@ -45,6 +45,9 @@ def labelled_file(
     if len({*names} - {find_column(name, raw.names) for name in options.ignore}) < len(names):
         listed = ", ".join(map(named, dict.fromkeys([*roles, "weights"])))
         raise ValueError(f"{listed} and {named('ignore')} must name different columns")
+    if raw.format == "arff" and len(raw.columns[roles["target"]].drop_null().unique()) == 2:
+        # Its classes are always text, which would hide that 1 or true is the positive one.
+        raw = replace(raw, typed_names=raw.typed_names - {roles[role] for role in kind.roles})
     numeric = kind.numeric_setting(settings.given)
     numbers = [*kind.roles, "weights"] if numeric else ["weights"]
     types = {roles[role]: "number" for role in numbers if role in roles}

@@ -49,7 +49,7 @@ def detect_quote(data: bytes, separator: str) -> str:
     is_header = len(values) > 1 and re.match(f"(?:{quoted} *{mark}?){{2,}}[\r\n]", sample)
     are_needed = all(re.search(rf"[{mark}\s,%\\\"'{{}}]|^\??$", value) for value in values)
     has_bare_spaces = separator != " " and re.search(rf"[^\s{mark}] [^\s{mark}]", rest)
-    protect = any(separator in value for value in values)
+    protect = any(separator in value or "''" in value for value in values)
     return (
         "'" if are_usual or is_header or (are_needed and (protect or not has_bare_spaces)) else '"'
     )

@@ -31,10 +31,10 @@ EXPECTED = {
     "row-names.csv": ("cracked", 36, "heat >= 74", 12, 0.623, "which numbers the rows"),
     "mostly-words.csv": ("reacted", 36, 'assay = "POSITIVE"', 10, 1, "is read as text"),
     "thousands.tsv": ("flagged", 36, "patients", 14, 1, "'1,338' is 1338"),
-    "strict.xlsx": ("y", 40, "a <= 10", 10, 1, "30 row(s) are hidden"),
-    "hidden-rows.xlsx": ("y", 40, "a <= 10", 10, 1, "30 row(s) are hidden"),
-    "formulas-never-computed.xlsx": ("y", 40, "a <= 10", 10, 1, "missing, in 'double'"),
-    "shared-formulas.xlsx": ("y", 40, "a <= 10", 10, 1, "missing, in 'double'"),
+    "strict.xlsx": ("y", 40, "a <= 1", 1, 0.05, "30 row(s) are hidden"),
+    "hidden-rows.xlsx": ("y", 40, "a <= 1", 1, 0.05, "30 row(s) are hidden"),
+    "formulas-never-computed.xlsx": ("y", 40, "a <= 1", 1, 0.05, "missing, in 'double'"),
+    "shared-formulas.xlsx": ("y", 40, "a <= 1", 1, 0.05, "missing, in 'double'"),
 }
 LIKE_PLAIN = [
     *("plain.csv", "single-quotes.csv", "spaces.txt", "r-table.txt", "weka.arff", "lines.jsonl"),
@@ -90,6 +90,18 @@ def test_every_format_holds_and_hands_on_the_same_values(name, output):
 def test_formulas_that_were_never_computed_are_missing(name):
     with pytest.warns(UserWarning, match="'double'"):
         assert read_table(FILES / name)["double"].isna().tolist() == [True] * 40
+
+
+@pytest.mark.parametrize(("no", "yes"), [("0", "1"), ("-1", "1"), ("FALSE", "TRUE"), ("b", "a")])
+def test_the_positive_class_of_an_arff_file_is_that_of_the_same_csv(no, yes):
+    rows = "".join(f"{n},{n % 3},{yes if n > 9 else no}\n" for n in range(40))
+    head = f"@attribute x real\n@attribute g {{0,1,2}}\n@attribute y {{{no},{yes}}}\n@data\n"
+    Path("t.arff").write_text(head + rows)
+    Path("t.csv").write_text("x,g,y\n" + rows)
+    assert search("t.csv", "y").json["target"] == (run := search("t.arff", "y")).json["target"]
+    assert run.first["rule"] == ("x <= 9" if yes == "a" else "x >= 10")
+    assert run.json["reading"]["types"].get("g", "text") == "text"
+    assert "nWRAcc 1.000" in csd("apply rules.json t.arff").err
 
 
 def test_sparks_last_date():

@@ -14,6 +14,7 @@ FORMS = {
     "numpy": '# size kind y\n1.5e+00 "a b" 1\nnan it\'s 0\n-3e+01 c 1\n',
     "Weka": "size,kind,y\n1.5,'a b',1\n?,'it\\'s',0\n-30,c,1\n",
     "SQL": "'size'; 'kind'; 'y'\n1.5; 'a b'; 1\nNULL; 'it''s'; 0\n-30; 'c'; 1\n",
+    "only where needed": "size,kind,y\n1.5,a b,1\n,'it''s',0\n-30,c,1\n",
     "spaces and single quotes": "size kind y\n1.5 'a b' 1\n? 'it\\'s' 0\n-30 c 1\n",
 }
 

@@ -218,7 +218,7 @@ def test_a_hung_jvm_ends_at_its_time_limit(study, undisturbed):
 
     assert study.run() == {BSD, *MERGING}
     assert (study.path / "stuck-jvm").exists()
-    assert "sd4py reached timeout=20" in study.files(f"logs/{BSD}")[0].read_text()
+    assert "sd4py reached its timeout" in study.files(f"logs/{BSD}")[0].read_text()
     *others, hung = study.rows()
     assert (hung["method"], hung["status"], hung["subgroup"]) == ("bsd", "timeout", "")
     assert others == undisturbed.rows()[:-1]

@@ -51,7 +51,7 @@ def _search(
     outcome = Outcome(None, search_time=run.search_time, startup_time=run.startup_time)
     progress = f"after {len(run.fits)} of {len(counts)} bin counts"
     if run.ending == "timeout":
-        message = f"sd4py reached timeout={limit:g} {progress}; raise it, or lower k"
+        message = f"sd4py reached its timeout {progress}; raise it, or lower k"
         return replace(outcome, status="timeout", message=message)
     if run.ending == "memory":
         message = f"sd4py reached heap_mb={heap_mb} {progress}; raise it, or lower k"

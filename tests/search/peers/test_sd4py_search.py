@@ -79,7 +79,7 @@ def test_sdmap_gives_half_open_bins_in_each_columns_own_terms():
 @pytest.mark.parametrize(
     ("model", "status", "message"),
     [
-        (csd.BSD(timeout=0.5, bins=[2]), "timeout", "reached timeout=0.5 after 0 of 1 bin counts"),
+        (csd.BSD(timeout=0.5, bins=[2]), "timeout", "reached its timeout after 0 of 1 bin counts"),
         (csd.SDMap(heap_mb=16, bins=[50]), "memory", "reached heap_mb=16 after 0 of 1 bin counts"),
     ],
 )
