@@ -21,7 +21,9 @@ from csd.settings import typed
 
 _START = re.compile(rb'\s*(?:\[\s*)?\{\s*["}]|\s*\[\s*\[\s*(?:["\d\[{-]|null|true|false)')
 _FIRST_LIST = re.compile(rb"\s*(\[[^\r\n]*\])\s*?(?:[\r\n]|$)")
-_SPACE = re.compile(r"\s*")
+# People add comments, and copy JSON with the fence that Markdown puts around it.
+_SKIPPED = r"(?:\s|(?://|#|```)[^\r\n]*+|/\*(?s:.*?)\*/)*+"
+_BEFORE, _BETWEEN = re.compile(_SKIPPED.encode()), re.compile(_SKIPPED)
 _ROW_NUMBER = re.compile(r"\d{1,9}")
 # pandas takes the numbers under these names for dates, too.
 _DATE_NAME = re.compile(r"(_at|_time|date)$|^(timestamp|modified$)", re.IGNORECASE)
@@ -34,10 +36,11 @@ Columns = dict[str, list[Any]]
 
 def is_json(data: bytes) -> bool:
     """Names in CSV may have brackets too, as in [0-10],[10-20]."""
-    if _START.match(data):
+    start = _BEFORE.match(data).end()  # type: ignore[union-attr]
+    if _START.match(data, start):
         return True
     with suppress(ValueError, RecursionError):
-        if line := _FIRST_LIST.match(data):
+        if line := _FIRST_LIST.match(data, start):
             return isinstance(json.loads(line[1]), list)
     return False
 
@@ -70,7 +73,7 @@ def read_json(text: str, options: ReadOptions, wanted: str | None) -> pa.Table |
 
 def _documents(text: str) -> Iterator[Any]:
     decoder, at = json.JSONDecoder(), 0
-    while (at := _SPACE.match(text, at).end()) < len(text):  # type: ignore[union-attr]
+    while (at := _BETWEEN.match(text, at).end()) < len(text):  # type: ignore[union-attr]
         value, at = decoder.raw_decode(text, at)
         yield value
 

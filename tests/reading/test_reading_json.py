@@ -111,3 +111,11 @@ REFUSED = {
 def test_broken_files_are_refused(read, message):
     with pytest.raises(ValueError, match=message):
         read(REFUSED[message])
+
+
+@pytest.mark.parametrize("text", ['{"a": 1}\n{"a": 2}', '[{"a": 1}, {"a": 2}]', '{"a": [1, 2]}'])
+@pytest.mark.parametrize(
+    "frame", ["// a, b\n{}", "# a\n{}\n# end", "/* a\n*/{}", "```json\n{}\n```"]
+)
+def test_comments_and_fences_around_it_are_skipped(read, text, frame):
+    assert read(frame.format(text)) == ({"a": [1, 2]}, [])
