@@ -220,7 +220,7 @@ def html_table(columns: dict[str, list[str]]) -> str:
     def row(tag: str, texts: Iterable[str]) -> str:
         cells = (
             f'<{tag} style="text-align: {"left" if heading in _TEXT_HEADINGS else "right"};'
-            f' white-space: pre-wrap">{escape(text)}</{tag}>'
+            f' padding: 0.3em 0.5em; white-space: pre-wrap">{escape(text)}</{tag}>'
             for heading, text in zip(columns, texts, strict=True)
         )
         return f"<tr>{''.join(cells)}</tr>"
