@@ -139,6 +139,7 @@ def test_a_job_in_any_other_state_lives_as_long_as_squeue_lists_it(slurm, run, s
         ("PENDING", "DependencyNeverSatisfied"),
         ("PENDING", "Job's QOS not permitted to use this partition (a allows long not normal)"),
         ("PENDING", "Job's account not permitted to use this partition (a denies b including b)"),
+        ("PENDING", "Job's QOS not known, so it can't use this partition (a allows long)"),
         ("PENDING", "uid 7 not in group permitted to use this partition (a). groups allowed: b"),
         ("PENDING", "uid_7_not_in_group_permitted_to_use_this_partition_(a)"),
         ("PENDING", "InvalidAccount"),

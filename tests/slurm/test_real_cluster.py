@@ -346,7 +346,7 @@ def test_jobs_that_squeue_has_forgotten_are_settled(cluster, study):
     ("partition", "reason"),
     [
         ("short", "more time than its partition allows (PartitionTimeLimit)"),
-        ("closed", "(Job's account not permitted to use this partition (closed allows others not"),
+        ("closed", "use this partition (closed allows others"),
     ],
     ids=["short", "closed"],
 )
@@ -379,14 +379,15 @@ def test_a_partition_without_nodes_is_waited_for(cluster, study, monkeypatch):
 def test_a_full_queue_spends_no_attempt(cluster, study):
     if cluster.has_accounting:
         pytest.skip("sbatch takes two minutes to give up, and the database has no part in it")
-    with cluster.setting("MinJobAge", 2), cluster.setting("MaxJobCount", 2):
-        wait_for(lambda: not cluster.queue("--states=all") or time.sleep(1), "MinJobAge")
-        cluster.restart_controller()
-        blockers = [fill_both_nodes(cluster, "main", seconds=300) for _ in range(2)]
-        with study.started("--retries", "0"):
-            study.wait_for_message("sbatch takes no job now")
-            cluster.call(f"scancel {' '.join(blockers)}")
-    cluster.restart_controller()
+    blockers = [fill_both_nodes(cluster, "main", seconds=300) for _ in range(2)]
+    try:
+        with cluster.setting("MinJobAge", 2), cluster.setting("MaxJobCount", 2):
+            cluster.restart_controller()
+            with study.started("--retries", "0"):
+                study.wait_for_message("sbatch takes no job now")
+                cluster.call(f"scancel {' '.join(blockers)}")
+    finally:
+        cluster.restart_controller()  # Only this changes MaxJobCount.
 
     study.assert_undisturbed()
     assert study.states() == ["COMPLETED"] * 3

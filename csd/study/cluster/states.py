@@ -44,7 +44,7 @@ _DEAD_ENDS_IN_PARTITION = {
     r"\w*Max\w*Per(Job|Node)|MaxMemPerLimit": "asks for more than one job may have",
     r"QOSMin": "asks for less than its QOS demands",
     r"QOSUsageThreshold": "its account has used too much for this QOS",
-    r".*permitted.to.use.this.partition|uid.\d+.not.in.group|(Account|QOS)NotAllowed": (
+    r".*use.this.partition|uid.\d+.not.in.group|(Account|QOS)NotAllowed": (
         "may not use its partition"
     ),
     r"PartitionConfig": "does not fit its partition",
