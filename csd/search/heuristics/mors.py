@@ -44,7 +44,8 @@ def _enclosing_cut(problem: Problem, feature: int, rows: np.ndarray) -> Cut:
     cut = problem.cut_around(feature, problem.codes[feature, rows])
     if isinstance(cut, Subset):
         return _shortened(problem, feature, cut)
-    if cut.low > cut.high:
+    limits = problem.constraints
+    if cut.low > cut.high or not (feature in limits.no_lower or feature in limits.no_upper):
         return cut
     low, high = problem.low_range(feature)[1], problem.high_range(feature)[0]
     return Span(min(cut.low, low), max(cut.high, high), cut.missing)
