@@ -201,10 +201,8 @@ class Search:
     ) -> list[Finding]:
         """Run on its share of the time, and again if a rule misses a limit that was rounded."""
         findings, limits = run(self._timed(stopwatch), problem), problem.constraints
-        rules = [
-            finding.subgroup for finding in findings if finding.found and limits.rounded_limits
-        ]
-        if all(limits.hold_exactly(rule.contains(problem.table)) for rule in rules):
+        members = (each.subgroup.contains(problem.table) for each in findings if each.found)
+        if not limits.rounded_limits or all(map(limits.hold_exactly, members)):
             return findings
         strict = run(self._timed(stopwatch), problem.under(limits.strict()))
         upper_bound = findings[0].upper_bound if len(findings) == 1 else None

@@ -52,25 +52,25 @@ def _separates(column: Column, target: Target) -> bool:
         sums = np.bincount(np.unique(column.values, return_inverse=True)[1], weights)
         has_few = len(sums) <= len(weights) / _FEWEST_EACH
         return has_few and bool(sums[sums > 0].sum() >= _GIVEAWAY * weights[weights > 0].sum())
-    if len(weights) > 10 * _SAMPLE:
-        # Sorting every column of a large table is slow, and a sample clears most of them.
-        spread = np.cumsum(np.abs(weights))
-        rows = spread.searchsorted(
-            np.random.default_rng(0).integers(spread[-1], size=_SAMPLE), "right"
-        )
-        if (
-            _best_cut(column._replace(values=column.values[rows]), np.sign(weights[rows]))
-            < _GIVEAWAY - _SAMPLING_ERROR
-        ):
-            return False
+    # Sorting every column of a large table is slow, and a sample clears most of them.
+    if len(weights) > 10 * _SAMPLE and _sampled_cut(column, weights) < _GIVEAWAY - _SAMPLING_ERROR:
+        return False
     return _best_cut(column, weights) >= _GIVEAWAY
+
+
+def _sampled_cut(column: Column, weights: np.ndarray) -> float:
+    """`_best_cut` on rows that are drawn in proportion to their weights."""
+    spread = np.cumsum(np.abs(weights))
+    rows = spread.searchsorted(np.random.default_rng(0).integers(spread[-1], size=_SAMPLE), "right")
+    return _best_cut(column._replace(values=column.values[rows]), np.sign(weights[rows]))
 
 
 def _best_cut(column: Column, weights: np.ndarray) -> float:
     """The nWRAcc of the best single bound."""
     _, codes = np.unique(column.values, return_inverse=True)
-    missing_weight = weights[column.missing()].sum()
-    below = np.cumsum(np.bincount(codes, weights * ~column.missing()))
+    missing = column.missing()
+    missing_weight = weights[missing].sum()
+    below = np.cumsum(np.bincount(codes, weights * ~missing))
     best = max(below.max(), (below[-1] - below).max(), below[-1], 0) + max(missing_weight, 0)
     return float(best / weights[weights > 0].sum())
 

@@ -44,11 +44,12 @@ def _enclosing_cut(problem: Problem, feature: int, rows: np.ndarray) -> Cut:
     cut = problem.cut_around(feature, problem.codes[feature, rows])
     if isinstance(cut, Subset):
         return _shortened(problem, feature, cut)
-    limits = problem.constraints
-    if cut.low > cut.high or not (feature in limits.no_lower or feature in limits.no_upper):
+    if cut.low > cut.high:
         return cut
-    low, high = problem.low_range(feature)[1], problem.high_range(feature)[0]
-    return Span(min(cut.low, low), max(cut.high, high), cut.missing)
+    limits, last = problem.constraints, problem.n_levels.item(feature) - 1
+    low = 0 if feature in limits.no_lower else cut.low
+    high = last if feature in limits.no_upper else cut.high
+    return Span(low, high, cut.missing)
 
 
 def _shortened(problem: Problem, feature: int, cut: Subset) -> Subset:
